@@ -1,0 +1,1 @@
+"""What follows from a model or a fit. Nothing here draws."""

@@ -1,0 +1,93 @@
+"""Writing results: whole or not at all, and with users' text kept as text."""
+
+import json
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, is_dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from malariafit.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` only if the block ends well."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_if_changed(path: Path, text: str) -> None:
+    """Leave an unchanged file's time stamp alone, so that nothing made from it is remade."""
+    if not path.exists() or path.read_bytes() != text.encode():
+        write_text(path, text)
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's own types, with NaN and infinities as null."""
+    if is_dataclass(value) and not isinstance(value, type):
+        return plain(asdict(value))
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def json_text(content: Any) -> str:
+    return json.dumps({"format": FORMAT_VERSION, **plain(content)}, indent=1) + "\n"
+
+
+def write_json(path: Path, content: Any) -> None:
+    """Write a dict or a dataclass, with the format version."""
+    write_text(path, json_text(content))
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    content = json.loads(path.read_text(encoding="utf-8"))
+    check_format(content.pop("format"), path)
+    return content
+
+
+def check_format(version: int, path: object) -> None:
+    if version > FORMAT_VERSION:
+        cause = f"this file has format {version}, and this malariafit reads up to {FORMAT_VERSION}"
+        raise InputError(cause, "Upgrade malariafit.", path)
+
+
+def inert(cell: Any) -> Any:
+    """A cell that a spreadsheet will show and not run: a leading apostrophe marks text."""
+    risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if risky else cell
+
+
+def csv_text(table: "pd.DataFrame") -> str:
+    safe = table.copy()
+    for column in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
+        safe[column] = safe[column].map(inert)
+    return safe.rename(columns=inert).to_csv(index=False, float_format="%.10g", lineterminator="\n")
+
+
+def write_csv(path: Path, table: "pd.DataFrame") -> None:
+    write_text(path, csv_text(table))

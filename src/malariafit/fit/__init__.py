@@ -1,0 +1,1 @@
+"""Least squares, then MCMC, for one model in one place."""

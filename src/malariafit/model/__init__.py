@@ -1,0 +1,1 @@
+"""A model declaration, what SymPy derives from it, and its compiled solver."""

@@ -1,0 +1,1 @@
+"""Users' surveillance files, read into one `Place` for each location."""

@@ -1,0 +1,151 @@
+"""Everything that a fit may know about one location."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from malariafit.files import read_json
+
+Array = NDArray[np.float64]
+Dates = NDArray[np.datetime64]
+YEAR_DAYS = 365.25
+
+
+def day_number(dates: Any) -> Array:
+    """Days since 1970-01-01: the time axis of every fit."""
+    return np.asarray(dates, dtype="datetime64[D]").astype(float)
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values over periods that are sorted and do not overlap. `end` is inclusive; NaN is missing."""
+
+    start: Dates
+    end: Dates
+    value: Array
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    @property
+    def days(self) -> Array:
+        return day_number(self.end) + 1 - day_number(self.start)
+
+    @property
+    def middle(self) -> Array:
+        """The day number of each period's midpoint."""
+        return day_number(self.start) + self.days / 2
+
+    @property
+    def per_year(self) -> int:
+        """Periods in a year: 1, 4, 12 or 52 for years, quarters, months or weeks."""
+        return max(1, round(YEAR_DAYS / float(np.median(self.days))))
+
+    def select(self, rows: Any) -> Self:
+        return replace(self, start=self.start[rows], end=self.end[rows], value=self.value[rows])
+
+    def until(self, last_day: np.datetime64) -> Self:
+        return self.select(self.end <= last_day)
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> Self:
+        start, end = (np.array(content[key], dtype="datetime64[D]") for key in ("start", "end"))
+        return cls(start, end, np.array(content["value"], dtype=float))
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A prevalence survey: `positives` of `tested`, or a share with its 95% interval."""
+
+    start: str
+    end: str
+    quantity: str = "prevalence"
+    positives: float | None = None
+    tested: float | None = None
+    share: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A series, such as rainfall, that acts on transmission `lag_days` later."""
+
+    series: Series
+    lag_days: float = 0.0
+
+
+@dataclass(frozen=True)
+class Place:
+    """One location's data.
+
+    `cases` has no holes: a period with no report is there as NaN, and the first and last periods
+    have counts. `population` holds only the counts that the file gave, each standing at the middle
+    of its period. `deaths` and `tests`, where given, have the periods of `cases`.
+    """
+
+    name: str
+    slug: str
+    cases: Series
+    population: Series
+    deaths: Series | None = None
+    tests: Series | None = None
+    covariates: dict[str, Covariate] = field(default_factory=dict)
+    surveys: tuple[Survey, ...] = ()
+
+    def people(self, days: Array) -> Array:
+        """Population on given day numbers: steady growth between counts, and beyond them."""
+        at, log_count = self.population.middle, np.log(self.population.value)
+        inside = np.interp(days, at, log_count)
+        if len(at) == 1:
+            return np.exp(inside)
+        # Growth outside is taken over about five years, lest one revised count set it.
+        reach = min(5 * YEAR_DAYS, at[-1] - at[0])
+        early = (np.interp(at[0] + reach, at, log_count) - log_count[0]) / reach
+        late = (log_count[-1] - np.interp(at[-1] - reach, at, log_count)) / reach
+        outside = early * np.minimum(days - at[0], 0) + late * np.maximum(days - at[-1], 0)
+        return np.exp(inside + outside)
+
+    def until(self, last_day: np.datetime64) -> "Place":
+        """The place as it was known at the end of `last_day`.
+
+        If no population count is that old, the earliest stands alone, as a constant scale.
+        """
+        known = self.population.middle <= day_number(last_day) + 1
+        known[0] = True
+        return replace(
+            self,
+            cases=self.cases.until(last_day),
+            population=self.population.select(known),
+            deaths=self.deaths and self.deaths.until(last_day),
+            tests=self.tests and self.tests.until(last_day),
+            covariates={
+                name: replace(covariate, series=covariate.series.until(last_day))
+                for name, covariate in self.covariates.items()
+            },
+            surveys=tuple(s for s in self.surveys if np.datetime64(s.end) <= last_day),
+        )
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> Self:
+        """The inverse of `files.plain`."""
+        series = {
+            key: Series.from_json(content[key])
+            for key in ("cases", "population", "deaths", "tests")
+            if content[key]
+        }
+        covariates = {
+            name: Covariate(Series.from_json(entry["series"]), entry["lag_days"])
+            for name, entry in content["covariates"].items()
+        }
+        surveys = tuple(Survey(**survey) for survey in content["surveys"])
+        return cls(
+            content["name"], content["slug"], **series, covariates=covariates, surveys=surveys
+        )
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        return cls.from_json(read_json(path))
