@@ -1,0 +1,85 @@
+format: 1
+title: SIRS humans, SI mosquitoes
+reference: Tumwiine, Mugisha and Luboobi (2007)
+notes: The paper gives no parameter values. The defaults and the start are this project's assumptions.
+units: shares
+humans:
+  s: {meaning: susceptible, start: 0.8}
+  i: {meaning: infectious, start: 0.1}
+  z: {meaning: immune, start: 0.1}
+mosquitoes:
+  u: {meaning: susceptible, start: 0.9}
+  v: {meaning: infectious, start: 0.1}
+infected: [i, v]
+definitions:
+  dilution: human_birth - disease_death * i
+flows:
+  - {to: s, rate: human_birth}
+  - {from: s, to: i, rate: biting_rate * p_to_human * mosquito_density * s * v, infection: true, case: true}
+  - {from: i, to: s, rate: recovery * i}
+  - {from: i, to: z, rate: immunity_gain * i}
+  - {from: z, to: s, rate: immunity_loss * z}
+  - {from: i, rate: disease_death * i, malaria_death: true}
+  - {from: s, rate: dilution * s}
+  - {from: i, rate: dilution * i}
+  - {from: z, rate: dilution * z}
+  - {from: u, to: v, rate: biting_rate * p_to_mosquito * i * u, infection: true}
+  - {from: v, to: u, rate: mosquito_birth * v}
+outputs:
+  prevalence: i
+  infected_or_immune: i + z
+in_a_fit:
+  human_birth: growth + human_death + disease_death * i
+interventions:
+  bed_nets: {biting_rate: biting_rate * (1 - effect)}
+  indoor_spraying:
+    mosquito_birth: mosquito_birth / (1 - effect)
+    mosquito_density: mosquito_density * (1 - effect)
+  larval_control: {mosquito_density: mosquito_density * (1 - effect)}
+  faster_treatment: {recovery: (recovery + immunity_gain) / (1 - effect) - immunity_gain}
+  vaccination: {p_to_human: p_to_human * (1 - effect)}
+parameters:
+  biting_rate:
+    {symbol: a, unit: per day, meaning: bites on people by one mosquito,
+     default: 0.4, prior: lognormal, sigma: 0.3,
+     source: assumed}
+  p_to_human:
+    {symbol: b, unit: share, meaning: chance that an infectious bite infects a person,
+     default: 0.0655, maximum: 1, prior: logitnormal, sigma: 0.5,
+     source: assumed}
+  p_to_mosquito:
+    {symbol: c, unit: share, meaning: chance that biting an infectious person infects a mosquito,
+     default: 0.42, maximum: 1, prior: logitnormal, sigma: 0.5,
+     source: assumed}
+  disease_death:
+    {symbol: δ, unit: per day, meaning: death rate from malaria while infectious,
+     default: 2.7e-06, prior: lognormal, median: 0.0001, sigma: 1.0,
+     source: assumed}
+  mosquito_density:
+    {symbol: m, unit: per person, meaning: mosquitoes per person,
+     default: 2.0,
+     source: assumed}
+  human_birth:
+    {symbol: λ_h, unit: per day, meaning: births per person,
+     default: 0.00013,
+     source: assumed}
+  recovery:
+    {symbol: ν, unit: per day, meaning: rate of recovery,
+     default: 0.1, prior: lognormal, sigma: 0.4,
+     source: assumed}
+  immunity_gain:
+    {symbol: r, unit: per day, meaning: rate of recovery with immunity,
+     default: 0.04, prior: lognormal, sigma: 0.5,
+     source: assumed}
+  immunity_loss:
+    {symbol: γ, unit: per day, meaning: rate at which immunity is lost,
+     default: 0.011111111111111112, prior: lognormal, sigma: 0.5,
+     source: assumed}
+  mosquito_birth:
+    {symbol: λ_v, unit: per day, meaning: mosquito birth and death rate,
+     default: 0.04, prior: lognormal, sigma: 0.4,
+     source: assumed}
+  human_death:
+    {symbol: μ, unit: per day, meaning: death rate from other causes (used only in a fit),
+     default: 4.280821917808219e-05,
+     source: assumed}

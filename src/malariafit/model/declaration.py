@@ -1,0 +1,221 @@
+"""A model file: its schema, and the checks that tie each mistake to a line."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, NonNegativeFloat
+
+from malariafit import yamlfile
+from malariafit.errors import InputError, suggestion
+from malariafit.model.expression import FUNCTIONS, parse
+from malariafit.model.prior import Prior
+from malariafit.yamlfile import Document, Keys, Strict
+
+BUILT_IN = ("seirs_sei", "sirs_si", "protected", "spitr", "itn_relapse", "reservoir")
+DRIVER = "mosquito_density"
+Intervention = Literal[
+    "bed_nets",
+    "indoor_spraying",
+    "larval_control",
+    "faster_treatment",
+    "preventive_treatment",
+    "vaccination",
+]
+# Names that a fit or a scenario gives a meaning of its own.
+RESERVED = (
+    *FUNCTIONS,
+    *("growth", "effect", "dummy", "chain", "draw", "r0", "r0_first", "r0_last"),
+    *("reporting", "death_reporting", "testing_effect", "overdispersion", "death_overdispersion"),
+    "trend_sd",
+)
+
+
+class Compartment(Strict):
+    meaning: str = ""
+    start: NonNegativeFloat = 0.0
+
+
+class Flow(Strict):
+    """Movement a day. With no `from` it is a birth, and with no `to` a death."""
+
+    source: str | None = Field(None, alias="from")
+    target: str | None = Field(None, alias="to")
+    rate: str
+    infection: bool = False
+    case: bool = False
+    malaria_death: bool = False
+
+
+class Parameter(Prior):
+    """`default` is the value as published; the prior is what a fit uses."""
+
+    default: NonNegativeFloat
+    unit: str = ""
+    meaning: str = ""
+    symbol: str = ""
+    maximum: float | None = None
+
+
+class Declaration(Strict):
+    format: Literal["1", 1] = 1
+    title: str = ""
+    reference: str = ""
+    notes: str = ""
+    units: Literal["counts", "shares"] = "counts"
+    humans: dict[str, Compartment] = Field(min_length=2)
+    mosquitoes: dict[str, Compartment] = Field(min_length=2)
+    other: dict[str, Compartment] = {}
+    infected: tuple[str, ...]
+    definitions: dict[str, str] = {}
+    flows: tuple[Flow, ...]
+    outputs: dict[str, str]
+    parameters: dict[str, Parameter]
+    without_control: dict[str, float] = {}
+    in_a_fit: dict[str, str] = {}
+    interventions: dict[Intervention, dict[str, str]] = {}
+
+    @property
+    def compartments(self) -> dict[str, Compartment]:
+        return {**self.humans, **self.mosquitoes, **self.other}
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A checked model file. `name` is its file's stem, and names its folder of results."""
+
+    name: str
+    declaration: Declaration
+    document: Document
+
+    @property
+    def title(self) -> str:
+        return self.declaration.title or self.name
+
+    @property
+    def digest(self) -> str:
+        return sha256(self.declaration.model_dump_json().encode()).hexdigest()
+
+    def values(self, changes: dict[str, float] | None = None) -> dict[str, float]:
+        """The published parameter values, with `changes` checked and applied."""
+        known = self.declaration.parameters
+        for name, number in (changes or {}).items():
+            if name not in known:
+                raise InputError(f"{self.name} has no parameter '{name}'", suggestion(name, known))
+            top = known[name].maximum
+            if not 0 <= number <= (top or 1e300):
+                allowed = f"from 0 to {top:g}" if top else "of 0 or more"
+                raise InputError(f"{name} cannot be {number:g}", f"Give a number {allowed}.")
+        return {name: parameter.default for name, parameter in known.items()} | (changes or {})
+
+
+def model_path(model: str | Path) -> Path:
+    """The file behind a built-in name or a path."""
+    if model in BUILT_IN:
+        return Path(__file__).with_name("builtin") / f"{model}.yaml"
+    if not Path(model).is_file():
+        cause = f"'{model}' is neither a built-in model nor a file"
+        raise InputError(cause, suggestion(str(model), BUILT_IN))
+    return Path(model)
+
+
+def load_model(model: "str | Path | Model") -> Model:
+    """Read and check a built-in model, by name, or a model file."""
+    if isinstance(model, Model):
+        return model
+    document = yamlfile.load(model_path(model))
+    declaration = document.validate(Declaration)
+    _check_names(declaration, document)
+    _check_flows(declaration, document)
+    _check_expressions(declaration, document)
+    name = re.sub(r"[^A-Za-z0-9_-]+", "_", document.path.stem).strip("-") or "model"
+    return Model(name, declaration, document)
+
+
+def _check_names(model: Declaration, document: Document) -> None:
+    seen: set[str] = set()
+    for group in ("humans", "mosquitoes", "other", "parameters", "definitions"):
+        for name in getattr(model, group):
+            if not name.isidentifier() or name in RESERVED:
+                mend = "Use letters, digits and _, and none of: " + ", ".join(RESERVED) + "."
+                raise document.error((group, name), f"'{name}' cannot be a name", mend)
+            if name in seen:
+                raise document.error((group, name), f"'{name}' names two things", "Rename one.")
+            seen.add(name)
+    for n, name in enumerate(model.infected):
+        _require(name, model.compartments, "compartment", ("infected", n), document)
+    for group in ("without_control", "in_a_fit"):
+        for name in getattr(model, group):
+            _require(name, model.parameters, "parameter", (group, name), document)
+    for name, parameter in model.parameters.items():
+        if parameter.exceeds(parameter.maximum):
+            cause = f"the prior of '{name}' lies above its maximum"
+            raise document.error(("parameters", name), cause, "Lower it.")
+    for group in ("humans", "mosquitoes"):
+        if (first := next(iter(getattr(model, group)))) in model.infected:
+            cause = f"'{first}' is infected, yet comes first among the {group}"
+            raise document.error((group, first), cause, "List the susceptible compartment first.")
+    if "prevalence" not in model.outputs:
+        mend = "Add `prevalence:` with the infectious share of humans."
+        raise document.error(("outputs",), "outputs has no prevalence", mend)
+
+
+def _check_flows(model: Declaration, document: Document) -> None:
+    for n, flow in enumerate(model.flows):
+        ends = {key: name for key, name in (("from", flow.source), ("to", flow.target)) if name}
+        if not ends:
+            raise document.error(("flows", n), "this flow goes nowhere", "Add `from` or `to`.")
+        for key, name in ends.items():
+            _require(name, model.compartments, "compartment", ("flows", n, key), document)
+        if len(ends) == 2 and (flow.source in model.humans) != (flow.target in model.humans):
+            cause = f"this flow turns '{flow.source}' into '{flow.target}', another kind of host"
+            raise document.error(("flows", n), cause, "Keep a flow within one kind.")
+        if flow.infection and flow.target not in model.infected:
+            cause = "this infection does not lead to an infected compartment"
+            raise document.error(("flows", n), cause, "Mend `to`, or add it to `infected`.")
+        enters = flow.target in model.infected and flow.source not in model.infected
+        if enters and not flow.infection:
+            cause = f"this flow enters the infected '{flow.target}' but is not marked an infection"
+            raise document.error(("flows", n), cause, "Add `infection: true`.")
+    for host, members in (("humans", model.humans), ("mosquitoes", model.mosquitoes)):
+        if not any(flow.infection and flow.target in members for flow in model.flows):
+            mend = "Add the flow that infects them, with `infection: true`."
+            raise document.error(("flows",), f"there is no infection flow for {host}", mend)
+    if not any(flow.case and flow.target in model.humans for flow in model.flows):
+        mend = "Add `case: true` to the human flow that surveillance counts."
+        raise document.error(("flows",), "no flow is marked as a case", mend)
+
+
+def _check_expressions(model: Declaration, document: Document) -> None:
+    def check(text: str, known: Collection[str], *keys: str | int) -> None:
+        try:
+            names = parse(text).names
+        except ValueError as failure:
+            mend = "Use numbers, names, + - * / ^, brackets, exp, log and sqrt, and simple powers."
+            raise document.error(keys, str(failure), mend) from None
+        for name in names:
+            _require(name, known, "symbol", keys, document)
+
+    known = [*model.compartments, *model.parameters]
+    for name, text in model.in_a_fit.items():
+        check(text, [*known, "growth"], "in_a_fit", name)
+    for name, text in model.definitions.items():
+        check(text, known, "definitions", name)
+        known.append(name)
+    for n, flow in enumerate(model.flows):
+        check(flow.rate, known, "flows", n, "rate")
+    for name, text in model.outputs.items():
+        check(text, known, "outputs", name)
+    movable = [*model.parameters, DRIVER]
+    for intervention, moves in model.interventions.items():
+        for name, text in moves.items():
+            _require(name, movable, "parameter", ("interventions", intervention, name), document)
+            check(text, [*movable, "effect"], "interventions", intervention, name)
+
+
+def _require(name: str, known: Collection[str], kind: str, keys: Keys, document: Document) -> None:
+    if name not in known:
+        raise document.error(keys, f"unknown {kind} '{name}'", suggestion(name, known))

@@ -1,0 +1,101 @@
+"""Priors, each a map from a standard normal score to a value."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from malariafit.yamlfile import Strict
+
+_NEEDS = {
+    "fixed": ("value",),
+    "lognormal": ("median", "sigma"),
+    "logitnormal": ("median", "sigma"),
+    "normal": ("mean", "sd"),
+    "uniform": ("lower", "upper"),
+    "beta": ("alpha", "beta"),
+}
+_SETTINGS = {key for keys in _NEEDS.values() for key in keys}
+
+
+class Prior(Strict):
+    """What is believed about a parameter before the data are seen. A bare number fixes it."""
+
+    prior: Literal["fixed", "lognormal", "logitnormal", "normal", "uniform", "beta"] = "fixed"
+    value: float | None = None
+    median: float | None = None
+    sigma: float | None = None
+    mean: float | None = None
+    sd: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    alpha: float | None = None
+    beta: float | None = None
+    source: str = "assumed"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shorthand(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return {"value": given}
+        kind = str(given.get("prior", "fixed")).lower().replace("-", "").replace("_", "")
+        centre = "value" if kind == "fixed" else "median"
+        if "default" in given and centre in _NEEDS.get(kind, ()):
+            given = {centre: given["default"], **given}
+        return {**given, "prior": kind}
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        needed = _NEEDS[self.prior]
+        if {key for key in _SETTINGS if getattr(self, key) is not None} != set(needed):
+            raise ValueError(f"`prior: {self.prior}` takes exactly {' and '.join(needed)}")
+        for key, number in zip(needed, self.numbers, strict=True):
+            if number < 0 or (number == 0 and key not in ("value", "lower", "mean")):
+                raise ValueError(f"{key} cannot be {number:g}. Give a positive number")
+        if self.prior == "logitnormal" and self.numbers[0] >= 1:
+            raise ValueError("the median of a logitnormal prior must lie between 0 and 1")
+        if self.prior == "uniform" and self.numbers[0] >= self.numbers[1]:
+            raise ValueError("lower must be less than upper")
+        return self
+
+    @property
+    def numbers(self) -> list[float]:
+        return [getattr(self, key) for key in _NEEDS[self.prior]]
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.prior == "fixed"
+
+    def exceeds(self, maximum: float | None) -> bool:
+        """Whether the prior is set beyond a parameter's largest possible value."""
+        if maximum is None or self.prior == "beta":
+            return False
+        return self.numbers[1 if self.prior == "uniform" else 0] > maximum
+
+    def describe(self) -> str:
+        if self.is_fixed:
+            return f"fixed at {self.numbers[0]:.4g}"
+        pairs = zip(_NEEDS[self.prior], self.numbers, strict=True)
+        return f"{self.prior} ({', '.join(f'{key} {number:.3g}' for key, number in pairs)})"
+
+    def at(self, score: Any, maximum: float | None = None) -> Any:
+        """The quantile at a normal score, with the prior cut off at zero and at `maximum`."""
+        import numpy as np
+        from scipy import special
+
+        if self.is_fixed:
+            return np.full(np.shape(score), self.numbers[0])
+        first, second = self.numbers
+        if self.prior == "logitnormal":
+            return special.expit(np.log(first / (1 - first)) + second * score)
+        if self.prior == "lognormal":
+            if maximum is not None:
+                kept = special.ndtr(np.log(maximum / first) / second)
+                score = special.ndtri(kept * special.ndtr(score))
+            return first * np.exp(second * score)
+        share = special.ndtr(score)
+        if self.prior == "uniform":
+            return first + (second - first) * share
+        if self.prior == "beta":
+            return special.betaincinv(first, second, share)
+        low, high = special.ndtr((np.array([0, maximum or np.inf]) - first) / second)
+        return first + second * special.ndtri(low + (high - low) * share)

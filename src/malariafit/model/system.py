@@ -1,0 +1,154 @@
+"""A declaration as SymPy equations: as published, and in the per-person form that is fitted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+
+from malariafit.model.declaration import DRIVER, Model
+from malariafit.model.expression import parse
+
+
+def symbol(name: str) -> sp.Symbol:
+    return sp.Symbol(name, real=True)
+
+
+GROWTH, DENSITY = symbol("growth"), symbol(DRIVER)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Ordinary differential equations, per day.
+
+    A host whose total is constant has its first compartment in `remainders`, not in `states`.
+    Expressions may still name it; `closed` writes it out.
+    """
+
+    model: Model
+    states: tuple[sp.Symbol, ...]
+    remainders: dict[sp.Symbol, sp.Expr]
+    flows: tuple[sp.Expr, ...]  # the rate of each declared flow
+    rates: tuple[sp.Expr, ...]  # the derivative of each state
+    outputs: dict[str, sp.Expr]
+
+    def closed(self, expression: sp.Expr) -> sp.Expr:
+        return expression.xreplace(self.remainders)
+
+    def total(self, mark: str, into: tuple[str, ...] | None = None) -> sp.Expr:
+        """The sum of the flows marked `infection`, `case` or `malaria_death`."""
+        pairs = zip(self.model.declaration.flows, self.flows, strict=True)
+        return sp.Add(
+            *(
+                rate
+                for flow, rate in pairs
+                if getattr(flow, mark) and (into is None or flow.target in into)
+            )
+        )
+
+    @property
+    def jacobian(self) -> sp.Matrix:
+        return self.closed(sp.Matrix(self.rates)).jacobian(self.states)
+
+
+def to_sympy(text: str, known: Mapping[str, sp.Expr]) -> sp.Expr:
+    expression = parse(text)
+    values = {name: known.get(name, symbol(name)) for name in expression.names}
+    return expression.evaluate(values, sp, sp.Rational)
+
+
+def _net_flow(model: Model, flows: list[sp.Expr], *names: str) -> sp.Expr:
+    pairs = zip(model.declaration.flows, flows, strict=True)
+    return sp.Add(*(((f.target in names) - (f.source in names)) * rate for f, rate in pairs))
+
+
+def _remainder(names: list[str], total: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+    return {symbol(names[0]): total - sp.Add(*map(symbol, names[1:]))}
+
+
+@cache
+def published_system(model: Model) -> System:
+    """The equations exactly as declared."""
+    declared = model.declaration
+    known: dict[str, sp.Expr] = {}
+    for name, text in declared.definitions.items():
+        known[name] = to_sympy(text, known)
+    flows = [to_sympy(flow.rate, known) for flow in declared.flows]
+    for n, rate in enumerate(flows):
+        if rate.has(sp.zoo, sp.nan, sp.I):
+            raise model.document.error(("flows", n), "this rate is not a real number", "Mend it.")
+    remainders: dict[sp.Symbol, sp.Expr] = {}
+    for host in (declared.humans, declared.mosquitoes):
+        if declared.units == "shares":
+            remainders |= _remainder(list(host), sp.Integer(1))
+        elif sp.cancel(_net_flow(model, flows, *host)) == 0:
+            size = sum(sp.Rational(repr(compartment.start)) for compartment in host.values())
+            remainders |= _remainder(list(host), size)
+    names = [name for name in declared.compartments if symbol(name) not in remainders]
+    rates = tuple(_net_flow(model, flows, name) for name in names)
+    outputs = {name: to_sympy(text, known) for name, text in declared.outputs.items()}
+    return System(model, tuple(map(symbol, names)), remainders, tuple(flows), rates, outputs)
+
+
+@cache
+def fit_system(model: Model) -> System:
+    """Every compartment as a share of its host, in a human population growing at `growth`.
+
+    Mosquitoes number `mosquito_density` a person, and their births replace their deaths.
+    """
+    declared, published = model.declaration, published_system(model)
+    changes = {symbol(name): to_sympy(text, {}) for name, text in declared.in_a_fit.items()}
+    humans, mosquitoes = list(declared.humans), list(declared.mosquitoes)
+    counts = declared.units == "counts"
+
+    def as_shares(expression: sp.Expr, of_humans: bool = True) -> sp.Expr:
+        expression = expression.xreplace(changes)
+        if counts and of_humans:
+            expression = expression.xreplace({symbol(n): DENSITY * symbol(n) for n in mosquitoes})
+            expression = expression.subs(DENSITY * sp.Add(*map(symbol, mosquitoes)), DENSITY)
+        for host in (humans, mosquitoes):
+            expression = expression.subs(sp.Add(*map(symbol, host)), 1)
+        return sp.factor(expression) if expression.has(*map(symbol, declared.other)) else expression
+
+    flows = [
+        as_shares(rate, (flow.source or flow.target) in humans)
+        for flow, rate in zip(declared.flows, published.flows, strict=True)
+    ]
+    if counts:
+        _balance_births(model, flows, humans, GROWTH)
+        _balance_births(model, flows, mosquitoes, sp.Integer(0))
+    names = humans[1:] + mosquitoes[1:]
+    rates = tuple(
+        _net_flow(model, flows, name) - (GROWTH * symbol(name) if counts and name in humans else 0)
+        for name in names
+    )
+    outputs = {name: as_shares(output) for name, output in published.outputs.items()}
+    remainders = _remainder(humans, sp.Integer(1)) | _remainder(mosquitoes, sp.Integer(1))
+    system = System(model, tuple(map(symbol, names)), remainders, tuple(flows), rates, outputs)
+    _check_fittable(system)
+    return system
+
+
+def _balance_births(model: Model, flows: list[sp.Expr], host: list[str], growth: sp.Expr) -> None:
+    """Scale a host's births, keeping their split, to make up for its deaths and its growth."""
+    declared = list(enumerate(model.declaration.flows))
+    births = [n for n, flow in declared if flow.source is None and flow.target in host]
+    deaths = sp.Add(*(flows[n] for n, flow in declared if not flow.target and flow.source in host))
+    first, *others = map(symbol, host)
+    needed = growth + sp.expand(deaths.subs(first, 1 - sp.Add(*others)))
+    total = sp.Add(*(flows[n] for n in births))
+    for n in births:
+        flows[n] = sp.cancel(flows[n] / total) * needed
+
+
+def _check_fittable(system: System) -> None:
+    declared, document = system.model.declaration, system.model.document
+    used = sp.Tuple(*system.rates, *system.outputs.values()).free_symbols
+    for name in declared.other:
+        if symbol(name) in used:
+            mend = "Under `in_a_fit`, replace the parameters that bring it in, so that it cancels."
+            cause = f"a fit works in shares and cannot use '{name}'"
+            raise document.error(("other", name), cause, mend)
+    if not system.total("infection", tuple(declared.humans)).has(DENSITY):
+        mend = f"Declare {DRIVER} (mosquitoes a person) and multiply the human infection by it."
+        raise document.error(("flows",), f"no human infection depends on {DRIVER}", mend)

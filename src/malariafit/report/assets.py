@@ -1,0 +1,76 @@
+"""Figures and tables as files of their own, beside the page that shows them."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from malariafit.files import plain, replacing, write_csv, write_text
+from malariafit.report.blocks import Block
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
+)
+
+
+def number(value: Any, digits: int = 3) -> str:
+    """A cell as people read it: a few significant digits, thousands separated, a dash for none."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return value
+    if value is None or math.isnan(value):
+        return "–"
+    if isinstance(value, int) or 10 ** (digits - 1) <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}"
+
+
+@dataclass(frozen=True)
+class Assets:
+    """Writes into `figures/` and `tables/` of one folder under the results."""
+
+    results: Path
+    folder: str = "."
+
+    def figure(self, name: str, figure: "Figure", caption: str, alt: str) -> Block:
+        """`caption` says what to see in the figure; `alt` describes it to one who cannot."""
+        stem = Path(self.folder, "figures", name).as_posix()
+        with warnings.catch_warnings():
+            # A name in a script that the bundled font lacks is still right in the SVG.
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            with replacing(self.results / f"{stem}.png") as scratch:
+                figure.savefig(scratch, format="png", dpi=150, pil_kwargs={"compress_level": 3})
+            figure.set_layout_engine("none")
+            with replacing(self.results / f"{stem}.svg") as scratch:
+                figure.savefig(scratch, format="svg", dpi=150, metadata={"Date": None})
+        return Block("figure", caption, path=stem, alt=alt)
+
+    def table(self, name: str, table: pd.DataFrame, caption: str) -> Block:
+        """Floats are shown to three digits; give a column as text to show more."""
+        stem = Path(self.folder, "tables", name).as_posix()
+        rows = [list(map(str, table.columns)), *plain(list(table.itertuples(index=False)))]
+        write_csv(self.results / f"{stem}.csv", table)
+        write_text(self.results / f"{stem}.tex", _latex(rows, caption))
+        return Block("table", caption, rows, stem)
+
+
+def _latex(rows: list[list[Any]], caption: str) -> str:
+    head, *body = (" & ".join(number(c).translate(_LATEX) for c in row) + r" \\" for row in rows)
+    lines = [
+        r"\begin{table}",
+        rf"\caption{{{caption.translate(_LATEX)}}}",
+        rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}",
+        *(r"\hline", head, r"\hline", *body, r"\hline"),
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"

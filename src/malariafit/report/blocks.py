@@ -1,0 +1,69 @@
+"""The pieces of a page. Each holds plain text, which the template escapes."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from malariafit.files import read_json, write_json
+
+
+@dataclass(frozen=True)
+class Block:
+    """Make these with the functions below, or with `Assets` for figures and tables."""
+
+    kind: str
+    text: str = ""
+    items: list[Any] = field(default_factory=list)
+    path: str = ""  # under the results folder; a figure or table has no suffix here
+    alt: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Block]
+
+
+def paragraph(text: str) -> Block:
+    return Block("paragraph", text)
+
+
+def warning(text: str) -> Block:
+    return Block("warning", text)
+
+
+def heading(text: str) -> Block:
+    return Block("heading", text)
+
+
+def bullets(items: list[str]) -> Block:
+    return Block("bullets", items=items)
+
+
+def code(text: str) -> Block:
+    return Block("code", text)
+
+
+def answers(pairs: list[tuple[str, str]]) -> Block:
+    """Questions and their answers, as on the first screen."""
+    return Block("answers", items=pairs)
+
+
+def links(pairs: list[tuple[str, str]]) -> Block:
+    """Labels and the paths, under the results folder, that they lead to."""
+    return Block("links", items=pairs)
+
+
+def equations(mathml: list[str]) -> Block:
+    """The one block that is not escaped: whoever builds the MathML must escape names in it."""
+    return Block("equations", items=mathml)
+
+
+def save_sections(path: Path, sections: list[Section]) -> None:
+    """Keep sections for a page that a later job puts together."""
+    write_json(path, {"sections": sections})
+
+
+def load_sections(path: Path) -> list[Section]:
+    stored = read_json(path)["sections"]
+    return [Section(s["title"], [Block(**block) for block in s["blocks"]]) for s in stored]
