@@ -1,0 +1,155 @@
+"""The `data:` settings: which files to read, and the choices that a file cannot settle itself."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, field_validator, model_validator
+
+from malariafit.yamlfile import Strict
+
+DEFAULT_POPULATION = Path("data/population.csv")
+_LAG = re.compile(r"(\d+(?:\.\d+)?) *(day|week|month)s?|0")
+_DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
+
+
+def _listed(entry: Any) -> Any:
+    return entry if isinstance(entry, list | tuple) else [entry]
+
+
+class Source(Strict):
+    """One quantity in one file. `location`, `period` and `value` name columns."""
+
+    path: Path
+    location: str | None = None
+    period: str | None = None
+    value: str | None = None
+    sheet: str | None = None
+    where: dict[str, tuple[str, ...]] = {}
+    place: str | None = None
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["day_first", "month_first"] | None = None
+    blank: Literal["missing", "zero"] | None = None
+    repeats: Literal["add"] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_path(cls, entry: Any) -> Any:
+        return {"path": entry} if isinstance(entry, str | Path) else entry
+
+    @field_validator("path", mode="before")
+    @classmethod
+    def _portable(cls, path: Any) -> Any:
+        # A config typed on Windows should also run on a cluster.
+        return path.replace("\\", "/") if isinstance(path, str) else path
+
+    @field_validator("period", mode="before")
+    @classmethod
+    def _several_columns(cls, period: Any) -> Any:
+        return ",".join(map(str, period)) if isinstance(period, list | tuple) else period
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _conditions(cls, where: Any) -> Any:
+        if isinstance(where, dict):
+            return {column: list(map(str, _listed(texts))) for column, texts in where.items()}
+        conditions: dict[str, list[str]] = {}
+        for condition in _listed(where):
+            column, equals, text = str(condition).partition("=")
+            if not equals or not column.strip():
+                raise ValueError(f"'{condition}' should be COLUMN=TEXT, such as parasite=Vivax")
+            conditions.setdefault(column.strip(), []).append(text.strip())
+        return conditions
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(codecs.lookup(encoding or "utf-8").name)
+        except (LookupError, ValueError):
+            raise ValueError(f"'{encoding}' is not an encoding, as utf-8 or cp1252 is") from None
+        return encoding
+
+
+class CovariateSource(Source):
+    """A series that acts on transmission after a `lag` such as `2 months` or `10 days`."""
+
+    lag: str = "0"
+
+    @field_validator("lag", mode="before")
+    @classmethod
+    def _has_unit(cls, lag: Any) -> str:
+        if not _LAG.fullmatch(text := str(lag).strip().lower()):
+            raise ValueError(f"'{lag}' should be a time such as 10 days, 6 weeks or 2 months")
+        return text
+
+    @property
+    def lag_days(self) -> float:
+        match = _LAG.fullmatch(self.lag)
+        return float(match[1]) * _DAYS_IN[match[2]] if match and match[1] else 0.0
+
+
+class SurveySource(Source):
+    """Surveys of a model `quantity`: `value` is the positives, or a share in the given `unit`.
+
+    `tested` names a column, or is one sample size to assume for every survey.
+    """
+
+    quantity: str = "prevalence"
+    unit: Literal["count", "share", "percent"] | None = None
+    tested: str | None = Field(None, coerce_numbers_to_str=True)
+    lower: str | None = None
+    upper: str | None = None
+
+
+class DataSettings(Strict):
+    """Every input file of a run.
+
+    With no `population`, it is a column of the cases file or else `DEFAULT_POPULATION`. With no
+    `deaths`, they are a column of the cases file if it has one. `same_place` maps a place's name
+    in the cases file to its other names.
+    """
+
+    cases: Source = Source(path=Path("data/cases.csv"))
+    population: Source | None = None
+    deaths: Source | None = None
+    tests: Source | None = None
+    surveys: tuple[SurveySource, ...] = ()
+    covariates: dict[str, CovariateSource] = {}
+    same_place: dict[str, tuple[str, ...]] = {}
+    extrapolate_years: float = Field(10.0, ge=0)
+
+    @field_validator("surveys", mode="before")
+    @classmethod
+    def _one_or_many(cls, surveys: Any) -> Any:
+        return _listed(surveys)
+
+    @field_validator("same_place", mode="before")
+    @classmethod
+    def _other_names(cls, names: Any) -> Any:
+        if not isinstance(names, dict):
+            return names
+        return {name: _listed(others) for name, others in names.items()}
+
+    @field_validator("covariates")
+    @classmethod
+    def _usable_names(cls, covariates: dict[str, CovariateSource]) -> dict[str, CovariateSource]:
+        # The name becomes part of a parameter's name in tables and netCDF files.
+        for name in covariates:
+            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
+                raise ValueError(f"'{name}' should be a short name of letters, digits and _")
+        return covariates
+
+    def paths(self, root: Path = Path()) -> list[Path]:
+        """Every file that may be read, as written in the settings, each once.
+
+        The default population file counts only if it exists under `root`: the cases file may
+        stand in for it.
+        """
+        sources = [self.cases, self.population, self.deaths, self.tests, *self.surveys]
+        paths = [source.path for source in (*sources, *self.covariates.values()) if source]
+        if self.population is None and (root / DEFAULT_POPULATION).exists():
+            paths.insert(1, DEFAULT_POPULATION)
+        return list(dict.fromkeys(paths))
