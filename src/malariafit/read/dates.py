@@ -1,0 +1,131 @@
+"""What only a whole column of periods can tell: day or month first, and what a date stands for."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, timedelta
+from itertools import pairwise
+from statistics import median_low
+
+from malariafit.read.periods import Period, months, parse
+from malariafit.read.reading import Reading
+from malariafit.read.words import fold, words
+
+_EXCEL_EPOCH = date(1899, 12, 30)
+_SPELLINGS = "Write periods like 2014, 2014Q1, 2014-01, 2014W08 or 2014-01-01/2014-01-31."
+
+
+def is_serial(cell: str) -> bool:
+    """Whether `cell` could be a spreadsheet's day number, from 1982 to 2064."""
+    return bool(re.fullmatch(r"[345]\d{4}(\.0+)?", cell))
+
+
+def read_periods(cells: dict[str, int], heading: str, reading: Reading) -> dict[str, Period]:
+    """The period of each cell of a column. `cells` gives the first line on which each stands."""
+    spelled = _respelled(cells, heading, reading)
+    day_first = _day_first(spelled, cells, reading)
+    periods = {}
+    for cell, text in spelled.items():
+        if (period := parse(text, day_first)) is None:
+            cause = f"'{cell[:60]}' is not a period" if cell else "the period is blank"
+            raise reading.error(f"{cause} (column '{heading}')", _SPELLINGS, cells[cell])
+        periods[cell] = period
+    if short := next((text for text in spelled.values() if not re.search(r"\d{4}", text)), None):
+        reading.note(f"Two-digit years: '{short}' is read as in {_first(periods, short).year}.")
+    if any(
+        p.days == 7 and not re.search(r"\d\d\D\d\d?\D\d|[a-z]w\d", fold(c))
+        for c, p in periods.items()
+    ):
+        reading.note("Numbered weeks are ISO weeks, Monday to Sunday.")
+    widened = _widened({p.start for p in periods.values() if p.days == 1}, heading, reading)
+    return {cell: widened[p.start] if p.days == 1 else p for cell, p in periods.items()}
+
+
+def _first(periods: dict[str, Period], text: str) -> date:
+    return (periods.get(text) or next(iter(periods.values()))).start
+
+
+def _respelled(cells: dict[str, int], heading: str, reading: Reading) -> dict[str, str]:
+    """Each cell, written out where its meaning depends on the others."""
+
+    def every(pattern: str) -> list[re.Match[str]]:
+        found = [re.fullmatch(pattern, fold(cell)) for cell in cells]
+        return [match for match in found if match] if all(found) else []
+
+    def written(texts: Iterable[str]) -> dict[str, str]:
+        return dict(zip(cells, texts, strict=True))
+
+    seasons = every(r"(\d{4})[-/](\d\d)")
+    if len(seasons) > 1 and all((int(m[1]) + 1) % 100 == int(m[2]) for m in seasons):
+        cause = f"'{seasons[0][0]}' spans two years, and does not say in which month it starts"
+        mend = "Write a range, such as 2014-07/2015-06."
+        raise reading.error(cause, mend, min(cells.values()))
+    if any(word.endswith(("week", "semaine")) for word in words(heading)) and (
+        weeks := every(r"(\d{4})[-/ ]?(\d\d)")
+    ):
+        return written(f"{m[1]}W{m[2]}" for m in weeks)
+    # DHIS2's 2014S1 is half a year; the French S1 is a week.
+    halves = every(r"(.*?)(?<![a-z])s ?(\d\d?)(\D.*)?")
+    if any(int(m[2]) > 2 or len(m[2]) > 1 for m in halves):
+        return written(f"{m[1]} W{m[2]} {m[3] or ''}" for m in halves)
+    financial = every(r"(\d{4})(april|july|oct|nov)")
+    if len({m[2] for m in financial}) == 1:
+        reading.note(f"Periods like '{next(iter(cells))}' are DHIS2's financial years.")
+        starts = [period.start for m in financial if (period := parse(m[0]))]
+        return written("{}/{}".format(*months(start.year, start.month, 12)) for start in starts)
+    if all(map(is_serial, cells)):
+        reading.note(f"The numbers in '{heading}' are read as a spreadsheet's dates.")
+        return written(str(_EXCEL_EPOCH + timedelta(float(cell))) for cell in cells)
+    return written(cells)
+
+
+def _day_first(spelled: dict[str, str], lines: dict[str, int], reading: Reading) -> bool:
+    if reading.source.date_order:
+        return reading.source.date_order == "day_first"
+    both = {cell: (parse(text, True), parse(text, False)) for cell, text in spelled.items()}
+    differing = {cell: pair for cell, pair in both.items() if pair[0] != pair[1]}
+    if not differing:
+        return True
+    example = next(iter(differing))
+    failures = [sum(pair[order] is None for pair in differing.values()) for order in (0, 1)]
+    if not any(failures):
+        failures = [_uneven([pair[order] for pair in both.values()]) for order in (0, 1)]
+        if sorted(failures) != [0, 1]:
+            mend = "Set `date_order: day_first` or `date_order: month_first`."
+            cause = f"'{example}' may have the day or the month first"
+            raise reading.error(cause, mend, lines[example])
+    day_first = failures[0] <= failures[1]
+    reading.note(
+        f"Dates like '{example}' have the {'day' if day_first else 'month'} first, as the rest of "
+        "the column shows. If not, set `date_order`."
+    )
+    return day_first
+
+
+def _uneven(periods: list[Period | None]) -> int:
+    starts = sorted({period.start for period in periods if period})
+    steps = [(later - earlier).days for earlier, later in pairwise(starts)]
+    return int(not steps or max(steps) > 4 * min(steps))
+
+
+def _widened(days: set[date], heading: str, reading: Reading) -> dict[date, Period]:
+    """The period that each date stands for, judged by how far apart the dates are."""
+    steps = [(later - earlier).days for earlier, later in pairwise(sorted(days))]
+    name, periods = "single days", {day: Period(day, day) for day in days}
+    ending = not {"ending", "end", "ended", "fin", "weekending"}.isdisjoint(words(heading))
+    if steps and median_low(steps) <= 21 and all(step % 7 == 0 for step in steps):
+        length = 14 if all(step % 14 == 0 for step in steps) else 7
+        name = f"the {length} days that {'end' if ending else 'start'} on them"
+        back = timedelta((length - 1) * ending)
+        periods = {day: Period(day - back, day - back + timedelta(length - 1)) for day in days}
+    elif steps and median_low(steps) >= 28:
+        index = [12 * day.year + day.month - 1 for day in days]
+        gaps = [later - earlier for earlier, later in pairwise(sorted(index))]
+        length = next(n for n in (12, 6, 3, 1) if all(gap % n == 0 for gap in gaps))
+        name = {12: "years", 6: "half-years", 3: "quarters", 1: "months"}[length]
+        name = f"the calendar {name} that hold them"
+        periods = {
+            day: months(day.year, day.month - (day.month - 1) % length, length) for day in days
+        }
+    if days:
+        reading.note(f"The dates in '{heading}' stand for {name}. For other periods, write ranges.")
+    return periods

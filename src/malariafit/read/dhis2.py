@@ -1,0 +1,84 @@
+"""DHIS2's JSON replies, analytics and dataValueSets, as the rows of a table.
+
+A "line" here is the number of the entry in `rows` or `dataValues`.
+"""
+
+import json
+from collections import Counter
+from itertools import product
+from typing import Any
+
+from malariafit.read.reading import MAX_VALUES, Line, Reading, Typed
+
+_VALUE_SET = ("dataElement", "period", "orgUnit", "categoryOptionCombo", "attributeOptionCombo")
+_ZEROS = "DHIS2 often leaves zeros out: `blank: zero` reads them as 0."
+
+
+def rows(text: str, reading: Reading) -> list[Line]:
+    try:
+        reply = json.loads(text)
+    except (ValueError, RecursionError) as failure:
+        cause = f"this is not valid JSON ({getattr(failure, 'msg', 'it cannot be parsed')})"
+        raise reading.error(cause, "Download it again.", getattr(failure, "lineno", None)) from None
+    try:
+        table = _value_set(reply) if "dataValues" in reply else _analytics(reply, reading)
+        return [(n, [_text(cell) for cell in row]) for n, row in enumerate(table)]
+    except (KeyError, TypeError, AttributeError, IndexError):
+        mend = "It should hold `headers` and `rows`, or `dataValues`."
+        raise reading.error("this is not a DHIS2 analytics or dataValueSets reply", mend) from None
+
+
+def _text(cell: Any) -> str:
+    if cell is None:
+        return ""
+    # DHIS2 writes numbers as text, always with a decimal point.
+    return Typed(cell) if str(cell).replace(".", "", 1).isdecimal() else str(cell)
+
+
+def _value_set(reply: dict[str, Any]) -> list[list[Any]]:
+    columns = [*_VALUE_SET, "value"]
+    kept = (entry for entry in reply["dataValues"] if not entry.get("deleted"))
+    return [columns, *([entry.get(name, reply.get(name)) for name in columns] for entry in kept)]
+
+
+def _analytics(reply: dict[str, Any], reading: Reading) -> list[list[Any]]:
+    columns = [header["name"] for header in reply["headers"]]
+    meta, body = reply.get("metaData") or {}, [list(row) for row in reply["rows"]]
+    dimensions = meta.get("dimensions") or meta
+    # A dimension used as a filter has no column: its one member applies to every row.
+    for dimension in ("ou", "pe"):
+        if dimension not in columns and len(dimensions.get(dimension, ())) == 1:
+            columns.insert(0, dimension)
+            body = [[dimensions[dimension][0], *row] for row in body]
+    body += _absent(columns, body, dimensions, reading)
+    names = {uid: item.get("name", uid) for uid, item in meta.get("items", {}).items()}
+    names |= meta.get("names", {})
+    for n, column in enumerate(columns):
+        if column in ("pe", "value"):
+            continue
+        uses = Counter(names.get(uid, uid) for uid in {row[n] for row in body})
+        for row in body:
+            name = names.get(row[n], row[n])
+            row[n] = name if uses[name] == 1 else f"{name} ({row[n]})"
+    shown = [f"{name} ({names[name]})" if name in names else name for name in columns]
+    return [shown, *body]
+
+
+def _absent(
+    columns: list[str], body: list[list[Any]], dimensions: dict[str, Any], reading: Reading
+) -> list[list[Any]]:
+    """Blank rows for the cells that were asked for and not returned, if they are to be zeros."""
+    if not body or columns[-1] != "value":
+        return []
+    present = {tuple(row[:-1]) for row in body}
+    members, size = [], 1
+    for n, column in enumerate(columns[:-1]):
+        asked = dimensions.get(column, ()) if column in ("pe", "ou") else ()
+        members.append(dict.fromkeys([*(row[n] for row in body), *asked]))
+        size *= len(members[-1])
+    if reading.source.blank == "zero":
+        reading.limit(size, MAX_VALUES, "values")
+        return [[*cell, ""] for cell in product(*members) if cell not in present]
+    if size > len(present) and reading.source.blank is None:
+        reading.note(f"{size - len(present):,} cells are absent and so missing. {_ZEROS}")
+    return []

@@ -1,0 +1,200 @@
+"""The input files joined into one `Place` for each location that can be fitted."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from malariafit.errors import InputError, suggestion
+from malariafit.read import timeline
+from malariafit.read.inputs import Input, Inputs, read_inputs
+from malariafit.read.periods import Period
+from malariafit.read.place import YEAR_DAYS, Covariate, Place, Series, Survey, day_number
+from malariafit.read.slugs import slugs
+from malariafit.read.source import DataSettings
+from malariafit.read.timeline import Unusable
+from malariafit.read.words import key
+
+MIN_PERIODS = 4
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A place that cannot be fitted. `reason` is a sentence."""
+
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """`notes` are the assumptions made in reading; `place_notes` are by slug."""
+
+    places: tuple[Place, ...]
+    skipped: tuple[Skipped, ...]
+    notes: tuple[str, ...]
+    place_notes: dict[str, tuple[str, ...]]
+
+
+def ingest(data: DataSettings, locations: Sequence[str] | None, root: Path) -> Ingested:
+    """Read the files of `data`, relative to `root`, for `locations` or else for every place."""
+    inputs = read_inputs(data, root)
+    slug_of = slugs(inputs.cases.table.places)
+    places, skipped, place_notes = [], [], {}
+    for name in _wanted(inputs, data, locations):
+        notes: list[str] = []
+        try:
+            places.append(_place(name, slug_of.get(name, ""), inputs, data, notes))
+            place_notes[slug_of[name]] = tuple(notes)
+        except Unusable as reason:
+            skipped.append(Skipped(name, f"{reason}."))
+    if not places:
+        reasons = " ".join(f"'{place.name}': {place.reason}" for place in skipped[:5])
+        raise InputError("no place can be fitted", reasons, data.cases.path)
+    return Ingested(tuple(places), tuple(skipped), inputs.notes, place_notes)
+
+
+def _wanted(inputs: Inputs, data: DataSettings, locations: Sequence[str] | None) -> list[str]:
+    """The places to fit, each under one of its names in the cases file."""
+    cases, main = inputs.cases, set(map(key, data.same_place))
+    names = []
+    for name in locations or cases.table.places:
+        found = cases.gazetteer.find(name)
+        if not found and not inputs.population.gazetteer.find(name):
+            mend = suggestion(name, cases.table.places)
+            raise InputError(f"'{name}' in `locations` is not in this file", mend, data.cases.path)
+        names.append(min(found, key=lambda own: (key(own) not in main, own), default=name))
+    return list(dict.fromkeys(names))
+
+
+def _place(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: list[str]) -> Place:
+    rows = timeline.observed(inputs.cases.rows(name))
+    if not rows:
+        raise Unusable(inputs.cases.lacks(name, "cases"))
+    if len(rows) < MIN_PERIODS:
+        raise Unusable(f"It has counts for only {len(rows)} of the {MIN_PERIODS} periods needed")
+    periods, values = timeline.unbroken(rows, _absent(inputs.cases))
+    cases = timeline.series(periods, _whole(values, "case", notes))
+    if not np.nansum(cases.value):
+        raise Unusable("It has no case in any period")
+    if 10 * len(rows) < len(periods) and data.cases.blank != "zero":
+        raise Unusable(f"It has counts for only {len(rows)} of its {len(periods):,} periods")
+    if holes := len(periods) - len(rows):
+        meaning = "zero unless marked as missing" if data.cases.blank == "zero" else "missing"
+        notes.append(f"Periods with no count, taken as {meaning}: {holes} of {len(periods)}.")
+    return Place(
+        name,
+        slug,
+        cases,
+        _population(name, inputs.population, cases, data.extrapolate_years, notes),
+        _alongside(name, inputs.deaths, periods, "death", notes),
+        _alongside(name, inputs.tests, periods, "test", notes),
+        {
+            title: _covariate(name, title, found, data.covariates[title].lag_days, cases, notes)
+            for title, found in inputs.covariates.items()
+        },
+        _surveys(name, inputs, cases, notes),
+    )
+
+
+def _absent(found: Input) -> float:
+    return 0.0 if found.source.blank == "zero" else math.nan
+
+
+def _whole(values: list[float], what: str, notes: list[str]) -> list[float]:
+    """Counts are fitted by a distribution on the whole numbers."""
+    if fractions := sum(value % 1 > 0 for value in values):
+        notes.append(f"Fractional {what} counts, rounded to whole numbers: {fractions}.")
+    return list(np.round(values))
+
+
+def _population(name: str, found: Input, cases: Series, limit: float, notes: list[str]) -> Series:
+    rows = timeline.observed(found.rows(name))
+    if not rows:
+        raise Unusable(found.lacks(name, "population"))
+    for row in rows:
+        if row.value == 0:
+            mend = "Correct it, or leave the cell empty if it is unknown."
+            raise found.table.reading.error(f"the population of '{name}' is zero", mend, row.line)
+    timeline.check_no_overlap(rows, "population")
+    people = timeline.series([row.period for row in rows], [row.value for row in rows])
+    before = float(day_number(people.start[0]) - day_number(cases.start[0])) / YEAR_DAYS
+    after = float(day_number(cases.end[-1]) - day_number(people.end[-1])) / YEAR_DAYS
+    how = "held constant" if len(rows) == 1 else "extrapolated at its nearest rate of growth"
+    for years, side, row in (
+        (before, "before its first", rows[0]),
+        (after, "after its last", rows[-1]),
+    ):
+        distance = f"{years:.1f} years {side} count, of {row.period.start.year}"
+        if round(years, 1) > limit:
+            raise Unusable(
+                f"Its population is needed {distance}, and `extrapolate_years` allows {limit:g}"
+            )
+        if years > 0.05:
+            notes.append(f"Population is {how} for {distance}.")
+    gap = day_number(people.start[1:]) - day_number(people.end[:-1]) > 1
+    gap &= (people.start[1:] > cases.start[0]) & (people.end[:-1] < cases.end[-1])
+    if gap.any():
+        first, last = rows[int(gap.argmax())], rows[int(np.flatnonzero(gap)[-1]) + 1]
+        notes.append(
+            "Population is interpolated, at steady growth, between the counts given from "
+            f"{first.period.start.year} to {last.period.start.year}."
+        )
+    return people
+
+
+def _alongside(
+    name: str, found: Input | None, periods: list[Period], what: str, notes: list[str]
+) -> Series | None:
+    """Deaths or tests, on the periods of the cases."""
+    if found is None:
+        return None
+    if not timeline.observed(rows := found.rows(name)):
+        notes.append(found.lacks(name, f"{what}s") + ".")
+        return None
+    timeline.check_no_overlap(rows, what)
+    values = timeline.summed_into(rows, periods, _absent(found))
+    missing = sum(map(math.isnan, values))
+    if missing == len(periods):
+        notes.append(f"No {what}s are used: their periods do not make up those of the cases.")
+        return None
+    if missing:
+        notes.append(f"Periods with no count of {what}s: {missing} of {len(periods)}.")
+    return timeline.series(periods, _whole(values, what, notes))
+
+
+def _covariate(
+    name: str, title: str, found: Input, lag_days: float, cases: Series, notes: list[str]
+) -> Covariate:
+    if not (rows := timeline.observed(found.rows(name))):
+        raise Unusable(found.lacks(name, title))
+    timeline.check_no_overlap(rows, title)
+    series = timeline.series([row.period for row in rows], [row.value for row in rows])
+    needed = cases.middle - lag_days
+    row = np.searchsorted(day_number(series.start), needed, side="right") - 1
+    uncovered = int(np.sum((row < 0) | (needed > day_number(series.end)[row] + 1)))
+    if 2 * uncovered > len(cases):
+        raise Unusable(f"Its {title} is missing for {uncovered} of its {len(cases)} periods")
+    if np.ptp(series.value) == 0:
+        raise Unusable(f"Its {title} never changes, so it can explain nothing")
+    if uncovered:
+        notes.append(f"Periods with no {title}, after its lag: {uncovered} of {len(cases)}.")
+    return Covariate(series, lag_days)
+
+
+def _surveys(name: str, inputs: Inputs, cases: Series, notes: list[str]) -> tuple[Survey, ...]:
+    kept = []
+    for found, surveys in inputs.surveys:
+        own = [survey for match in found.gazetteer.find(name) for survey in surveys.get(match, ())]
+        if not own:
+            notes.append(f"{found.lacks(name, 'survey')}.")
+        for survey in own:
+            if str(cases.start[0]) <= survey.start and survey.end <= str(cases.end[-1]):
+                kept.append(survey)
+            else:
+                notes.append(
+                    f"The survey from {survey.start} is left out: the cases do not span it."
+                )
+    return tuple(sorted(kept, key=lambda survey: survey.start))

@@ -1,0 +1,95 @@
+"""Every file of a run, read and checked, before the places are put together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from malariafit.errors import InputError, suggestion
+from malariafit.read.frame import Frame, load
+from malariafit.read.names import Gazetteer
+from malariafit.read.parts import Row
+from malariafit.read.place import Survey
+from malariafit.read.reading import NoSuchValue, Reading
+from malariafit.read.source import DEFAULT_POPULATION, DataSettings, Source
+from malariafit.read.surveys import read_surveys
+from malariafit.read.table import Table, read
+
+
+class Input:
+    """A table in which places are looked up by their names in the cases file."""
+
+    def __init__(self, table: Table, same_place: Mapping[str, Sequence[str]]):
+        self.table, self.source = table, table.reading.source
+        self.gazetteer = Gazetteer(table.places, same_place)
+
+    def rows(self, name: str) -> list[Row]:
+        rows = [row for found in self.gazetteer.find(name) for row in self.table.places[found]]
+        return sorted(rows, key=lambda row: row.period)
+
+    def lacks(self, name: str, what: str) -> str:
+        """The reason why `name` has no values here, with a suggestion if it is not here at all."""
+        where = f"The file {self.source.path.as_posix()} has no {what} for it"
+        if self.gazetteer.find(name):
+            return where
+        hint = suggestion(name, self.table.places)
+        return f"{where}. {hint} `same_place` joins two names for one place"
+
+
+@dataclass(frozen=True)
+class Inputs:
+    cases: Input
+    population: Input
+    deaths: Input | None
+    tests: Input | None
+    covariates: dict[str, Input]
+    surveys: list[tuple[Input, dict[str, list[Survey]]]]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        every = [self.cases, self.population, self.deaths, self.tests, *self.covariates.values()]
+        every += [found for found, _ in self.surveys]
+        notes = (
+            f"{found.source.path.as_posix()}: {note}"
+            for found in every
+            if found
+            for note in found.table.reading.notes
+        )
+        return tuple(dict.fromkeys(notes))
+
+
+def read_inputs(data: DataSettings, root: Path) -> Inputs:
+    frames: dict[tuple[object, ...], Frame] = {}
+
+    def given(source: Source, role: str, by_name: bool = False) -> Input:
+        reading = Reading(source, root, role, by_name)
+        key = (source.path, source.sheet, source.encoding, source.blank)
+        if key not in frames:
+            frames[key] = load(reading)
+        return Input(read(reading, frames[key]), data.same_place)
+
+    def beside_cases(role: str) -> Input | None:
+        # That a blank count is zero says nothing of a blank population.
+        unset = {"value": None} | ({"blank": None} if role == "population" else {})
+        try:
+            return given(data.cases.model_copy(update=unset), role, by_name=True)
+        except NoSuchValue:
+            return None
+
+    cases = given(data.cases, "cases")
+    population = (
+        given(data.population, "population") if data.population else beside_cases("population")
+    )
+    if population is None:
+        if not (root / DEFAULT_POPULATION).exists():
+            cause = f"it has no population column, and there is no {DEFAULT_POPULATION.as_posix()}"
+            raise InputError(cause, "Name a file with `population` under `data`.", data.cases.path)
+        population = given(Source(path=DEFAULT_POPULATION), "population")
+    surveys = [(given(source, "survey"), source) for source in data.surveys]
+    return Inputs(
+        cases,
+        population,
+        given(data.deaths, "deaths") if data.deaths else beside_cases("deaths"),
+        given(data.tests, "tests") if data.tests else None,
+        {name: given(source, f"{name} covariate") for name, source in data.covariates.items()},
+        [(found, read_surveys(found.table, source)) for found, source in surveys],
+    )

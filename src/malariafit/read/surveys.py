@@ -1,0 +1,83 @@
+"""Prevalence surveys: positives of those tested, or a share with its interval."""
+
+import math
+from dataclasses import replace
+
+from malariafit.read import words as w
+from malariafit.read.numbers import is_number, read_numbers
+from malariafit.read.parts import Row
+from malariafit.read.place import Survey
+from malariafit.read.source import SurveySource
+from malariafit.read.table import Table
+
+_HEADINGS = {
+    "tested": (*w.ROLES["tests"], "samplesize", "n"),
+    "lower": ("lower", "low", "cilow", "cilower", "lowerci", "lcl"),
+    "upper": ("upper", "high", "cihigh", "ciupper", "upperci", "ucl"),
+}
+
+
+def _beside(table: Table, rows: list[Row], source: SurveySource, name: str) -> list[float]:
+    """The `tested`, `lower` or `upper` figure of each row, NaN where there is none."""
+    frame, reading, given = table.frame, table.reading, getattr(source, name)
+    if name == "tested" and given and is_number(given) and not frame.matching(given):
+        reading.note(f"Every survey is assumed to have tested {given} people.")
+        texts = [(row.line, given, name) for row in rows]
+    else:
+        found = [n for n, key in enumerate(frame.keys) if key in _HEADINGS[name]]
+        found = [frame.column(given, reading)] if given else found
+        if not found:
+            bracketed = (getattr(row, name, None) for row in rows)
+            return [math.nan if bound is None else bound for bound in bracketed]
+        texts = [(row.line, row.cells[found[0]], frame.names[found[0]]) for row in rows]
+    # A blank bound or sample size is unknown, whatever a blank value means.
+    reading = replace(reading, source=source.model_copy(update={"blank": "missing"}))
+    return [n.value for n in read_numbers(texts, frame.separator, name == "tested", reading)]
+
+
+def _unit(table: Table, rows: list[Row], source: SurveySource) -> str:
+    if source.unit:
+        return source.unit
+    said = set(w.words(table.measure))
+    marked = "%" in table.measure or any("%" in cell for row in rows for cell in row.cells)
+    if marked or said & {"percent", "percentage", "pct"}:
+        return "percent"
+    if said & {"share", "proportion", "fraction"}:
+        return "share"
+    if said & {"positives", "positive", "pos"} and all(row.value.is_integer() for row in rows):
+        return "count"
+    mend = "Set `unit` to count, share or percent."
+    cause = f"'{table.measure}' may be a number of positives, a share or a percentage"
+    raise table.reading.error(cause, mend, table.frame.header_line)
+
+
+def read_surveys(table: Table, source: SurveySource) -> dict[str, list[Survey]]:
+    """Each place's surveys."""
+    rows = [row for row in table.rows if not math.isnan(row.value)]
+    unit = _unit(table, rows, source)
+    scale = 100 if unit == "percent" else 1
+    surveys: dict[str, list[Survey]] = {}
+    extras = (_beside(table, rows, source, name) for name in _HEADINGS)
+    for row, tested, lower, upper in zip(rows, *extras, strict=True):
+        survey = Survey(str(row.period.start), str(row.period.end), source.quantity)
+        most = tested if unit == "count" else scale
+        problem = None
+        if row.value < 0 or row.value > most:
+            problem = f"{row.value:g} is not between 0 and {most:g}", "Correct it, or `unit`."
+        elif unit != "count" and not math.isnan(lower + upper):
+            # A published interval allows for the survey's clustering; its sample size does not.
+            share, low, high = (figure / scale for figure in (row.value, lower, upper))
+            survey = replace(survey, share=share, lower=low, upper=high)
+            if not (0 <= low <= share <= high <= 1 and low < high):
+                cause = f"{lower:g} to {upper:g} is not an interval round {row.value:g}"
+                problem = cause, "Correct it."
+        elif tested > 0:
+            positives = row.value if unit == "count" else round(tested * row.value / scale)
+            survey = replace(survey, positives=float(positives), tested=tested)
+        else:
+            mend = "Name the columns `lower` and `upper`, or give `tested`: a column or a number."
+            problem = "the survey has neither a sample size nor an interval", mend
+        if problem:
+            raise table.reading.error(*problem, row.line)
+        surveys.setdefault(row.location, []).append(survey)
+    return surveys

@@ -1,0 +1,128 @@
+"""One quantity read from one file, as a value for each place and period."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic import ValidationError
+
+from malariafit.errors import InputError, suggestion
+from malariafit.read import columns, layout
+from malariafit.read import words as w
+from malariafit.read.frame import Frame, load
+from malariafit.read.names import place_names
+from malariafit.read.numbers import read_numbers
+from malariafit.read.parts import Row, combined
+from malariafit.read.reading import MAX_VALUES, Reading
+from malariafit.read.source import Source
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_KINDS = {"cases": "count", "deaths": "count", "tests": "count", "population": "population"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each place's rows in order of time, and the reading that gave them."""
+
+    places: dict[str, list[Row]]
+    measure: str
+    frame: Frame
+    reading: Reading
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for rows in self.places.values() for row in rows]
+
+
+def _kind(measure: str, reading: Reading) -> str:
+    if reading.role:
+        return _KINDS.get(reading.role, "rate")
+    if not w.RATE_WORDS.isdisjoint(w.words(measure)):
+        return "rate"
+    return "population" if set(w.ROLES["population"]) & set(w.words(measure)) else "count"
+
+
+def read(reading: Reading, frame: Frame | None = None) -> Table:
+    """Read the file, or its `frame` if that is already loaded."""
+    frame = layout.without_footnotes(frame or load(reading), reading)
+    frame = layout.periods_down(frame, reading)
+    when = layout.period_columns(frame, reading)
+    place = columns.place_column(frame, when, reading)
+    taken = when if place is None else [*when, place]
+    if place is not None:
+        frame = layout.filled_down(frame, place, reading)
+    frame, indicator = columns.one_indicator(layout.selected(frame, reading), taken, reading)
+    frame, periods = layout.with_periods(frame, when, reading)
+    values = columns.value_columns(frame, taken, place, indicator, reading)
+    reading.limit(len(frame.rows) * len(values.places), MAX_VALUES, "values")
+    names = [None] * len(periods) if place is None else place_names(frame, place, periods, reading)
+    cells = [
+        (name, period, line, row, column)
+        for column, own in values.places.items()
+        for (line, row), period, named in zip(frame.rows, periods, names, strict=True)
+        if (name := own or named)
+    ]
+    kind = _kind(values.measure, reading)
+    texts = [(line, row[column], frame.names[column]) for _, _, line, row, column in cells]
+    numbers = read_numbers(texts, frame.separator, kind != "rate", reading)
+    rows = [
+        Row(name, period, number.value, line, row, number.lower, number.upper)
+        for (name, period, line, row, _), number in zip(cells, numbers, strict=True)
+    ]
+    places: dict[str, list[Row]] = {}
+    for one in combined(rows, frame, [*taken, *values.places], kind, reading):
+        places.setdefault(one.location, []).append(one)
+    for own_rows in places.values():
+        own_rows.sort(key=lambda row: row.period)
+    if reading.source.place and place is not None:
+        places = _renamed(places, reading.source.place, reading)
+    chosen = [f"the value is '{values.measure}'"] if values.measure != "value" else []
+    if not frame.measures:
+        chosen.append(f"the period is {w.listed(frame.names[n] for n in when)}")
+    if place is not None:
+        chosen.append(f"the place is '{frame.names[place]}'")
+    if chosen and not {frame.keys[n] for n in [*taken, *values.places]} <= _plain(reading):
+        reading.note(f"Columns: {'; '.join(chosen)}.")
+    return Table(places, values.measure, frame, reading)
+
+
+def _plain(reading: Reading) -> set[str]:
+    """The headings that need no remark in a report. `malariafit read` always says what it took."""
+    return {"location", "period", reading.role} if reading.role else set()
+
+
+def _renamed(places: dict[str, list[Row]], name: str, reading: Reading) -> dict[str, list[Row]]:
+    if len(places) > 1:
+        cause = f"`place` names the one place of a file, and this one has {w.listed(places)}"
+        raise reading.error(cause, "Remove `place`, or keep one with `where`.")
+    return {name: [replace(row, location=name) for rows in places.values() for row in rows]}
+
+
+def source_from(path: str | Path, options: dict[str, Any]) -> Source:
+    try:
+        return Source.model_validate({"path": path, **options})
+    except ValidationError as failure:
+        first = failure.errors()[0]
+        name = str(first["loc"][0])
+        if first["type"] == "extra_forbidden":
+            mend = suggestion(name, Source.model_fields)
+            raise InputError(f"unknown option '{name}'", mend) from None
+        raise InputError(f"{name}: {first['msg'].removeprefix('Value error, ')}") from None
+
+
+def read_table(path: str | Path, **options: Any) -> "pd.DataFrame":
+    """A file as `location,start,end,value`, with the assumptions made in `.attrs["notes"]`.
+
+    `options` are the keys of `Source`, such as `value="cases"` or `where={"parasite": "Vivax"}`.
+    `end` is inclusive and a missing value is NaN.
+    """
+    import pandas as pd
+
+    table = read(Reading(source_from(path, options)))
+    records = [(row.location, *row.period, row.value) for row in table.rows]
+    result = pd.DataFrame(records, columns=["location", "start", "end", "value"])
+    result = result.astype({"start": "datetime64[s]", "end": "datetime64[s]"})
+    result.attrs["notes"] = tuple(table.reading.notes)
+    return result

@@ -1,0 +1,139 @@
+"""What column headings and labels mean, in English and French and some Spanish and Portuguese.
+
+Each list holds `key`s: lower case, with no accents, spaces or punctuation.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+_SYMBOLS = str.maketrans({"’": "'", "‘": "'", "–": "-", "—": "-", "−": "-", "‐": "-", "‑": "-"})
+
+
+@lru_cache(maxsize=2**16)
+def fold(text: str) -> str:
+    """`text` without regard to case, accents or the kind and number of spaces."""
+    letters = unicodedata.normalize("NFKD", text.translate(_SYMBOLS)).casefold()
+    # Only the Latin accents go: in many other scripts a mark is part of the spelling.
+    return " ".join(re.sub("[\u0300-\u036f]", "", letters).split())
+
+
+@lru_cache(maxsize=2**16)
+def words(text: str) -> tuple[str, ...]:
+    spaced = (" " if unicodedata.category(c)[0] in "PSZC" else c for c in fold(text))
+    return tuple("".join(spaced).split())
+
+
+def key(text: str) -> str:
+    """`text` with punctuation and spaces dropped as well."""
+    return "".join(words(text))
+
+
+def heading_key(text: str) -> str:
+    """The `key` of a heading without a remark in brackets, as in `Period (month)`."""
+    return key(re.sub(r"\s*[(\[].*", "", text)) or key(text)
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """Some of `names`, quoted, for a message."""
+    unique = list(dict.fromkeys(names))
+    more = f" and {len(unique) - most} more" if len(unique) > most else ""
+    return ", ".join(f"'{name[:80]}'" for name in unique[:most]) + more
+
+
+def _keys(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Where a file has several, the earlier is preferred.
+PERIOD = _keys(
+    "period periodid pe timeperiod periode periodo periodcode periodname yearmonth ym monthyear "
+    "yearweek reportingperiod timedim"
+)
+DATE = _keys("date fecha time weekending weekstarting weekbeginning reportdate")
+START = _keys("start startdate periodstart datestart from debut datedebut datededebut weekstart")
+END = _keys("end enddate periodend dateend to fin datefin datedefin weekend")
+YEAR = _keys("year annee an ano yr surveyyear epiyear isoyear yeardisplay years")
+WEEK = _keys("week epiweek isoweek weeknumber weekno wk semaine semana")
+MONTH = _keys("month mois mes monthname monthnumber")
+QUARTER = _keys("quarter qtr trimestre")
+DAY = _keys("day jour dia")
+TIME = frozenset(PERIOD + DATE + START + END + YEAR + WEEK + MONTH + QUARTER + DAY)
+
+PLACE = _keys(
+    "location locationname place organisationunitname organisationunit organizationunit "
+    "orgunitname orgunit ou unitedorganisation lieu localite area name nom label"
+)
+# From the largest kind of place to the smallest.
+PLACE_LEVELS = (
+    _keys("country countries countriesterritoriesandareas pays pais entity adm0 orgunitlevel1"),
+    _keys("region province provincia state departement department adm1 admin1 orgunitlevel2"),
+    _keys("district county canton lga zone zonedesante municipio adm2 admin2 orgunitlevel3"),
+    _keys("subdistrict subcounty ward commune chiefdom city adm3 admin3 orgunitlevel4"),
+    _keys("facility healthfacility clinic hospital formationsanitaire village site orgunitlevel5"),
+)
+PLACE_CODE = _keys(
+    "organisationunitid organisationunitcode orgunitid countrycode locationid iso iso3 code"
+)
+
+INDICATOR = _keys(
+    "indicator indicatorname indicateur dataname data dx dataelement dataelementname variable "
+    "measure measurename metric series seriesname disease maladie dataid indicatorcode"
+)
+PEOPLE_PART = _keys("sex sexe gender age agegroup ageband trancheage tranchedage")
+PART = PEOPLE_PART + _keys(
+    "species parasite espece categoryoptioncombo catoptcombo attributeoptioncombo attroptcombo co"
+)
+# Book-keeping: never a value, and no reason to add two rows.
+REMARK = _keys(
+    "comment comments commentaire note notes remark remarks source status version storedby created "
+    "lastupdated followup deleted perioddescription organisationunitdescription datadescription "
+    "id no n index row unnamed0 x lat lon latitude longitude numerator denominator factor "
+    "multiplier divisor"
+)
+TOTAL = _keys(
+    "total totals totaux grandtotal totalgeneral subtotal soustotal sum all allages bothsexes both "
+    "allspecies overall ensemble tous toutes tousages"
+)
+
+VALUE = _keys("value valeur valor count numeric factvaluenumeric obsvalue number nombre")
+ROLES = {
+    "cases": _keys(
+        "cases case diseasecases malariacases confirmedcases confirmedmalariacases reportedcases "
+        "totalcases numberofcases cas casconfirmes nombredecas casos"
+    ),
+    "population": _keys("population pop totalpopulation populationtotal poblacion habitants"),
+    "deaths": _keys("deaths death malariadeaths deces muertes"),
+    "tests": _keys("tests tested testsdone examined"),
+    "survey": _keys("positives positive pos prevalence share percent"),
+}
+RATE_WORDS = frozenset(
+    _keys(
+        "rain rainfall prcp precip precipitation pluie temp temperature tmin tmax humidity ndvi "
+        "anomaly prevalence rate incidence percent share coverage taux density"
+    )
+)
+MEASURE_WORDS = RATE_WORDS | frozenset(
+    _keys(
+        "cases case cas casos deaths death deces population pop tests tested pos positive "
+        "positives susp suspected suspects confirmed confirmes presumed malaria paludisme rdt "
+        "microscopy admissions value count"
+    )
+)
+
+
+def names_measure(text: str) -> bool:
+    """Whether `text` says what was counted, and so is not just the name of a place."""
+    known = (VALUE, *ROLES.values())
+    return not MEASURE_WORDS.isdisjoint(words(text)) or any(key(text) in keys for keys in known)
+
+
+def place_level(heading: str) -> int | None:
+    name = heading_key(heading)
+    stem = name.removesuffix("name")
+    return next((n for n, keys in enumerate(PLACE_LEVELS) if name in keys or stem in keys), None)
+
+
+def names_place(heading: str) -> bool:
+    return heading_key(heading) in PLACE or place_level(heading) is not None

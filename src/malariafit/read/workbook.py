@@ -1,0 +1,99 @@
+"""Excel workbooks, as the rows of each visible sheet."""
+
+import datetime as dt
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from malariafit.errors import InputError, suggestion
+from malariafit.read.reading import MAX_CELLS, MAX_UNPACKED_BYTES, Line, Reading, Typed
+from malariafit.read.words import fold
+
+XLSX_MARK = b"PK\x03\x04"
+XLS_MARK = b"\xd0\xcf\x11\xe0"
+
+
+def sheets(raw: bytes, reading: Reading) -> dict[str, list[Line]]:
+    """The sheet that the settings name or, if they name none, every visible one."""
+    try:
+        with warnings.catch_warnings():
+            # openpyxl warns of styles and extensions, which have no bearing on the values.
+            warnings.simplefilter("ignore")
+            found = _xlsx(raw, reading) if raw.startswith(XLSX_MARK) else _xls(raw, reading)
+            return {name: _lines(rows, reading) for name, rows in found}
+    except InputError:
+        raise
+    except Exception as failure:  # Neither library has one error type for a damaged file.
+        cause = f"this is not a readable Excel workbook ({type(failure).__name__})"
+        raise reading.error(cause, "Save it as xlsx or CSV, unzipped, with no password.") from None
+
+
+def _wanted(visible: dict[str, bool], reading: Reading) -> list[str]:
+    if (sheet := reading.source.sheet) is None:
+        return [name for name, shown in visible.items() if shown]
+    if found := [name for name in visible if fold(name) == fold(sheet)]:
+        return found[:1]
+    raise reading.error(f"there is no sheet '{sheet}'", suggestion(sheet, visible))
+
+
+def _lines(rows: Iterable[list[Any]], reading: Reading) -> list[Line]:
+    lines, cells = [], 0
+    for number, row in enumerate(rows, 1):
+        cells += len(row) + 1
+        reading.limit(cells, MAX_CELLS, "cells")
+        lines.append((number, [_text(value) for value in row]))
+    return lines
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dt.datetime):
+        return value.date().isoformat()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Typed(f"{value:.15g}")
+    return "" if value is None else str(value)
+
+
+def _xlsx(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+    reading.limit(unpacked, MAX_UNPACKED_BYTES, "bytes once unpacked")
+    values, formulas = (
+        openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=saved)
+        for saved in (True, False)
+    )
+    visible = {sheet.title: sheet.sheet_state == "visible" for sheet in values.worksheets}
+    for name in _wanted(visible, reading):
+        # Some exporters state a wrong size, which would cut the sheet short.
+        values[name].reset_dimensions()
+        formulas[name].reset_dimensions()
+        pairs = zip(values[name].iter_rows(), formulas[name].iter_rows(), strict=True)
+        yield name, (list(map(_xlsx_value, saved, typed)) for saved, typed in pairs)
+
+
+def _xlsx_value(saved: Any, typed: Any) -> Any:
+    if saved.value is None and typed.data_type == "f" and saved.data_type == "n":
+        # A formula that was never calculated is not a blank.
+        return str(typed.value)
+    if isinstance(saved.value, int | float) and "%" in (saved.number_format or ""):
+        return f"{100 * saved.value:.12g}%"
+    return saved.value
+
+
+def _xls(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO())
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    for name in _wanted({sheet.name: not sheet.visibility for sheet in book.sheets()}, reading):
+        yield name, (list(map(value, row)) for row in book.sheet_by_name(name).get_rows())
