@@ -7,7 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from malariafit import yamlfile
 from malariafit.errors import InputError, suggestion
@@ -28,7 +28,7 @@ Intervention = Literal[
 # Names that a fit or a scenario gives a meaning of its own.
 RESERVED = (
     *FUNCTIONS,
-    *("growth", "effect", "dummy", "chain", "draw", "r0", "r0_first", "r0_last"),
+    *("growth", "effect", "day", "dummy", "chain", "draw", "r0", "r0_first", "r0_last"),
     *("reporting", "death_reporting", "testing_effect", "overdispersion", "death_overdispersion"),
     "trend_sd",
 )
@@ -57,7 +57,7 @@ class Parameter(Prior):
     unit: str = ""
     meaning: str = ""
     symbol: str = ""
-    maximum: float | None = None
+    maximum: PositiveFloat | None = None
 
 
 class Declaration(Strict):
@@ -74,7 +74,7 @@ class Declaration(Strict):
     flows: tuple[Flow, ...]
     outputs: dict[str, str]
     parameters: dict[str, Parameter]
-    without_control: dict[str, float] = {}
+    without_control: dict[str, NonNegativeFloat] = {}
     in_a_fit: dict[str, str] = {}
     interventions: dict[Intervention, dict[str, str]] = {}
 
@@ -129,6 +129,7 @@ def load_model(model: "str | Path | Model") -> Model:
     document = yamlfile.load(model_path(model))
     declaration = document.validate(Declaration)
     _check_names(declaration, document)
+    _check_starts(declaration, document)
     _check_flows(declaration, document)
     _check_expressions(declaration, document)
     name = re.sub(r"[^A-Za-z0-9_-]+", "_", document.path.stem).strip("-") or "model"
@@ -147,10 +148,19 @@ def _check_names(model: Declaration, document: Document) -> None:
             seen.add(name)
     for n, name in enumerate(model.infected):
         _require(name, model.compartments, "compartment", ("infected", n), document)
+        if name in model.infected[:n]:
+            raise document.error(("infected", n), f"'{name}' is listed twice", "Keep one.")
+    for name in model.outputs:
+        if not name.isidentifier() or name == "day" or name in model.compartments:
+            mend = "Use letters, digits and _, and neither 'day' nor a compartment's name."
+            raise document.error(("outputs", name), f"'{name}' cannot name an output", mend)
     for group in ("without_control", "in_a_fit"):
         for name in getattr(model, group):
             _require(name, model.parameters, "parameter", (group, name), document)
     for name, parameter in model.parameters.items():
+        if parameter.maximum is not None and parameter.default > parameter.maximum:
+            cause = f"the default of '{name}' lies above its maximum"
+            raise document.error(("parameters", name), cause, "Lower it.")
         if parameter.exceeds(parameter.maximum):
             cause = f"the prior of '{name}' lies above its maximum"
             raise document.error(("parameters", name), cause, "Lower it.")
@@ -163,6 +173,18 @@ def _check_names(model: Declaration, document: Document) -> None:
         raise document.error(("outputs",), "outputs has no prevalence", mend)
 
 
+def _check_starts(model: Declaration, document: Document) -> None:
+    for host, members in (("humans", model.humans), ("mosquitoes", model.mosquitoes)):
+        starts = [compartment.start for compartment in members.values()]
+        total = sum(starts)
+        if model.units == "counts" and total == 0:
+            mend = "Give each compartment a `start`, or set `units: shares`."
+            raise document.error((host,), f"there are no {host} at the start", mend)
+        if model.units == "shares" and (total > 1 + 1e-9 or (starts[0] and total < 1 - 1e-3)):
+            mend = "Make them add up to 1, or leave the first out and it takes the rest."
+            raise document.error((host,), f"the starting shares add up to {total:g}", mend)
+
+
 def _check_flows(model: Declaration, document: Document) -> None:
     for n, flow in enumerate(model.flows):
         ends = {key: name for key, name in (("from", flow.source), ("to", flow.target)) if name}
@@ -170,7 +192,11 @@ def _check_flows(model: Declaration, document: Document) -> None:
             raise document.error(("flows", n), "this flow goes nowhere", "Add `from` or `to`.")
         for key, name in ends.items():
             _require(name, model.compartments, "compartment", ("flows", n, key), document)
-        if len(ends) == 2 and (flow.source in model.humans) != (flow.target in model.humans):
+        if flow.source == flow.target:
+            cause = f"this flow leads from '{flow.source}' back to itself"
+            raise document.error(("flows", n), cause, "Mend `from` or `to`.")
+        hosts = (model.humans, model.mosquitoes)
+        if len(ends) == 2 and any((flow.source in h) != (flow.target in h) for h in hosts):
             cause = f"this flow turns '{flow.source}' into '{flow.target}', another kind of host"
             raise document.error(("flows", n), cause, "Keep a flow within one kind.")
         if flow.infection and flow.target not in model.infected:
@@ -184,6 +210,11 @@ def _check_flows(model: Declaration, document: Document) -> None:
         if not any(flow.infection and flow.target in members for flow in model.flows):
             mend = "Add the flow that infects them, with `infection: true`."
             raise document.error(("flows",), f"there is no infection flow for {host}", mend)
+    for group in ("humans", "mosquitoes", "other"):
+        for name in getattr(model, group):
+            if not any(name in (flow.source, flow.target) for flow in model.flows):
+                cause = f"no flow enters or leaves '{name}'"
+                raise document.error((group, name), cause, "Add its flows, or remove it.")
     if not any(flow.case and flow.target in model.humans for flow in model.flows):
         mend = "Add `case: true` to the human flow that surveillance counts."
         raise document.error(("flows",), "no flow is marked as a case", mend)

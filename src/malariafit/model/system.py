@@ -71,12 +71,17 @@ def published_system(model: Model) -> System:
     """The equations exactly as declared."""
     declared = model.declaration
     known: dict[str, sp.Expr] = {}
+
+    def real(text: str, *keys: str | int) -> sp.Expr:
+        expression = to_sympy(text, known)
+        if expression.has(sp.zoo, sp.nan, sp.I):
+            mend = "Look for a division by zero, or the root or log of a negative number."
+            raise model.document.error(keys, f"'{text}' is not a real number", mend)
+        return expression
+
     for name, text in declared.definitions.items():
-        known[name] = to_sympy(text, known)
-    flows = [to_sympy(flow.rate, known) for flow in declared.flows]
-    for n, rate in enumerate(flows):
-        if rate.has(sp.zoo, sp.nan, sp.I):
-            raise model.document.error(("flows", n), "this rate is not a real number", "Mend it.")
+        known[name] = real(text, "definitions", name)
+    flows = [real(flow.rate, "flows", n) for n, flow in enumerate(declared.flows)]
     remainders: dict[sp.Symbol, sp.Expr] = {}
     for host in (declared.humans, declared.mosquitoes):
         if declared.units == "shares":
@@ -86,7 +91,7 @@ def published_system(model: Model) -> System:
             remainders |= _remainder(list(host), size)
     names = [name for name in declared.compartments if symbol(name) not in remainders]
     rates = tuple(_net_flow(model, flows, name) for name in names)
-    outputs = {name: to_sympy(text, known) for name, text in declared.outputs.items()}
+    outputs = {name: real(text, "outputs", name) for name, text in declared.outputs.items()}
     return System(model, tuple(map(symbol, names)), remainders, tuple(flows), rates, outputs)
 
 

@@ -33,7 +33,12 @@ def disease_free(system: System) -> dict[sp.Symbol, sp.Expr]:
             cause = f"'{state}' fills even when nobody is infected, so R0 is not defined"
             mend = "Make every flow into it depend on an infected compartment."
             raise model.document.error(("infected",), cause, mend)
-    solutions = sp.solve(list(rates.values()), list(rates), dict=True) if rates else [{}]
+    try:
+        solutions = sp.solve(list(rates.values()), list(rates), dict=True) if rates else [{}]
+    except NotImplementedError:
+        cause = "the disease-free state has no formula"
+        mend = "Simplify the births and deaths of the uninfected compartments."
+        raise model.document.error(("flows",), cause, mend) from None
     # Logistic births also allow an empty population, which is not the state that is meant.
     solutions.sort(key=lambda solution: sum(value == 0 for value in solution.values()))
     if not solutions or set(solutions[0]) != set(rates):

@@ -1,0 +1,137 @@
+"""A published model as NumPy functions, at one set of parameter values."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from malariafit.errors import InputError
+from malariafit.model.declaration import Model
+from malariafit.model.system import published_system, symbol
+from malariafit.model.threshold import disease_free
+
+# The imaginary part of f(x + ih) is h f'(x) to rounding error, however badly x is scaled.
+COMPLEX_STEP = 1e-40
+
+
+def _function(model: Model, expressions: Sequence[sp.Expr]) -> Callable[..., list[Any]]:
+    declared = model.declaration
+    groups = [list(map(symbol, names)) for names in (declared.compartments, declared.parameters)]
+    # The generated code holds none of the user's names, which need not be valid in Python.
+    safe = {name: sp.Symbol(f"_{n}") for n, name in enumerate(groups[0] + groups[1])}
+    return sp.lambdify(
+        [[safe[name] for name in group] for group in groups],
+        [sp.S(expression).xreplace(safe) for expression in expressions],
+        [{"exp": np.exp, "log": np.log, "sqrt": np.sqrt}, "math"],
+        cse=True,
+        docstring_limit=0,
+    )
+
+
+def stacked(function: Callable[..., list[Any]], state: np.ndarray, values: Any) -> np.ndarray:
+    """A function's results as one array. Axes of `state` after its first are a batch."""
+    with np.errstate(all="ignore"):
+        results = function(state, values)
+    stack = np.empty((len(results), *state.shape[1:]), state.dtype)
+    for row, result in enumerate(results):
+        stack[row] = result
+    return stack
+
+
+class Structure:
+    """What does not depend on the values. A state lists every compartment, remainders too."""
+
+    def __init__(self, model: Model):
+        declared = model.declaration
+        self.model, self.system = model, published_system(model)
+        self.names = list(declared.compartments)
+        self.flows = _function(model, self.system.flows)
+        self.outputs = _function(model, list(self.system.outputs.values()))
+        self.free = np.array([symbol(name) in self.system.states for name in self.names])
+        self.infected = np.array([name in declared.infected for name in self.names])
+        groups = [declared.humans, declared.mosquitoes, *([name] for name in declared.other)]
+        self.groups = np.array([[name in group for name in self.names] for group in groups])
+        self.gains, losses = (
+            np.array([[getattr(f, end) == name for f in declared.flows] for name in self.names])
+            for end in ("target", "source")
+        )
+        self.change = self.gains.astype(float) - losses
+        self.infections = np.array([flow.infection for flow in declared.flows])
+        self.human_infections = self.infections & self.gains[self.groups[0]].any(axis=0)
+        # A full state is `embedding @ free states + totals`.
+        self.embedding = np.eye(len(self.names))[:, self.free]
+        self.totals = np.zeros(len(self.names))
+        for remainder, expression in self.system.remainders.items():
+            row = self.names.index(remainder.name)
+            self.totals[row] = float(expression.as_coeff_Add()[0])
+            self.embedding[row] = [float(expression.coeff(x)) for x in self.system.states]
+
+    @cached_property
+    def disease_free(self) -> Callable[..., list[Any]]:
+        found = disease_free(self.system)
+        full = [self.system.closed(symbol(name)).xreplace(found) for name in self.names]
+        return _function(self.model, full)
+
+    def complete(self, free: np.ndarray) -> np.ndarray:
+        return ((self.embedding @ free).T + self.totals).T
+
+    def sizes(self, state: np.ndarray) -> np.ndarray:
+        """For each compartment, the size of the host population that it belongs to."""
+        totals = self.groups @ state
+        return np.where(totals > 0, totals, 1.0) @ self.groups
+
+
+@cache
+def structure_of(model: Model) -> Structure:
+    return Structure(model)
+
+
+@dataclass(frozen=True)
+class Equations:
+    """`factor` multiplies every infection of humans: it is 1 for the model as given, and is the
+    parameter along which equilibria are followed."""
+
+    structure: Structure
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, model: Model, parameters: dict[str, float] | None = None) -> "Equations":
+        return cls(structure_of(model), np.array(list(model.values(parameters).values()), float))
+
+    def flows(self, state: np.ndarray, factor: Any = 1.0) -> np.ndarray:
+        flows = stacked(self.structure.flows, state, self.values)
+        flows[self.structure.human_infections] *= factor
+        return flows
+
+    def rates(self, state: np.ndarray, factor: float = 1.0) -> np.ndarray:
+        """The derivative of each free state."""
+        return self.structure.change[self.structure.free] @ self.flows(state, factor)
+
+    def jacobian(self, state: np.ndarray, factor: float = 1.0) -> np.ndarray:
+        nudged = state[:, None] + 1j * COMPLEX_STEP * self.structure.embedding
+        return self.rates(nudged, factor).imag / COMPLEX_STEP
+
+    def outputs(self, state: np.ndarray) -> dict[str, Any]:
+        results = stacked(self.structure.outputs, state, self.values)
+        return dict(zip(self.structure.system.outputs, results, strict=True))
+
+    @cached_property
+    def disease_free(self) -> np.ndarray:
+        state = stacked(self.structure.disease_free, self.structure.totals, self.values)
+        with np.errstate(all="ignore"):
+            if not (np.isfinite(state).all() and np.isfinite(self.jacobian(state)).all()):
+                raise self.error("has no disease-free state", "Keep births and deaths above zero.")
+        if (state < -1e-12 * self.structure.sizes(state)).any():
+            name = self.structure.names[state.argmin()]
+            raise self.error(f"has a negative '{name}' when free of disease", "Check its flows.")
+        return np.maximum(state, 0.0)
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return self.structure.sizes(self.disease_free)
+
+    def error(self, cause: str, mend: str) -> InputError:
+        return InputError(f"at these values {self.structure.model.name} {cause}", mend)

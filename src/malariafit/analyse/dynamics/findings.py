@@ -1,0 +1,91 @@
+"""An analysis in sentences, for the terminal and the page alike."""
+
+from malariafit.analyse.dynamics.analysis import Analysis
+from malariafit.analyse.dynamics.r0 import CriticalValue
+from malariafit.analyse.dynamics.stability import Equilibrium
+
+
+def label(equilibrium: Equilibrium) -> str:
+    if equilibrium.kind == "disease_free":
+        return "disease-free"
+    return f"endemic at {100 * equilibrium.prevalence:.4g}%"
+
+
+def eigenvalues(equilibrium: Equilibrium) -> list[str]:
+    return [
+        f"{real:.6g}"
+        + (f" {'+' if imaginary > 0 else '-'} {abs(imaginary):.6g}i" * bool(imaginary))
+        for real, imaginary in equilibrium.eigenvalues
+    ]
+
+
+def outcome(analysis: Analysis) -> str:
+    free, *endemic = analysis.equilibria
+    levels = " or ".join(f"{100 * each.prevalence:.4g}%" for each in endemic if each.stable)
+    if levels and free.stable:
+        return (
+            "It depends on the start: a little infection dies out, but enough of it settles with "
+            f"{levels} of people infectious."
+        )
+    if levels:
+        return f"Malaria persists, and settles with {levels} of people infectious."
+    if free.stable and not endemic:
+        return "Malaria dies out: the disease-free state is stable, and no endemic one was found."
+    if free.stable:
+        return "A little infection dies out. Endemic equilibria exist, but none is stable."
+    if abs(analysis.r0 - 1) < 1e-9:
+        return "R0 is at its threshold, where eigenvalues cannot decide stability."
+    return "No stable equilibrium was found, so the model may cycle or drift."
+
+
+def bifurcation(analysis: Analysis) -> str:
+    found = analysis.bifurcation
+    if found is None:
+        return "No amount of transmission to humans gives a simple threshold at R0 = 1."
+    text = (
+        f"R0 is 1 when transmission to humans is {found.factor:.6g} times its present value. "
+        f"There the Castillo-Chavez and Song coefficients are a = {found.a:.4g} and "
+        f"b = {found.b:.4g}, so "
+    ) + {
+        "forward": "the bifurcation is forward: endemic malaria grows from zero as R0 passes 1.",
+        "backward": "the bifurcation is backward: bringing R0 just below 1 may not end malaria.",
+        "undecided": "they cannot decide its direction: a is zero to rounding error.",
+    }[found.direction]
+    if found.lower_r0 is not None:
+        text += (
+            f" Endemic equilibria exist down to the lower threshold r0 = {found.lower_r0:.6g} "
+            f"(r0_cycle = {found.lower_r0**2:.6g})."
+        )
+    if not found.complete:
+        text += " The endemic branch could not be followed to its end, so more may lie beyond."
+    return text
+
+
+def global_check(analysis: Analysis) -> str:
+    check = analysis.global_check
+    ends = [
+        f"{count} ended {label(equilibrium)}"
+        for count, equilibrium in zip(check.settled, analysis.equilibria, strict=True)
+        if count
+    ]
+    if check.unsettled:
+        ends.append(f"{check.unsettled} had not settled when the run was stopped")
+    return (
+        f"Of {check.starts} runs from starts scattered over the feasible region, "
+        f"{' and '.join(ends)}. This is numerical evidence, not proof."
+    )
+
+
+def critical(found: CriticalValue) -> str:
+    if found.value is None:
+        low, high = found.r0_range
+        return (
+            f"No value of {found.parameter} from 0 to {found.searched_to:.3g} brings R0 to 1: "
+            f"r0 stays between {low:.6g} and {high:.6g}."
+        )
+    others = ", ".join(f"{value:.6g}" for value in found.crossings if value != found.value)
+    return (
+        f"R0 is 1 at {found.parameter} = {found.value:.6g} (now {found.current:.6g}), and below 1 "
+        f"just {'under' if found.r0_rises else 'over'} that."
+        + (f" It is also 1 at {others}." if others else "")
+    )

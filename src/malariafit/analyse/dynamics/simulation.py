@@ -1,0 +1,105 @@
+"""Trajectories of a model as published."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.integrate import ODEintWarning, odeint
+
+from malariafit.analyse.dynamics.equations import Equations
+from malariafit.errors import InputError, suggestion
+from malariafit.model.declaration import Model, load_model
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_DAYS = 1_000_000
+
+
+def simulate(
+    model: str | Path | Model,
+    days: int,
+    parameters: dict[str, float] | None = None,
+    start: dict[str, float] | None = None,
+) -> "pd.DataFrame":
+    """One row for each day from 0 to `days`: `day`, every compartment and every output.
+
+    `parameters` and `start` change the model's own parameter values and starting state.
+    """
+    import pandas as pd
+
+    if not (0 <= days <= MAX_DAYS and days == int(days)):
+        mend = f"Give a whole number from 0 to {MAX_DAYS:,}."
+        raise InputError(f"cannot simulate {days:g} days", mend)
+    equations = Equations.of(load_model(model), parameters)
+    structure = equations.structure
+    first, grid = _starting_state(equations, start or {}), np.arange(int(days) + 1)
+    sizes = structure.sizes(first)
+    # Infection can return from almost nothing, so it is followed far below the rest.
+    floor = np.where(structure.infected, 1e-40, 1e-18) * sizes
+    states = integrate(equations, first, grid, 1e-11, floor)
+    if states is None:
+        mend = "Look for a division by zero, an enormous rate or growth without limit."
+        raise equations.error("cannot be solved", mend)
+    negative = np.argwhere(states.T / sizes < -1e-9)
+    if len(negative):
+        day, column = negative[0]
+        mend = "Make every flow out of a compartment proportional to that compartment."
+        raise equations.error(f"takes '{structure.names[column]}' below zero on day {day}", mend)
+    states = np.maximum(states, 0.0)
+    columns = dict(zip(structure.names, states, strict=True))
+    return pd.DataFrame({"day": grid, **columns, **equations.outputs(states)})
+
+
+def integrate(
+    equations: Equations,
+    start: np.ndarray,
+    days: np.ndarray,
+    tolerance: float,
+    floor: np.ndarray,
+    inflow: np.ndarray | None = None,
+    max_steps: int = 50_000,
+) -> np.ndarray | None:
+    """The state on each day, one a column, or None if LSODA gives up."""
+    structure, values = equations.structure, list(equations.values)
+    free = structure.free
+    change, flows = structure.change[free], structure.flows
+    embedding, totals = structure.embedding, structure.totals
+    extra = 0.0 if inflow is None else inflow[free]
+
+    def rates(state: np.ndarray, _: float) -> Any:
+        return change.dot(flows(embedding.dot(state) + totals, values)) + extra
+
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("error", ODEintWarning)
+        try:
+            states = odeint(
+                rates,
+                start[free],
+                days,
+                Dfun=lambda state, _: equations.jacobian(structure.complete(state)),
+                rtol=tolerance,
+                atol=floor[free],
+                mxstep=max_steps,
+            )
+        except ODEintWarning:
+            return None
+    return structure.complete(states.T) if np.isfinite(states).all() else None
+
+
+def _starting_state(equations: Equations, changes: dict[str, float]) -> np.ndarray:
+    structure = equations.structure
+    model = structure.model
+    start = {name: each.start for name, each in model.declaration.compartments.items()}
+    for name, value in changes.items():
+        if name not in start:
+            raise InputError(f"{model.name} has no compartment '{name}'", suggestion(name, start))
+        if not 0 <= value < np.inf:
+            raise InputError(f"{name} cannot start at {value:g}", "Give a number of 0 or more.")
+    state = structure.complete(np.array(list((start | changes).values()))[structure.free])
+    for name, value, total in zip(structure.names, state, structure.totals, strict=True):
+        if value < -1e-9 * total or not np.isclose(changes.get(name, value), value):
+            cause = f"'{name}' is what the rest of its host leave of {total:g}, here {value:g}"
+            raise InputError(cause, "Set only the others, and keep their sum within that total.")
+    return np.maximum(state, 0.0)

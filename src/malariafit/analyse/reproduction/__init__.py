@@ -1,0 +1,1 @@
+"""The papers' printed figures, computed again. Only here are particular models named."""

@@ -1,0 +1,1 @@
+"""Pages about a model itself: its diagram, equations, analysis and published figures."""

@@ -1,0 +1,84 @@
+"""Charts of a model's analysis and trajectories."""
+
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from malariafit.analyse.dynamics.analysis import Analysis
+from malariafit.analyse.dynamics.bifurcation import Bifurcation
+from malariafit.model.declaration import Compartment
+from malariafit.report.style import BLACK, BLUE, GREY, PALETTE, RED, new_figure, plain_numbers
+
+DASHES = ("-", "--", "-.", ":")
+
+
+def bifurcation_figure(analysis: Analysis, branch: Bifurcation) -> Figure:
+    figure, axes = new_figure()
+    left = max(0.0, min(analysis.r0, branch.lower_r0 or 1, 1) - 0.25)
+    right = max(1.5, 1.15 * analysis.r0)
+    axes.plot([left, 1], [0, 0], color=BLUE, label="stable")
+    axes.plot([1, right], [0, 0], "--", color=RED, label="unstable")
+    for stable, run in groupby(range(len(branch.r0)), key=branch.stable.__getitem__):
+        places = list(run)
+        part = slice(max(places[0] - 1, 0), places[-1] + 1)
+        style, colour = ("-", BLUE) if stable else ("--", RED)
+        axes.plot(branch.r0[part], branch.prevalence[part], style, color=colour)
+    axes.axvline(analysis.r0, color=GREY, linewidth=0.8, zorder=0)
+    levels = [each.prevalence for each in analysis.equilibria]
+    axes.plot([analysis.r0] * len(levels), levels, "o", color=BLACK, ms=5, label="at these values")
+    if branch.lower_r0 is not None:
+        axes.axvline(branch.lower_r0, color=BLACK, linestyle=":", label="lower threshold")
+    shown = [p for r0, p in zip(branch.r0, branch.prevalence, strict=True) if r0 <= 1.3 * right]
+    top = 1.1 * max([*shown, *levels]) or 1.0
+    axes.set(xlim=(left, right), ylim=(-0.04 * top, top))
+    axes.set(xlabel="r0, as transmission to humans is varied", ylabel="People infectious (%)")
+    plain_numbers(axes.yaxis, percent=True)
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def elasticity_figure(elasticities: dict[str, float]) -> Figure:
+    ranked = dict(sorted(elasticities.items(), key=lambda item: abs(item[1])))
+    figure, axes = new_figure(height=0.7 + 0.2 * len(ranked))
+    colours = [RED if value > 0 else BLUE for value in ranked.values()]
+    axes.barh(list(ranked), list(ranked.values()), color=colours)
+    axes.axvline(0, color=BLACK, linewidth=0.8)
+    axes.set(xlabel="Change in r0 (%) for 1% more of the parameter", ylim=(-0.6, len(ranked) - 0.4))
+    axes.grid(axis="x")
+    return figure
+
+
+def hosts_figure(run: pd.DataFrame, panels: dict[str, dict[str, Compartment]]) -> Figure:
+    """A panel for each host, under the label of its vertical axis."""
+    heights = [max(2.3, 0.2 * len(members) + 0.4) for members in panels.values()]
+    figure, grid = new_figure(
+        len(panels), height=sum(heights) + 0.3, squeeze=False, sharex=True, height_ratios=heights
+    )
+    for axes, (label, members) in zip(grid[:, 0], panels.items(), strict=True):
+        names = [f"{name}: {each.meaning}"[:40].rstrip(": ") for name, each in members.items()]
+        lines(axes, run["day"], dict(zip(names, (run[name] for name in members), strict=True)))
+        axes.set(ylabel=label, ylim=(0, None))
+        plain_numbers(axes.yaxis)
+    grid[-1, 0].set_xlabel("Days")
+    return figure
+
+
+def shares_figure(days: pd.Series, shares: dict[str, pd.Series], label: str, log: bool) -> Figure:
+    figure, axes = new_figure(height=2.6)
+    lines(axes, days, shares)
+    axes.set(xlabel="Days", ylabel=label)
+    if log:
+        axes.set_yscale("log")
+    plain_numbers(axes.yaxis, percent=True)
+    return figure
+
+
+def lines(axes: Any, days: pd.Series, series: dict[str, pd.Series]) -> None:
+    drawn = [
+        axes.plot(days, values, DASHES[n % len(DASHES)], color=PALETTE[n % 7])[0]
+        for n, values in enumerate(series.values())
+    ]
+    axes.margins(x=0)
+    axes.legend(drawn, list(series), loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)

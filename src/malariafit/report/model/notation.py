@@ -1,0 +1,57 @@
+"""The symbol that stands for each name of a model, and the order in which names are written."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import sympy as sp
+
+from malariafit.model.declaration import DRIVER, Model
+
+_SUBSCRIPTS = dict(zip("0123456789aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
+
+
+@dataclass(frozen=True)
+class Notation:
+    symbols: dict[str, str]  # in writing order: parameters, definitions, compartments
+    compartments: frozenset[str]
+
+    @classmethod
+    def of(cls, model: Model) -> "Notation":
+        declared = model.declaration
+        wanted = {name: each.symbol or name for name, each in declared.parameters.items()}
+        wanted = wanted | {DRIVER: wanted.get(DRIVER, "m"), "growth": "g"}
+        wanted |= {name: name for name in (*declared.definitions, *declared.compartments)}
+        # One symbol for two things would make an equation wrong, so both keep their names.
+        uses = Counter(wanted.values())
+        symbols = {name: text if uses[text] == 1 else name for name, text in wanted.items()}
+        return cls(symbols, frozenset(declared.compartments))
+
+    def parts(self, name: str) -> tuple[str, str]:
+        """The base and the subscript: ρ_h and S1 have one, and human_death has none."""
+        text = self.symbols.get(name, name)
+        match = re.fullmatch(r"([^\W\d_])_(\w{1,3})|([^\W\d_]+)(\d+)", text)
+        return (match[1] or match[3], match[2] or match[4]) if match else (text, "")
+
+    def plain(self, name: str) -> str:
+        base, subscript = self.parts(name)
+        if all(character in _SUBSCRIPTS for character in subscript):
+            return base + "".join(_SUBSCRIPTS[character] for character in subscript)
+        return f"{base}_{subscript}"
+
+    def rank(self, expression: sp.Expr) -> list[int]:
+        """Sorts numbers first, then parameters as declared, then compartments."""
+        order = list(self.symbols)
+        places = (order.index(x.name) for x in expression.free_symbols if x.name in order)
+        return sorted(places, reverse=True)
+
+    def factor_rank(self, factor: sp.Expr) -> tuple[bool, bool, list[int]]:
+        """Within a product, brackets follow single parameters and compartments come last."""
+        varies = any(x.name in self.compartments for x in factor.free_symbols)
+        return varies, factor.as_base_exp()[0].is_Add != varies, self.rank(factor)
+
+    def terms(self, total: sp.Expr) -> list[tuple[bool, sp.Expr]]:
+        """Whether each term is subtracted, and its size. Gains come first."""
+        signed = [(term.as_coeff_Mul()[0] < 0, term) for term in sp.Add.make_args(total)]
+        signed.sort(key=lambda pair: (bool(pair[0]), self.rank(pair[1])))
+        return [(bool(minus), -term if minus else term) for minus, term in signed]

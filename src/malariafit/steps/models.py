@@ -1,0 +1,95 @@
+"""Pages about the models themselves. The command line imports this, so heavy imports wait."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+from malariafit.analyse.dynamics import command
+from malariafit.errors import InputError
+
+if TYPE_CHECKING:
+    from malariafit.analyse.dynamics.analysis import Analysis
+    from malariafit.model.declaration import Model
+    from malariafit.report.assets import Assets
+    from malariafit.report.blocks import Block
+
+DAYS_SIMULATED = 730
+
+
+def model_page(model: "Model", results: Path) -> None:
+    """Write `models/<name>/`, with a section on the fitted form for the main report."""
+    from malariafit.analyse.dynamics.analysis import analyse_model
+    from malariafit.report.assets import Assets
+    from malariafit.report.blocks import Section, links, save_sections
+    from malariafit.report.model.structure import fitted_equations
+
+    folder = f"models/{model.name}"
+    fitted = fitted_equations(model)
+    diagram = _write_analysis(analyse_model(model), Assets(results, folder))
+    more = links([("This model as published: R0, equilibria and more", f"{folder}/report.html")])
+    section = Section(model.title, [diagram, *fitted, more])
+    save_sections(results / folder / "sections.json", [section])
+
+
+def reproduction_page(results: Path) -> None:
+    """Write `reproduction/`, with a section on the thesis's R0 for the main report."""
+    from malariafit.analyse.reproduction import nets, thesis
+    from malariafit.report.assets import Assets
+    from malariafit.report.blocks import paragraph, save_sections
+    from malariafit.report.model import reproduction
+    from malariafit.report.page import write_page
+
+    assets, page = Assets(results, "reproduction"), "reproduction/report.html"
+    found, model = thesis.reproduce_thesis(), nets.nets_model()
+    sections = [
+        *reproduction.thesis_sections(found, thesis.compare_thesis(found), assets),
+        *reproduction.nets_sections(nets.compare_nets(model), nets.sweeps(model), assets),
+    ]
+    title = "The published figures, computed again"
+    write_page(results, page, title, [paragraph(reproduction.LEAD)], sections)
+    summary = reproduction.main_section(found, page)
+    save_sections(results / assets.folder / "sections.json", [summary])
+
+
+def add_analyse_arguments(parser: ArgumentParser) -> None:
+    """Those of the analysis itself, and `--page`."""
+    command.add_analyse_arguments(parser)
+    parser.add_argument(
+        "--page",
+        type=Path,
+        metavar="DIR",
+        help="also write DIR/report.html, with the diagram, equations and bifurcation diagram",
+    )
+
+
+def run_analyse(args: Namespace) -> None:
+    folder = args.page
+    if folder and (folder / "report.html").exists() and not (folder / "analysis.json").exists():
+        raise InputError("holds another report.html", "Give --page a folder of its own.", folder)
+    analysis = command.print_analysis(args)
+    if folder:
+        from malariafit.report.assets import Assets
+
+        try:
+            _write_analysis(analysis, Assets(folder))
+        except OSError as failure:
+            cause = f"cannot be written to ({failure.strerror})"
+            raise InputError(cause, "Give --page another folder.", folder) from None
+
+
+def _write_analysis(analysis: "Analysis", assets: "Assets") -> "Block":
+    """Returns the flow diagram, for other pages to show."""
+    from malariafit.analyse.dynamics.simulation import simulate
+    from malariafit.files import write_json
+    from malariafit.report.model import pages, structure
+    from malariafit.report.page import write_page
+
+    model = analysis.model
+    critical = [analysis.critical_value(name) for name in analysis.parameters]
+    run = simulate(model, DAYS_SIMULATED, analysis.parameters)
+    diagram = structure.diagram_block(model, assets)
+    sections = pages.sections(analysis, critical, run, diagram, assets)
+    write_json(assets.results / assets.folder / "analysis.json", analysis.content(critical))
+    page = str(PurePosixPath(assets.folder, "report.html"))
+    write_page(assets.results, page, model.title, pages.lead(analysis), sections)
+    return diagram
