@@ -41,10 +41,12 @@ def place_column(frame: Frame, taken: list[int], reading: Reading) -> int | None
     if plain and (not levels or frame.keys[plain[0]] not in ("name", "nom", "label", "area")):
         return plain[0]
     if levels:
-        return max([*plain, *levels], key=lambda n: (len(set(frame.cells(n))), levels.get(n, 0)))
+        finest = max(levels, key=lambda n: levels[n])
+        return max([finest, *plain], key=lambda n: len(set(frame.cells(n))))
     known = w.INDICATOR + w.PART + w.REMARK + w.VALUE + tuple(w.TIME)
     text = [n for n in free if frame.keys[n] not in known and not is_numeric(frame, n)]
     text = [n for n in text if not w.names_measure(frame.names[n])]
+    text = [n for n in text if not any(map(is_number, frame.cells(n)))]
     text = [n for n in text if n not in frame.matching(reading.source.value or "\0")]
     text = text or [n for n in free if frame.keys[n] in w.PLACE_CODE]
     if len(text) > 1 and not reading.source.place:
@@ -70,8 +72,10 @@ def one_indicator(frame: Frame, taken: list[int], reading: Reading) -> tuple[Fra
     if value and not frame.matching(value):
         wanted = [label for label in labels if w.fold(label) == w.fold(value)]
     else:
-        wanted = [label for label in labels if w.key(label) in w.ROLES.get(reading.role or "", ())]
-    if len(wanted) == 1:
+        wanted = [
+            label for label in labels if w.key(label) in w.ROLES.get(reading.role or "cases", ())
+        ]
+    if len(wanted) == 1 and len(labels) > 1:
         rows = [(line, row) for line, row in frame.rows if row[column] == wanted[0]]
         reading.note(f"Kept the rows of '{wanted[0]}'.")
         return replace(frame, rows=rows), wanted[0]
@@ -132,7 +136,8 @@ def _choose(measures: list[str], indicator: str | None, frame: Frame, reading: R
         raise NoSuchValue(f"there is no {role} column", "", reading.source.path)
     foreign = [m for r, keys in w.ROLES.items() if r not in (role, "survey") for m in called(keys)]
     rest = [m for m in measures if m not in foreign]
-    found = named or called(w.VALUE) or (rest if reading.role or rest else measures)
+    found = called((role,)) or named or called(("value",)) or called(w.VALUE)
+    found = found or (rest if reading.role or rest else measures)
     if len(found) == 1:
         return found[0]
     if found:

@@ -29,8 +29,8 @@ def read_periods(cells: dict[str, int], heading: str, reading: Reading) -> dict[
             cause = f"'{cell[:60]}' is not a period" if cell else "the period is blank"
             raise reading.error(f"{cause} (column '{heading}')", _SPELLINGS, cells[cell])
         periods[cell] = period
-    if short := next((text for text in spelled.values() if not re.search(r"\d{4}", text)), None):
-        reading.note(f"Two-digit years: '{short}' is read as in {_first(periods, short).year}.")
+    if short := next((cell for cell in cells if not re.search(r"\d{4}", cell)), None):
+        reading.note(f"Two-digit years: '{short}' is read as in {periods[short].start.year}.")
     if any(
         p.days == 7 and not re.search(r"\d\d\D\d\d?\D\d|[a-z]w\d", fold(c))
         for c, p in periods.items()
@@ -38,10 +38,6 @@ def read_periods(cells: dict[str, int], heading: str, reading: Reading) -> dict[
         reading.note("Numbered weeks are ISO weeks, Monday to Sunday.")
     widened = _widened({p.start for p in periods.values() if p.days == 1}, heading, reading)
     return {cell: widened[p.start] if p.days == 1 else p for cell, p in periods.items()}
-
-
-def _first(periods: dict[str, Period], text: str) -> date:
-    return (periods.get(text) or next(iter(periods.values()))).start
 
 
 def _respelled(cells: dict[str, int], heading: str, reading: Reading) -> dict[str, str]:
@@ -68,6 +64,9 @@ def _respelled(cells: dict[str, int], heading: str, reading: Reading) -> dict[st
     if any(int(m[2]) > 2 or len(m[2]) > 1 for m in halves):
         return written(f"{m[1]} W{m[2]} {m[3] or ''}" for m in halves)
     financial = every(r"(\d{4})(april|july|oct|nov)")
+    if {m[2] for m in financial} == {"nov"}:
+        cause = f"'{next(iter(cells))}' may be a month, or a year that starts or ends in that one"
+        raise reading.error(cause, "Write a range, such as 2014-11/2015-10.", min(cells.values()))
     if len({m[2] for m in financial}) == 1:
         reading.note(f"Periods like '{next(iter(cells))}' are DHIS2's financial years.")
         starts = [period.start for m in financial if (period := parse(m[0]))]

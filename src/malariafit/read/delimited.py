@@ -53,15 +53,10 @@ def _unmarked(raw: bytes, reading: Reading) -> str:
     if re.search(rb"[\x80-\xff]{4}", raw):
         mend = "Save it as UTF-8, or set `encoding`, such as `encoding: cp1251`."
         raise reading.error("the text is neither UTF-8 nor in a Western code page", mend, line)
-    sample = b" ".join(raw[max(line_start, 0) : line_start + 3] for line_start in _accents(raw))
+    sample = b" ".join(re.findall(rb".?[\x80-\xff]+.?", raw[:5_000_000]))
     best = max(_WESTERN, key=lambda name: len(_USUAL.findall(sample.decode(name, "replace"))))
     reading.note(f"The file is not UTF-8: read as {best}. If names look wrong, set `encoding`.")
     return best
-
-
-def _accents(raw: bytes) -> list[int]:
-    """Where the byte before each non-ASCII one stands, near the top of the file."""
-    return [found.start() - 1 for found in re.finditer(rb"[\x80-\xff]", raw[:5_000_000])]
 
 
 def _separator(text: str) -> str:

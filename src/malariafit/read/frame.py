@@ -16,6 +16,7 @@ from malariafit.read.reading import MAX_BYTES, MAX_CELLS, Line, Reading, Typed
 Heading = tuple[str, ...]
 """A column's heading, with an entry for each header row that says something about it."""
 _TITLE_ROWS = 100
+_ANNOTATION = re.compile(r"[-=_]+|#[a-zA-Z ].*|[(\[]\D*[)\]]|%|counts?|number|people|mm", re.I)
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
@@ -144,6 +145,8 @@ def _periods_across(row: list[str], below: list[list[str]]) -> bool:
     others = [cell for n, cell in enumerate(row) if n not in dated]
     if not dated or not below or any(map(is_number, others)) or dated == [0] or len(row) < 2:
         return False
+    if sum(map(is_part_of_year, below[0])) > 1:
+        return True
     if len(dated) == 1 and not any(map(w.names_place, others)):
         return False
     # A merged heading over two or three columns leaves blanks after it.
@@ -180,6 +183,11 @@ def _likely_header(lines: list[Line], reading: Reading) -> int:
         mend = "Start the table with a row of headings, such as location,period,cases."
         raise reading.error("no header row was found above rows of numbers", mend, lines[top][0])
     return top
+
+
+def _annotates(row: list[str]) -> bool:
+    """Whether `row` is a rule, a row of units, or the #tags of a humanitarian data set."""
+    return all(not cell or _ANNOTATION.fullmatch(cell) for cell in row)
 
 
 def _continues_header(row: list[str], above: list[str], column: int | None) -> bool:
@@ -226,12 +234,8 @@ def _frame(raw: list[Line], separator: str, reading: Reading) -> Frame:
     if first:
         reading.note(f"Skipped the title above line {lines[first][0]}.")
     levels = [row for _, row in lines[first:last]]
-    # Rows of #tags annotate humanitarian data sets; a repeated header comes from joined files.
-    rows = [
-        (line, row)
-        for line, row in lines[last:]
-        if row not in levels and not (row[0].startswith("#") and not any(map(is_number, row)))
-    ]
+    # A repeated header comes from files that were joined.
+    rows = [(line, row) for line, row in lines[last:] if row not in levels and not _annotates(row)]
     if not rows:
         raise reading.error("there are no rows below the header", "Add the data.", header_line)
     width = max(map(len, levels))

@@ -70,12 +70,18 @@ def _wanted(inputs: Inputs, data: DataSettings, locations: Sequence[str] | None)
 
 
 def _place(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: list[str]) -> Place:
-    rows = timeline.observed(inputs.cases.rows(name))
+    given = inputs.cases.rows(name)
+    rows = timeline.observed(given)
     if not rows:
         raise Unusable(inputs.cases.lacks(name, "cases"))
     if len(rows) < MIN_PERIODS:
         raise Unusable(f"It has counts for only {len(rows)} of the {MIN_PERIODS} periods needed")
-    periods, values = timeline.unbroken(rows, _absent(inputs.cases))
+    if data.cases.blank == "zero":
+        # A row marked as unknown must stay so, while an absent one becomes a zero.
+        span = [row for row in given if rows[0].period <= row.period <= rows[-1].period]
+        periods, values = timeline.unbroken(span, 0.0)
+    else:
+        periods, values = timeline.unbroken(rows, math.nan)
     cases = timeline.series(periods, _whole(values, "case", notes))
     if not np.nansum(cases.value):
         raise Unusable("It has no case in any period")

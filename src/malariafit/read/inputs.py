@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from malariafit.errors import InputError, suggestion
+from malariafit.errors import InputError
 from malariafit.read.frame import Frame, load
 from malariafit.read.names import Gazetteer
 from malariafit.read.parts import Row
@@ -31,7 +31,7 @@ class Input:
         where = f"The file {self.source.path.as_posix()} has no {what} for it"
         if self.gazetteer.find(name):
             return where
-        hint = suggestion(name, self.table.places)
+        hint = self.gazetteer.nearest(name)
         return f"{where}. {hint} `same_place` joins two names for one place"
 
 
@@ -65,7 +65,14 @@ def read_inputs(data: DataSettings, root: Path) -> Inputs:
         key = (source.path, source.sheet, source.encoding, source.blank)
         if key not in frames:
             frames[key] = load(reading)
-        return Input(read(reading, frames[key]), data.same_place)
+        table = read(reading, frames[key])
+        if role != "cases" and table.unnamed and len(cases.table.places) == 1:
+            (name,) = cases.table.places
+            table = read(
+                Reading(source.model_copy(update={"place": name}), root, role, by_name), frames[key]
+            )
+            table.reading.note(f"No column names the place, so it is taken to be '{name}'.")
+        return Input(table, data.same_place)
 
     def beside_cases(role: str) -> Input | None:
         # That a blank count is zero says nothing of a blank population.
@@ -75,7 +82,7 @@ def read_inputs(data: DataSettings, root: Path) -> Inputs:
         except NoSuchValue:
             return None
 
-    cases = given(data.cases, "cases")
+    cases: Input = given(data.cases, "cases")
     population = (
         given(data.population, "population") if data.population else beside_cases("population")
     )

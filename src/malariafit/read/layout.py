@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from malariafit.errors import suggestion
 from malariafit.read import words as w
-from malariafit.read.dates import read_periods
+from malariafit.read.dates import is_serial, read_periods
 from malariafit.read.frame import Frame, Heading
 from malariafit.read.numbers import is_number
 from malariafit.read.periods import Period, is_part_of_year, is_period, parse, split_heading
@@ -51,7 +51,7 @@ def periods_down(frame: Frame, reading: Reading) -> Frame:
     """`frame` with any periods in its headings moved into a column."""
     dated = {n: found for n, heading in enumerate(frame.headings) if (found := _dated(heading))}
     months_across = sum(is_part_of_year(period) for period, _ in dated.values()) > 1
-    if not frame.across and not (months_across and set(frame.keys) & set(w.YEAR)):
+    if not dated or not frame.across and not (months_across and set(frame.keys) & set(w.YEAR)):
         return frame
     others = [n for n in range(len(frame.headings)) if n not in dated]
     # The rest of the period may be in a column: a year beside Jan to Dec, or the reverse.
@@ -59,7 +59,7 @@ def periods_down(frame: Frame, reading: Reading) -> Frame:
     if rest is None and not months_across:
         rest = next((n for n in others if is_part_of_year(frame.rows[0][1][n])), None)
     kept = [n for n in others if n != rest and frame.keys[n] not in w.TIME]
-    dated = {n: found for n, found in dated.items() if w.key(found[1]) not in w.TOTAL}
+    dated = {n: found for n, found in dated.items() if w.key(found[1]) not in w.TOTAL} or dated
     if (
         (value := reading.source.value)
         and len(one := frame.matching(value)) == 1
@@ -78,8 +78,8 @@ def periods_down(frame: Frame, reading: Reading) -> Frame:
     rows = []
     for line, row in frame.rows:
         part = "" if rest is None else _with_unit(row[rest], frame.keys[rest])
-        for period, found in columns.items():
-            values = [row[found[name]] if name in found else "" for name in measures]
+        for period, own in columns.items():
+            values = [row[own[name]] if name in own else "" for name in measures]
             when = part if is_total(part) else f"{period} {part}".strip()
             rows.append((line, [*(row[n] for n in kept), when, *values]))
     headings = [*(frame.headings[n] for n in kept), ("period",), *((name,) for name in measures)]
@@ -99,7 +99,10 @@ def is_total(label: str) -> bool:
 
 
 def selected(frame: Frame, reading: Reading) -> Frame:
-    """The rows that meet the `where` conditions."""
+    """The rows that meet the `where` conditions, less those that DHIS2 marks as deleted."""
+    if "deleted" in frame.keys:
+        flag = frame.keys.index("deleted")
+        frame = replace(frame, rows=[r for r in frame.rows if w.fold(r[1][flag]) != "true"])
     for name, texts in reading.source.where.items():
         column = frame.column(name, reading)
         present = {w.fold(cell): cell for cell in frame.cells(column)}
@@ -143,7 +146,8 @@ def period_columns(frame: Frame, reading: Reading) -> list[int]:
 
     def dated(n: int) -> bool:
         cells = [cell for cell in frame.cells(n)[:200] if cell]
-        return 2 * sum(map(is_period, cells)) > len(cells)
+        named = frame.keys[n] in w.TIME
+        return 2 * sum(is_period(c) or named and is_serial(c) for c in cells) > len(cells)
 
     year, part = first(w.YEAR), first(w.WEEK + w.MONTH + w.QUARTER)
     part = part or [n for n in first(w.PERIOD) if is_part_of_year(frame.rows[0][1][n])]
@@ -174,7 +178,9 @@ def period_columns(frame: Frame, reading: Reading) -> list[int]:
     raise reading.error(cause, mend, frame.header_line)
 
 
-def with_periods(frame: Frame, columns: list[int], reading: Reading) -> tuple[Frame, list[Period]]:
+def with_periods(
+    frame: Frame, columns: list[int], place: int | None, reading: Reading
+) -> tuple[Frame, list[Period]]:
     """The rows that are about a period, and the period of each."""
     if len(columns) > 1:
         frame = filled_down(frame, columns[0], reading)
@@ -182,7 +188,9 @@ def with_periods(frame: Frame, columns: list[int], reading: Reading) -> tuple[Fr
     for line, row in frame.rows:
         cells = [row[n] for n in columns]
         text = _joined(cells, [frame.keys[n] for n in columns])
-        if any(map(is_total, cells)) or not all(cells) and any(map(is_total, row)):
+        # A row of totals may have added up the years as well.
+        summed = place is not None and w.key(row[place]) in w.TOTAL and not is_period(text)
+        if summed or any(map(is_total, cells)) or not all(cells) and any(map(is_total, row)):
             totals.append(line)
         elif not any(cells) and sum(map(bool, row)) == 1 and not any(map(is_number, row)):
             reading.note(f"Skipped line {line}, which holds only text.")

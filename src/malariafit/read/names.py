@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from malariafit.errors import suggestion
 from malariafit.read import words as w
 from malariafit.read.frame import Frame
 from malariafit.read.periods import Period
@@ -96,7 +97,9 @@ class Gazetteer:
             for first, others in same_place.items()
             for name in (first, *others)
         }
-        self._indexes = [(same, defaultdict(list)) for same in (str, w.fold, w.key)]  # type: ignore[var-annotated]
+        self._indexes: list[tuple[Callable[[str], str], dict[str, list[str]]]] = [
+            (same, defaultdict(list)) for same in (str, w.fold, w.key)
+        ]
         for same, index in self._indexes:
             for name in self.names:
                 index[same(name)].append(name)
@@ -108,6 +111,15 @@ class Gazetteer:
 
     def _one(self, name: str) -> str | None:
         for same, index in self._indexes:
-            if same(name) and len(found := index.get(same(name), ())) == 1:
-                return str(found[0])
+            if same(name) and len(found := index.get(same(name), [])) == 1:
+                return found[0]
         return None
+
+    def nearest(self, name: str) -> str:
+        """A suggestion for a name that is not here. Whole words count for more than letters."""
+        own = set(w.words(name))
+        others = {other: set(w.words(other)) for other in self.names}
+        if near := [other for other, words in others.items() if own <= words or words <= own]:
+            return f"Did you mean {' or '.join(map(repr, near[:3]))}?"
+        hint = suggestion(name, self.names)
+        return hint if hint.endswith("?") else f"It has {w.listed(self.names, 4)}."

@@ -115,12 +115,14 @@ def read_numbers(
             cause = f"'{cell}' in column '{heading}' is negative, which a count cannot be"
             raise reading.error(cause, "Correct it, or leave the cell empty if unknown.", line)
         numbers.append(number)
+    headings = {heading for _, _, heading in cells}
+    of = f" of '{headings.pop()}'" if len(headings) == 1 else ""
     if blanks and reading.source.blank == "zero":
-        reading.note(f"Blank cells read as zero: {blanks:,}.")
+        reading.note(f"Blank cells{of} read as zero: {blanks:,}.")
     elif blanks and reading.source.blank is None:
-        reading.note(f"Blank cells read as missing: {blanks:,}. `blank: zero` reads them as 0.")
+        reading.note(f"Blank cells{of} read as missing: {blanks:,}. `blank: zero` reads them as 0.")
     if marks:
-        reading.note(f"Cells marked NA or the like, read as missing: {marks:,}.")
+        reading.note(f"Cells{of} marked NA or the like, read as missing: {marks:,}.")
     if any(number.lower is not None for number in numbers):
         reading.note("Where a range in brackets follows a number, the value is the number.")
     return numbers

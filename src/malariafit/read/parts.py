@@ -55,7 +55,7 @@ def combined(
         copies = (
             kind == "rate" or kind == "population" and not (of_people and first.location in unequal)
         )
-        if copies and (columns or kind == "rate") and _agree(group):
+        if copies and _agree(group):
             reading.note(f"Rows that differ in {names or 'nothing'} repeat one value: taken once.")
             merged.append(next((row for row in group if not math.isnan(row.value)), first))
             continue

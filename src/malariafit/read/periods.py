@@ -89,7 +89,8 @@ def _tokens(text: str) -> tuple[str, list[int]]:
 
     Y is a year, n a small number, N a month's name, and Q, W, M, H and S are units.
     """
-    shape, numbers = "", []
+    shape = ""
+    numbers: list[int] = []
     for token in re.findall(r"\d+|[^\W\d_]+|[^-/.,_' ]", text):
         token = _ORDINALS.get(token, token)
         if token in MONTHS:

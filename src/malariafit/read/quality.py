@@ -94,7 +94,10 @@ def _surprises(cases: Series, step: Array) -> tuple[Array, Array]:
     elapsed = np.diff(cases.middle) / np.median(cases.days)
     surprise = step - np.median(step / elapsed) * elapsed
     scaled = surprise / np.sqrt(elapsed)
-    tame = np.abs(scaled) <= _WILD * _MAD_TO_SD * np.median(np.abs(scaled))
+    # A run of zeros says nothing of how much the counts vary when there are any.
+    tame = cases.value[1:] + cases.value[:-1] > 0
+    if tame.any():
+        tame &= np.abs(scaled) <= _WILD * _MAD_TO_SD * np.median(np.abs(scaled[tame]))
     others = np.maximum(tame.sum() - tame, 2)
     variance = (np.sum(scaled[tame] ** 2) - tame * scaled**2) / (others - 1)
     # Small counts bring noise of their own, which the rest of the series may not show.

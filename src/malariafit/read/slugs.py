@@ -40,7 +40,7 @@ def slugs(names: Iterable[str]) -> dict[str, str]:
     sharing = defaultdict(list)
     for name in dict.fromkeys(names):
         sharing[slug(name)].append(name)
-    result = {}
+    result: dict[str, str] = {}
     for short, rivals in sharing.items():
         plain = [name for name in rivals if re.fullmatch("[A-Za-z0-9 ]+", name)]
         result |= {name: short if [name] in (rivals, plain) else _hashed(name) for name in rivals}

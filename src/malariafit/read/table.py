@@ -1,5 +1,6 @@
 """One quantity read from one file, as a value for each place and period."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,7 @@ from malariafit.read.source import Source
 if TYPE_CHECKING:
     import pandas as pd
 
+_SCALED = re.compile(r"%|\b(thousands|millions|milliers|per 1|pour 1|rate|taux)|[(' ]000s?\b")
 _KINDS = {"cases": "count", "deaths": "count", "tests": "count", "population": "population"}
 
 
@@ -30,6 +32,8 @@ class Table:
     measure: str
     frame: Frame
     reading: Reading
+    unnamed: bool
+    """Whether neither the file nor the settings say which place it is about."""
 
     @property
     def rows(self) -> list[Row]:
@@ -54,7 +58,7 @@ def read(reading: Reading, frame: Frame | None = None) -> Table:
     if place is not None:
         frame = layout.filled_down(frame, place, reading)
     frame, indicator = columns.one_indicator(layout.selected(frame, reading), taken, reading)
-    frame, periods = layout.with_periods(frame, when, reading)
+    frame, periods = layout.with_periods(frame, when, place, reading)
     values = columns.value_columns(frame, taken, place, indicator, reading)
     reading.limit(len(frame.rows) * len(values.places), MAX_VALUES, "values")
     names = [None] * len(periods) if place is None else place_names(frame, place, periods, reading)
@@ -65,6 +69,9 @@ def read(reading: Reading, frame: Frame | None = None) -> Table:
         if (name := own or named)
     ]
     kind = _kind(values.measure, reading)
+    if reading.role in _KINDS and _SCALED.search(w.fold(values.measure)):
+        cause = f"'{values.measure}' is a rate or is scaled, and plain numbers of people are needed"
+        raise reading.error(cause, "Convert it, or choose another `value`.", frame.header_line)
     texts = [(line, row[column], frame.names[column]) for _, _, line, row, column in cells]
     numbers = read_numbers(texts, frame.separator, kind != "rate", reading)
     rows = [
@@ -85,7 +92,8 @@ def read(reading: Reading, frame: Frame | None = None) -> Table:
         chosen.append(f"the place is '{frame.names[place]}'")
     if chosen and not {frame.keys[n] for n in [*taken, *values.places]} <= _plain(reading):
         reading.note(f"Columns: {'; '.join(chosen)}.")
-    return Table(places, values.measure, frame, reading)
+    unnamed = place is None and not reading.source.place and [*places] == [reading.source.path.stem]
+    return Table(places, values.measure, frame, reading, unnamed)
 
 
 def _plain(reading: Reading) -> set[str]:

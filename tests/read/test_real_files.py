@@ -1,0 +1,49 @@
+"""Files as their owners saved them. They cannot be redistributed, so these skip without them."""
+
+from pathlib import Path
+
+import pytest
+
+from malariafit.read.ingest import ingest
+from malariafit.read.source import DataSettings
+from malariafit.read.table import read_table
+
+REAL = Path(__file__).parents[3] / "shared" / "data" / "real"
+DHIMS, ECUADOR = "ghana_dhims_monthly_2015_2024.csv", "ecuador_eloro_monthly.csv"
+pytestmark = pytest.mark.skipif(not REAL.is_dir(), reason="the real files are not here")
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "place", "year", "count", "total"),
+    [
+        (DHIMS, {"value": "Upper East|pos"}, None, None, 120, 2_708_550),
+        (DHIMS, {"value": "pos"}, "Upper East", None, 120, 2_708_550),
+        ("ghana_census_regions.csv", {}, "Greater Accra", 2021, 1, 5_455_692),
+        ("ghana_dhs_rdt_prevalence_region.csv", {}, "Greater Accra", 2014, 1, 11.8),
+        ("who_gho_confirmed_wide.csv", {}, "Ghana", None, 18, 55_262_082),
+        ("worldbank_population_wide.csv", {}, "Ghana", 2016, 1, 28_206_728),
+        ("malawi_dhis2_pivot_rdt.csv", {}, None, None, None, 71_879_442),
+        ("laos_dhis2_analytics_dengue.json", {}, None, None, 707, 15_656),
+        (ECUADOR, {"location": "Canton", "value": "cases"}, None, None, None, 62_120),
+        (ECUADOR, {"where": "parasite=Vivax"}, None, None, None, 33_610),
+        (ECUADOR, {}, "Piñas", None, 348, 808),
+    ],
+)
+def test_known_totals(file, options, place, year, count, total):
+    table = read_table(REAL / file, **options)
+    table = table[table.location == place] if place else table
+    table = table[table.start.dt.year == year] if year else table
+    assert table.value.sum() == total
+    assert count in (None, table.value.count())
+
+
+def test_climate():
+    table = read_table(REAL / "ghana_climate_monthly_region.csv", value="rain_mm_day")
+    assert (table.location.nunique(), table.start.nunique(), len(table)) == (16, 132, 16 * 132)
+
+
+def test_ecuador_adds_cases_and_not_people():
+    result = ingest(DataSettings(cases=ECUADOR), None, REAL)
+    machala = next(place for place in result.places if place.slug == "machala")
+    assert (machala.cases.value[0], machala.population.value[0]) == (4 + 53, 157_607)
+    assert [place.name for place in result.skipped] == ["Chilla"]
