@@ -40,7 +40,7 @@ def _r0(analysis: Analysis) -> list[str]:
         f"r0_cycle = {analysis.r0_cycle:.7g} (its square: human cases per human case)",
     ]
     if analysis.r0_cycle_formula:
-        lines.append(f"r0_cycle = {analysis.r0_cycle_formula}")
+        lines.append("r0_cycle = " + analysis.r0_cycle_formula.replace("*", " * "))
     else:
         lines.append("R0 has no short formula here; it is the spectral radius of F V^-1.")
     if analysis.r0_without_control is not None:

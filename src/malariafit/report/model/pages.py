@@ -77,13 +77,13 @@ def _critical(analysis: Analysis, critical: list[CriticalValue], assets: Assets)
         (
             found.parameter,
             f"{found.current:.6g}",
-            analysis.elasticities.get(found.parameter),
             ", ".join(f"{value:.6g}" for value in found.crossings)
             or f"none from 0 to {found.searched_to:.2g}",
+            analysis.elasticities.get(found.parameter),
         )
         for found in critical
     ]
-    table = pd.DataFrame(rows, columns=["Parameter", "Now", "Elasticity of r0", "R0 is 1 at"])
+    table = pd.DataFrame(rows, columns=["Parameter", "Now", "R0 is 1 at", "Elasticity of r0"])
     caption = (
         "The value of each parameter that brings R0 to 1 while the others stay as they are. "
         "A value that exists in the equations may be out of reach in practice."
