@@ -1,0 +1,90 @@
+"""Whether a run of several ensembles can be trusted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from malariafit.fit import arviz_bridge
+from malariafit.fit.settings import McmcSettings
+from malariafit.read.place import Array
+
+
+@dataclass(frozen=True)
+class Convergence:
+    rhat_max: float
+    ess_bulk_min: float
+    ess_tail_min: float
+    autocorrelation_time: float  # the longest, in steps
+    kept_steps: int
+    total_steps: int
+    walkers: int  # in each ensemble
+    stuck_walkers: int  # in the kept run
+    restarted_walkers: int  # in the warm-up
+    solver_failures: int
+    evaluations: int
+    problems: list[str]  # the tests that were failed, in words
+
+    @property
+    def converged(self) -> bool:
+        return not self.problems
+
+    @property
+    def ess_min(self) -> float:
+        return min(self.ess_bulk_min, self.ess_tail_min)
+
+
+def autocorrelation_time(chain: Array) -> float:
+    """The longest integrated time of `chain[step, walker, quantity]`, with Sokal's window.
+
+    emcee's estimate centres each walker on its own mean, which hides one that sits apart from the
+    rest. This centres all on their common mean.
+    """
+    steps, longest = len(chain), 1.0
+    for values in np.moveaxis(chain, 2, 0):
+        spectrum = fft.rfft(values - values.mean(), fft.next_fast_len(2 * steps), axis=0)
+        power = (spectrum.real**2 + spectrum.imag**2).sum(axis=1)
+        covariance = fft.irfft(power, fft.next_fast_len(2 * steps))[:steps]
+        if covariance[0] == 0:
+            return float(steps)
+        times = 2 * np.cumsum(covariance / covariance[0]) - 1
+        window = np.flatnonzero(np.arange(steps) >= 5 * times)
+        longest = max(longest, times[window[0]] if len(window) else times.max())
+    return float(longest)
+
+
+def stuck(log_density: Array, size: int) -> np.ndarray:
+    """Which walkers of `log_density[step, walker]` stood still for its whole second half, or stayed
+    further below the others than a posterior of `size` dimensions allows."""
+    late = log_density[len(log_density) // 2 :]
+    low = np.median(late) - 10 - 4 * np.sqrt(size / 2)
+    return (np.ptp(late, axis=0) == 0) | (late.max(axis=0) < low)
+
+
+def mixing(draws: Array) -> tuple[float, float, float]:
+    """The worst R-hat, bulk ESS and tail ESS of `draws[ensemble, walker, step, quantity]`.
+
+    An ensemble is one chain. For R-hat its draws are in time order, so that splitting shows drift.
+    For ESS each walker's are together, so that their autocorrelation counts. ArviZ sees the second
+    order in posterior.nc, so R-hat is held to the worse of the two.
+    """
+    shape = (len(draws), -1, draws.shape[-1])
+    by_walker, by_time = draws.reshape(shape), draws.swapaxes(1, 2).reshape(shape)
+    return (
+        float(np.max([arviz_bridge.rhat(order) for order in (by_time, by_walker)])),
+        float(arviz_bridge.ess_bulk(by_walker).min()),
+        float(arviz_bridge.ess_tail(by_walker).min()),
+    )
+
+
+def shortfalls(
+    settings: McmcSettings, rhat: float, ess: float, times: float, stuck_walkers: int
+) -> list[str]:
+    needed = settings.autocorrelation_times
+    tests = {
+        f"R-hat is {rhat:.3f}, above {settings.rhat:g}": rhat <= settings.rhat,
+        f"the effective sample size is {ess:,.0f}, below {settings.ess:,.0f}": ess >= settings.ess,
+        f"the run spans {times:.0f} autocorrelation times, below {needed:g}": times >= needed,
+        f"{stuck_walkers} walkers are stuck": not stuck_walkers,
+    }
+    return [problem for problem, passed in tests.items() if not passed]

@@ -1,0 +1,159 @@
+"""The time axis of a fit: where inputs are tabulated, and the curves they are made of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from malariafit.fit.settings import FitSettings, Trend
+from malariafit.model.solver import Grid
+from malariafit.read.place import YEAR_DAYS, Array, Covariate, Place, Series, day_number
+
+RUN_IN_YEARS = 2
+MAX_KNOTS = 40
+
+
+@dataclass(frozen=True)
+class Design:
+    """Matrices have a row for each node. Periods are the data's, then any to be forecast."""
+
+    periods: Series
+    grid: Grid
+    bounds: np.ndarray  # the node at which each period starts, then the one at which the last ends
+    last_node: int  # where the data end
+    knots: Array  # day numbers
+    trend: Array  # a natural cubic spline through the knots, level outside the data
+    waves: Array  # the sine and cosine of each harmonic, then each covariate
+    harmonics: int
+    log_tests: Array | None  # tests per head in each segment, relative to the last year
+    years: Array  # [year, node]: weights that average over each year, counted back from the end
+    first_year: Array  # [node]: the same for the first year
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The day numbers at which the data start and end."""
+        return self.grid.nodes[self.bounds[0]], self.grid.nodes[self.last_node]
+
+    @property
+    def growth(self) -> float:
+        """The population's mean growth a day."""
+        inside = slice(self.bounds[0], self.last_node)
+        return float(np.average(self.grid.growth[inside], weights=np.diff(self.grid.nodes)[inside]))
+
+    def totals(self, by_segment: Array) -> Array:
+        """Sums over each period."""
+        return np.add.reduceat(by_segment, self.bounds[:-1], axis=0)
+
+
+def averaging(nodes: Array, start: float, end: float) -> Array:
+    """Weights on the nodes that give the mean, between two days, of what is linear between them."""
+    low, high = np.clip(start, nodes[:-1], nodes[1:]), np.clip(end, nodes[:-1], nodes[1:])
+    along = ((low + high) / 2 - nodes[:-1]) / np.diff(nodes)
+    weights = np.append((high - low) * (1 - along), 0) + np.append(0, (high - low) * along)
+    return weights / weights.sum()
+
+
+def with_future(cases: Series, horizon: int) -> Series:
+    """The series with `horizon` more periods, all missing."""
+    after, count = cases.end[-1] + np.timedelta64(1, "D"), np.arange(horizon + 1)
+    months = round(float(np.median(cases.days)) / YEAR_DAYS * 12)
+    month = after.astype("datetime64[M]")
+    if np.median(cases.days) > 28 and (after - month).astype(int) < 28:
+        edges = (month + months * count).astype("datetime64[D]") + (after - month)
+    else:
+        edges = after + round(float(np.median(cases.days))) * count
+    return Series(
+        np.append(cases.start, edges[:-1]),
+        np.append(cases.end, edges[1:] - np.timedelta64(1, "D")),
+        np.append(cases.value, np.full(horizon, np.nan)),
+    )
+
+
+def build_design(place: Place, trend: Trend, settings: FitSettings, horizon: int = 0) -> Design:
+    periods = with_future(place.cases, horizon)
+    edges = np.append(day_number(periods.start), day_number(periods.end[-1]) + 1)
+    start, end = edges[0], edges[len(place.cases)]
+    per_year = place.cases.per_year
+    harmonics = min(settings.harmonics, (per_year - 1) // 2)
+
+    longest = 92 if per_year == 1 else 16
+    cuts = edges if per_year == 1 else np.append(start - RUN_IN_YEARS * YEAR_DAYS, edges)
+    pieces = [
+        np.linspace(low, high, int(np.ceil((high - low) / longest)), endpoint=False)
+        for low, high in zip(cuts[:-1], cuts[1:], strict=True)
+    ]
+    nodes = np.concatenate([*pieces, cuts[-1:]])
+    people = place.people(nodes)
+    # A shrinking population is taken to be emigrating, which changes nobody's share.
+    grid = Grid(nodes, people, np.maximum(np.diff(np.log(people)) / np.diff(nodes), 0))
+    bounds = np.searchsorted(nodes, edges)
+
+    years = (end - start) / YEAR_DAYS
+    spacing = settings.knot_years or max(2 if per_year == 1 else 1, years / (MAX_KNOTS - 1))
+    knots = np.linspace(start, end, 1 if trend == "none" else max(1, round(years / spacing)) + 1)
+    spline = np.ones((len(nodes), 1))
+    if len(knots) > 1:
+        spline = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")(nodes.clip(start, end))
+
+    angle = 2 * np.pi * nodes / YEAR_DAYS
+    waves = [wave(k * angle) for k in range(1, harmonics + 1) for wave in (np.sin, np.cos)]
+    for covariate in place.covariates.values():
+        waves.append(_standardised(covariate, nodes, start, end, longest))
+
+    closes = end - YEAR_DAYS * np.arange(max(1, int(years + 0.02)))[::-1]
+    yearly = np.array([averaging(nodes, max(start, day - YEAR_DAYS), day) for day in closes])
+    return Design(
+        periods=periods,
+        grid=grid,
+        bounds=bounds,
+        last_node=int(bounds[len(place.cases)]),
+        knots=knots,
+        trend=spline,
+        waves=np.array(waves).reshape(-1, len(nodes)).T,
+        harmonics=harmonics,
+        log_tests=_log_tests(place, nodes, end),
+        years=yearly,
+        first_year=averaging(nodes, start, min(end, start + YEAR_DAYS)),
+    )
+
+
+def _standardised(
+    covariate: Covariate, nodes: Array, start: float, end: float, window: int
+) -> Array:
+    """A lagged covariate in standard deviations. Where it is unknown, as it is after the cases
+    end, it takes its usual value for the time of year."""
+    days = np.arange(nodes[0] - window, nodes[-1] + window + 1)
+    source = days - covariate.lag_days
+    series = covariate.series.select(day_number(covariate.series.end) < end)
+    if not len(series):
+        return np.zeros(len(nodes))
+    row = np.searchsorted(day_number(series.start), source, side="right") - 1
+    daily = np.where(
+        (row >= 0) & (source < day_number(series.end)[row] + 1), series.value[row], np.nan
+    )
+    known = np.isfinite(daily)
+    if not known.any():
+        return np.zeros(len(nodes))
+    week = (source % YEAR_DAYS / YEAR_DAYS * 52).astype(int)
+    seen = np.bincount(week[known], minlength=52)
+    usual = np.bincount(week[known], daily[known], minlength=52) / np.maximum(seen, 1)
+    daily = np.where(known, daily, np.where(seen, usual, daily[known].mean())[week])
+    running = np.cumsum(daily)
+    after, before = (np.interp(nodes + side * window / 2, days, running) for side in (1, -1))
+    values = (after - before) / window
+    inside = values[(nodes >= start) & (nodes <= end)]
+    varies = inside.std() > 1e-9 * np.abs(inside).max()
+    return (values - inside.mean()) / inside.std() if varies else np.zeros(len(nodes))
+
+
+def _log_tests(place: Place, nodes: Array, end: float) -> Array | None:
+    if place.tests is None or not (known := place.tests.value > 0).any():
+        return None
+    tests = place.tests
+    rate = np.log(tests.value[known] / tests.days[known] / place.people(tests.middle[known]))
+    rate = np.interp(tests.middle, tests.middle[known], rate)
+    rate -= rate[-tests.per_year :].mean()
+    middle = (nodes[:-1] + nodes[1:]) / 2
+    # After the data end, testing repeats its last year.
+    middle -= YEAR_DAYS * np.ceil(np.maximum(middle - end, 0) / YEAR_DAYS)
+    return rate[np.maximum(np.searchsorted(day_number(tests.start), middle) - 1, 0)]

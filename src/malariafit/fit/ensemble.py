@@ -1,0 +1,109 @@
+"""One emcee ensemble, with its own random numbers and its own learned move."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import emcee
+import numpy as np
+
+from malariafit.errors import FitError
+from malariafit.fit.convergence import autocorrelation_time, stuck
+from malariafit.fit.move import TransportMove
+from malariafit.fit.transport import Transport
+from malariafit.read.place import Array
+
+MAX_RECORDS = 600
+DIFFERENTIAL_SHARE = 0.04
+
+
+@dataclass(frozen=True)
+class Target:
+    """A density to sample. Its functions take and give points as columns."""
+
+    log_density: Callable[[Array], Array]
+    draw_start: Callable[[int, np.random.Generator], Array]
+    head: int  # how many leading coordinates the others may bend around
+    scales: int = 0  # how many of those set the others' spread
+    derived: Callable[[Array], Array] | None = None  # further quantities that must converge
+
+
+class Ensemble:
+    def __init__(self, target: Target, walkers: int, rng: np.random.Generator):
+        self.target, self.rng = target, rng
+        self.failures = self.evaluations = self.restarted = 0
+        cloud = target.draw_start(4000, rng).T
+        # Differential evolution needs twice as many walkers as dimensions.
+        walkers = max(walkers, 16 * int(np.ceil(cloud.shape[1] / 8)))
+        self.move = TransportMove(Transport.learn(cloud, target.head, target.scales, len(cloud)))
+        moves = [(self.move, 1 - DIFFERENTIAL_SHARE), (emcee.moves.DEMove(), DIFFERENTIAL_SHARE)]
+        self.sampler = emcee.EnsembleSampler(
+            walkers, cloud.shape[1], self._log_density, moves=moves, vectorize=True
+        )
+        # emcee takes no seed, and its setter hides errors, so the state is read back.
+        seeded = np.random.RandomState(rng.integers(2**32)).get_state()
+        self.sampler.random_state = seeded
+        assert np.array_equal(self.sampler.random_state[1], seeded[1])  # type: ignore[literal-required]
+        self._lessons: list[tuple[Array, float]] = []  # draws, and their effective number
+        self.state = self._first_state(cloud, walkers)
+        self._forget()
+
+    def _log_density(self, points: Array) -> Array:
+        values = self.target.log_density(points.T)
+        failed = np.isnan(values)
+        self.evaluations += len(values)
+        self.failures += int(failed.sum())
+        return np.where(failed, -np.inf, values)
+
+    def _first_state(self, cloud: Array, walkers: int) -> emcee.State:
+        """A cloud wider than the posterior should be, and off centre in a direction of its own."""
+        centre = cloud.mean(axis=0)
+        points = cloud + (cloud - centre) / 4 + (cloud[-1] - centre) / 2
+        for count in (walkers, 4 * walkers, len(points)):
+            density = self._log_density(points[:count])
+            if len(usable := np.flatnonzero(np.isfinite(density))[:walkers]) == walkers:
+                return emcee.State(points[usable], log_prob=density[usable])
+        raise FitError("the model has no solution around the least-squares optimum")
+
+    def _forget(self) -> None:
+        self.steps, self.thinning = 0, 1
+        self._records: list[Array] = []
+
+    @property
+    def chain(self) -> Array:
+        """[record, walker, coordinate] since the last adaptation, every `thinning` steps."""
+        return np.array([record[:, 1:] for record in self._records])
+
+    @property
+    def stuck(self) -> np.ndarray:
+        return stuck(np.array([record[:, 0] for record in self._records]), self.sampler.ndim)
+
+    def run(self, steps: int) -> None:
+        options = {"iterations": steps, "store": False, "skip_initial_state_check": True}
+        for state in self.sampler.sample(self.state, **options):
+            self.steps += 1
+            if self.steps % self.thinning == 0:
+                self._records.append(np.column_stack([state.log_prob, state.coords]))
+            if len(self._records) == MAX_RECORDS:
+                self._records, self.thinning = self._records[1::2], 2 * self.thinning
+        self.state = state
+
+    def adapt(self) -> None:
+        """Learn from the run so far, restart stuck walkers beside others, and discard the run."""
+        lost = self.stuck
+        if lost.mean() < 0.5:
+            donors = self.rng.choice(np.flatnonzero(~lost), lost.sum())
+            self.state.coords[lost] = self.state.coords[donors]
+            self.state.log_prob[lost] = self.state.log_prob[donors]
+            self.restarted += int(lost.sum())
+        else:
+            lost[:] = False
+        # The first run still remembers its start; later ones add to what came before.
+        chain = self.chain[0 if self._lessons else len(self._records) // 2 :, ~lost]
+        time = autocorrelation_time(chain[..., : self.target.head + 1])
+        points = chain[:: max(1, int(time / 3), chain[..., 0].size // 8000)]
+        lesson = points.reshape(-1, self.sampler.ndim), chain[..., 0].size / time
+        self._lessons = [*self._lessons[-2:], lesson]
+        points, effective = zip(*self._lessons, strict=True)
+        shape = self.target.head, self.target.scales
+        self.move.adapt(Transport.learn(np.vstack(points), *shape, sum(effective)))
+        self._forget()

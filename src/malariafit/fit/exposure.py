@@ -1,0 +1,66 @@
+"""From a level of incidence to the exposure that would sustain it.
+
+Case counts identify incidence, whatever the biological rates are. Placing the trend there makes
+the posterior nearly Gaussian. At equilibrium, incidence = exposure / (a + b * exposure): exactly so
+when everyone is bitten alike, and closely near the points where a and b are measured otherwise.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.model.solver import Array, Solver
+
+# The share of the ceiling, 1 / b, at which the prior on the level ends, and how softly.
+CEILING_SHARE, SOFTNESS = 0.9, 0.03
+# Infections a day for a person with no immunity. It is far above any in the field, and keeps a
+# wild proposal from costing a million steps.
+MAX_FORCE = 3.0
+_REFINEMENTS = 3
+
+
+@dataclass(frozen=True)
+class Response:
+    """One curve for each member of a batch. Incidence is true cases per person per day."""
+
+    a: Array
+    b: Array
+    log_largest: Array
+
+    @classmethod
+    def near(cls, solver: Solver, parameters: Array, growth: float, incidence: Array) -> "Response":
+        """The curve through the equilibrium at `incidence` and one at about half its exposure."""
+        per_force = 1 / solver.infectivity(parameters, growth)
+        log_largest, state = np.log(MAX_FORCE * per_force), None
+
+        def cost(exposure: Array) -> Array:
+            nonlocal state
+            state, cases = solver.equilibrium(parameters, growth, exposure, state)
+            return exposure / cases
+
+        exposure = 2 * np.minimum(incidence, 0.1) * per_force
+        high = cost(exposure)
+        for _ in range(_REFINEMENTS):
+            low = cost(0.4 * exposure)
+            slope = np.maximum((high - low) / (0.6 * exposure), 0)
+            curve = cls(high - slope * exposure, slope, log_largest)
+            exposure = np.exp(curve.log_exposure(np.log(incidence)))
+            high = cost(exposure)
+            if not (np.abs((curve.a + curve.b * exposure) / high - 1) > 1e-7).any():
+                break
+        return curve
+
+    def log_exposure(self, log_incidence: Array) -> Array:
+        share = np.minimum(self.b * np.exp(log_incidence), 0.98)
+        return np.minimum(log_incidence + np.log(self.a / (1 - share)), self.log_largest)
+
+    def excess(self, peak: Array, first: Array, r0_first: Array) -> Array:
+        """How far a point lies outside the prior, in standard deviations.
+
+        The peak incidence must be under the ceiling. And the first must be an equilibrium with R0
+        above 1: where a model bifurcates backward, a low one with R0 below 1 is unstable.
+        """
+        above = np.log(np.maximum(self.b * peak / CEILING_SHARE, 1))
+        # R0 nears 1 as incidence nears 0, so its shortfall is measured against the incidence.
+        below = np.maximum(1 - r0_first**2, 0) / (self.b * first + 1e-5)
+        return np.hypot(above, below) / SOFTNESS

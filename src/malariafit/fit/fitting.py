@@ -1,0 +1,133 @@
+"""The whole fit: least squares, then MCMC from around its optimum."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+
+import numpy as np
+
+from malariafit.fit.convergence import Convergence
+from malariafit.fit.least_squares import Optimum, least_squares
+from malariafit.fit.observations import draw_counts
+from malariafit.fit.problem import Problem, Solution
+from malariafit.fit.quantities import headline
+from malariafit.fit.settings import McmcSettings
+from malariafit.read.place import Array
+
+_BATCH = 1024
+# The derived quantities that must converge, beside every coordinate.
+CHECKED = ("r0_first", "r0_last", "prevalence_last")
+
+
+def random_stream(seed: int, *labels: str) -> np.random.Generator:
+    """Random numbers that depend on the seed and on what they are for, never on the job order."""
+    return np.random.default_rng([seed, *sha256("\0".join(labels).encode()).digest()[:16]])
+
+
+def in_batches(compute: Callable[[Array], dict[str, Array]], points: Array) -> dict[str, Array]:
+    """Apply `compute` to a few columns at a time, so that long series stay within memory."""
+    parts = [compute(points[:, n : n + _BATCH]) for n in range(0, points.shape[1], _BATCH)]
+    return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
+
+
+def quantities_at(problem: Problem, points: Array) -> dict[str, Array]:
+    """The headline quantities and every parameter, at each point."""
+
+    def compute(batch: Array) -> dict[str, Array]:
+        solution = problem.solve(batch)
+        return headline(problem, solution) | solution.values
+
+    return in_batches(compute, points)
+
+
+def predict(problem: Problem, points: Array, rng: np.random.Generator) -> dict[str, Array]:
+    """For each kind of data, such as `cases`: replicates under that name, for every period, their
+    expectation as `cases_mean`, and `cases_log_likelihood` for the periods that were observed."""
+
+    def compute(batch: Array) -> dict[str, Array]:
+        solution = problem.solve(batch)
+        found = {f"{k}_log_likelihood": v for k, v in problem.log_likelihood(solution).items()}
+        for name in problem.counts:
+            mean, scatter = problem.expected(solution, name)
+            found |= {name: draw_counts(mean, scatter, rng), f"{name}_mean": mean}
+        if problem.surveys:
+            share = found["surveys_mean"] = problem.surveyed(solution).clip(0, 1)
+            tested = np.ceil(problem.proportions.tested).astype(int)
+            found["surveys"] = rng.binomial(tested, share) / tested * problem.proportions.tested
+        return found
+
+    return in_batches(compute, points)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A posterior, with the problem that it answers."""
+
+    problem: Problem
+    seed: int
+    optimum: Optimum
+    draws: Array  # [ensemble, walker, step, coordinate]
+    convergence: Convergence
+
+    @cached_property
+    def points(self) -> Array:
+        """Every draw, as columns."""
+        return self.draws.reshape(-1, self.draws.shape[-1]).T
+
+    @cached_property
+    def quantities(self) -> dict[str, Array]:
+        """Each draw's headline quantities, such as `r0_last`, and parameters."""
+        return quantities_at(self.problem, self.points)
+
+    @cached_property
+    def prior_points(self) -> Array:
+        return self.problem.draw_prior(2000, self.random("prior"))
+
+    @cached_property
+    def prior_quantities(self) -> dict[str, Array]:
+        return quantities_at(self.problem, self.prior_points)
+
+    @cached_property
+    def predictions(self) -> dict[str, Array]:
+        """[row, draw]: see `predict`."""
+        return predict(self.problem, self.points, self.random("predictive"))
+
+    def some_points(self, count: int) -> Array:
+        """The same few draws whenever they are asked for."""
+        return self.points[:, self.random("subset").permutation(self.points.shape[1])[:count]]
+
+    def some_solutions(self, count: int) -> Solution:
+        return self.problem.solve(self.some_points(count))
+
+    def random(self, purpose: str) -> np.random.Generator:
+        return problem_stream(self.problem, self.seed, purpose)
+
+
+def problem_stream(problem: Problem, seed: int, purpose: str) -> np.random.Generator:
+    return random_stream(seed, problem.place.name, problem.model.name, problem.trend, purpose)
+
+
+def fit_problem(
+    problem: Problem,
+    seed: int = 1,
+    settings: McmcSettings | None = None,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Fit:
+    # emcee takes a second to import, which jobs that only read a fit are spared.
+    from malariafit.fit.ensemble import Target
+    from malariafit.fit.mcmc import sample
+
+    rng = problem_stream(problem, seed, "fit")
+    optimum = least_squares(problem, rng)
+    progress(f"{optimum.starts_at_optimum} of {len(optimum.costs)} starts found the optimum")
+
+    def derived(points: Array) -> Array:
+        found = quantities_at(problem, points)
+        return np.array([found[name] for name in CHECKED])
+
+    unknowns = problem.unknowns
+    head = len(unknowns.sampled)
+    target = Target(problem.log_posterior, optimum.draw, head, unknowns.scales, derived)
+    run = sample(target, settings or McmcSettings(), rng, progress)
+    return Fit(problem, seed, optimum, run.draws, run.convergence)

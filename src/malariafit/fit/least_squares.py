@@ -1,0 +1,152 @@
+"""Bounded, multi-start least squares, with the priors as penalties."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from malariafit.errors import FitError
+from malariafit.fit.problem import Problem
+from malariafit.read.place import YEAR_DAYS, Array
+
+Residuals = Callable[[Array], Array]
+SCORE_BOUND = 6.0
+# Starts whose costs differ by less than this, in log-posterior units, found the same optimum.
+SAME_COST = 0.01
+
+
+@dataclass(frozen=True)
+class Optimum:
+    point: Array
+    covariance: Array  # Gauss-Newton; for the scales, from their residual degrees of freedom
+    costs: list[float]  # of every start: half the sum of squares
+
+    @property
+    def starts_at_optimum(self) -> int:
+        return int(np.sum(np.array(self.costs) < np.nanmin(self.costs) + SAME_COST))
+
+    def draw(self, count: int, rng: np.random.Generator, spread: float = 1.0) -> Array:
+        """Points from the normal approximation to the posterior."""
+        noise = rng.normal(size=(len(self.point), count))
+        return self.point[:, None] + spread * np.linalg.cholesky(self.covariance) @ noise
+
+
+def jacobian(residuals: Residuals, point: Array, free: np.ndarray) -> Array:
+    """Central differences in one batch. Each pair lies side by side, so it shares its steps."""
+    step = 1e-4
+    points = np.repeat(point[:, None], 2 * len(free), axis=1)
+    columns = 2 * np.arange(len(free))
+    points[free, columns] += step
+    points[free, columns + 1] -= step
+    values = residuals(points)
+    return np.nan_to_num((values[:, ::2] - values[:, 1::2]) / (2 * step))
+
+
+def minimise(
+    residuals: Residuals, start: Array, free: np.ndarray, bound: Array, tolerance: float = 1e-7
+) -> tuple[Array, float]:
+    """The best point and its cost, moving only the `free` coordinates, within +-`bound`."""
+
+    def whole(part: Array) -> Array:
+        point = start.copy()
+        point[free] = part
+        return point
+
+    inside = start[free].clip(-0.999 * bound[free], 0.999 * bound[free])
+    with np.errstate(all="ignore"):
+        if not np.isfinite(residuals(whole(inside)[:, None])).all():
+            return start, np.nan
+        found = optimize.least_squares(
+            lambda part: residuals(whole(part)[:, None])[:, 0],
+            inside,
+            lambda part: jacobian(residuals, whole(part), free),
+            bounds=(-bound[free], bound[free]),
+            ftol=tolerance,
+            max_nfev=80,
+        )
+    return whole(found.x), float(found.cost)
+
+
+def bounds(problem: Problem, scores: float = SCORE_BOUND) -> Array:
+    return np.where(np.arange(len(problem.unknowns)) < problem.unknowns.knots.start, scores, 40.0)
+
+
+def least_squares(problem: Problem, rng: np.random.Generator, starts: int | None = None) -> Optimum:
+    """The scales cannot be found by least squares, so they are set from the residuals in turns,
+    and are then held for all starts, which makes the costs comparable."""
+    unknowns = problem.unknowns
+    free, bound = np.arange(unknowns.scales, len(unknowns)), bounds(problem)
+
+    def residuals(points: Array) -> Array:
+        solution = problem.solve(points)
+        penalties = unknowns.scores(points, solution.values)[free]
+        return np.vstack([problem.residuals(solution), penalties, solution.excess])
+
+    point = _first_guess(problem)
+    for _ in range(8):
+        point, cost = minimise(residuals, point, free, bound, 1e-4)
+        if np.isnan(cost):
+            raise FitError("the model has no finite solution at the centre of its priors")
+        before = point[: unknowns.scales].copy()
+        scale_variance = _update_scales(problem, residuals, point, free)
+        if np.allclose(before, point[: unknowns.scales], atol=0.05):
+            break
+
+    results = [minimise(residuals, point, free, bound)]
+    for _ in range((starts or problem.settings.starts) - 1):
+        start = point.copy()
+        start[free] = _first_guess(problem)[free] + rng.normal(size=len(free)) * np.where(
+            free < unknowns.knots.start, 1.0, 0.3
+        )
+        results.append(minimise(residuals, start, free, bound))
+    costs = [cost for _, cost in results]
+    point = results[np.nanargmin(costs)][0]
+    slopes = jacobian(residuals, point, free)
+    covariance = np.diag(np.pad(scale_variance, (0, len(free))))
+    covariance[np.ix_(free, free)] = np.linalg.inv(slopes.T @ slopes)
+    return Optimum(point, (covariance + covariance.T) / 2, costs)
+
+
+def _first_guess(problem: Problem) -> Array:
+    """The centre of every prior, with the knots at the incidence seen in the year about them."""
+    cases = problem.place.cases.select(problem.counts["cases"].rows)
+    person_years = problem.place.people(cases.middle) * cases.days / YEAR_DAYS
+    distance = np.abs(cases.middle - problem.design.knots[:, None])
+    near = (distance <= distance.min(axis=1, keepdims=True) + YEAR_DAYS / 2) | (len(distance) == 1)
+    point = np.zeros(len(problem.unknowns))
+    point[problem.unknowns.knots] = np.log((near @ cases.value + 0.5) / (near @ person_years))
+    return point
+
+
+def _update_scales(problem: Problem, residuals: Residuals, point: Array, free: np.ndarray) -> Array:
+    """Move each scale, in place, to its best value given the spread of the other coordinates
+    (a step of expectation-maximisation). Returns the scales' approximate variances."""
+    unknowns = problem.unknowns
+    slopes = jacobian(residuals, point, free)
+    root = np.linalg.cholesky(np.linalg.inv(slopes.T @ slopes)) * np.sqrt(len(free))
+    cloud = np.repeat(point[:, None], 2 * len(free), axis=1)
+    cloud[free] += np.hstack([root, -root]) / 100
+    near, centre = problem.solve(cloud), problem.solve(point[:, None])
+    scores = np.linspace(-SCORE_BOUND + 1, SCORE_BOUND - 1, 101)
+    variances = []
+    for n, name in enumerate(unknowns.sampled[: unknowns.scales]):
+        scale = unknowns.priors[name].at(scores)
+        if name == "trend_sd":
+            changes, moved = (
+                unknowns.scores(points, {})[unknowns.knots][1:]
+                for points in (point[:, None], cloud)
+            )
+            squares = (changes**2).sum() + 1e4 * ((moved - changes) ** 2).mean(axis=1).sum()
+            fit = -len(changes) * np.log(scale) - squares / scale**2 / 2
+        else:
+            series = "cases" if name == "overdispersion" else "deaths"
+            counts = problem.counts[series]
+            mean, moved = (problem.expected(solution, series)[0] for solution in (centre, near))
+            unsure = 1e4 * ((moved - mean) ** 2).mean(axis=1, keepdims=True)
+            blur = (unsure / (mean + (scale * mean) ** 2 + 1e-300))[counts.rows].sum(axis=0)
+            fit = counts.log_likelihood(mean, scale).sum(axis=0) - blur / 2
+        weights = np.exp(fit - scores**2 / 2 - np.max(fit - scores**2 / 2))
+        point[n] = np.average(scores, weights=weights)
+        variances.append(np.average((scores - point[n]) ** 2, weights=weights) + 0.01)
+    return np.array(variances)

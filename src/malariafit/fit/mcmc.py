@@ -1,0 +1,107 @@
+"""Independent ensembles, run until they agree or the cap is reached."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.fit.convergence import Convergence, autocorrelation_time, mixing, shortfalls
+from malariafit.fit.ensemble import Ensemble, Target
+from malariafit.fit.settings import McmcSettings
+from malariafit.read.place import Array
+
+WARM_UP = (50, 80, 130)
+FIRST_RUN = 200
+# Only a run this many times longer than the last gains more from a better map than it loses.
+WORTH_RELEARNING = 3.5
+
+
+@dataclass(frozen=True)
+class Run:
+    draws: Array  # [ensemble, walker, step, coordinate], thinned
+    convergence: Convergence
+
+
+def sample(
+    target: Target,
+    settings: McmcSettings,
+    rng: np.random.Generator,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Run:
+    """The moves adapt only between runs, and each adaptation discards the run before it. So the
+    draws come from one fixed Markov kernel for each ensemble."""
+    ensembles = [Ensemble(target, settings.walkers, own) for own in rng.spawn(settings.ensembles)]
+    total = 0
+
+    def advance(steps: int) -> None:
+        nonlocal total
+        steps = min(steps, settings.max_steps - total)
+        total += steps
+        for ensemble in ensembles:
+            ensemble.run(steps)
+
+    def adapt() -> None:
+        for ensemble in ensembles:
+            ensemble.adapt()
+
+    for steps in WARM_UP:
+        if total + steps <= settings.max_steps // 2:
+            advance(steps)
+            adapt()
+    steps = FIRST_RUN
+    while True:
+        advance(steps)
+        kept, at_cap = ensembles[0].steps, total >= settings.max_steps
+        time = ensembles[0].thinning * max(autocorrelation_time(e.chain) for e in ensembles)
+        stuck = sum(int(ensemble.stuck.sum()) for ensemble in ensembles)
+        needed = settings.autocorrelation_times * time
+        progress(
+            f"step {total}: autocorrelation time {time:.1f}, {kept} of {needed:.0f} steps kept"
+        )
+        if kept >= needed or at_cap:
+            run = _judge(target, settings, ensembles, time, stuck, total)
+            if run.convergence.converged or at_cap:
+                return run
+            progress("; ".join(run.convergence.problems))
+            needed = 1.5 * kept
+        steps = min(int(1.1 * needed) - kept, 2 * kept)
+        hopeless = needed > WORTH_RELEARNING * kept or (stuck and kept > 20 * time)
+        if hopeless and settings.max_steps - total > 4 * kept:
+            adapt()
+            steps = int(1.5 * kept)
+
+
+def _judge(
+    target: Target,
+    settings: McmcSettings,
+    ensembles: list[Ensemble],
+    time: float,
+    stuck: int,
+    total: int,
+) -> Run:
+    """Thin the run to the draws that will be stored, and test those very draws."""
+    records, walkers, size = ensembles[0].chain.shape
+    wanted = max(8, round(4 * settings.ess / (walkers * len(ensembles))))
+    steps = np.unique(np.linspace(0, records - 1, wanted).round().astype(int))
+    draws = np.array([ensemble.chain[steps].swapaxes(0, 1) for ensemble in ensembles])
+    tested = draws
+    if target.derived:
+        derived = target.derived(draws.reshape(-1, size).T).T
+        tested = np.concatenate([draws, derived.reshape(*draws.shape[:3], -1)], axis=-1)
+    rhat, bulk, tail = mixing(tested)
+    kept = ensembles[0].steps
+    convergence = Convergence(
+        rhat_max=rhat,
+        ess_bulk_min=bulk,
+        ess_tail_min=tail,
+        autocorrelation_time=time,
+        kept_steps=kept,
+        total_steps=total,
+        walkers=walkers,
+        stuck_walkers=stuck,
+        restarted_walkers=sum(ensemble.restarted for ensemble in ensembles),
+        solver_failures=sum(ensemble.failures for ensemble in ensembles),
+        evaluations=sum(ensemble.evaluations for ensemble in ensembles),
+        problems=shortfalls(settings, rhat, min(bulk, tail), kept / time, stuck),
+    )
+    return Run(draws, convergence)

@@ -1,0 +1,83 @@
+"""The data in the likelihood: counts are negative binomial and surveys binomial."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from malariafit.read.place import Array, Survey
+
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The periods with a report. `mean` is [period, member], and `scatter` is a coefficient of
+    variation beyond Poisson for each member."""
+
+    rows: np.ndarray
+    observed: Array  # a column
+
+    @classmethod
+    def of(cls, values: Array) -> "Counts":
+        rows = np.flatnonzero(np.isfinite(values))
+        return cls(rows, values[rows, None])
+
+    def log_likelihood(self, mean: Array, scatter: Array) -> Array:
+        count, mean, size = self.observed, mean[self.rows] + _TINY, scatter**-2
+        ways = special.gammaln(count + size) - special.gammaln(size) - special.gammaln(count + 1)
+        return ways + count * np.log(mean / (mean + size)) - size * np.log1p(mean / size)
+
+    def stabilised(self, mean: Array, scatter: Array) -> Array:
+        """Residuals of about unit variance, by Anscombe's inverse hyperbolic sine."""
+        fitted, seen = (
+            np.arcsinh(scatter * np.sqrt(count + 3 / 8))
+            for count in (mean[self.rows], self.observed)
+        )
+        return 2 * (seen - fitted) / scatter
+
+    def deviance(self, mean: Array, scatter: Array) -> Array:
+        """Residuals whose squares are twice the loss of log-likelihood."""
+        count, mean, size = self.observed, mean[self.rows] + _TINY, scatter**-2
+        half = special.xlogy(count, count / mean) - (count + size) * np.log1p(
+            (count - mean) / (mean + size)
+        )
+        return np.sign(count - mean) * np.sqrt(2 * np.maximum(half, 0))
+
+
+def draw_counts(mean: Array, scatter: Array, rng: np.random.Generator) -> Array:
+    size = scatter**-2
+    return rng.poisson(np.minimum(rng.gamma(size, mean / size), 1e15)).astype(float)
+
+
+@dataclass(frozen=True)
+class Proportions:
+    """Surveys. `share` is [survey, member]."""
+
+    observed: Array  # positives, a column
+    tested: Array
+
+    @classmethod
+    def of(cls, surveys: tuple[Survey, ...]) -> "Proportions":
+        counts = np.array([_as_counts(survey) for survey in surveys]).reshape(-1, 2, 1)
+        return cls(counts[:, 0], counts[:, 1])
+
+    def log_likelihood(self, share: Array) -> Array:
+        yes, no, share = self.observed, self.tested - self.observed, share.clip(_TINY, 1 - 1e-12)
+        ways = -np.log(self.tested + 1) - special.betaln(yes + 1, no + 1)
+        return ways + yes * np.log(share) + no * np.log1p(-share)
+
+    def deviance(self, share: Array) -> Array:
+        seen = self.observed / self.tested
+        loss = self.log_likelihood(seen) - self.log_likelihood(share)
+        return np.sign(seen - share) * np.sqrt(2 * np.maximum(loss, 0))
+
+
+def _as_counts(survey: Survey) -> tuple[float, float]:
+    """An interval stands for the simple random sample that would give one as wide."""
+    if survey.positives is not None and survey.tested is not None:
+        return survey.positives, survey.tested
+    assert survey.share is not None and survey.lower is not None and survey.upper is not None
+    width = np.arcsin(np.sqrt(survey.upper)) - np.arcsin(np.sqrt(survey.lower))
+    tested = (1.96 / width) ** 2
+    return survey.share * tested, tested

@@ -1,0 +1,137 @@
+"""posterior.nc: a fit in ArviZ's layout, with all that is needed to pose its problem again."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import h5netcdf
+import numpy as np
+
+from malariafit import __version__
+from malariafit.errors import FitError, InputError
+from malariafit.files import FORMAT_VERSION, check_format, plain, replacing
+from malariafit.fit.convergence import Convergence
+from malariafit.fit.fitting import CHECKED, Fit, predict
+from malariafit.fit.least_squares import Optimum
+from malariafit.fit.problem import Problem
+from malariafit.fit.settings import FitSettings
+from malariafit.model.declaration import Declaration, Model
+from malariafit.model.prior import Prior
+from malariafit.read.place import Array, Place
+from malariafit.yamlfile import Document
+
+# Each variable is its values with the draws last, and the name of its other axis if it has one.
+Variables = dict[str, tuple[Array, str | None]]
+
+
+def save_fit(fit: Fit, path: str | Path) -> None:
+    """A chain is an ensemble. Within it, each walker's draws stand together, in time order."""
+    import xarray
+
+    problem, chains = fit.problem, len(fit.draws)
+    unknowns, starts = problem.unknowns, problem.place.cases.start.astype(str)
+    axes = {"cases": "period", "deaths": "death_period", "surveys": "survey"}
+    rows = {name: counts.rows for name, counts in problem.counts.items()}
+    observed = {name: counts.observed for name, counts in problem.counts.items()}
+    labels = {axes[name]: starts[kept].tolist() for name, kept in rows.items()}
+    labels |= {"coordinate": unknowns.names, "term": unknowns.names[unknowns.waves]}
+    labels["knot"] = problem.design.knots.astype("datetime64[D]").astype(str).tolist()
+    if problem.surveys:
+        rows["surveys"] = np.arange(len(problem.surveys))
+        observed["surveys"], labels["survey"] = (
+            problem.proportions.observed,
+            rows["surveys"].tolist(),
+        )
+
+    def group(variables: Variables, count: int = chains) -> xarray.Dataset:
+        content: dict[str, Any] = {}
+        for name, (values, axis) in variables.items():
+            shaped = values.T.reshape(count, -1, *values.shape[:-1])
+            content[name] = (("chain", "draw", axis)[: shaped.ndim], shaped)
+        coordinates = {axis: labels[axis] for _, axis in variables.values() if axis}
+        numbers = {"chain": range(count), "draw": range(shaped.shape[1])}
+        return xarray.Dataset(content, {**coordinates, **numbers})
+
+    def parameters(points: Array, quantities: dict[str, Array]) -> Variables:
+        found: Variables = {n: (quantities[n], None) for n in (*unknowns.sampled, *CHECKED)}
+        found["log_reported_incidence"] = points[unknowns.knots], "knot"
+        if labels["term"]:
+            found["season_and_covariates"] = points[unknowns.waves], "term"
+        return found
+
+    def replicates(predictions: dict[str, Array]) -> Variables:
+        return {name: (predictions[name][kept], axes[name]) for name, kept in rows.items()}
+
+    prior_predictions = predict(problem, fit.prior_points, fit.random("prior predictive"))
+    pointwise: Variables = {n: (fit.predictions[f"{n}_log_likelihood"], axes[n]) for n in rows}
+    groups = {
+        "/": xarray.Dataset(attrs=_attributes(record=json.dumps(plain(_record(fit))))),
+        "posterior": group(parameters(fit.points, fit.quantities)),
+        "unconstrained_posterior": group({"point": (fit.points, "coordinate")}),
+        "prior": group(parameters(fit.prior_points, fit.prior_quantities), 1),
+        "posterior_predictive": group(replicates(fit.predictions)),
+        "prior_predictive": group(replicates(prior_predictions), 1),
+        "log_likelihood": group(pointwise),
+        "observed_data": xarray.Dataset(
+            {name: (axes[name], values[:, 0]) for name, values in observed.items()},
+            {axes[name]: labels[axes[name]] for name in observed},
+        ),
+    }
+    with replacing(Path(path)) as scratch:
+        xarray.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+
+
+def save_failure(reason: str, path: Path) -> None:
+    """A file with no draws, which says why there are none."""
+    with replacing(path) as scratch, h5netcdf.File(scratch, "w") as file:
+        file.attrs.update(_attributes(not_fitted=reason))
+
+
+def _attributes(**more: str) -> dict[str, Any]:
+    return {"format": FORMAT_VERSION, "malariafit_version": __version__, **more}
+
+
+def _record(fit: Fit) -> dict[str, Any]:
+    problem = fit.problem
+    return {
+        "place": problem.place,
+        "model": problem.model.name,
+        "declaration": problem.model.declaration.model_dump(by_alias=True, exclude_none=True),
+        "trend": problem.trend,
+        "priors": {name: p.model_dump(exclude_none=True) for name, p in problem.priors.items()},
+        "settings": problem.settings.model_dump(),
+        "seed": fit.seed,
+        "optimum": fit.optimum,
+        "convergence": fit.convergence,
+    }
+
+
+def load_fit(path: str | Path) -> Fit:
+    """Open a posterior.nc. Raises FitError if it records that the fit could not be made."""
+    try:
+        with h5netcdf.File(path, "r") as file:
+            check_format(int(file.attrs["format"]), path)
+            if "not_fitted" in file.attrs:
+                raise FitError(file.attrs["not_fitted"])
+            record = json.loads(file.attrs["record"])
+            draws = file["unconstrained_posterior/point"][...]
+    except (OSError, KeyError):
+        cause = "cannot be opened as a posterior from malariafit"
+        raise InputError(cause, "Check the path, or delete the file and rerun.", path) from None
+    declaration = Declaration.model_validate(record["declaration"])
+    problem = Problem(
+        Place.from_json(record["place"]),
+        Model(record["model"], declaration, Document(Path(path), {})),
+        record["trend"],
+        {name: Prior.model_validate(prior) for name, prior in record["priors"].items()},
+        FitSettings.model_validate(record["settings"]),
+    )
+    point, covariance, costs = (
+        np.array(record["optimum"][key], dtype=float) for key in ("point", "covariance", "costs")
+    )
+    convergence = Convergence(
+        **{key: np.nan if value is None else value for key, value in record["convergence"].items()}
+    )
+    draws = draws.reshape(len(draws), convergence.walkers, -1, draws.shape[-1])
+    optimum = Optimum(point, covariance, costs.tolist())
+    return Fit(problem, record["seed"], optimum, draws, convergence)

@@ -1,0 +1,101 @@
+"""The vector that a fit searches over, and its prior.
+
+A point holds a standard normal score for each sampled parameter, then the knots of the trend (log
+reported cases per person per year), then the coefficients of the season and the covariates.
+Points are columns: a batch has shape [coordinate, member].
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from malariafit.fit.design import Design
+from malariafit.fit.settings import NUISANCES, SCALES, Nuisance
+from malariafit.model.declaration import Model, Parameter
+from malariafit.model.prior import Prior
+from malariafit.read.place import YEAR_DAYS, Array
+
+# 95% of this prior lies between 0.4 reported cases per 1,000 people a year and 7 per person.
+LEVEL_MEDIAN, LEVEL_SIGMA = 0.05, 2.5
+# The trend's slope keeps its direction for about this long.
+SLOPE_MEMORY_YEARS = 2.0
+# The prior standard deviation of harmonic k's coefficients is SEASON_SD / k.
+SEASON_SD = 1.0
+COVARIATE_SD = 0.3
+
+
+class Unknowns:
+    def __init__(
+        self,
+        model: Model,
+        names: Sequence[str],
+        priors: Mapping[str, Prior],
+        design: Design,
+        covariates: Sequence[str],
+    ):
+        known: dict[str, Nuisance | Parameter] = {**NUISANCES, **model.declaration.parameters}
+        self.declared = {name: entry for name, entry in known.items() if name in names}
+        self.priors: dict[str, Prior] = {n: priors.get(n, e) for n, e in self.declared.items()}
+        self.sampled = [name for name, prior in self.priors.items() if not prior.is_fixed]
+        self.scales = sum(name in SCALES for name in self.sampled)  # these come first
+        count = len(design.knots)
+        self.knots = slice(len(self.sampled), len(self.sampled) + count)
+        self.waves = slice(self.knots.stop, self.knots.stop + design.waves.shape[1])
+        orders = [k for k in range(1, design.harmonics + 1) for _ in range(2)]
+        self.names = [
+            *self.sampled,
+            *(f"level[{n}]" for n in range(count)),
+            *(f"{('sin', 'cos')[n % 2]}[{k}]" for n, k in enumerate(orders)),
+            *(f"effect[{name}]" for name in covariates),
+        ]
+        self._wave_sd = np.array([SEASON_SD / k for k in orders] + [COVARIATE_SD] * len(covariates))
+        self._whitening = _whitening(design.knots)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def values(self, points: Array) -> dict[str, Array]:
+        """Every parameter, sampled or fixed, in its own units."""
+        scores = dict(zip(self.sampled, points, strict=False))
+        return {
+            name: prior.at(scores.get(name, points[0]), self.declared[name].maximum)
+            for name, prior in self.priors.items()
+        }
+
+    def scores(self, points: Array, values: Mapping[str, Array]) -> Array:
+        """The points in coordinates that are independent and standard normal under the prior."""
+        scores = points.copy()
+        level = scores[self.knots]
+        level[:] = self._whitening @ level
+        level[0] -= np.log(LEVEL_MEDIAN) / LEVEL_SIGMA
+        level[1:] /= values.get("trend_sd", 1.0)
+        scores[self.waves] /= self._wave_sd[:, None]
+        return scores
+
+    def from_scores(self, scores: Array) -> Array:
+        """The inverse of `scores`."""
+        points = scores.copy()
+        level = points[self.knots]
+        level[0] += np.log(LEVEL_MEDIAN) / LEVEL_SIGMA
+        level[1:] *= self.values(scores).get("trend_sd", 1.0)
+        level[:] = np.linalg.solve(self._whitening, level)
+        points[self.waves] *= self._wave_sd[:, None]
+        return points
+
+    def log_prior(self, points: Array, values: Mapping[str, Array]) -> Array:
+        """Up to a constant."""
+        changes = len(self._whitening) - 1
+        squares = (self.scores(points, values) ** 2).sum(axis=0)
+        return -squares / 2 - changes * np.log(values.get("trend_sd", 1.0))
+
+
+def _whitening(knots: Array) -> Array:
+    """From knots to the first level and the innovations of autoregressive changes."""
+    matrix = np.diff(np.eye(len(knots)), axis=0, prepend=0)
+    matrix[0] /= LEVEL_SIGMA
+    if len(knots) > 1:
+        years = (knots[1] - knots[0]) / YEAR_DAYS
+        memory = np.exp(-years / SLOPE_MEMORY_YEARS)
+        matrix[2:] = (matrix[2:] - memory * matrix[1:-1]) / np.sqrt(1 - memory**2)
+        matrix[1:] /= np.sqrt(years)
+    return matrix

@@ -1,0 +1,153 @@
+"""A model's fitted form, solved for a whole batch of parameter sets at once.
+
+The batch is the last axis of every array. `parameters` has one row for each of
+`Solver.parameters`, and a state has one row for each of `Solver.states`.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from malariafit.model import loops
+from malariafit.model.cache import generated_module
+from malariafit.model.declaration import Model
+from malariafit.model.layout import LANES, Layout
+
+Array = NDArray[np.float64]
+# A bound on one step's estimated error, which keeps period totals within 1e-5 (see the tests).
+STEP_TOLERANCE = 2e-5
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The day numbers at which inputs are tabulated.
+
+    Between nodes the population is linear, and so is the logarithm of the driver.
+    """
+
+    nodes: Array
+    people: Array  # at each node
+    growth: Array  # per day, in each segment
+
+    def part(self, first: int, last: int) -> "Grid":
+        """The nodes from `first` to `last`, both included."""
+        nodes = slice(first, last + 1)
+        return Grid(self.nodes[nodes], self.people[nodes], self.growth[first:last])
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    states: Array  # [state, node, member], shares of each host
+    cases: Array  # [segment, member], true cases, reported or not
+    deaths: Array  # [segment, member]
+
+
+def _dense(values: Any) -> Array:
+    return np.require(values, float, ["C", "W"])
+
+
+class Solver:
+    def __init__(self, model: Model):
+        declared = model.declaration
+        self.model = model
+        self._code = generated_module(model)
+        names = list(declared.parameters)
+        self.parameters = tuple(names[n] for n in self._code.PARAMETERS)
+        self.states = (*list(declared.humans)[1:], *list(declared.mosquitoes)[1:])
+        self._layout = Layout.of(len(self.states), len(self.parameters))
+
+    def _work(self) -> Array:
+        """A block that starts on a cache line, so that no vector straddles two."""
+        size = self._code.ROWS * LANES
+        block = np.zeros(size + 8)
+        skip = -block.ctypes.data % 64 // 8
+        return block[skip : skip + size].reshape(-1, LANES)
+
+    def run(
+        self,
+        parameters: Array,
+        start: Array,
+        grid: Grid,
+        *,
+        log_density: Array | None = None,
+        log_exposure: Array | None = None,
+    ) -> Trajectory:
+        """Solve from `start`, driven by one of two inputs, each given as [node, member].
+
+        Density is mosquitoes a person. Exposure is *infectious* mosquitoes a person: that
+        drives the same equations, with the density being whatever gives that exposure.
+        """
+        count = len(self.states)
+        path = np.empty((len(grid.nodes), count + 2, parameters.shape[1]))
+        path[0, :count], path[0, count:] = start, 0
+        loops.integrate(
+            self._code.advance.address,
+            self._layout,
+            self._work(),
+            _dense(parameters),
+            _dense(log_exposure if log_density is None else log_density),
+            np.diff(grid.nodes),
+            _dense(grid.people),
+            _dense(grid.growth),
+            float(log_density is not None),
+            STEP_TOLERANCE,
+            path,
+        )
+        return Trajectory(path[:, :count].swapaxes(0, 1), path[1:, count], path[1:, count + 1])
+
+    def equilibrium(
+        self, parameters: Array, growth: float, exposure: Array, near: Array | None = None
+    ) -> tuple[Array, Array]:
+        """The settled state under a constant exposure, and its cases per person per day."""
+        state = np.empty((len(self.states) + 1, parameters.shape[1]))
+        guess = self._code.disease_free(parameters, growth) if near is None else near
+        for n, row in enumerate(guess):
+            state[n] = row
+        address, work = self._code.linearise.address, self._work()
+        inputs = _dense(parameters), _dense(exposure[None]), float(growth)
+        loops.settle(address, self._layout, work, *inputs, state)
+        return state[:-1], state[-1]
+
+    def endemic_state(self, parameters: Array, growth: float, density: Array) -> Array:
+        """The equilibrium at a mosquito density; disease-free where R0 is at most 1."""
+        # The exposure lies between none and every mosquito being infectious. Bisect its log.
+        low, high = np.log(density) - 32, np.log(density)
+        state = None
+        for _ in range(36):
+            middle = (low + high) / 2
+            state, _ = self.equilibrium(parameters, growth, np.exp(middle), state)
+            rises = density * self.infectious_share(state) > np.exp(middle)
+            low, high = np.where(rises, middle, low), np.where(rises, high, middle)
+        endemic = self.r0(parameters, growth, density) > 1
+        return self.equilibrium(parameters, growth, np.where(endemic, np.exp(low), 0.0))[0]
+
+    def infectivity(self, parameters: Array, growth: float) -> Array:
+        """Infections per person per day for each unit of exposure, when nobody is infected."""
+        return self._code.infectivity(parameters, growth)[0] + np.zeros(parameters.shape[1])
+
+    def infectious_share(self, states: Array) -> Array:
+        """The share of mosquitoes that can infect: exposure divided by density."""
+        return self._code.infectious_share(None, None, y=states)[0]
+
+    def outputs(self, parameters: Array, states: Array, density: Array) -> dict[str, Array]:
+        values = self._code.outputs(parameters, 0.0, density, states)
+        return dict(zip(self.model.declaration.outputs, values, strict=True))
+
+    def next_generation(
+        self, parameters: Array, growth: Any, density: Array
+    ) -> tuple[Array, Array]:
+        """The matrices F and V, on the last two axes."""
+        entries = self._code.next_generation(parameters, growth, density)
+        stacked = np.stack(np.broadcast_arrays(*entries, density)[:-1], axis=-1)
+        size = round((len(entries) / 2) ** 0.5)
+        both = stacked.reshape(*stacked.shape[:-1], 2, size, size)
+        return both[..., 0, :, :], both[..., 1, :, :]
+
+    def r0(self, parameters: Array, growth: Any, density: Array) -> Array:
+        """The spectral radius of the next-generation matrix."""
+        if cycle := self._code.r0_cycle(parameters, growth, density):
+            return np.sqrt(cycle[0])
+        infections, transitions = self.next_generation(parameters, growth, density)
+        return np.abs(np.linalg.eigvals(infections @ np.linalg.inv(transitions))).max(axis=-1)

@@ -1,0 +1,56 @@
+"""Numbers and intervals as they stand in sentences."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from malariafit.read.place import Series
+
+TRENDS = {
+    "transmission": "transmission changed",
+    "reporting": "reporting changed",
+    "none": "nothing changed",
+}
+
+
+def rounded(value: float, digits: int = 2) -> str:
+    """A count to a few significant digits: 3,100,000."""
+    value = float(f"{value:.{digits}g}")
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:g}"
+
+
+def percent(share: float) -> str:
+    if 0 < abs(share) < 1e-5:
+        return "under 0.001%"
+    return f"{rounded(100 * share)}%"
+
+
+def r0(value: float) -> str:
+    """Enough digits to show which side of 1 it is on."""
+    return f"{value:.{3 if abs(value - 1) < 0.01 else 2 if value < 10 else 0}f}"
+
+
+def interval(three: Sequence[float], show: Callable[[float], str] = rounded) -> str:
+    """A median, then its lower and upper bounds."""
+    median, lower, upper = map(show, three)
+    return f"{median} ({lower} to {upper})"
+
+
+def listing(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def period(series: Series, row: int) -> str:
+    """A period by its usual name: 2011, March 2011, or its dates."""
+    start, end = series.start[row].item(), series.end[row].item()
+    whole_months = start.day == 1 and (series.end[row] + np.timedelta64(1, "D")).item().day == 1
+    if whole_months and (start.month, end.month, start.year) == (1, 12, end.year):
+        return str(start.year)
+    if whole_months and (start.month, start.year) == (end.month, end.year):
+        return f"{start:%B %Y}"
+    return f"{start} to {end}"
+
+
+def decimal_years(days: np.ndarray) -> np.ndarray:
+    """Day numbers as years, for a time axis."""
+    return 1970 + np.asarray(days) / 365.2425
