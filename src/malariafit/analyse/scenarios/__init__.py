@@ -1,0 +1,1 @@
+"""What more control would do, on the posterior draws of a fit."""
