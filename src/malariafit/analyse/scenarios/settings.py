@@ -1,5 +1,6 @@
 """Scenarios and planning, in a programme's terms. Light to import: the Snakefile reads it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
@@ -9,6 +10,7 @@ from malariafit.model.declaration import Intervention
 from malariafit.yamlfile import Strict
 
 BASELINE = "baseline"
+BEST_MIX = "best mix for the budget"
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,12 @@ KINDS: dict[Intervention, Kind] = {
         "28 days of a course; assumed to hold for infection at all ages",
     ),
     "vaccination": Kind(
-        "vaccination", "people of all ages", "a recipient's risk of infection", 0.4
+        "vaccination",
+        "people of all ages",
+        "a recipient's risk of infection",
+        0.46,
+        "RTS,S Clinical Trials Partnership (2014), PLoS Med 11: e1001685, for clinical malaria in "
+        "children over 18 months; assumed to hold for infection at all ages, and to be kept up",
     ),
 }
 
@@ -92,8 +99,10 @@ class Scenario(_Terms):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if self.name.casefold() == BASELINE:
-            raise ValueError(f"'{self.name}' names the future with no change. Choose another name.")
+        if self.name.casefold() in (BASELINE, BEST_MIX):
+            raise ValueError(
+                f"'{self.name}' is a name that the results already use. Choose another name."
+            )
         given = self.model_dump(exclude={"name", "combine"}, exclude_defaults=True)
         if self.combine and given:
             key = next(iter(given))
@@ -124,7 +133,7 @@ class PlanningSettings(Strict):
     coverage_map: tuple[Intervention, ...] = ("bed_nets", "faster_treatment")
     costs: dict[Intervention, PositiveFloat] = {}  # a year, for each person in the share covered
     currency: str = Field("USD", min_length=1, max_length=12)
-    budget: PositiveFloat | None = None  # a year, for each place
+    budget: PositiveFloat | None = None  # for the whole plan, in each place
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -135,7 +144,7 @@ class PlanningSettings(Strict):
         return self
 
 
-def check_starts(scenarios: tuple[Scenario, ...], planning: PlanningSettings) -> None:
+def check_starts(scenarios: Sequence[Scenario], planning: PlanningSettings) -> None:
     """Raises ValueError, as a validator does, if a measure would start after the plan ends."""
     for scenario in scenarios:
         if (start := max(measure.start_years for measure in scenario.measures)) >= planning.years:
@@ -143,6 +152,12 @@ def check_starts(scenarios: tuple[Scenario, ...], planning: PlanningSettings) ->
                 f"scenario '{scenario.name}' starts {start:g} years after the data end, and the "
                 f"plan covers {planning.years}. Lower `start_years`, or raise `planning.years`."
             )
+
+
+def terms_of(intervention: Intervention, scenarios: Sequence[Scenario]) -> Measure:
+    """The efficacy and timing that the map and the best mix use: those first given for it."""
+    given = (m for each in scenarios for m in each.measures if m.intervention == intervention)
+    return next(given, Measure(**_usual(intervention)))
 
 
 def _usual(intervention: Intervention) -> dict[str, Any]:

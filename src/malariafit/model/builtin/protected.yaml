@@ -49,7 +49,7 @@ interventions:
     mosquito_density: mosquito_density * (1 - effect)
   larval_control: {mosquito_density: mosquito_density * (1 - effect)}
   faster_treatment: {recovery: (recovery + immunity_gain) / (1 - effect) - immunity_gain}
-  preventive_treatment: {protection_uptake: (protection_uptake + protection_loss) / (1 - effect) - protection_loss}
+  preventive_treatment: {p_to_human: p_to_human * (1 - effect)}
   vaccination: {p_to_human: p_to_human * (1 - effect)}
 parameters:
   biting_rate:

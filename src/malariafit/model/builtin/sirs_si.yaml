@@ -37,6 +37,7 @@ interventions:
     mosquito_density: mosquito_density * (1 - effect)
   larval_control: {mosquito_density: mosquito_density * (1 - effect)}
   faster_treatment: {recovery: (recovery + immunity_gain) / (1 - effect) - immunity_gain}
+  preventive_treatment: {p_to_human: p_to_human * (1 - effect)}
   vaccination: {p_to_human: p_to_human * (1 - effect)}
 parameters:
   biting_rate:

@@ -1,0 +1,43 @@
+"""The fits of one place, side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from malariafit.analyse.scenarios.results import Appraisal, Outcome
+from malariafit.report.words import TRENDS
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Every fit has the same scenarios in the same order. The primary fit comes first."""
+
+    fits: dict[str, Appraisal]  # by label
+
+    @classmethod
+    def of(cls, appraisals: Sequence[Appraisal]) -> Self:
+        fits = {}
+        for each in appraisals:
+            notes = [TRENDS[each.trend]] * (each.trend != appraisals[0].trend)
+            notes += ["not converged"] * (not each.converged)
+            fits[f"{each.model} ({', '.join(notes)})" if notes else each.model] = each
+        return cls(fits)
+
+    @property
+    def first(self) -> Appraisal:
+        return next(iter(self.fits.values()))
+
+    @property
+    def converged(self) -> "Comparison":
+        return Comparison({label: fit for label, fit in self.fits.items() if fit.converged})
+
+    @property
+    def noun(self) -> str:
+        """What there are several of: one model can be fitted under two trends."""
+        models = {fit.model for fit in self.fits.values()}
+        return "model" if len(models) == len(self.fits) else "fit"
+
+    def across(self, scenario: int) -> dict[str, Outcome]:
+        """One scenario, in each fit that has numbers for it."""
+        outcomes = {label: fit.outcomes[scenario] for label, fit in self.fits.items()}
+        return {label: outcome for label, outcome in outcomes.items() if not outcome.obstacle}

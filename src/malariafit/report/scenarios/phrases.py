@@ -1,0 +1,47 @@
+"""Shares, chances and coverages, rounded so that they never claim more than was found."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+from malariafit.analyse.scenarios.results import CERTAINTY, Assumption
+from malariafit.analyse.scenarios.settings import KINDS
+from malariafit.report.words import listing, percent
+
+SURE = f"{CERTAINTY:.0%}"
+
+
+def share(value: float) -> str:
+    """A result that two digits would round up to all cases, or to certainty, stays short of it."""
+    return "over 99%" if value >= 0.995 else percent(value)
+
+
+def chance(value: float) -> str:
+    """A thousand draws cannot tell a very small chance from none."""
+    if not 0.01 <= value <= 0.99:
+        return "under 1%" if value < 0.01 else "over 99%"
+    return f"{math.floor(100 * value + 1e-9)}%"
+
+
+def needed(coverage: float) -> str:
+    """Rounded up, so that the figure shown is enough."""
+    return f"{math.ceil(100 * coverage - 1e-9)}%"
+
+
+def given(value: float) -> str:
+    """A share that the user set, with all its digits."""
+    return f"{100 * value:.4g}%"
+
+
+def years(count: float) -> str:
+    return f"{count:g} year{'' if count == 1 else 's'}"
+
+
+def spread(values: Iterable[float], show: Callable[[float], str]) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys([show(ordered[0]), show(ordered[-1])]))
+
+
+def mix(measures: Sequence[Assumption], show: Callable[[float], str] = given) -> str:
+    """Such as: bed nets 30% and vaccination 10%."""
+    used = [measure for measure in measures if measure.coverage > 0] or measures
+    return listing([f"{KINDS[each.intervention].label} {show(each.coverage)}" for each in used])

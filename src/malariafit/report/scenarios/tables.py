@@ -1,0 +1,111 @@
+"""Tables of the scenarios, as people read them. scenarios.csv has the same as plain numbers."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from malariafit.analyse.scenarios.results import Outcome
+from malariafit.analyse.scenarios.settings import KINDS
+from malariafit.report import words
+from malariafit.report.scenarios.comparison import Comparison
+from malariafit.report.scenarios.figures import NO_CHANGE
+from malariafit.report.scenarios.phrases import chance, given, mix, needed, share, years
+
+NO_NUMBER = "no number"
+
+
+def _cell(outcome: Outcome, quantity: str, show: Callable[[float], str]) -> str:
+    three = outcome.intervals.get(quantity)
+    return words.interval(three, show) if three else "–"
+
+
+def assumptions(comparison: Comparison) -> pd.DataFrame:
+    rows = []
+    for outcome in comparison.first.outcomes:
+        for measure in outcome.measures:
+            kind, half_life = KINDS[measure.intervention], measure.half_life_years
+            timing = [
+                f"starts after {years(measure.start_years)}" if measure.start_years else "",
+                f"scaled up over {years(measure.scale_up_years)}" if measure.scale_up_years else "",
+                f"effect halves every {years(half_life)}" if half_life else "kept up",
+            ]
+            rows.append(
+                {
+                    "Scenario": outcome.name,
+                    "Intervention": kind.label,
+                    "Extra coverage": f"{given(measure.coverage)} of {kind.covers}",
+                    "Efficacy": f"cuts {kind.cuts} by {given(measure.efficacy)}",
+                    "Timing": "; ".join(filter(None, timing)),
+                    "Source of the efficacy": measure.source,
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def outcomes(comparison: Comparison) -> pd.DataFrame:
+    rows = []
+    for n in range(len(comparison.first.outcomes) + 1):
+        for label, fit in comparison.fits.items():
+            outcome = [fit.baseline, *fit.outcomes][n]
+            averted = {
+                "Cases averted": _cell(outcome, "cases_averted", words.rounded),
+                "Reported cases averted": _cell(outcome, "reported_cases_averted", words.rounded),
+                "Share averted": _cell(outcome, "share_averted", share),
+            }
+            cells = {
+                **(averted if n else dict.fromkeys(averted, "–")),
+                "Prevalence": _cell(outcome, "prevalence", words.percent),
+                "R0": _cell(outcome, "r0", words.r0),
+                "Chance of R0 below 1": chance(outcome.numbers.get("p_r0_below_1", 0)),
+            }
+            if outcome.obstacle:
+                cells = dict.fromkeys(cells, "–") | {"Cases averted": NO_NUMBER}
+            rows.append({"Scenario": outcome.name if n else NO_CHANGE, "Model": label, **cells})
+    return pd.DataFrame(rows)
+
+
+def least_coverage(comparison: Comparison) -> pd.DataFrame:
+    def cell(outcome: Outcome) -> str:
+        if outcome.obstacle:
+            return NO_NUMBER
+        least = outcome.numbers.get("least_coverage")
+        return "none is enough" if least is None else needed(least)
+
+    rows = [
+        [outcome.name, *(cell(fit.outcomes[n]) for fit in comparison.fits.values())]
+        for n, outcome in enumerate(comparison.first.outcomes)
+    ]
+    return pd.DataFrame(rows, columns=["Scenario or measure", *comparison.fits])
+
+
+def costs(comparison: Comparison) -> pd.DataFrame:
+    rows = [
+        {"Scenario": outcome.name, "Model": label, **_money(outcome, comparison.first.currency)}
+        for n in range(len(comparison.first.outcomes))
+        for label, outcome in comparison.across(n).items()
+        if "cost" in outcome.numbers
+    ]
+    return pd.DataFrame(rows)
+
+
+def best_mixes(comparison: Comparison) -> pd.DataFrame:
+    rows = [
+        {
+            "Model": label,
+            "Extra coverage": mix(fit.best_mix.measures, words.percent),
+            "Share averted": _cell(fit.best_mix, "share_averted", share),
+            **_money(fit.best_mix, fit.currency),
+        }
+        for label, fit in comparison.fits.items()
+        if fit.best_mix and not fit.best_mix.obstacle
+    ]
+    return pd.DataFrame(rows)
+
+
+def _money(outcome: Outcome, currency: str) -> dict[str, str]:
+    return {
+        f"Cost ({currency})": words.rounded(outcome.numbers["cost"], 3),
+        f"Cost per case averted ({currency})": _cell(
+            outcome, "cost_per_case_averted", words.rounded
+        ),
+    }
