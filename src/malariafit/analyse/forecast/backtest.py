@@ -1,0 +1,112 @@
+"""Rolling-origin backtests: forecasts made from the past alone, scored against what followed."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from malariafit.analyse.forecast.ensemble import FORECASTERS, Forecast, make_forecast
+from malariafit.analyse.forecast.scores import LEVELS, covered, weighted_interval_score
+from malariafit.analyse.forecast.transmission import approximate_points
+from malariafit.errors import FitError
+from malariafit.fit.fitting import problem_stream
+from malariafit.fit.problem import Problem
+from malariafit.read.place import Array, Series
+
+MIN_ORIGINS = 2
+DRAWS = 250
+
+
+@dataclass(frozen=True)
+class Score:
+    """Means over `targets` counts. `relative_wis` is NaN if the baseline made no error."""
+
+    wis: float
+    relative_wis: float
+    coverage_95: float
+    targets: int
+
+
+@dataclass(frozen=True)
+class Backtest:
+    origins: np.ndarray  # for each forecast, the row of the last period that it knew
+    observed: Array  # [origin, horizon]; NaN where there is no count
+    quantiles: dict[str, Array]  # [origin, horizon, level]; NaN where a forecaster failed
+    year_totals: Array  # [origin, level]: the ensemble's, for the year after each origin
+
+    def score(self, forecaster: str, horizon: int | None = None) -> Score | None:
+        """At one horizon, counted from 1, or at all. None if there is nothing to score."""
+        forecast = self.quantiles[forecaster]
+        used = np.isfinite(self.observed) & np.isfinite(forecast[..., 0])
+        if horizon is not None:
+            used &= np.arange(used.shape[1]) == horizon - 1
+        if not used.any():
+            return None
+        wis, naive = (
+            float(weighted_interval_score(made[used], self.observed[used]).mean())
+            for made in (forecast, self.quantiles["baseline"])
+        )
+        coverage = float(covered(forecast[used], self.observed[used]).mean())
+        return Score(wis, wis / naive if naive else np.nan, coverage, int(used.sum()))
+
+    def scores(self) -> dict[tuple[str, int | None], Score]:
+        """By forecaster and horizon. A horizon of None pools them."""
+        horizons = [*range(1, self.observed.shape[1] + 1), None]
+        found = {(name, h): self.score(name, h) for name in FORECASTERS for h in horizons}
+        return {key: score for key, score in found.items() if score}
+
+    @property
+    def failures(self) -> int:
+        """The origins at which the ensemble had to do without the transmission model."""
+        return int(np.isnan(self.quantiles["transmission"][:, 0, 0]).sum())
+
+
+def counts_needed(cases: Series) -> int:
+    """How many counts the first origin must know: three years' worth, and at least five."""
+    return max(5, 3 * cases.per_year)
+
+
+def choose_origins(cases: Series, horizon: int, most: int) -> np.ndarray:
+    """Up to `most` rows, spread over the series and over the times of year."""
+    seen = np.flatnonzero(np.isfinite(cases.value))
+    rows = seen[:-1][np.diff(seen) <= horizon]
+    rows = rows[np.searchsorted(seen, rows) + 1 >= counts_needed(cases)]
+    if len(rows) < MIN_ORIGINS or not most:
+        return rows[:0]
+    # Even steps could land on the same month every time.
+    chosen, year = [], cases.per_year
+    uses: Counter[int] = Counter()
+    for stretch in np.array_split(rows, min(most, len(rows))):
+        chosen.append(min(stretch[::-1], key=lambda row: uses[row % year]))
+        uses[chosen[-1] % year] += 1
+    return np.array(chosen)
+
+
+def forecast_from(problem: Problem, last_day: np.datetime64, horizon: int, seed: int) -> Forecast:
+    """The forecast that could have been made at the end of `last_day`.
+
+    The problem is posed and fitted afresh: not even a starting point comes from the full fit.
+    """
+    past = replace(problem, place=problem.place.until(last_day))
+    rng = problem_stream(past, seed, f"backtest {last_day}")
+    try:
+        points = approximate_points(past, DRAWS, rng)
+    except (FitError, np.linalg.LinAlgError):
+        points = None
+    return make_forecast(past, points, horizon, rng)
+
+
+def backtest(problem: Problem, horizon: int, most_origins: int, seed: int) -> Backtest:
+    """It has no origins if the series is too short."""
+    cases = problem.place.cases
+    origins = choose_origins(cases, horizon, most_origins)
+    shape = (len(origins), horizon, len(LEVELS))
+    quantiles = {name: np.full(shape, np.nan) for name in FORECASTERS}
+    totals = np.empty((len(origins), len(LEVELS)))
+    for n, row in enumerate(origins):
+        forecast = forecast_from(problem, cases.end[row], horizon, seed)
+        totals[n] = forecast.year_total
+        for name, made in forecast.quantiles.items():
+            quantiles[name][n] = made
+    padded = np.append(cases.value, np.full(horizon, np.nan))
+    return Backtest(origins, padded[origins[:, None] + 1 + np.arange(horizon)], quantiles, totals)

@@ -1,0 +1,71 @@
+"""Three forecasts of one place, and their average."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.analyse.forecast.baseline import naive_quantiles
+from malariafit.analyse.forecast.scores import LEVELS, quantiles
+from malariafit.analyse.forecast.statistical import statistical_paths
+from malariafit.analyse.forecast.transmission import transmission_paths
+from malariafit.errors import FitError
+from malariafit.fit.design import with_future
+from malariafit.fit.fitting import Fit
+from malariafit.fit.problem import Problem
+from malariafit.read.place import Array, Series
+
+FORECASTERS = ("ensemble", "transmission", "statistical", "baseline")
+PATHS = 4000
+POSTERIOR_DRAWS = 1000
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Reported cases. `transmission` is absent from `quantiles` if the model had no solution."""
+
+    periods: Series  # those forecast
+    quantiles: dict[str, Array]  # by forecaster, as [period, level]
+    year: Series  # one period: the year after the data
+    year_total: Array  # [level]: the ensemble's cases in that year
+
+
+def forecast_fit(fit: Fit, horizon: int) -> Forecast:
+    """The shipped forecast, in which the model runs on from draws of the posterior."""
+    points = fit.some_points(POSTERIOR_DRAWS)
+    return make_forecast(fit.problem, points, horizon, fit.random("forecast"))
+
+
+def make_forecast(
+    problem: Problem, points: Array | None, horizon: int, rng: np.random.Generator
+) -> Forecast:
+    """With no `points`, the ensemble does without the transmission model."""
+    cases, year = problem.place.cases, problem.place.cases.per_year
+    reach = max(horizon, year)
+    future = with_future(cases, reach).select(slice(-reach, None))
+    paths = {"statistical": statistical_paths(cases, future, PATHS, rng)}
+    if points is not None:
+        with suppress(FitError):
+            paths["transmission"] = transmission_paths(problem, points, reach, PATHS, rng)
+    naive = naive_quantiles(cases, reach, (np.arange(PATHS) + 0.5) / PATHS)
+    paths["ensemble"] = average([*paths.values(), naive], rng)
+    found = {name: quantiles(simulated[:horizon]) for name, simulated in paths.items()}
+    found["baseline"] = naive_quantiles(cases, horizon, LEVELS)
+    return Forecast(
+        periods=future.select(slice(horizon)),
+        quantiles={name: found[name] for name in FORECASTERS if name in found},
+        year=Series(future.start[:1], future.end[year - 1 : year], np.full(1, np.nan)),
+        year_total=quantiles(paths["ensemble"][:year].sum(axis=0)),
+    )
+
+
+def average(members: list[Array], rng: np.random.Generator) -> Array:
+    """Paths whose quantiles are the mean of the members', each given as [period, path].
+
+    The mean is of square roots, so that one member's long upper tail cannot take over. Paths rise
+    and fall together as the first member's do, which is what lets them be added over a year.
+    """
+    mean = np.mean([np.sqrt(np.sort(paths, axis=1)) for paths in members], axis=0) ** 2
+    # Ties, as among zeros, are broken afresh in each period, lest they join the periods.
+    ranks = (members[0] + rng.random(mean.shape)).argsort(axis=1).argsort(axis=1)
+    return np.take_along_axis(np.round(mean), ranks, axis=1)

@@ -1,0 +1,27 @@
+"""Quantile forecasts and their weighted interval score."""
+
+import numpy as np
+
+from malariafit.read.place import Array
+
+# The 23 levels that forecast hubs collect: a median and eleven central intervals.
+LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
+LOWER, QUARTER, MEDIAN, THREE_QUARTERS, UPPER = np.searchsorted(
+    LEVELS, [0.025, 0.25, 0.5, 0.75, 0.975]
+).tolist()
+
+
+def quantiles(paths: Array) -> Array:
+    """From counts as [period, path] to whole numbers as [period, level]."""
+    return np.quantile(paths, LEVELS, axis=-1, method="inverted_cdf").T
+
+
+def weighted_interval_score(forecast: Array, observed: Array) -> Array:
+    """Twice the mean pinball loss over the last axis: in cases, and lower is better."""
+    error = observed[..., None] - forecast
+    return 2 * np.maximum(LEVELS * error, (LEVELS - 1) * error).mean(axis=-1)
+
+
+def covered(forecast: Array, observed: Array) -> np.ndarray:
+    """Whether each observation lies in its 95% interval, bounds included."""
+    return (forecast[..., LOWER] <= observed) & (observed <= forecast[..., UPPER])

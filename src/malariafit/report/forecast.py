@@ -1,0 +1,222 @@
+"""The forecast and its backtests, in words, figures and tables."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from malariafit.analyse.forecast import scores
+from malariafit.analyse.forecast.backtest import MIN_ORIGINS, Backtest, Score, counts_needed
+from malariafit.analyse.forecast.baseline import naive_lag
+from malariafit.analyse.forecast.ensemble import FORECASTERS, Forecast
+from malariafit.analyse.forecast.scores import LOWER, MEDIAN, UPPER
+from malariafit.analyse.forecast.settings import ForecastSettings
+from malariafit.fit.fitting import Fit
+from malariafit.read.place import Series
+from malariafit.report import style, words
+from malariafit.report.assets import Assets
+from malariafit.report.blocks import Block, Section, paragraph, warning
+
+UNITS = {1: "year", 4: "quarter", 12: "month", 52: "week"}
+LINES = {
+    "ensemble": (style.BLUE, "-"),
+    "transmission": (style.GREEN, "--"),
+    "statistical": (style.PINK, "-."),
+    "baseline": (style.GREY, ":"),
+}
+# Below this share of counts inside their 95% intervals, the reader is told not to trust the band.
+LOW_COVERAGE = 0.88
+# Forecasts from within one horizon share their targets. Fewer separate runs than this are few.
+FEW_HORIZONS = 5
+
+
+def headline(fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastSettings) -> str:
+    median, lower, upper = map(words.rounded, forecast.year_total[[MEDIAN, LOWER, UPPER]])
+    when = words.period(forecast.year, 0)
+    when = when if when.isdigit() else f"the year to {forecast.year.end[0]}"
+    text = f"About {median} reported cases are forecast for {when} "
+    text += f"(95% interval {lower} to {upper}); "
+    if score := tested.score("ensemble"):
+        text += f"in tests on past data this method {_verdict(score, fit.problem.place.cases)}"
+        if score.coverage_95 < LOW_COVERAGE:
+            text += f", and only {score.coverage_95:.0%} of counts fell inside its intervals"
+    elif settings.backtest_origins:
+        text += "the series is too short to test this against a naive forecast"
+    else:
+        text += "it was not tested against a naive forecast, as backtests are switched off"
+    if not fit.convergence.converged:
+        text += "; the fit behind it did not converge, so do not rely on it"
+    return text + "."
+
+
+def sections(
+    fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastSettings, assets: Assets
+) -> list[Section]:
+    cases = fit.problem.place.cases
+    if score := tested.score("ensemble"):
+        record = _record(cases, tested, score, assets)
+    elif settings.backtest_origins:
+        text = (
+            f"The series is too short for a backtest, which needs {counts_needed(cases)} counts to "
+            f"forecast from and {MIN_ORIGINS} soon after to score. It has "
+            f"{np.isfinite(cases.value).sum()}. Nothing shows how far to trust this forecast."
+        )
+        record = [warning(text)]
+    else:
+        record = [warning("Backtests are switched off: nothing shows how far to trust this.")]
+    lead = paragraph(headline(fit, forecast, tested, settings))
+    return [
+        Section("Forecast", [lead, *_outlook(fit, forecast, assets)]),
+        Section("How past forecasts would have done", record),
+    ]
+
+
+def _unit(cases: Series) -> str:
+    return UNITS.get(cases.per_year, "period")
+
+
+def _naive(cases: Series) -> str:
+    if naive_lag(cases) > 1:
+        return f"repeating the same {_unit(cases)} of the year before"
+    return f"repeating the last {_unit(cases)}'s count"
+
+
+def _beats(score: Score) -> bool:
+    """A gain that rounds to nothing is none."""
+    return score.relative_wis < 0.995
+
+
+def _verdict(score: Score, cases: Series) -> str:
+    naive = f"the naive baseline of {_naive(cases)}"
+    if _beats(score):
+        return f"beat {naive}, with {1 - score.relative_wis:.0%} less error"
+    if np.isnan(score.relative_wis):
+        return f"did not beat {naive}, which made no error"
+    if score.relative_wis < 1.005:
+        return f"did not beat {naive}, with about the same error"
+    return f"did not beat {naive}, with {score.relative_wis - 1:,.0%} more error"
+
+
+def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
+    cases, periods, band = fit.problem.place.cases, forecast.periods, forecast.quantiles["ensemble"]
+    names = [words.period(periods, row) for row in range(len(periods))]
+    members = [
+        f"the {fit.problem.model.name} model run on with an uncertain trend (transmission)",
+        "a time series model of the counts alone (statistical)",
+        f"{_naive(cases)} (baseline)",
+    ]
+    blocks = []
+    if "transmission" not in forecast.quantiles:
+        del members[0]
+        blocks.append(warning("The transmission model could not be run on, and is left out."))
+    method = (
+        f"The forecast is an ensemble: the average of {words.listing(members)}. It is of reported "
+        "cases, not of all infections. It cannot foresee a new campaign, unusual rains or a change "
+        "in testing beyond what the past has shown."
+    )
+    ends = [
+        f"{words.interval(band[row, [MEDIAN, LOWER, UPPER]].tolist())} in {names[row]}"
+        for row in sorted({0, len(band) - 1})
+    ]
+    caption = (
+        f"Reported cases each {_unit(cases)}, and the forecast with its 50% and 95% intervals: "
+        f"{words.listing(ends)}. Where the thin lines part, the ensemble's members disagree."
+    )
+    alt = f"Line chart of recent reported cases, then a shaded forecast: {words.listing(ends)}."
+    table = pd.DataFrame({"Period": names})
+    for label, level in {"Median": MEDIAN, "95% lower": LOWER, "95% upper": UPPER}.items():
+        table[label] = band[:, level].astype(int)
+    return [
+        *blocks,
+        assets.figure("forecast", _fan(cases, forecast), caption, alt),
+        paragraph(method),
+        assets.table("forecast", table, f"Forecast reported cases in each {_unit(cases)}."),
+    ]
+
+
+def _record(cases: Series, tested: Backtest, score: Score, assets: Assets) -> list[Block]:
+    found, unit, horizon = tested.scores(), _unit(cases), tested.observed.shape[1]
+    first, last = (words.period(cases, row) for row in tested.origins[[0, -1]])
+    method = (
+        f"The forecast was made again from {len(tested.origins)} past dates, with the data cut "
+        f"off at the end of a {unit} between {first} and {last}, and scored on {score.targets} "
+        "later counts. Error is the weighted interval score (WIS), which charges for wide "
+        "intervals and for misses. To save time these refits use a normal approximation, not MCMC."
+    )
+    verdict = f"The ensemble {_verdict(score, cases)}."
+    coverage = f"Its 95% intervals held {score.coverage_95:.0%} of the counts."
+    blocks = [
+        paragraph(method),
+        (paragraph if _beats(score) else warning)(verdict),
+        paragraph(coverage)
+        if score.coverage_95 >= LOW_COVERAGE
+        else warning(f"{coverage} Expect the band above to be too narrow as well."),
+    ]
+    if min(np.ptp(tested.origins) / horizon + 1, len(tested.origins)) < FEW_HORIZONS:
+        blocks.append(warning("These tests are few or overlap, so chance could reverse them."))
+    if tested.failures:
+        text = f"At {tested.failures} of these dates the transmission model could not be fitted"
+        blocks.append(warning(f"{text}, and the ensemble did without it."))
+    pooled = {name: s for (name, ahead), s in found.items() if ahead is None}
+    table = pd.DataFrame(
+        [(name, s.wis, s.relative_wis, s.coverage_95, s.targets) for name, s in pooled.items()],
+        columns=["Forecaster", "WIS (cases)", "Relative WIS", "95% coverage", "Counts scored"],
+    )
+    own = [s for (name, ahead), s in found.items() if name == "ensemble" and ahead]
+    wins = f"The ensemble beat the baseline at {sum(map(_beats, own))} of {len(own)} horizons."
+    caption = (
+        "Left: error relative to the baseline, so below 1 is better. Right: the share of counts "
+        f"inside the 95% interval, which should be near the solid grey line. {wins}"
+    )
+    alt = f"Two line charts of each forecaster's error and coverage by {unit}s ahead. {wins}"
+    return [
+        *blocks,
+        assets.figure("backtest", _skill(found, unit), caption, alt),
+        assets.table("backtest", table, "Backtest scores over all horizons. Lower WIS is better."),
+    ]
+
+
+def _fan(cases: Series, forecast: Forecast) -> Figure:
+    figure, axes = style.new_figure(height=3.6)
+    past = cases.select(slice(-max(15, 4 * cases.per_year, 2 * len(forecast.periods)), None))
+    before, after = (words.decimal_years(series.middle) for series in (past, forecast.periods))
+    if cases.per_year == 1:
+        before, after = np.floor(before), np.floor(after)
+    axes.plot(before, past.value, "o-", color=style.BLACK, ms=2.5, lw=0.8, label="reported")
+    band = forecast.quantiles["ensemble"]
+    # One period has no width to shade.
+    across = after if len(after) > 1 else after + np.array([-0.3, 0.3]) / cases.per_year
+    edges = {"95%": (LOWER, UPPER, 0.18), "50%": (scores.QUARTER, scores.THREE_QUARTERS, 0.35)}
+    for name, (low, high, alpha) in edges.items():
+        look = {"color": style.BLUE, "alpha": alpha, "lw": 0, "label": f"{name} interval"}
+        axes.fill_between(across, band[:, low], band[:, high], **look)
+    for name, made in forecast.quantiles.items():
+        (colour, dashes), width = LINES[name], 2 if name == "ensemble" else 1.1
+        median = np.broadcast_to(made[:, MEDIAN], across.shape)
+        axes.plot(across, median, dashes, color=colour, lw=width, label=name)
+    axes.set(xlabel="Year", ylabel=f"Reported cases a {_unit(cases)}", ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    style.plain_numbers(axes.yaxis)
+    axes.grid(axis="y")
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def _skill(found: dict[tuple[str, int | None], Score], unit: str) -> Figure:
+    figure, (left, right) = style.new_figure(1, 2, height=3.0)
+    right.axhline(0.95, color=style.GREY, lw=0.8)
+    for name in FORECASTERS:
+        own = {ahead: s for (who, ahead), s in found.items() if who == name and ahead}
+        colour, dashes = LINES[name]
+        look = {"color": colour, "ls": dashes, "lw": 2 if name == "ensemble" else 1.1}
+        look |= {"marker": "o" if len(own) < 5 else "", "ms": 3}
+        left.plot(list(own), [s.relative_wis for s in own.values()], label=name, **look)
+        right.plot(list(own), [s.coverage_95 for s in own.values()], **look)
+    left.set_ylabel("WIS relative to the baseline")
+    right.set(ylabel="Counts inside the 95% interval", ylim=(min(0.7, right.get_ylim()[0]), 1.01))
+    style.plain_numbers(right.yaxis, percent=True)
+    for axes in (left, right):
+        axes.set_xlabel(f"{unit.capitalize()}s ahead")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure

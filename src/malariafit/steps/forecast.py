@@ -1,0 +1,27 @@
+"""The forecast of one place, with its backtests and its part of the report."""
+
+from pathlib import Path
+
+from malariafit.analyse.forecast.backtest import backtest
+from malariafit.analyse.forecast.ensemble import forecast_fit
+from malariafit.analyse.forecast.rows import backtest_rows, forecast_rows
+from malariafit.analyse.forecast.settings import ForecastSettings
+from malariafit.files import write_json
+from malariafit.fit.fitting import Fit
+from malariafit.report.assets import Assets
+from malariafit.report.forecast import headline, sections
+
+
+def forecast_place(fit: Fit, settings: ForecastSettings, results: Path) -> None:
+    """Write `<slug>/forecast.json` under `results`, with its figures and tables."""
+    place = fit.problem.place
+    horizon = settings.periods_ahead(place.cases.per_year)
+    forecast = forecast_fit(fit, horizon)
+    tested = backtest(fit.problem, horizon, settings.backtest_origins, fit.seed)
+    content = {
+        "forecast": forecast_rows(place, forecast),
+        "backtest": backtest_rows(place, tested),
+        "headline": headline(fit, forecast, tested, settings),
+        "sections": sections(fit, forecast, tested, settings, Assets(results, place.slug)),
+    }
+    write_json(results / place.slug / "forecast.json", content)
