@@ -112,7 +112,8 @@ class Planner:
                 intervals["cost_per_case_averted"] = cost / median, cost / upper, cost / lower
         # Two steps make a month.
         people = (future.person_years[::2] + future.person_years[1::2])[:, None]
-        incidence = _summaries(1000 * (course.cases[::2] + course.cases[1::2]) / people)
+        monthly = course.cases[::2] + course.cases[1::2]
+        incidence = _summaries(1000 * future.reporting * monthly / people)
         prevalence = _summaries(course.prevalence[1::2])
         return Outcome(name, assumed, "", intervals, numbers, incidence, prevalence)
 

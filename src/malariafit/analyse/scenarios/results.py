@@ -29,7 +29,7 @@ class Outcome:
     obstacle: str = ""
     intervals: dict[str, Three] = field(default_factory=dict)
     numbers: dict[str, float] = field(default_factory=dict)
-    incidence: list[Three] = field(default_factory=list)  # by month: cases a year per 1,000
+    incidence: list[Three] = field(default_factory=list)  # by month: reported, a year per 1,000
     prevalence: list[Three] = field(default_factory=list)  # in the middle of each month
 
 

@@ -32,13 +32,21 @@ def _legend(figure: Figure, handles: list[Any], labels: list[str]) -> None:
 def _panels(count: int, each: float, extra: float, **shared: Any) -> tuple[Figure, list[Any]]:
     columns = count if count < 3 else 2 if count == 4 else 3
     rows = math.ceil(count / columns)
-    height = extra + each * (rows if columns == 3 else 1.3 * rows)
+    height = extra + each * (rows if columns == 3 else max(1.3 * rows, 1.7))
     figure, grid = new_figure(rows, columns, height, squeeze=False, **shared)
     for spare in grid.flat[count:]:
         spare.remove()
     for axes in grid.flat[max(count - columns, 0) : count]:
         axes.tick_params(labelbottom=True)
     return figure, list(grid.flat[:count])
+
+
+def _label(figure: Figure, panels: list[Any], across: str, up: str) -> None:
+    if len(panels) == 1:
+        panels[0].set(xlabel=across, ylabel=up)
+    else:
+        figure.supxlabel(across, fontsize=10)
+        figure.supylabel(up, fontsize=10)
 
 
 def outcomes_figure(comparison: Comparison) -> Figure:
@@ -70,6 +78,9 @@ def outcomes_figure(comparison: Comparison) -> Figure:
     right.set(xscale="log", xlabel="R0 at the end (log scale)")
     plain_numbers(left.xaxis, percent=True)
     plain_numbers(right.xaxis)
+    if np.divide(*right.get_xlim()) > 1 / 4:
+        # Steps that land on 1.
+        right.xaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
     _legend(figure, handles, list(comparison.fits))
     return figure
 
@@ -93,10 +104,9 @@ def courses_figure(fits: dict[str, Appraisal], quantity: str, label: str) -> Fig
         axes.set_title(_wrapped(title, 24, 3), fontsize=9)
         axes.set_ylim(0, None)
         axes.xaxis.set_major_locator(MaxNLocator(3, integer=True))
-        axes.yaxis.set_major_locator(MaxNLocator(4))
+        axes.yaxis.set_major_locator(MaxNLocator(4, steps=(1, 2, 5, 10)))
         plain_numbers(axes.yaxis, percent=quantity == "prevalence")
-    figure.supxlabel("Year", fontsize=10)
-    figure.supylabel(label, fontsize=10)
+    _label(figure, panels, "Year", label)
     _legend(figure, [lines[n] for n in sorted(lines)], [names[n] for n in sorted(lines)])
     return figure
 
@@ -113,11 +123,11 @@ def map_figure(maps: dict[str, CoverageMap]) -> Figure:
         axes.set_title(_wrapped(title, 22, 3), fontsize=9)
         axes.set(xlim=(0, 1), ylim=(0, 1), xticks=(0, 0.5, 1), yticks=(0, 0.5, 1))
         axes.set_box_aspect(1)
+        axes.tick_params(labelsize=8)
         for axis in (axes.xaxis, axes.yaxis):
             plain_numbers(axis, percent=True)
     first, second = (KINDS[measure.intervention].label for measure in each.measures)
-    figure.supxlabel(f"Extra coverage of {first}", fontsize=10)
-    figure.supylabel(f"Extra coverage of {second}", fontsize=10)
+    _label(figure, panels, f"Extra coverage of {first}", f"Extra coverage of {second}")
     bar = figure.colorbar(shading, ax=panels, label="Probability that R0 is below 1", aspect=30)
     plain_numbers(bar.ax.yaxis, percent=True)
     return figure

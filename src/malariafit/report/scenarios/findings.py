@@ -95,14 +95,15 @@ def _threshold(comparison: Comparison, leader: int) -> str:
 
 
 def _disagreement(comparison: Comparison, need: dict[str, float], goal: str) -> str:
-    least, most = min(need.values()), max(need.values())
+    most = max(need.values())
     easy = [label for label in need if most - need[label] >= WIDE_GAP]
     hard = [label for label in need if need[label] == most]
     size = {label: fit.compartments for label, fit in comparison.fits.items()}
     simpler = max(size[label] for label in easy) < min(size[label] for label in hard)
     kind = "simpler " * simpler
     who = f"{len(easy)} {kind}{comparison.noun}s" if easy[1:] else f"the {kind}model {easy[0]}"
-    push = "as little as " * (least <= SMALL_PUSH) + spread(map(need.__getitem__, easy), needed)
+    pushes = [need[label] for label in easy]
+    push = "just " * (max(pushes) <= SMALL_PUSH) + spread(pushes, needed)
     cost = "no coverage of it is enough" if most == math.inf else f"it takes {needed(most)}"
     return (
         f"Do not count on elimination: in {who}, {push} extra coverage gives {goal}, but in the "

@@ -26,7 +26,11 @@ def sections(comparison: Comparison, assets: Assets) -> list[Section]:
     found = [
         Section(
             "What more control would do",
-            [*_assumed(comparison, assets), *_effects(comparison, assets)],
+            [
+                *_assumed(comparison, assets),
+                *_effects(comparison, assets),
+                *_courses(comparison, assets),
+            ],
         ),
         Section(
             "What it takes to bring R0 below 1",
@@ -43,7 +47,7 @@ def _assumed(comparison: Comparison, assets: Assets) -> list[Block]:
     blocks = [
         paragraph(
             f"Each scenario runs for {years(first.years)} from the end of the data. It is compared "
-            f"with a future of no change, in which transmission and reporting stay as in the last "
+            "with a future of no change, in which transmission and reporting stay as in the last "
             "year of data. That future is a yardstick and not a forecast. Both run on the same "
             "posterior draws: sets of parameter values that agree with the data."
         ),
@@ -81,7 +85,7 @@ def _effects(comparison: Comparison, assets: Assets) -> list[Block]:
         if (across := comparison.across(n).values())
     )
     apart = " Where the models' dots lie apart, the choice of model matters." * (len(fits) > 1)
-    blocks = [
+    return [
         heading("Cases averted"),
         assets.figure(
             "scenario_outcomes",
@@ -100,31 +104,42 @@ def _effects(comparison: Comparison, assets: Assets) -> list[Block]:
             "the last year. R0 is on the last day.",
         ),
     ]
-    solved = {label: fit for label, fit in fits.items() if not fit.baseline.obstacle}
-    if solved:
-        label = "Cases a year per 1,000 people"
-        blocks += [
-            heading("Month by month"),
-            assets.figure(
-                "scenario_cases",
-                figures.courses_figure(solved, "incidence", label),
-                "Median cases, reported or not. The gap between a scenario and the black line is "
-                "what it averts; see how soon the gap opens and whether it lasts. The band is the "
-                "95% interval with no change."
-                + " Each panel has its own scale."
-                * (len(solved) > 1),
-                f"Line charts of cases over {period}, with a line for each scenario and a panel "
-                f"for {listing(list(solved))}.",
-            ),
-        ]
-    return blocks
+
+
+def _courses(comparison: Comparison, assets: Assets) -> list[Block]:
+    fits = {label: fit for label, fit in comparison.fits.items() if not fit.baseline.obstacle}
+    if not fits:
+        return []
+    band = "The band is the 95% interval with no change."
+    band += " Each panel has its own scale." * (len(fits) > 1)
+    layout = (
+        f"over {years(comparison.first.years)}, with a line for each scenario and a panel for "
+        f"{listing(list(fits))}."
+    )
+    return [
+        heading("Month by month"),
+        assets.figure(
+            "scenario_cases",
+            figures.courses_figure(fits, "incidence", "Reported cases a year per 1,000"),
+            "Median reported cases per 1,000 people. The gap between a scenario and the black line "
+            f"is what it averts: see how soon the gap opens, and whether it lasts. {band}",
+            f"Line charts of reported cases {layout}",
+        ),
+        assets.figure(
+            "scenario_prevalence",
+            figures.courses_figure(fits, "prevalence", "People infectious (%)"),
+            "Median prevalence. Where a line levels off above zero, people are still there to "
+            f"infect mosquitoes, and cases can return if control lapses. {band}",
+            f"Line charts of the share of people infectious {layout}",
+        ),
+    ]
 
 
 def _least_coverage(comparison: Comparison, assets: Assets) -> list[Block]:
     caption = (
         f"The least extra coverage that gives R0 below 1 with {SURE} probability after "
         f"{years(comparison.first.years)}, at each scenario's efficacy, timing and waning. In a "
-        f"combination, every measure gets this coverage. 0% means that R0 is there already."
+        "combination, every measure gets this coverage. 0% means that R0 is there already."
     )
     return [
         assets.table("scenario_least_coverage", tables.least_coverage(comparison), caption),

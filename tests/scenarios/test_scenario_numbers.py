@@ -1,0 +1,197 @@
+"""Scenarios against SciPy, closed forms and exhaustive search."""
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from malariafit.analyse.scenarios.appraisal import DRAWS, appraise
+from malariafit.analyse.scenarios.future import Future
+from malariafit.analyse.scenarios.schedule import over_plan
+from malariafit.analyse.scenarios.settings import KINDS, Measure, PlanningSettings, Scenario
+from malariafit.model.declaration import BUILT_IN
+
+PLAN = PlanningSettings(years=3, coverage_map=())
+YEAR = 365.25
+
+
+def alone(intervention, coverage, **terms):
+    return Scenario(name=intervention, intervention=intervention, coverage=coverage, **terms)
+
+
+def by_hand(fit, solution, draw, scale):
+    """Three years of seirs_sei, written out: cases and prevalence, month by month."""
+    design, place = fit.problem.design, fit.problem.place
+    p = {name: np.broadcast_to(v, fit.points.shape[1])[draw] for name, v in solution.values.items()}
+    end, density = design.span[1], solution.density[:, draw]
+
+    def rates(day, y):
+        e, i, r, v, w, _ = y
+        t = day / YEAR
+        nets = scale * 0.5 * 0.4 * np.clip(t - 0.3, 0, 1) * 0.5 ** (max(t - 1.3, 0) / 2)
+        spray, drugs = scale * 0.2 * 0.3 * (t >= 1), scale * 0.4 * 0.5
+        m = design.years[-1] @ density
+        if place.cases.per_year > 1:
+            m = np.interp(end - YEAR + day % YEAR, design.grid.nodes, density)
+        people, later = place.people(end + day + np.array([0, 0.01]))
+        births = np.log(later / people) / 0.01 + p["human_death"]
+        bites, death = p["biting_rate"] * (1 - nets), p["mosquito_death"] / (1 - spray)
+        recovery, onset = p["recovery"] / (1 - drugs), p["human_incubation"] * e
+        return [
+            bites * p["p_to_human"] * m * (1 - spray) * w * (1 - e - i - r) - onset - births * e,
+            onset - (recovery + p["disease_death"] + births) * i,
+            recovery * i - (p["immunity_loss"] + births) * r,
+            bites * p["p_to_mosquito"] * i * (1 - v - w) - (p["mosquito_incubation"] + death) * v,
+            p["mosquito_incubation"] * v - death * w,
+            onset * people,
+        ]
+
+    start = [*solution.trajectory.states[:, design.last_node, draw], 0]
+    days = YEAR * np.arange(37) / 12
+    y = solve_ivp(rates, (0, days[-1]), start, t_eval=days, rtol=1e-8, atol=1e-12).y
+    return np.diff(y[5]), y[1]
+
+
+@pytest.mark.parametrize(("shape", "tolerance"), [("steady", 1e-3), ("seasonal", 5e-3)])
+@pytest.mark.parametrize("scale", [0, 1])
+def test_trajectories_agree_with_scipy(fit_of, shape, tolerance, scale):
+    fit = fit_of(shape=shape)
+    solution = fit.some_solutions(DRAWS)
+    timing = {"start_years": 0.3, "scale_up_years": 1, "half_life_years": 2}
+    measures = [
+        Measure(intervention="bed_nets", coverage=0.5, efficacy=0.4, **timing),
+        Measure(intervention="indoor_spraying", coverage=0.2, efficacy=0.3, start_years=1),
+        Measure(intervention="faster_treatment", coverage=0.4, efficacy=0.5),
+    ]
+    effects = over_plan(measures, [scale * each.coverage for each in measures], 3)
+    course = Future.after(fit.problem, solution, 3).run(effects)
+    for draw in (0, 41):
+        cases, prevalence = by_hand(fit, solution, draw, scale)
+        monthly = course.cases[:, draw].reshape(-1, 2).sum(axis=1)
+        np.testing.assert_allclose(monthly, cases, rtol=tolerance)
+        np.testing.assert_allclose(course.prevalence[::2, draw], prevalence, rtol=tolerance)
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_no_coverage_averts_nothing_and_full_coverage_is_solved(fit_of, model):
+    fit = fit_of(model)
+    declared = list(fit.problem.model.declaration.interventions)
+    everything = [Measure(intervention=name, coverage=1, efficacy=1) for name in declared * 2]
+    scenarios = [alone(name, coverage) for coverage in (0, 0.3) for name in declared]
+    found = appraise(fit, [*scenarios, Scenario(name="all", combine=everything)], PLAN)
+    for outcome in found.outcomes[: len(declared)]:
+        assert outcome.intervals["cases_averted"] == (0.0, 0.0, 0.0)
+        assert outcome.intervals["r0"] == found.baseline.intervals["r0"]
+    for outcome in found.outcomes[len(declared) :]:
+        assert (
+            0 < outcome.intervals["share_averted"][1] <= outcome.intervals["share_averted"][2] < 1
+        )
+        assert outcome.intervals["r0"][0] < found.baseline.intervals["r0"][0]
+    assert found.outcomes[-1].numbers["p_r0_below_1"] == 1
+
+
+@pytest.mark.parametrize(
+    ("shape", "trend"),
+    [("steady", "transmission"), ("steady", "reporting"), ("seasonal", "transmission")],
+)
+def test_the_baseline_carries_on_from_the_fit(fit_of, shape, trend):
+    fit = fit_of(shape=shape, trend=trend)
+    baseline = appraise(fit, [], PlanningSettings(years=1)).baseline.intervals
+    expected = np.quantile(fit.quantities["r0_last"], [0.5, 0.025, 0.975])
+    np.testing.assert_allclose(baseline["r0"], expected, rtol=1e-5)
+    cases = fit.problem.place.cases
+    assert baseline["reported_cases"][0] == pytest.approx(cases.value[-cases.per_year :].sum(), 0.1)
+
+
+@pytest.mark.parametrize(
+    ("intervention", "power"), [("bed_nets", 1), ("larval_control", 2), ("vaccination", 2)]
+)
+def test_least_coverage_matches_the_closed_form(fit_of, intervention, power):
+    """R0 is proportional to the biting rate, and to the root of density and of infectivity."""
+    fit = fit_of()
+    r0 = np.sort(fit.quantities["r0_last"])
+    scenario = alone(intervention, 0.2, efficacy=0.9, start_years=1, half_life_years=8)
+    (outcome,) = appraise(fit, [scenario], PLAN).outcomes
+    left = 0.9 * 0.5 ** (2 / 8)
+    # 72 of the 80 draws make 90%.
+    assert outcome.numbers["least_coverage"] == pytest.approx((1 - r0[71] ** -power) / left, 1e-4)
+    assert outcome.numbers["p_r0_below_1"] == np.mean(r0**power * (1 - 0.2 * left) < 1)
+    at_first, at_last = (np.median(r0) * (1 - 0.2 * e) ** (1 / power) for e in (0.9, left))
+    assert outcome.intervals["r0"][0] == pytest.approx(at_last, 1e-5)
+    assert outcome.intervals["r0_lowest"][0] == pytest.approx(at_first, 1e-3)
+
+
+def test_least_coverage_is_absent_when_none_will_do_and_zero_when_none_is_needed(fit_of):
+    weak = [alone("bed_nets", 0.5, efficacy=0.001)]
+    assert "least_coverage" not in appraise(fit_of(), weak, PLAN).outcomes[0].numbers
+    assert appraise(fit_of(shape="falling"), weak, PLAN).outcomes[0].numbers["least_coverage"] == 0
+
+
+def test_the_map_matches_the_closed_form(fit_of):
+    plan = PlanningSettings(coverage_map=("bed_nets", "larval_control"))
+    found = appraise(fit_of(), [alone("bed_nets", 0.1, efficacy=0.3)], plan).coverage_map
+    nets, larvae = np.meshgrid(found.coverages, found.coverages)
+    factor = (1 - 0.3 * nets) * np.sqrt(1 - KINDS["larval_control"].efficacy * larvae)
+    r0 = np.sort(fit_of().quantities["r0_last"])
+    np.testing.assert_allclose(found.r0_bound, r0[71] * factor, rtol=1e-5)
+    np.testing.assert_allclose(
+        found.p_r0_below_1, (factor[..., None] * r0 < 1).mean(-1), atol=0.013
+    )
+
+
+@pytest.mark.parametrize(
+    ("moves", "reason"),
+    [
+        (None, "no way to represent bed nets"),
+        ({"mosquito_recruitment": "mosquito_recruitment * (1 - effect)"}, "a fit does not use"),
+        ({"biting_rate": "biting_rate - 9 * effect"}, "outside its range"),
+        ({"biting_rate": "biting_rate * effect"}, "even at an effect of 0"),
+    ],
+)
+def test_what_a_model_cannot_represent_gets_no_number(fit_of, moves, reason):
+    fit = fit_of()
+    model = fit.problem.model
+    entries = {"bed_nets": moves} if moves else {}
+    model = replace(
+        model, declaration=model.declaration.model_copy(update={"interventions": entries})
+    )
+    problem = replace(fit.problem, model=model)
+    # The equations are the same, so the compiled solver is kept.
+    problem.__dict__["solver"] = solver = copy(fit.problem.solver)
+    solver.model = model
+    plan = PlanningSettings(costs={"bed_nets": 1}, budget=1)
+    found = appraise(replace(fit, problem=problem), [alone("bed_nets", 0.5)], plan)
+    for part in (found.outcomes[0], found.coverage_map, found.best_mix):
+        assert reason in part.obstacle
+    assert {row["scenario"] for row in found.rows()} == {"baseline"}
+
+
+def test_cost_is_people_covered_times_the_unit_cost(fit_of):
+    plan = PlanningSettings(years=3, costs={"bed_nets": 2})
+    scenarios = [alone("bed_nets", 0.5, start_years=1), alone("vaccination", 0.5)]
+    nets, vaccine = appraise(fit_of(), scenarios, plan).outcomes
+    assert nets.numbers["cost"] == pytest.approx(2 * 0.5 * 1e6 * (1.02**9 + 1.02**10), 1e-3)
+    per_case = nets.numbers["cost"] / np.array(nets.intervals["cases_averted"])[[0, 2, 1]]
+    np.testing.assert_allclose(nets.intervals["cost_per_case_averted"], per_case)
+    assert "cost" not in vaccine.numbers
+
+
+@pytest.mark.parametrize("budget", [1e6, 2.5e6])
+def test_the_best_mix_is_as_good_as_an_exhaustive_search(fit_of, budget):
+    fit = fit_of()
+    costs = {"vaccination": 0.4, "larval_control": 0.6, "bed_nets": 1.5, "indoor_spraying": 9}
+    scenarios = [alone(name, 0.1, efficacy=0.2) for name in costs]
+    plan = PlanningSettings(years=3, costs=costs, budget=budget, coverage_map=())
+    found = appraise(fit, scenarios, plan)
+    assert found.best_mix.numbers["cost"] <= budget * (1 + 1e-9)
+    prices = np.array([outcome.numbers["cost"] / 0.1 for outcome in found.outcomes])
+    splits = np.array([s for s in np.ndindex(11, 11, 11, 11) if sum(s) == 10]) / 10
+    chosen = [found.best_mix.numbers[f"coverage_{name}"] for name in costs]
+    tried = np.vstack([chosen, np.minimum(splits * budget / prices, 1)])
+    future = Future.after(fit.problem, fit.some_solutions(DRAWS), 3)
+    batch = future.take(np.tile(np.arange(80), len(tried)))
+    effects = over_plan([s.measures[0] for s in scenarios], np.repeat(tried, 80, axis=0).T, 3)
+    cases = batch.run(effects).cases.sum(axis=0).reshape(-1, 80).mean(axis=1)
+    assert cases[0] <= 1.002 * cases[1:].min() < np.median(cases)

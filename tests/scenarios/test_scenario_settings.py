@@ -1,0 +1,70 @@
+import pytest
+
+from malariafit import yamlfile
+from malariafit.analyse.scenarios.settings import (
+    DEFAULT_SCENARIOS,
+    KINDS,
+    PlanningSettings,
+    Scenarios,
+    check_starts,
+)
+from malariafit.errors import InputError
+
+NETS = "name: nets, intervention: bed_nets"
+
+
+class Config(yamlfile.Strict):
+    scenarios: Scenarios = DEFAULT_SCENARIOS
+    planning: PlanningSettings = PlanningSettings()
+
+
+def read(tmp_path, text):
+    (tmp_path / "config.yaml").write_text(text)
+    return yamlfile.load(tmp_path / "config.yaml").validate(Config)
+
+
+@pytest.mark.parametrize("coverage", ["0.5", "50%", "50 %"])
+def test_a_flat_entry_is_one_measure(tmp_path, coverage):
+    config = read(tmp_path, f"scenarios: [{{{NETS}, coverage: {coverage}}}]")
+    (measure,) = config.scenarios[0].measures
+    assert (measure.coverage, measure.efficacy_used) == (0.5, KINDS["bed_nets"].efficacy)
+
+
+def test_a_users_efficacy_does_not_borrow_the_defaults_source(tmp_path):
+    text = "scenarios: [{name: v, intervention: vaccination, coverage: 0, efficacy: 75%}]"
+    assert read(tmp_path, text).scenarios[0].measures[0].efficacy_source == "assumed"
+
+
+def test_defaults_cover_every_intervention_and_survive_json(tmp_path):
+    assert {each.intervention for each in DEFAULT_SCENARIOS} == {*KINDS, None}
+    assert Config.model_validate_json(Config().model_dump_json()) == Config()
+    assert read(tmp_path, "scenarios: []").scenarios == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"scenarios:\n- {{{NETS}, coverage: 50}}", "line 2.*Write 50% or 0.5"),
+        (f"scenarios:\n- {{{NETS}, coverage: 120%}}", "from 0% to 100%"),
+        (f"scenarios:\n- {{{NETS}, coverage: nan}}", "not a share"),
+        (f"scenarios:\n- {{{NETS}, coverage: half}}", "like 50% or 0.5"),
+        (f"scenarios:\n- {{{NETS}}}", "line 2.*no `coverage`"),
+        (f"scenarios:\n- {{{NETS}, coverge: 1}}", "Did you mean 'coverage'"),
+        ("scenarios:\n- {name: a, intervention: bednets, coverage: 1}", "mean 'bed_nets'"),
+        ("scenarios:\n- {name: Baseline, intervention: bed_nets, coverage: 1}", "another name"),
+        ("scenarios:" + f"\n- {{{NETS}, coverage: 1}}" * 2, "two scenarios are called"),
+        (f"scenarios:\n- {{{NETS}, combine: [{{intervention: bed_nets, coverage: 1}}]}}", "beside"),
+        ("planning: {budget: 100}", "needs unit costs"),
+        ("planning: {costs: {bednets: 1}}", "mean 'bed_nets'"),
+        ("planning: {coverage_map: [bed_nets, bed_nets]}", "two different"),
+    ],
+)
+def test_mistakes_are_explained(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)
+
+
+def test_a_start_after_the_plan_is_refused(tmp_path):
+    config = read(tmp_path, f"scenarios: [{{{NETS}, coverage: 1, start_years: 5}}]")
+    with pytest.raises(ValueError, match="raise `planning.years`"):
+        check_starts(config.scenarios, config.planning)
