@@ -26,6 +26,7 @@ LINES = {
 }
 # Below this share of counts inside their 95% intervals, the reader is told not to trust the band.
 LOW_COVERAGE = 0.88
+HIGH_COVERAGE = 0.99
 # Forecasts from within one horizon share their targets. Fewer separate runs than this are few.
 FEW_HORIZONS = 5
 
@@ -144,7 +145,11 @@ def _record(cases: Series, tested: Backtest, score: Score, assets: Assets) -> li
         "intervals and for misses. To save time these refits use a normal approximation, not MCMC."
     )
     verdict = f"The ensemble {_verdict(score, cases)}."
-    coverage = f"Its 95% intervals held {score.coverage_95:.0%} of the counts."
+    held = round(score.coverage_95 * score.targets)
+    coverage = f"Its 95% intervals held {held:,} of the {score.targets:,} counts"
+    coverage += f" ({score.coverage_95:.1%})."
+    if score.coverage_95 > HIGH_COVERAGE and score.targets >= 100:
+        coverage += " That is more than they promise, so the band errs on the wide side."
     blocks = [
         paragraph(method),
         (paragraph if _beats(score) else warning)(verdict),

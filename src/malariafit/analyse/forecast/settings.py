@@ -9,7 +9,7 @@ class ForecastSettings(Strict):
     # Periods ahead. The default is three for annual data, and a year's worth for finer data.
     horizon: int | None = Field(None, ge=1, le=260)
     # The most past dates from which the forecast is tested. 0 switches backtests off.
-    backtest_origins: int = Field(48, ge=0, le=1000)
+    backtest_origins: int = Field(96, ge=0, le=1000)
 
     def periods_ahead(self, per_year: int) -> int:
         return self.horizon or (3 if per_year == 1 else per_year)
