@@ -1,0 +1,45 @@
+# Every key is optional. Lines that are commented out show a default or an example.
+# docs/configuration.md has them all.
+format: 1
+seed: 1
+
+data:
+  cases: data/cases.csv # or {path: ..., location: ..., period: ..., value: ..., sheet: ..., where: ...}
+  population: data/population.csv
+  # tests: data/tests.csv                   # tests performed, as a driver of reporting
+  # surveys: data/surveys.csv               # location,period,positives,tested
+  # covariates:
+  #   rain: {path: data/rain.csv, lag: 2 months}
+
+# locations: [Greater Accra]                # default: every place in the cases file
+
+# Built-in names, or paths of your own model files. The first is the primary model.
+models: [seirs_sei, sirs_si, protected, spitr, itn_relapse, reservoir]
+
+# What explains a change in reported cases: transmission, reporting or none. By default the primary
+# model is fitted with the first two, and the others with transmission. A list applies to all.
+# trends: [transmission, reporting]
+
+# A number fixes a parameter, and a prior replaces the model's. Rates are per day.
+# parameters:
+#   reporting: 0.3
+#   recovery: {prior: lognormal, median: 0.143, sigma: 0.4}
+
+# fit: {deaths: false, harmonics: 3}
+# mcmc: {max_steps: 20000}                  # at this cap a fit is marked as not converged
+# sensitivity: {samples: 2048, spread: 0.25}
+# forecast: {horizon: 3}                    # periods ahead
+
+# Coverage is on top of the control already in place. These replace the default scenarios.
+# scenarios:
+#   - {name: more nets, intervention: bed_nets, coverage: 50%, scale_up_years: 1, half_life_years: 3}
+#   - name: nets and treatment
+#     combine:
+#       - {intervention: bed_nets, coverage: 50%}
+#       - {intervention: faster_treatment, coverage: 30%, efficacy: 50%}
+# planning:
+#   years: 5
+#   costs: {bed_nets: 1.5, indoor_spraying: 5}  # a year, for each person covered
+#   budget: 10000000
+
+# report: {title: Malaria in my district}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import emcee
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from malariafit.errors import FitError
 from malariafit.fit.convergence import autocorrelation_time, stuck
 from malariafit.fit.move import TransportMove
-from malariafit.fit.transport import Transport
+from malariafit.fit.transport import Shape, Transport
 from malariafit.read.place import Array
 
 MAX_RECORDS = 600
@@ -22,8 +23,7 @@ class Target:
 
     log_density: Callable[[Array], Array]
     draw_start: Callable[[int, np.random.Generator], Array]
-    head: int  # how many leading coordinates the others may bend around
-    scales: int = 0  # how many of those set the others' spread
+    shape: Shape
     derived: Callable[[Array], Array] | None = None  # further quantities that must converge
 
 
@@ -34,15 +34,15 @@ class Ensemble:
         cloud = target.draw_start(4000, rng).T
         # Differential evolution needs twice as many walkers as dimensions.
         walkers = max(walkers, 16 * int(np.ceil(cloud.shape[1] / 8)))
-        self.move = TransportMove(Transport.learn(cloud, target.head, target.scales, len(cloud)))
+        self.move = TransportMove(Transport.learn(cloud, target.shape, len(cloud)))
         moves = [(self.move, 1 - DIFFERENTIAL_SHARE), (emcee.moves.DEMove(), DIFFERENTIAL_SHARE)]
         self.sampler = emcee.EnsembleSampler(
             walkers, cloud.shape[1], self._log_density, moves=moves, vectorize=True
         )
         # emcee takes no seed, and its setter hides errors, so the state is read back.
-        seeded = np.random.RandomState(rng.integers(2**32)).get_state()
+        seeded: Any = np.random.RandomState(rng.integers(2**32)).get_state()
         self.sampler.random_state = seeded
-        assert np.array_equal(self.sampler.random_state[1], seeded[1])  # type: ignore[literal-required]
+        assert np.array_equal(self.sampler.random_state[1], seeded[1])
         self._lessons: list[tuple[Array, float]] = []  # draws, and their effective number
         self.state = self._first_state(cloud, walkers)
         self._forget()
@@ -99,11 +99,10 @@ class Ensemble:
             lost[:] = False
         # The first run still remembers its start; later ones add to what came before.
         chain = self.chain[0 if self._lessons else len(self._records) // 2 :, ~lost]
-        time = autocorrelation_time(chain[..., : self.target.head + 1])
+        time = autocorrelation_time(chain[..., : self.target.shape.head + 1])
         points = chain[:: max(1, int(time / 3), chain[..., 0].size // 8000)]
         lesson = points.reshape(-1, self.sampler.ndim), chain[..., 0].size / time
         self._lessons = [*self._lessons[-2:], lesson]
-        points, effective = zip(*self._lessons, strict=True)
-        shape = self.target.head, self.target.scales
-        self.move.adapt(Transport.learn(np.vstack(points), *shape, sum(effective)))
+        draws, effective = zip(*self._lessons, strict=True)
+        self.move.adapt(Transport.learn(np.vstack(draws), self.target.shape, sum(effective)))
         self._forget()

@@ -5,7 +5,7 @@ the posterior nearly Gaussian. At equilibrium, incidence = exposure / (a + b * e
 when everyone is bitten alike, and closely near the points where a and b are measured otherwise.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,10 +26,12 @@ class Response:
     a: Array
     b: Array
     log_largest: Array
+    peak: Array
+    twist: Array | None = None  # mends the curve below the peak, where it is not exact
 
     @classmethod
-    def near(cls, solver: Solver, parameters: Array, growth: float, incidence: Array) -> "Response":
-        """The curve through the equilibrium at `incidence` and one at about half its exposure."""
+    def near(cls, solver: Solver, parameters: Array, growth: float, peak: Array) -> "Response":
+        """The curve that follows the model's equilibria up to the incidence `peak`."""
         per_force = 1 / solver.infectivity(parameters, growth)
         log_largest, state = np.log(MAX_FORCE * per_force), None
 
@@ -38,29 +40,33 @@ class Response:
             state, cases = solver.equilibrium(parameters, growth, exposure, state)
             return exposure / cases
 
-        exposure = 2 * np.minimum(incidence, 0.1) * per_force
+        exposure = 3 * np.minimum(peak, 0.1) * per_force
         high = cost(exposure)
-        for _ in range(_REFINEMENTS):
-            low = cost(0.4 * exposure)
-            slope = np.maximum((high - low) / (0.6 * exposure), 0)
-            curve = cls(high - slope * exposure, slope, log_largest)
-            exposure = np.exp(curve.log_exposure(np.log(incidence)))
+        for refinement in range(_REFINEMENTS):
+            slope = np.maximum((high - cost(0.6 * exposure)) / (0.4 * exposure), 0)
+            curve = cls(high - slope * exposure, slope, log_largest, peak)
+            exposure = np.exp(curve.log_exposure(np.log(peak)))
             high = cost(exposure)
-            if not (np.abs((curve.a + curve.b * exposure) / high - 1) > 1e-7).any():
-                break
-        return curve
+            error = (curve.a + curve.b * exposure) / high - 1
+            if not refinement and not (np.abs(error) > 1e-7).any():
+                return curve
+        halfway = np.exp(curve.log_exposure(np.log(peak / 2)))
+        return replace(curve, twist=np.log(peak / 2 * cost(halfway) / halfway).clip(-0.5, 0.5))
 
     def log_exposure(self, log_incidence: Array) -> Array:
+        if self.twist is not None:
+            below = 2 * np.maximum(1 - np.exp(log_incidence) / self.peak, 0)
+            log_incidence = log_incidence + self.twist * below**2
         share = np.minimum(self.b * np.exp(log_incidence), 0.98)
         return np.minimum(log_incidence + np.log(self.a / (1 - share)), self.log_largest)
 
-    def excess(self, peak: Array, first: Array, r0_first: Array) -> Array:
+    def excess(self, first: Array, r0_first: Array) -> Array:
         """How far a point lies outside the prior, in standard deviations.
 
         The peak incidence must be under the ceiling. And the first must be an equilibrium with R0
         above 1: where a model bifurcates backward, a low one with R0 below 1 is unstable.
         """
-        above = np.log(np.maximum(self.b * peak / CEILING_SHARE, 1))
+        above = np.log(np.maximum(self.b * self.peak / CEILING_SHARE, 1))
         # R0 nears 1 as incidence nears 0, so its shortfall is measured against the incidence.
         below = np.maximum(1 - r0_first**2, 0) / (self.b * first + 1e-5)
         return np.hypot(above, below) / SOFTNESS

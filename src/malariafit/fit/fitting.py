@@ -7,12 +7,14 @@ from hashlib import sha256
 
 import numpy as np
 
+from malariafit.fit.bends import Bends
 from malariafit.fit.convergence import Convergence
 from malariafit.fit.least_squares import Optimum, least_squares
 from malariafit.fit.observations import draw_counts
 from malariafit.fit.problem import Problem, Solution
 from malariafit.fit.quantities import headline
 from malariafit.fit.settings import McmcSettings
+from malariafit.fit.transport import Shape
 from malariafit.read.place import Array
 
 _BATCH = 1024
@@ -69,6 +71,7 @@ class Fit:
     optimum: Optimum
     draws: Array  # [ensemble, walker, step, coordinate]
     convergence: Convergence
+    trace: Array | None = None  # [ensemble, step, coordinate]: one walker from each, less thinned
 
     @cached_property
     def points(self) -> Array:
@@ -127,7 +130,7 @@ def fit_problem(
         return np.array([found[name] for name in CHECKED])
 
     unknowns = problem.unknowns
-    head = len(unknowns.sampled)
-    target = Target(problem.log_posterior, optimum.draw, head, unknowns.scales, derived)
+    shape = Shape(len(unknowns.sampled), unknowns.scales, Bends.learn(problem, optimum, rng))
+    target = Target(problem.log_posterior, optimum.draw, shape, derived)
     run = sample(target, settings or McmcSettings(), rng, progress)
-    return Fit(problem, seed, optimum, run.draws, run.convergence)
+    return Fit(problem, seed, optimum, run.draws, run.convergence, run.trace)

@@ -20,6 +20,7 @@ WORTH_RELEARNING = 3.5
 class Run:
     draws: Array  # [ensemble, walker, step, coordinate], thinned
     convergence: Convergence
+    trace: Array  # [ensemble, step, coordinate]: the path of one walker from each
 
 
 def sample(
@@ -104,4 +105,5 @@ def _judge(
         evaluations=sum(ensemble.evaluations for ensemble in ensembles),
         problems=shortfalls(settings, rhat, min(bulk, tail), kept / time, stuck),
     )
-    return Run(draws, convergence)
+    trace = np.array([ensemble.chain[:: 1 + records // 300, 0] for ensemble in ensembles])
+    return Run(draws, convergence, trace)

@@ -107,7 +107,7 @@ class Problem:
         level = fitted + drift
         reporting = values["reporting"] * np.ones((len(level) - 1, 1))
         if self.trend == "reporting":
-            fitted = transmission = (design.years[-1] @ fitted)[None]
+            fitted = transmission = (design.years @ fitted).max(axis=0, keepdims=True)
             reporting *= np.exp((level[:-1] + level[1:]) / 2 - transmission)
         else:
             transmission = level
@@ -130,7 +130,7 @@ class Problem:
         log_exposure = np.broadcast_to(log_exposure, level.shape)
         path = solver.run(parameters, start, design.grid, log_exposure=log_exposure)
         cases = design.totals(reporting * path.cases)
-        excess = response.excess(peak, first, r0)
+        excess = response.excess(first, r0)
         return Solution(
             solver, values, parameters, level, log_exposure, path, reporting, cases, excess
         )
@@ -180,7 +180,7 @@ class Problem:
     def allowed(self, points: Array) -> np.ndarray:
         """Whether each point lies where the prior holds enough to be worth solving."""
         scores, curves = np.split(np.abs(points), [self.unknowns.knots.start])
-        return (scores < SCORE_LIMIT).all(axis=0) & (curves < 60).all(axis=0)
+        return np.logical_and((scores < SCORE_LIMIT).all(axis=0), (curves < 60).all(axis=0))
 
     def log_posterior(self, points: Array) -> Array:
         """Up to a constant. NaN marks a point that the solver failed on."""

@@ -25,16 +25,14 @@ def per_person_year(problem: Problem, by_segment: Array, weights: Array) -> Arra
 def headline(problem: Problem, solution: Solution) -> dict[str, Array]:
     """`incidence` is true cases per person per year; a `change` is a ratio a year, less 1."""
     design, cases = problem.design, solution.trajectory.cases
-    found = {}
+    reported, found = solution.reporting * cases, {}
     for when, weights in (("first", design.first_year), ("last", design.years[-1])):
         r0 = r0_over(problem, solution, weights)
         found[f"r0_{when}"], found[f"r0_cycle_{when}"] = r0, r0**2
         found |= {f"{name}_{when}": weights @ value for name, value in solution.outputs.items()}
-        found[f"incidence_{when}"] = per_person_year(problem, cases, weights)
+        incidence = found[f"incidence_{when}"] = per_person_year(problem, cases, weights)
         found[f"mosquito_density_{when}"] = weights @ solution.density
-    reported = solution.reporting * cases
-    first = per_person_year(problem, reported, design.first_year)
-    found["reporting_first"] = first / found["incidence_first"]
+        found[f"reporting_{when}"] = per_person_year(problem, reported, weights) / incidence
     if back := min(RECENT_YEARS, len(design.years) - 1):
         for name, flow in (("incidence_change", cases), ("reported_change", reported)):
             before, after = per_person_year(problem, flow, design.years[[-1 - back, -1]])

@@ -36,7 +36,7 @@ NUISANCES = {
         "scatter of death counts beyond Poisson", "coefficient of variation", "lognormal", 0.2, 1.0
     ),
     "reporting": _nuisance(
-        "share of true cases that are reported, in the last year", "share", "logitnormal", 0.3, 0.7
+        "share of true cases that are reported", "share", "logitnormal", 0.3, 0.7
     ),
     "death_reporting": _nuisance(
         "share of malaria deaths that are reported", "share", "logitnormal", 0.3, 1.0
@@ -53,6 +53,7 @@ class FitSettings(Strict):
     knot_years: float | None = Field(None, ge=0.25)
     harmonics: int = Field(3, ge=0, le=6)
     deaths: bool = False
+    loo_refits: int = Field(0, ge=0)
     starts: int = Field(12, ge=1, le=1000)
 
 

@@ -77,6 +77,8 @@ def save_fit(fit: Fit, path: str | Path) -> None:
             {axes[name]: labels[axes[name]] for name in observed},
         ),
     }
+    if fit.trace is not None:
+        groups["walker_trace"] = group({"point": (np.vstack(list(fit.trace)).T, "coordinate")})
     with replacing(Path(path)) as scratch:
         xarray.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
 
@@ -115,6 +117,7 @@ def load_fit(path: str | Path) -> Fit:
                 raise FitError(file.attrs["not_fitted"])
             record = json.loads(file.attrs["record"])
             draws = file["unconstrained_posterior/point"][...]
+            trace = file["walker_trace/point"][...] if "walker_trace" in file else None
     except (OSError, KeyError):
         cause = "cannot be opened as a posterior from malariafit"
         raise InputError(cause, "Check the path, or delete the file and rerun.", path) from None
@@ -129,9 +132,8 @@ def load_fit(path: str | Path) -> Fit:
     point, covariance, costs = (
         np.array(record["optimum"][key], dtype=float) for key in ("point", "covariance", "costs")
     )
-    convergence = Convergence(
-        **{key: np.nan if value is None else value for key, value in record["convergence"].items()}
-    )
+    run: Any = {k: np.nan if v is None else v for k, v in record["convergence"].items()}
+    convergence = Convergence(**run)
     draws = draws.reshape(len(draws), convergence.walkers, -1, draws.shape[-1])
     optimum = Optimum(point, covariance, costs.tolist())
-    return Fit(problem, record["seed"], optimum, draws, convergence)
+    return Fit(problem, record["seed"], optimum, draws, convergence, trace)

@@ -6,13 +6,13 @@ linear one, which opens funnels. This is transport map MCMC (Parno and Marzouk 2
 Points are rows here, as in emcee.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from malariafit.read.place import Array
 
-_BENDS = 3  # how many directions, beside the scales, may act non-linearly
 _WIDER = 1.15  # a scale's tails are the hardest to reach, so the map overshoots them
 
 
@@ -31,13 +31,26 @@ def _shrink(signal: Array, noise: Array | float) -> Array:
     return np.maximum(1 - noise / (signal + 1e-300), 0)
 
 
-def _features(head: Array, directions: Array) -> tuple[Array, Array]:
+def _features(head: Array, keys: Array) -> tuple[Array, Array]:
     """The terms for the tail's centre, and those for its spread."""
     # Clipping keeps the polynomial tame where no draw has taught it.
-    key = np.minimum(np.maximum(head @ directions, -3.5), 3.5)
+    key = np.minimum(np.maximum(keys, -4.5), 4.5)
     pairs = (key[:, n:] * key[:, n, None] for n in range(key.shape[1]))
-    ones = np.ones((len(head), 1))
-    return np.hstack([ones, head, *pairs, key * (key * key - 3) / 2]), np.hstack([ones, key])
+    spread_terms = np.hstack([np.ones((len(head), 1)), key])
+    return np.hstack([spread_terms, head, *pairs, key * (key * key - 3) / 2]), spread_terms
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What is known beforehand of a posterior's shape."""
+
+    head: int  # how many leading coordinates the others may bend around
+    scales: int = 0  # how many of those set the others' spread
+    bends: Callable[[Array], Array] | None = None  # functions of the head that move the others
+
+    def keys(self, head: Array) -> Array:
+        scales = head[:, : self.scales]
+        return np.hstack([scales, self.bends(head)]) if self.bends else scales
 
 
 def _unskew(skewed: Array, skew: Array) -> Array:
@@ -84,36 +97,30 @@ class Head:
 
 @dataclass(frozen=True)
 class Transport:
+    shape: Shape
     head: Head
-    directions: Array
+    key_mean: Array
+    key_sd: Array
     centre: Array
     root: Array
     inverse: Array
     spread: Array
 
     @classmethod
-    def learn(cls, points: Array, head_size: int, scales: int, effective: float) -> "Transport":
-        """The first `scales` coordinates are known to set the spread of the tail.
-
-        Terms that `effective` independent draws cannot tell from zero are dropped.
-        """
-        first = Head.learn(points[:, :head_size], scales, effective)
-        head, _ = first.to_normal(points[:, :head_size])
-        mean = points[:, head_size:].mean(axis=0)
-        tail = points[:, head_size:] - mean
-
-        # The directions of the head that move the tail most are those that will bend it.
-        slopes = _regress(head, tail)
-        pull = slopes @ np.linalg.inv(_root(tail - head @ slopes)).T
-        directions = np.eye(head_size)
-        if head_size > scales:
-            directions[scales:, scales:] = np.linalg.svd(pull[scales:])[0]
-        directions = directions[:, : scales + _BENDS]
-        centre_terms, spread_terms = _features(head, directions)
+    def learn(cls, points: Array, shape: Shape, effective: float) -> "Transport":
+        """Terms that `effective` independent draws cannot tell from zero are dropped."""
+        head, tail = np.hsplit(points, [shape.head])
+        first, keys, mean = (
+            Head.learn(head, shape.scales, effective),
+            shape.keys(head),
+            tail.mean(0),
+        )
+        key_mean, key_sd, tail = keys.mean(axis=0), keys.std(axis=0) + 1e-12, tail - mean
+        centre_terms, spread_terms = _features(first.to_normal(head)[0], (keys - key_mean) / key_sd)
         centre = _regress(centre_terms, tail)
         white = centre @ np.linalg.inv(_root(tail - centre_terms @ centre)).T
         useful = (white**2).mean(axis=1) * (centre_terms**2).mean(axis=0) > 3 / effective
-        useful[0] = True
+        useful[: spread_terms.shape[1]] = True
         centre[~useful], centre[useful] = 0, _regress(centre_terms[:, useful], tail)
         tail = tail - centre_terms @ centre
         centre[0] += mean
@@ -121,7 +128,7 @@ class Transport:
         # Turn to the axes whose widths change most differently along the head.
         root = _root(tail)
         white = tail @ np.linalg.inv(root).T
-        if head_size:
+        if keys.size:
             changes = np.array([(white.T * key) @ white for key in spread_terms[:, 1:].T])
             leading = np.linalg.svd(changes.reshape(len(changes), -1), full_matrices=False)[2][0]
             root = root @ np.linalg.eigh(leading.reshape(changes.shape[1:]))[1]
@@ -132,23 +139,24 @@ class Transport:
             surprise = squares * np.exp(-2 * spread_terms @ spread) - 1
             spread += _regress(spread_terms, surprise / 2).clip(-0.3, 0.3)
         spread[1:] *= _shrink((spread[1:] ** 2).mean(axis=1, keepdims=True), 1 / effective)
-        return cls(first, directions, centre, root, inverse, spread)
+        return cls(shape, first, key_mean, key_sd, centre, root, inverse, spread)
 
-    def _given(self, head: Array) -> tuple[Array, Array]:
-        centre_terms, spread_terms = _features(head, self.directions)
+    def _given(self, head: Array, normal_head: Array) -> tuple[Array, Array]:
+        keys = (self.shape.keys(head) - self.key_mean) / self.key_sd
+        centre_terms, spread_terms = _features(normal_head, keys)
         return centre_terms @ self.centre, spread_terms @ self.spread
 
     def to_normal(self, points: Array) -> tuple[Array, Array]:
         """The normal coordinates, and the log of the volume there (up to a constant)."""
-        size = len(self.directions)
+        size = self.shape.head
         head, log_volume = self.head.to_normal(points[:, :size])
-        centre, log_spread = self._given(head)
+        centre, log_spread = self._given(points[:, :size], head)
         tail = (points[:, size:] - centre) @ self.inverse.T * np.exp(-log_spread)
         return np.hstack([head, tail]), log_volume + log_spread.sum(axis=1)
 
     def from_normal(self, normal: Array) -> tuple[Array, Array]:
-        size = len(self.directions)
+        size = self.shape.head
         head, log_volume = self.head.from_normal(normal[:, :size])
-        centre, log_spread = self._given(normal[:, :size])
+        centre, log_spread = self._given(head, normal[:, :size])
         tail = centre + (normal[:, size:] * np.exp(log_spread)) @ self.root.T
         return np.hstack([head, tail]), log_volume + log_spread.sum(axis=1)

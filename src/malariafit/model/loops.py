@@ -19,8 +19,7 @@ MAX_STEPS = 200_000
 NEWTON_LIMIT = 40
 
 
-@intrinsic
-def _call(_: Any, address: Any, work: Any, arguments: Any) -> Any:
+def _call_by_address(_: Any, address: Any, work: Any, arguments: Any) -> Any:
     """Call the C function `void f(double *work, ...arguments)` at `address`."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
@@ -30,6 +29,9 @@ def _call(_: Any, address: Any, work: Any, arguments: Any) -> Any:
         builder.call(builder.inttoptr(values[0], kind.as_pointer()), passed)
 
     return types.void(address, work, arguments), build
+
+
+_call: Any = intrinsic(_call_by_address)
 
 
 @njit(cache=True)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from filelock import FileLock
 
 from malariafit.model import loops
-from malariafit.model.cache import generated_module
+from malariafit.model.cache import cache_folder, generated_module
 from malariafit.model.declaration import Model
 from malariafit.model.layout import LANES, Layout
+from malariafit.read.place import Array
 
-Array = NDArray[np.float64]
 # A bound on one step's estimated error, which keeps period totals within 1e-5 (see the tests).
 STEP_TOLERANCE = 2e-5
 
@@ -65,6 +65,16 @@ class Solver:
         skip = -block.ctypes.data % 64 // 8
         return block[skip : skip + size].reshape(-1, LANES)
 
+    def warm_up(self) -> None:
+        """Compile the shared loops, by calling them on an empty batch."""
+        nobody, grid = (
+            np.empty((len(self.parameters), 0)),
+            Grid(np.arange(2.0), np.ones(2), np.zeros(1)),
+        )
+        with FileLock(cache_folder() / "loops.lock"):
+            start, _ = self.equilibrium(nobody, 0.0, np.empty(0))
+            self.run(nobody, start, grid, log_exposure=np.empty((2, 0)))
+
     def run(
         self,
         parameters: Array,
@@ -112,16 +122,28 @@ class Solver:
 
     def endemic_state(self, parameters: Array, growth: float, density: Array) -> Array:
         """The equilibrium at a mosquito density; disease-free where R0 is at most 1."""
-        # The exposure lies between none and every mosquito being infectious. Bisect its log.
-        low, high = np.log(density) - 32, np.log(density)
-        state = None
-        for _ in range(36):
-            middle = (low + high) / 2
-            state, _ = self.equilibrium(parameters, growth, np.exp(middle), state)
-            rises = density * self.infectious_share(state) > np.exp(middle)
-            low, high = np.where(rises, middle, low), np.where(rises, high, middle)
-        endemic = self.r0(parameters, growth, density) > 1
-        return self.equilibrium(parameters, growth, np.where(endemic, np.exp(low), 0.0))[0]
+        members = np.flatnonzero(self.r0(parameters, growth, density) > 1)
+        result, _ = self.equilibrium(parameters, growth, np.zeros(len(density)))
+        result[:, members] = np.nan
+        # The density that an exposure implies is nearly linear in it, so the secant method is
+        # quick. It starts from above, with every mosquito infectious, and so finds the highest
+        # equilibrium.
+        exposure, state, before = density[members], None, None
+        for _ in range(60):
+            if not len(members):
+                break
+            state, _ = self.equilibrium(parameters[:, members], growth, exposure, state)
+            miss = exposure / self.infectious_share(state) / density[members] - 1
+            done = np.abs(miss) < 1e-11
+            result[:, members[done]] = state[:, done]
+            guess = exposure / 2
+            if before is not None:
+                with np.errstate(all="ignore"):
+                    secant = exposure - miss * (exposure - before[0]) / (miss - before[1])
+                guess = np.fmin(np.fmax(secant, exposure / 10), density[members])
+            before = exposure[~done], miss[~done]
+            members, exposure, state = members[~done], guess[~done], state[:, ~done]
+        return result
 
     def infectivity(self, parameters: Array, growth: float) -> Array:
         """Infections per person per day for each unit of exposure, when nobody is infected."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from malariafit.files import read_json
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 Dates = NDArray[np.datetime64]
 YEAR_DAYS = 365.25
 
@@ -21,7 +21,8 @@ def day_number(dates: Any) -> Array:
 
 @dataclass(frozen=True)
 class Series:
-    """Values over periods that are sorted and do not overlap. `end` is inclusive; NaN is missing."""
+    """Values over periods that are sorted and do not overlap. `end` is inclusive; NaN is
+    missing."""
 
     start: Dates
     end: Dates

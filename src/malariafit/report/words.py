@@ -1,6 +1,6 @@
 """Numbers and intervals as they stand in sentences."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def r0(value: float) -> str:
     return f"{value:.{3 if abs(value - 1) < 0.01 else 2 if value < 10 else 0}f}"
 
 
-def interval(three: Sequence[float], show: Callable[[float], str] = rounded) -> str:
+def interval(three: Iterable[float], show: Callable[[float], str] = rounded) -> str:
     """A median, then its lower and upper bounds."""
     median, lower, upper = map(show, three)
     return f"{median} ({lower} to {upper})"
@@ -54,3 +54,20 @@ def period(series: Series, row: int) -> str:
 def decimal_years(days: np.ndarray) -> np.ndarray:
     """Day numbers as years, for a time axis."""
     return 1970 + np.asarray(days) / 365.2425
+
+
+def name(quantity: str) -> str:
+    """A parameter or quantity, as it reads in a sentence or on an axis."""
+    return {"r0_last": "R0", "prevalence_last": "prevalence"}.get(quantity, quantity)
+
+
+def cadence(series: Series) -> str:
+    return {1: "year", 4: "quarter", 12: "month", 52: "week"}.get(series.per_year, "period")
+
+
+def last_year(series: Series) -> str:
+    """The year that `r0_last` and its like describe."""
+    if series.per_year == 1:
+        return period(series, -1)
+    end = series.end[-1].item()
+    return str(end.year) if (end.month, end.day) == (12, 31) else f"the year to {end:%B %Y}"

@@ -1,0 +1,95 @@
+"""Whether a fit describes its data, and whether it had to strain to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.analyse.records import Number, Numbers, band
+from malariafit.analyse.summaries import yearly_rate
+from malariafit.fit.exposure import MAX_FORCE
+from malariafit.fit.fitting import Fit
+from malariafit.fit.quantities import per_person_year
+from malariafit.read.place import YEAR_DAYS, Array
+
+DRAWS = 1000
+# The data press on the ceiling when it rules out this much of the prior.
+PRESSED_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """The most cases a person can have in a year, however many mosquitoes there are."""
+
+    cases_per_year: Number  # at the centre of the priors
+    peak_share: Number  # the posterior median of the worst year's incidence over its ceiling
+    prior_ruled_out: Number  # the share of the prior under which the reported cases are impossible
+
+    @property
+    def pressed(self) -> bool:
+        return self.prior_ruled_out > PRESSED_SHARE
+
+
+@dataclass(frozen=True)
+class Adequacy:
+    predicted: dict[str, Numbers]  # a band for each series in the likelihood
+    surveyed: Numbers  # rows: the share observed, then the model's band
+    residuals: Numbers  # Pearson's, for each period
+    mean_error: Number  # of the median, relative to the count, over the periods with cases
+    coverage: Number  # of the 95% predictive band
+    log_variance_explained: Number
+    autocorrelation: Number  # of the residuals, at lag 1
+    ceiling: Ceiling
+
+    @property
+    def autocorrelated(self) -> bool:
+        return self.autocorrelation > 2 / np.sqrt(np.isfinite(self.residuals).sum())
+
+
+def check_adequacy(fit: Fit) -> Adequacy:
+    problem, observed = fit.problem, fit.problem.place.cases.value
+    predicted = {name: band(fit.predictions[name]) for name in problem.counts}
+    mean = np.median(fit.predictions["cases_mean"], axis=1)
+    scatter = np.median(fit.quantities["overdispersion"])
+    residuals = (observed - mean) / np.sqrt(mean + (scatter * mean) ** 2)
+    centred = residuals - np.nanmean(residuals)
+    seen = np.isfinite(observed)
+    count, (median, lower, upper) = observed[seen], predicted["cases"][:, seen]
+    logs = np.log(count + 0.5)
+    unexplained = np.mean((logs - np.log(mean[seen] + 0.5)) ** 2)
+    surveyed = np.empty((4, 0))
+    if problem.surveys:
+        shares = (problem.proportions.observed / problem.proportions.tested).T
+        surveyed = np.vstack([shares, band(fit.predictions["surveys_mean"])])
+    return Adequacy(
+        predicted=predicted,
+        surveyed=surveyed,
+        residuals=residuals,
+        mean_error=np.mean(np.abs(median[count > 0] / count[count > 0] - 1)),
+        coverage=np.mean((lower <= count) & (count <= upper)),
+        log_variance_explained=1 - unexplained / logs.var() if np.ptp(logs) else np.nan,
+        autocorrelation=np.nansum(centred[1:] * centred[:-1]) / np.nansum(centred**2),
+        ceiling=_ceiling(fit),
+    )
+
+
+def _ceiling(fit: Fit) -> Ceiling:
+    problem, solver, design = fit.problem, fit.problem.solver, fit.problem.design
+
+    def ceiling(values: dict[str, Array]) -> Array:
+        parameters = np.array([values[name] for name in solver.parameters])
+        exposure = 100 * MAX_FORCE / solver.infectivity(parameters, design.growth)
+        return solver.equilibrium(parameters, design.growth, exposure)[1] * YEAR_DAYS
+
+    solution = fit.some_solutions(DRAWS)
+    peak = per_person_year(problem, solution.trajectory.cases, design.years).max(axis=0)
+    # Scores straight from the normal: `Fit.prior_points` has the ceiling applied already.
+    prior = problem.unknowns.values(fit.random("ceiling").normal(size=(len(fit.points), DRAWS)))
+    cases = problem.place.cases
+    rate = yearly_rate(problem.place, cases)
+    years = np.array_split(rate, max(1, len(rate) // cases.per_year))
+    worst = max(np.nanmean(year) for year in years if np.isfinite(year).any())
+    return Ceiling(
+        cases_per_year=ceiling(problem.unknowns.values(np.zeros((len(fit.points), 1))))[0],
+        peak_share=np.median(peak / ceiling(solution.values)),
+        prior_ruled_out=float(np.mean(ceiling(prior) * prior["reporting"] < worst)),
+    )

@@ -1,0 +1,131 @@
+"""All that the report says of one fit, worked out once and stored beside its posterior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.analyse.adequacy import Adequacy, check_adequacy
+from malariafit.analyse.course import Course, periodic_quantities, trace_course
+from malariafit.analyse.identifiability import Identifiability, assess_identifiability
+from malariafit.analyse.loo import Loo, leave_one_out
+from malariafit.analyse.prior_checks import PriorChecks, check_priors
+from malariafit.analyse.records import Numbers, band
+from malariafit.fit.convergence import Convergence
+from malariafit.fit.fitting import Fit, quantities_at
+from malariafit.fit.settings import McmcSettings
+from malariafit.read.place import Array
+
+PLOTTED_DRAWS = 1000
+
+
+@dataclass(frozen=True)
+class Described:
+    """A parameter, and what was assumed about it."""
+
+    meaning: str
+    unit: str
+    prior: str
+    source: str
+    sampled: bool
+
+
+@dataclass(frozen=True)
+class Setup:
+    knots: int
+    harmonics: int
+    covariates: list[str]
+    fitted: list[str]  # the kinds of data in the likelihood
+    surveys: list[str]  # the start and quantity of each survey used
+    unused: list[str]  # parameters that the user set and that the fitted form does not have
+    starts: int
+    starts_at_optimum: int
+    ensembles: int
+    draws: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Assessment:
+    location: str
+    model: str
+    title: str
+    reference: str
+    trend: str
+    setup: Setup
+    convergence: Convergence
+    parameters: dict[str, Described]
+    bands: dict[str, Numbers]
+    chance_r0_below_1: float
+    adequacy: Adequacy
+    course: Course
+    loo: Loo
+    identifiability: Identifiability
+    priors: PriorChecks
+    # For the figures, and for `r0_last` and each sampled parameter:
+    posterior_draws: dict[str, Numbers]
+    prior_draws: dict[str, Numbers]
+    traces: dict[str, Numbers]  # [ensemble, step]
+
+
+def bands_of(fit: Fit) -> dict[str, Array]:
+    """The median and 95% interval of every quantity in summary.csv."""
+    unknowns = fit.problem.unknowns
+    effects = {
+        f"effect_of_{name}": fit.points[unknowns.names.index(f"effect[{name}]")]
+        for name in fit.problem.place.covariates
+    }
+    draws = fit.quantities | periodic_quantities(fit) | effects
+    return {name: band(values) for name, values in draws.items()}
+
+
+def assess(fit: Fit, settings: McmcSettings) -> Assessment:
+    problem, unknowns = fit.problem, fit.problem.unknowns
+    shown = ("r0_last", *unknowns.sampled)
+    every = max(1, fit.points.shape[1] // PLOTTED_DRAWS)
+    trace = fit.draws[:, 0] if fit.trace is None else fit.trace
+    along = quantities_at(problem, np.vstack(list(trace)).T)
+    parameters = {}
+    for name, prior in unknowns.priors.items():
+        declared = unknowns.declared[name]
+        own = name in problem.priors and prior.source == "assumed"
+        source = "set in the config" if own else prior.source
+        parameters[name] = Described(
+            declared.meaning, declared.unit, prior.describe(), source, not prior.is_fixed
+        )
+    setup = Setup(
+        knots=len(problem.design.knots),
+        harmonics=problem.design.harmonics,
+        covariates=list(problem.place.covariates),
+        fitted=[
+            *problem.counts,
+            *["surveys"] * bool(problem.surveys),
+            *["tests"] * (problem.design.log_tests is not None),
+        ],
+        surveys=[f"{survey.quantity}, from {survey.start}" for survey in problem.surveys],
+        unused=[name for name in problem.priors if name not in unknowns.priors],
+        starts=len(fit.optimum.costs),
+        starts_at_optimum=fit.optimum.starts_at_optimum,
+        ensembles=len(fit.draws),
+        draws=fit.points.shape[1],
+        seed=fit.seed,
+    )
+    return Assessment(
+        location=problem.place.name,
+        model=problem.model.name,
+        title=problem.model.title,
+        reference=problem.model.declaration.reference,
+        trend=problem.trend,
+        setup=setup,
+        convergence=fit.convergence,
+        parameters=parameters,
+        bands=bands_of(fit),
+        chance_r0_below_1=float(np.mean(fit.quantities["r0_last"] < 1)),
+        adequacy=check_adequacy(fit),
+        course=trace_course(fit),
+        loo=leave_one_out(fit, settings),
+        identifiability=assess_identifiability(fit),
+        priors=check_priors(fit),
+        posterior_draws={name: fit.quantities[name][::every] for name in shown},
+        prior_draws={name: fit.prior_quantities[name][:PLOTTED_DRAWS] for name in shown},
+        traces={name: along[name].reshape(len(trace), -1) for name in shown},
+    )

@@ -1,0 +1,89 @@
+"""Simulation-based calibration (Talts et al. 2018) of the real fitting path.
+
+Truths are drawn from the prior and data from the model. If the fit is right, a truth is equally
+likely to hold any rank among its posterior draws.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import stats
+
+from malariafit.fit.fitting import fit_problem, predict, quantities_at, random_stream
+from malariafit.fit.problem import Problem, Solution
+from malariafit.fit.settings import McmcSettings
+from malariafit.read.place import Array
+
+QUANTITIES = ("r0_first", "r0_last", "prevalence_last", "reporting", "overdispersion")
+REPEATS = 10
+BINS = 10
+# The chance that a right method fails one test. A quantity has three.
+SIGNIFICANCE = 0.01
+
+
+class Overconfident(Problem):
+    """The control that must fail: every observation enters the likelihood `REPEATS` times."""
+
+    def log_likelihood(self, solution: Solution) -> dict[str, Array]:
+        return {name: REPEATS * part for name, part in super().log_likelihood(solution).items()}
+
+
+def simulate_place(problem: Problem, truth: Array, rng: np.random.Generator) -> Problem:
+    """The same problem, with its data replaced by a draw from the model at `truth`."""
+    drawn, place = predict(problem, truth, rng), problem.place
+    for name in problem.counts:
+        series = getattr(place, name)
+        values = np.where(np.isnan(series.value), np.nan, drawn[name][:, 0])
+        place = replace(place, **{name: replace(series, value=values)})
+    surveys = tuple(
+        replace(survey, positives=drawn["surveys"][n, 0], tested=problem.proportions.tested[n, 0])
+        for n, survey in enumerate(problem.surveys)
+    )
+    return replace(problem, place=replace(place, surveys=surveys))
+
+
+def trial(
+    problem: Problem, settings: McmcSettings, seed: int, number: int, control: bool
+) -> dict[str, float]:
+    """One data set: whether its fit converged, and the share of draws below each truth."""
+    rng = random_stream(seed, "calibration", str(number))
+    truth = problem.draw_prior(1, rng)
+    made = simulate_place(problem, truth, rng)
+    if control:
+        made = Overconfident(made.place, made.model, made.trend, made.priors, made.settings)
+    fit = fit_problem(made, int(rng.integers(2**31)), settings)
+    true = quantities_at(problem, truth)
+    varying = [name for name in QUANTITIES if np.ptp(fit.quantities[name])]
+    ranks = {name: float(np.mean(fit.quantities[name] < true[name])) for name in varying}
+    return {"converged": fit.convergence.converged, **ranks}
+
+
+@dataclass(frozen=True)
+class Calibration:
+    data_sets: int
+    coverage_95: float
+    coverage_50: float
+    p_95: float  # exact binomial tests of the two coverages
+    p_50: float
+    p_uniform: float  # Kolmogorov-Smirnov, on the ranks
+    histogram: Array
+    expected: tuple[float, float]  # the range that holds 99% of a right method's bars
+
+    @property
+    def passed(self) -> bool:
+        return min(self.p_95, self.p_50, self.p_uniform) > SIGNIFICANCE
+
+
+def judge(ranks: Array) -> Calibration:
+    count = len(ranks)
+    wide, narrow = (int(np.sum(np.abs(ranks - 0.5) <= level / 2)) for level in (0.95, 0.5))
+    return Calibration(
+        data_sets=count,
+        coverage_95=wide / count,
+        coverage_50=narrow / count,
+        p_95=stats.binomtest(wide, count, 0.95).pvalue,
+        p_50=stats.binomtest(narrow, count, 0.5).pvalue,
+        p_uniform=stats.kstest(ranks, "uniform").pvalue,
+        histogram=np.histogram(ranks, BINS, (0, 1))[0],
+        expected=stats.binom.interval(0.99, count, 1 / BINS),
+    )

@@ -1,0 +1,61 @@
+"""How a fit says that malaria went: R0, prevalence and each compartment over time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.analyse.floquet import periodic_r0
+from malariafit.analyse.records import Numbers, band
+from malariafit.fit.fitting import Fit
+from malariafit.fit.quantities import r0_over
+from malariafit.read.place import Array
+
+DRAWS = 800
+
+
+@dataclass(frozen=True)
+class Course:
+    """Each series is a band: the median, lower and upper bounds."""
+
+    days: Numbers
+    prevalence: Numbers
+    humans: dict[str, Numbers]
+    mosquitoes: dict[str, Numbers]
+    year_days: Numbers  # the middle of each year
+    r0: Numbers  # at each year's mean mosquito density
+
+
+def trace_course(fit: Fit) -> Course:
+    problem, solution = fit.problem, fit.some_solutions(DRAWS)
+    design, declared = problem.design, problem.model.declaration
+    inside = slice(design.bounds[0], None)
+    states = dict(zip(problem.solver.states, solution.trajectory.states[:, inside], strict=True))
+
+    def host(first: str, *others: str) -> dict[str, Array]:
+        shares = {first: 1 - np.sum([states[name] for name in others], axis=0)}
+        return {name: band((shares | states)[name]) for name in (first, *others)}
+
+    return Course(
+        days=design.grid.nodes[inside],
+        prevalence=band(solution.outputs["prevalence"][inside]),
+        humans=host(*declared.humans),
+        mosquitoes=host(*declared.mosquitoes),
+        year_days=design.years @ design.grid.nodes,
+        r0=band(r0_over(problem, solution, design.years)),
+    )
+
+
+def periodic_quantities(fit: Fit) -> dict[str, Array]:
+    """Draws of the periodic R0, as if the first or the last year repeated. Seasonal fits only."""
+    problem, design = fit.problem, fit.problem.design
+    if problem.place.cases.per_year == 1 or not design.waves.size:
+        return {}
+    solution, found = fit.some_solutions(DRAWS // 2), {}
+    for when, weights in (("first", design.first_year), ("last", design.years[-1])):
+        nodes = np.flatnonzero(weights > 0.1 * weights.max())
+        density = (solution.density[nodes[:-1]] + solution.density[nodes[1:]]) / 2
+        days = np.diff(design.grid.nodes[nodes])
+        found[f"r0_periodic_{when}"] = periodic_r0(
+            problem.solver, solution.parameters, design.growth, days, density
+        )
+    return found

@@ -1,0 +1,45 @@
+"""The reproduction number of a seasonal cycle (Bacaër 2007; Wang and Zhao 2008).
+
+It is the number by which every infection rate must be divided for a year of the linearised model
+to neither grow nor shrink. With no season it equals `r0`.
+"""
+
+import numpy as np
+
+from malariafit.model.solver import Array, Solver
+
+
+def _exponential(matrices: Array) -> Array:
+    """By scaling and squaring. SciPy's expm takes a stack one matrix at a time, ten times
+    slower."""
+    halvings = max(0, int(np.ceil(np.log2(4 * np.abs(matrices).sum(axis=-1).max()))))
+    small, identity = matrices / 2**halvings, np.eye(matrices.shape[-1])
+    result = identity + small / 8
+    for order in range(7, 0, -1):
+        result = identity + small @ result / order
+    return np.linalg.matrix_power(result, 2**halvings)
+
+
+def periodic_r0(
+    solver: Solver, parameters: Array, growth: float, days: Array, density: Array
+) -> Array:
+    """`density[segment, member]` holds for `days[segment]`, and the whole repeats."""
+    infections, transitions = solver.next_generation(parameters, growth, density)
+
+    def log_growth(log_r0: Array) -> Array:
+        rates = infections / np.exp(log_r0)[:, None, None] - transitions
+        cycle, *later = _exponential(rates * days[:, None, None, None])
+        for step in later:
+            cycle = step @ cycle
+        return np.log(np.abs(np.linalg.eigvals(cycle)).max(axis=-1))
+
+    old = np.log(solver.r0(parameters, growth, np.average(density, axis=0, weights=days)))
+    new, old_growth = old - 0.05, log_growth(old)
+    for _ in range(30):
+        new_growth = log_growth(new)
+        moving = np.abs(new_growth) > 1e-7
+        if not moving.any():
+            break
+        slope = np.divide(new - old, new_growth - old_growth, np.zeros_like(new), where=moving)
+        old, old_growth, new = new, new_growth, new - (new_growth * slope).clip(-1, 1)
+    return np.exp(new)

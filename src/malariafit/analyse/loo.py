@@ -1,0 +1,77 @@
+"""Leave-one-out prediction of the case counts, and what it can say between fits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import logsumexp
+
+from malariafit.analyse.records import Number, Numbers
+from malariafit.fit import arviz_bridge
+from malariafit.fit.fitting import Fit, fit_problem, predict
+from malariafit.fit.settings import McmcSettings
+
+RELIABLE_K = 0.7
+# Below this, a difference's standard error is itself unreliable (Sivula et al. 2020).
+SMALL_DIFFERENCE = 4.0
+
+
+@dataclass(frozen=True)
+class Loo:
+    pointwise: Numbers  # the log predictive density of each count when it is left out
+    pareto_k: Numbers
+    refitted: list[int]
+
+    @property
+    def elpd(self) -> float:
+        return float(self.pointwise.sum())
+
+    @property
+    def error(self) -> float:
+        return float(np.sqrt(len(self.pointwise)) * self.pointwise.std())
+
+    @property
+    def unreliable(self) -> int:
+        return len(set(np.flatnonzero(~(self.pareto_k <= RELIABLE_K))) - set(self.refitted))
+
+
+def leave_one_out(fit: Fit, settings: McmcSettings) -> Loo:
+    """By Pareto-smoothed importance sampling, and by a real refit for the worst few counts."""
+    problem, log_likelihood = fit.problem, fit.predictions["cases_log_likelihood"]
+    log_weights, pareto_k = arviz_bridge.smooth_weights(-log_likelihood)
+    pointwise, refitted = logsumexp(log_weights + log_likelihood, axis=1), []
+    for n in np.argsort(-pareto_k)[: problem.settings.loo_refits]:
+        if pareto_k[n] > RELIABLE_K:
+            values = problem.place.cases.value.copy()
+            values[problem.counts["cases"].rows[n]] = np.nan
+            place = replace(problem.place, cases=replace(problem.place.cases, value=values))
+            without = fit_problem(replace(problem, place=place), fit.seed, settings)
+            if without.convergence.converged:
+                held_out = predict(problem, without.points, fit.random("loo"))
+                pointwise[n] = logsumexp(held_out["cases_log_likelihood"][n])
+                pointwise[n] -= np.log(without.points.shape[1])
+                refitted.append(int(n))
+    return Loo(pointwise, pareto_k, refitted)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """How far one fit's score falls short of the highest."""
+
+    difference: Number
+    error: Number
+    reliable: bool
+
+    @property
+    def clear(self) -> bool:
+        return self.reliable and -self.difference > max(SMALL_DIFFERENCE, 2 * self.error)
+
+
+def gaps(scores: Mapping[str, Loo]) -> dict[str, Gap]:
+    best = max(scores.values(), key=lambda score: score.elpd)
+    found = {}
+    for name, score in scores.items():
+        each = score.pointwise - best.pointwise
+        # Importance sampling errs on the high side, so a loser's unreliable counts cannot save it.
+        found[name] = Gap(each.sum(), np.sqrt(len(each)) * each.std(), not best.unreliable)
+    return found

@@ -1,0 +1,24 @@
+"""Intervals, and the field types that let a result come back from its JSON file."""
+
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import numpy as np
+from pydantic import BeforeValidator, PlainValidator, TypeAdapter
+
+from malariafit.files import read_json
+from malariafit.read.place import Array
+
+# JSON has no NaN, so null stands for it.
+Number = Annotated[float, BeforeValidator(lambda value: np.nan if value is None else value)]
+Numbers = Annotated[Array, PlainValidator(lambda values: np.array(values, dtype=float))]
+Record = TypeVar("Record")
+
+
+def band(draws: Array) -> Array:
+    """The median and the 95% equal-tailed interval over the last axis, on a new first axis."""
+    return np.quantile(draws, [0.5, 0.025, 0.975], axis=-1)
+
+
+def load_record(kind: type[Record], path: Path) -> Record:
+    return TypeAdapter(kind).validate_python(read_json(path))

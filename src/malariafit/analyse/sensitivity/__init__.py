@@ -1,0 +1,1 @@
+"""Which parameters move R0 and prevalence, over stated ranges around a fit."""

@@ -1,0 +1,71 @@
+"""Sobol's indices, through SALib."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from malariafit.analyse.records import Numbers
+from malariafit.errors import FitError
+from malariafit.read.place import Array
+
+Ranges = Mapping[str, tuple[float, float]]
+CONVERGED_WIDTH = 0.05  # the most that an interval may reach to either side
+
+
+@dataclass(frozen=True)
+class Sobol:
+    """Rows: each index, then the half-width of its 95% bootstrap interval."""
+
+    first: Numbers
+    total: Numbers
+    second: list[tuple[str, str, float, float]]
+
+    @property
+    def widest(self) -> float:
+        return float(max(self.first[1].max(), self.total[1].max()))
+
+    @property
+    def converged(self) -> bool:
+        return self.widest <= CONVERGED_WIDTH
+
+
+def _problem(ranges: Ranges) -> dict[str, Any]:
+    return {"num_vars": len(ranges), "names": list(ranges), "bounds": list(ranges.values())}
+
+
+def _seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(1, 2**31))  # SALib takes 0 to mean unseeded
+
+
+def sobol_design(ranges: Ranges, samples: int, rng: np.random.Generator) -> Array:
+    """Saltelli's design, as [input, run]."""
+    from SALib.sample.sobol import sample
+
+    return sample(_problem(ranges), samples, calc_second_order=True, seed=_seed(rng)).T
+
+
+def sobol_indices(
+    ranges: Ranges, output: Array, rng: np.random.Generator, second_order: bool = True
+) -> Sobol | None:
+    """None for an output that does not vary. No run can be dropped, so a NaN is an error."""
+    from SALib.analyze.sobol import analyze
+
+    if not np.isfinite(output).all():
+        raise FitError(f"the model has no solution in {np.sum(~np.isfinite(output))} runs")
+    if np.ptp(output) <= 1e-12 * np.abs(output).max():
+        return None
+    size = len(ranges)
+    if not second_order:  # The design for the lower orders is a part of the whole.
+        output = output.reshape(-1, 2 * size + 2)[:, [*range(size + 1), -1]].ravel()
+    found = analyze(
+        _problem(ranges), output, calc_second_order=second_order, num_resamples=50, seed=_seed(rng)
+    )
+    pairs = combinations(enumerate(ranges), 2) if second_order else ()
+    return Sobol(
+        np.array([found["S1"], found["S1_conf"]]),
+        np.array([found["ST"], found["ST_conf"]]),
+        [(a, b, found["S2"][i, j], found["S2_conf"][i, j]) for (i, a), (j, b) in pairs],
+    )

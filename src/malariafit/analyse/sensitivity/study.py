@@ -1,0 +1,96 @@
+"""Both methods, applied to one fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.analyse.records import Number
+from malariafit.analyse.sensitivity.prcc import Prcc, latin_hypercube, prcc
+from malariafit.analyse.sensitivity.settings import SensitivitySettings
+from malariafit.analyse.sensitivity.sobol import Sobol, sobol_design, sobol_indices
+from malariafit.fit.fitting import Fit, in_batches
+from malariafit.model.declaration import DRIVER
+from malariafit.read.place import Array
+
+MAX_TIMES = 12
+DUMMY = "dummy"
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Outputs are `r0`, `prevalence` (at equilibrium) and those in `times`."""
+
+    samples: int
+    spread: float
+    ranges: dict[str, tuple[float, float]]
+    times: dict[str, float]  # the day at the middle of the year that each output averages
+    sobol: dict[str, Sobol]
+    prcc: dict[str, Prcc]
+    share_r0_below_1: Number
+
+
+class _Response:
+    """The model around the posterior median, running freely under the fitted mosquito density."""
+
+    def __init__(self, fit: Fit):
+        self.problem, self.design = fit.problem, fit.problem.design
+        self.centre = fit.problem.solve(np.median(fit.points, axis=1, keepdims=True))
+        self.density = float(self.design.years[-1] @ self.centre.density[:, 0])
+        count = len(self.design.years)
+        chosen = np.unique(np.linspace(0, count - 1, MAX_TIMES).round().astype(int))
+        self.years = self.design.years[chosen]
+        days = self.years @ self.design.grid.nodes
+        self.times = {f"prevalence_{np.datetime64(int(d), 'D').item().year}": d for d in days}
+        if len(self.times) < len(days):  # Years that end in mid-year can share a label.
+            self.times = {f"prevalence_{np.datetime64(int(d), 'D')}": d for d in days}
+
+    def ranges(self, spread: float) -> dict[str, tuple[float, float]]:
+        """Independent ranges, as Sobol's method needs. Posterior draws are not independent."""
+        ranges = {DRIVER: (self.density * (1 - spread), self.density * (1 + spread))}
+        for name in self.problem.solver.parameters:
+            value = float(self.centre.values[name][0])
+            top = self.problem.model.declaration.parameters[name].maximum or np.inf
+            # Near its maximum, it is a share's remainder that matters.
+            if reach := spread * min(value, top - value):
+                ranges[name] = value - reach, value + reach
+        return ranges | {DUMMY: (0.0, 1.0)}
+
+    def outputs(self, names: list[str], runs: Array) -> dict[str, Array]:
+        solver, design, centre = self.problem.solver, self.design, self.centre
+        ones = np.ones(runs.shape[1])
+        values = centre.values | dict(zip(names, runs, strict=True))
+        parameters = np.array([values[name] * ones for name in solver.parameters])
+        settled = solver.endemic_state(parameters, design.growth, values[DRIVER])
+        density = centre.density * values[DRIVER] / self.density
+        exposure = np.exp(centre.log_exposure[0]) * ones
+        start, _ = solver.equilibrium(parameters, design.grid.growth[0], exposure)
+        states = solver.run(parameters, start, design.grid, log_density=np.log(density)).states
+        yearly = self.years @ solver.outputs(parameters, states, density)["prevalence"]
+        return {
+            "r0": solver.r0(parameters, design.growth, values[DRIVER]),
+            "prevalence": solver.outputs(parameters, settled, values[DRIVER])["prevalence"],
+            **dict(zip(self.times, yearly, strict=True)),
+        }
+
+
+def study_sensitivity(fit: Fit, settings: SensitivitySettings) -> Sensitivity:
+    response, rng = _Response(fit), fit.random("sensitivity")
+    ranges = response.ranges(settings.spread)
+
+    def evaluate(runs: Array) -> dict[str, Array]:
+        return in_batches(lambda batch: response.outputs(list(ranges), batch), runs)
+
+    outputs = evaluate(sobol_design(ranges, settings.samples, rng))
+    with_pairs = ("r0", "prevalence", list(response.times)[-1])
+    sobol = {k: sobol_indices(ranges, v, rng, k in with_pairs) for k, v in outputs.items()}
+    cube = latin_hypercube(ranges, settings.samples, rng)
+    correlations = {name: prcc(cube, output) for name, output in evaluate(cube).items()}
+    return Sensitivity(
+        samples=settings.samples,
+        spread=settings.spread,
+        ranges=ranges,
+        times=response.times,
+        sobol={name: found for name, found in sobol.items() if found},
+        prcc={name: found for name, found in correlations.items() if found},
+        share_r0_below_1=float(np.mean(outputs["r0"] < 1)),
+    )

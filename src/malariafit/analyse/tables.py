@@ -1,0 +1,53 @@
+"""The result tables whose columns are public."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from malariafit.read.place import Array, Series
+
+if TYPE_CHECKING:
+    from malariafit.analyse.sensitivity.study import Sensitivity
+
+FIT_KEYS = ["location", "model", "trend"]
+BAND = ["median", "lower", "upper"]
+COLUMNS = {
+    "summary": [*FIT_KEYS, "quantity", *BAND],
+    "diagnostics": [*FIT_KEYS, "rhat_max", "ess_min", "converged"],
+    "scenarios": [*FIT_KEYS, "scenario", "quantity", *BAND],
+    "forecast": [
+        *("model_id", "reference_date", "target", "horizon", "location", "target_end_date"),
+        *("output_type", "output_type_id", "value"),
+    ],
+    "backtest": ["location", "forecaster", "horizon", "wis", "relative_wis", "coverage_95"],
+    "fitted": ["start", "end", "observed", *BAND],
+    "sobol": ["output", "parameter", "s1", "s1_conf", "st", "st_conf"],
+    "sobol_pairs": ["output", "parameter", "other", "s2", "s2_conf"],
+    "prcc": ["output", "parameter", "prcc", "lower", "upper", "p_value"],
+}
+
+
+def summary_table(bands: Mapping[str, Array]) -> pd.DataFrame:
+    return pd.DataFrame(
+        [(name, *three) for name, three in bands.items()], columns=["quantity", *BAND]
+    )
+
+
+def fitted_table(cases: Series, predicted: Array) -> pd.DataFrame:
+    columns = cases.start.astype(str), cases.end.astype(str), cases.value, *predicted
+    return pd.DataFrame(dict(zip(COLUMNS["fitted"], columns, strict=True)))
+
+
+def sensitivity_tables(study: "Sensitivity | None") -> dict[str, pd.DataFrame]:
+    """With no study, the tables have their columns and no rows."""
+    rows: dict[str, list[tuple]] = {"sobol": [], "sobol_pairs": [], "prcc": []}
+    if study:
+        for output, sobol in study.sobol.items():
+            each = zip(study.ranges, *sobol.first, *sobol.total, strict=True)
+            rows["sobol"] += [(output, *row) for row in each]
+            rows["sobol_pairs"] += [(output, *pair) for pair in sobol.second]
+        for output, prcc in study.prcc.items():
+            each = zip(study.ranges, *prcc.band, prcc.p_value, strict=True)
+            rows["prcc"] += [(output, *row) for row in each]
+    return {name: pd.DataFrame(found, columns=COLUMNS[name]) for name, found in rows.items()}

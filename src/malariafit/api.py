@@ -1,0 +1,68 @@
+"""Fitting from a script or a notebook, without Snakemake."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from malariafit.analyse.assessment import bands_of
+from malariafit.analyse.records import band
+from malariafit.analyse.tables import fitted_table, summary_table
+from malariafit.config import plan_from
+from malariafit.errors import InputError, suggestion
+from malariafit.fit.fitting import Fit, fit_problem
+from malariafit.fit.problem import Problem
+from malariafit.fit.store import load_fit, save_fit
+from malariafit.read.ingest import ingest
+from malariafit.yamlfile import Document
+
+
+class Posterior:
+    """One model fitted to one place. Get one from `fit_model` or `open_posterior`."""
+
+    def __init__(self, fit: Fit):
+        self._fit = fit
+
+    @property
+    def converged(self) -> bool:
+        return self._fit.convergence.converged
+
+    def summary(self) -> pd.DataFrame:
+        """Each quantity's `median`, `lower` and `upper`, indexed by `quantity`."""
+        return summary_table(bands_of(self._fit)).set_index("quantity")
+
+    def draws(self) -> pd.DataFrame:
+        """A row for each posterior draw, and a column for each parameter and headline quantity."""
+        return pd.DataFrame(self._fit.quantities)
+
+    def fitted(self) -> pd.DataFrame:
+        """The posterior predictive band, with the columns of fitted.csv."""
+        return fitted_table(self._fit.problem.place.cases, band(self._fit.predictions["cases"]))
+
+    def save(self, path: str | Path) -> None:
+        save_fit(self._fit, path)
+
+
+def fit_model(
+    model: str | Path = "seirs_sei",
+    *,
+    location: str | None = None,
+    trend: str = "transmission",
+    **settings: Any,
+) -> Posterior:
+    """Fit one model to one place. `settings` are keys of config.yaml: `data`, `seed`,
+    `parameters`, `fit` and `mcmc`. The same settings give the same numbers as the workflow."""
+    given = {**settings, "models": [str(model)], "trends": [trend], "locations": location or []}
+    plan = plan_from(Document(Path("fit_model"), given))
+    config, (name, checked_trend) = plan.config, plan.fits[0]
+    place, *others = ingest(config.data, config.locations, Path()).places
+    if others:
+        mend = "Pass `location`. " + suggestion("", [each.name for each in (place, *others)])
+        raise InputError("there are several places", mend, config.data.cases.path)
+    problem = Problem(place, plan.models[name], checked_trend, plan.priors(name), config.fit)
+    return Posterior(fit_problem(problem, config.seed, config.mcmc))
+
+
+def open_posterior(path: str | Path) -> Posterior:
+    """Open a posterior.nc from the workflow or from `Posterior.save`."""
+    return Posterior(load_fit(path))

@@ -1,0 +1,155 @@
+"""config.yaml: its schema, and the fits that it asks for."""
+
+import json
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from malariafit import __version__, yamlfile
+from malariafit.analyse.forecast.settings import ForecastSettings
+from malariafit.analyse.scenarios.settings import (
+    DEFAULT_SCENARIOS,
+    PlanningSettings,
+    Scenarios,
+    check_starts,
+)
+from malariafit.analyse.sensitivity.settings import SensitivitySettings
+from malariafit.errors import InputError, suggestion
+from malariafit.files import plain
+from malariafit.fit.settings import FitSettings, McmcSettings, Trend, check_prior, priors_for
+from malariafit.model.declaration import BUILT_IN, Model, load_model
+from malariafit.model.prior import Prior
+from malariafit.read.source import DataSettings
+from malariafit.yamlfile import Document, Strict
+
+# A model's folder stands beside these in its place's folder.
+_TAKEN = ("figures", "tables")
+
+
+class ReportSettings(Strict):
+    title: str | None = None
+
+
+class ValidationSettings(Strict):
+    data_sets: int = Field(200, ge=4, le=100_000)
+
+
+class Config(Strict):
+    format: Literal["1", 1] = 1
+    seed: int = Field(1, ge=0)
+    data: DataSettings = DataSettings()
+    locations: tuple[str, ...] = ()
+    models: tuple[str, ...] = Field(BUILT_IN, min_length=1)
+    trends: tuple[Trend, ...] | None = Field(None, min_length=1)
+    parameters: dict[str, Prior] = {}
+    fit: FitSettings = FitSettings()
+    mcmc: McmcSettings = McmcSettings()
+    sensitivity: SensitivitySettings = SensitivitySettings()
+    forecast: ForecastSettings = ForecastSettings()
+    scenarios: Scenarios = DEFAULT_SCENARIOS
+    planning: PlanningSettings = PlanningSettings()
+    report: ReportSettings = ReportSettings()
+    validation: ValidationSettings = ValidationSettings()
+
+    @field_validator("locations", "models", "trends", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _scenarios_start_in_time(self) -> Self:
+        check_starts(self.scenarios, self.planning)
+        return self
+
+
+def digest(*parts: Any) -> str:
+    """A fingerprint of settings and the package's version, for Snakemake to notice changes by."""
+
+    def dumped(part: Any) -> Any:
+        if isinstance(part, dict):
+            return {key: dumped(item) for key, item in part.items()}
+        if isinstance(part, list | tuple):
+            return [dumped(item) for item in part]
+        return plain(part.model_dump() if isinstance(part, Strict) else part)
+
+    return sha256(json.dumps(dumped([__version__, *parts]), sort_keys=True).encode()).hexdigest()[
+        :16
+    ]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A checked config with its models loaded. `given` is what the user wrote."""
+
+    config: Config
+    models: dict[str, Model]
+    given: dict[str, Any]
+
+    @property
+    def fits(self) -> list[tuple[str, Trend]]:
+        """The model and trend of each fit in a place, the primary one first."""
+        pairs: list[tuple[str, Trend]] = []
+        for name in self.models:
+            usual: tuple[Trend, ...] = ("transmission",) if pairs else ("transmission", "reporting")
+            pairs += [(name, trend) for trend in dict.fromkeys(self.config.trends or usual)]
+        return pairs
+
+    def priors(self, model: str) -> dict[str, Prior]:
+        return priors_for(self.models[model], self.config.parameters)
+
+    def fit_digest(self, model: str) -> str:
+        """All that a fit depends on, other than its place's data."""
+        config = self.config
+        return digest(
+            self.models[model].digest, self.priors(model), config.seed, config.fit, config.mcmc
+        )
+
+
+def load_plan(path: Path, overrides: dict[str, Any] | None = None) -> Plan:
+    """Read a config file, if it exists, and lay `overrides` from the command line over it."""
+    document = yamlfile.load(path) if path.exists() else Document(path, {})
+    lines = {
+        keys: n
+        for keys, n in document.lines.items()
+        if not overrides or keys[:1] and keys[0] not in overrides
+    }
+    return plan_from(Document(path, _merged(document.content, overrides or {}), lines))
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        # A prior is replaced whole: its keys depend on one another.
+        nested = (
+            isinstance(value, dict) and isinstance(base.get(key), dict) and "prior" not in value
+        )
+        merged[key] = _merged(base[key], value) if nested else value
+    return {key: value for key, value in merged.items() if value is not None}
+
+
+def plan_from(document: Document) -> Plan:
+    config = document.validate(Config)
+    models: dict[str, Model] = {}
+    for n, entry in enumerate(config.models):
+        try:
+            model = load_model(entry.replace("\\", "/"))
+        except InputError as error:
+            raise (
+                error if error.file else document.error(("models", n), error.cause, error.mend)
+            ) from None
+        if model.name.casefold() in (*map(str.casefold, models), *_TAKEN):
+            cause = f"the name '{model.name}' is taken"
+            raise document.error(("models", n), cause, "List a model once, or rename its file.")
+        models[model.name] = model
+    for key, prior in config.parameters.items():
+        owner, _, name = key.rpartition(".")
+        try:
+            if owner and owner not in models:
+                raise InputError(f"'{owner}' is not in `models`", suggestion(owner, models))
+            check_prior(name, prior, [models[owner]] if owner else list(models.values()))
+        except InputError as error:
+            raise document.error(("parameters", key), error.cause, error.mend) from None
+    return Plan(config, models, document.content)

@@ -1,0 +1,45 @@
+"""What readers must be told about a series: `cases.notes.yaml`, kept beside `cases.csv`."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from malariafit import yamlfile
+from malariafit.yamlfile import Strict
+
+if TYPE_CHECKING:
+    from malariafit.read.place import Place
+
+
+class Total(Strict):
+    start: date
+    end: date
+    cases: float
+
+
+class SeriesNotes(Strict):
+    """`only_if` ties the notes to the figures that they were written about."""
+
+    notes: tuple[str, ...] = ()
+    only_if: Total | None = None
+    compare_with_thesis: bool = False
+
+    def applies_to(self, place: "Place") -> bool:
+        if not (total := self.only_if):
+            return True
+        rows = zip(place.cases.start.tolist(), place.cases.value, strict=True)
+        return total.cases == sum(n for day, n in rows if total.start <= day <= total.end and n > 0)
+
+
+class NotesFile(Strict):
+    format: Literal["1", 1] = 1
+    places: dict[str, SeriesNotes] = {}
+
+
+def notes_path(cases: Path) -> Path:
+    return cases.with_name(f"{cases.stem}.notes.yaml")
+
+
+def read_notes(cases: Path) -> dict[str, SeriesNotes]:
+    path = notes_path(cases)
+    return yamlfile.load(path).validate(NotesFile).places if path.exists() else {}

@@ -1,0 +1,43 @@
+"""Drawing that several figures share."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from malariafit.read.place import Array, Series
+from malariafit.report.style import BLUE
+from malariafit.report.words import decimal_years
+
+
+def when(cases: Series, days: Array | None = None) -> Array:
+    """Positions on a time axis. In annual data a year's label stands at its middle."""
+    return decimal_years(cases.middle if days is None else days) - 0.5 * (cases.per_year == 1)
+
+
+def time_axis(axes: Any) -> None:
+    axes.set_xlabel("Year")
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+
+
+def ribbon(axes: Any, x: Array, band: Array, colour: str = BLUE, label: str | None = None) -> None:
+    """A median and its interval."""
+    axes.fill_between(x, band[1], band[2], color=colour, alpha=0.2, linewidth=0)
+    axes.plot(x, band[0], color=colour, label=label, marker="s" if len(x) == 1 else None)
+
+
+def count_scale(axes: Any, counts: Array) -> None:
+    """Linear, unless the counts span so much that the small ones would vanish."""
+    if np.nanmax(counts) > 50 * (np.nanquantile(counts, 0.25) + 1):
+        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+    axes.set_ylim(bottom=0)
+
+
+def forest(axes: Any, labels: list[str], bands: Array, colours: Any = BLUE) -> None:
+    """A row for each label, from the top: `bands` is [3, row]."""
+    rows = np.arange(len(labels))
+    axes.hlines(rows, bands[1], bands[2], color=colours)
+    axes.scatter(bands[0], rows, color=colours, s=22, zorder=3)
+    axes.set_yticks(rows, [label if len(label) <= 32 else label[:31] + "…" for label in labels])
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+    axes.grid(axis="x")

@@ -1,0 +1,46 @@
+"""Reasons to distrust a fit, each in one sentence."""
+
+from malariafit.analyse.assessment import Assessment
+from malariafit.report import words
+
+POOR_COVERAGE = 0.85
+# Beyond this coefficient of variation, the curve says little about any one period.
+WIDE_SCATTER = 0.75
+
+
+def label(model: str, trend: str) -> str:
+    return f"{model} ({words.TRENDS[trend]})"
+
+
+def not_converged(found: Assessment) -> str:
+    return (
+        f"The fit of {label(found.model, found.trend)} has not converged: "
+        f"{words.listing(found.convergence.problems)}. Do not rely on its numbers. Raise "
+        "`mcmc.max_steps`, or fix some parameters, and run again."
+    )
+
+
+def cautions(found: Assessment) -> list[str]:
+    adequacy, ceiling, said = found.adequacy, found.adequacy.ceiling, []
+    if ceiling.pressed:
+        said.append(
+            f"The cases press against this model's ceiling of about {ceiling.cases_per_year:.2g} "
+            f"per person a year: {ceiling.prior_ruled_out:.0%} of the assumed values cannot "
+            "produce so many. The fit has had to bend the biological rates or the reporting "
+            "share, or fall short of the data, so its R0 is not to be trusted."
+        )
+    if adequacy.coverage < POOR_COVERAGE:
+        said.append(f"The model's 95% band holds only {adequacy.coverage:.0%} of the counts.")
+    if (scatter := found.bands["overdispersion"][0]) > WIDE_SCATTER:
+        said.append(f"Counts scatter by about {scatter:.0%} around the model: it explains little.")
+    if adequacy.autocorrelated:
+        said.append(
+            f"The model misses in runs (residual autocorrelation {adequacy.autocorrelation:.2f}), "
+            "so its intervals for the trend are too narrow."
+        )
+    if failures := found.convergence.solver_failures:
+        total = found.convergence.evaluations
+        said.append(
+            f"The solver failed on {failures:,} of {total:,} proposals, which were rejected."
+        )
+    return said

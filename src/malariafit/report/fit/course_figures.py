@@ -1,0 +1,84 @@
+"""Figures of a fit over time."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from malariafit.analyse.assessment import Assessment
+from malariafit.analyse.course import Course
+from malariafit.read.place import Array, Series
+from malariafit.report import words
+from malariafit.report.axes import count_scale, ribbon, time_axis, when
+from malariafit.report.style import BLACK, BLUE, GREY, PALETTE, new_figure, plain_numbers
+
+
+def _points(axes: Any, series: Series) -> None:
+    size = 4.5 if len(series) < 40 else 2.5
+    axes.plot(when(series), series.value, "o", color=BLACK, ms=size, label="Reported")
+
+
+def fitted(series: Series, band: Array, what: str) -> Figure:
+    figure, axes = new_figure()
+    ribbon(axes, when(series), band, label="Model, with its 95% predictive band")
+    _points(axes, series)
+    count_scale(axes, series.value)
+    axes.set_ylabel(f"Reported {what} per {words.cadence(series)}")
+    plain_numbers(axes.yaxis)
+    time_axis(axes)
+    figure.legend(loc="outside upper center", ncols=2)
+    return figure
+
+
+def residuals(cases: Series, values: Array) -> Figure:
+    figure, axes = new_figure(height=2.4)
+    axes.axhspan(-2, 2, color=GREY, alpha=0.15, linewidth=0)
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    axes.plot(when(cases), values, "o-", ms=3, linewidth=0.6)
+    axes.set_ylabel("Residual\n(standard deviations)")
+    time_axis(axes)
+    return figure
+
+
+def r0_and_prevalence(cases: Series, course: Course) -> Figure:
+    figure, (upper, lower) = new_figure(2, height=4.4, sharex=True)
+    ribbon(upper, when(cases, course.year_days), course.r0)
+    upper.axhline(1, color=BLACK, linestyle="--", linewidth=0.8)
+    upper.set_ylabel("R0 (no unit)")
+    ribbon(lower, when(cases, course.days), course.prevalence)
+    lower.set_ylabel("Prevalence\n(% of people infectious)")
+    lower.set_ylim(bottom=0)
+    plain_numbers(lower.yaxis, percent=True)
+    time_axis(lower)
+    return figure
+
+
+def compartments(cases: Series, course: Course) -> Figure:
+    figure, panels = new_figure(2, height=4.8, sharex=True)
+    hosts = ("people", course.humans), ("mosquitoes", course.mosquitoes)
+    for axes, (host, shares) in zip(panels, hosts, strict=True):
+        for n, (name, band) in enumerate(shares.items()):
+            style = ("-", "--", ":")[n // 5 % 3]
+            axes.plot(when(cases, course.days), band[0], style, color=PALETTE[n % 5], label=name)
+        axes.set_yscale("log")
+        axes.set_ylim(max(axes.get_ylim()[0], 1e-7), 1.3)
+        axes.set_ylabel(f"Share of {host} (%)")
+        plain_numbers(axes.yaxis, percent=True)
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), ncols=1 + (len(shares) > 6))
+    time_axis(panels[1])
+    return figure
+
+
+def prior_predictive(cases: Series, found: Assessment) -> Figure:
+    figure, axes = new_figure()
+    axes.plot(when(cases), found.priors.examples.T, color=BLUE, linewidth=0.4, alpha=0.5)
+    ribbon(
+        axes, when(cases), found.priors.predicted, label="From the priors alone, with a 95% band"
+    )
+    _points(axes, cases)
+    axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+    axes.set_ylim(bottom=found.priors.predicted[1].min() / 3 if cases.value.min() > 9 else 0)
+    axes.set_ylabel(f"Reported cases per {words.cadence(cases)}")
+    plain_numbers(axes.yaxis)
+    time_axis(axes)
+    figure.legend(loc="outside upper center", ncols=2)
+    return figure

@@ -1,0 +1,125 @@
+"""Figures of a fit's parameters."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from malariafit.analyse.assessment import Assessment
+from malariafit.analyse.profile import CHI_SQUARED_95
+from malariafit.read.place import Array
+from malariafit.report import words
+from malariafit.report.axes import ribbon
+from malariafit.report.style import BLACK, BLUE, GREY, RED, new_figure, plain_numbers
+
+
+def _panels(count: int, row_height: float) -> tuple[Figure, list[Any]]:
+    """Small panels, three abreast. Fixed margins: solving a layout for so many takes a second."""
+    rows = -(-count // 3)
+    height = rows * row_height + 0.45
+    figure, grid = new_figure(rows, 3, height, squeeze=False)
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(
+        0.09, 0.55 / height, 0.97, 1 - 0.4 / height, 0.25, 0.62 / (row_height - 0.62)
+    )
+    for axes in grid.flat[count:]:
+        axes.remove()
+    for axes in grid.flat:
+        axes.xaxis.set_major_locator(MaxNLocator(3))
+        axes.tick_params(labelsize=8)
+    return figure, list(grid.flat[:count])
+
+
+def _label(found: Assessment, name: str) -> str:
+    unit = found.parameters[name].unit if name in found.parameters else ""
+    return words.name(name) + ("\n(per day)" if unit == "per day" else "")
+
+
+def _axis_label(axes: Any, found: Assessment, name: str) -> None:
+    axes.set_xlabel(_label(found, name), fontsize=8.5, labelpad=2)
+
+
+def prior_and_posterior(found: Assessment) -> Figure:
+    figure, panels = _panels(len(found.posterior_draws), 1.3)
+    for axes, (name, posterior) in zip(panels, found.posterior_draws.items(), strict=True):
+        prior = found.prior_draws[name]
+        ends = np.quantile(posterior, [0.002, 0.985]), np.quantile(prior, [0.02, 0.92])
+        edges = np.linspace(np.min(ends), np.max(ends), 26)
+        axes.stairs(
+            np.histogram(prior, edges)[0] / len(prior), edges, color=GREY, fill=True, alpha=0.4
+        )
+        axes.stairs(np.histogram(posterior, edges)[0] / len(posterior), edges, color=BLUE, lw=1.4)
+        axes.set_yticks([])
+        axes.spines["left"].set_visible(False)
+        _axis_label(axes, found, name)
+    figure.legend(panels[0].patches, ["Prior", "Posterior"], loc="upper center", ncols=2)
+    return figure
+
+
+def profiles(found: Assessment) -> Figure:
+    shown = {n: e.profile for n, e in found.identifiability.evidence.items() if e.profile}
+    figure, panels = _panels(len(shown), 1.3)
+    for axes, (name, profile) in zip(panels, shown.items(), strict=True):
+        axes.plot(profile.values, profile.deviance.clip(max=12), "o-", ms=3, clip_on=False)
+        axes.axhline(CHI_SQUARED_95, color=RED, linestyle="--", linewidth=0.8)
+        axes.set(ylim=(0, 12), yticks=[0, 6, 12])
+        _axis_label(axes, found, name)
+    figure.supylabel("Loss of fit (deviance)", fontsize=10)
+    return figure
+
+
+def leading(found: Assessment, count: int) -> list[str]:
+    """R0, then the parameters that bear most on it, then the scales."""
+    names = ["r0_last", *found.identifiability.narrowing, *found.posterior_draws]
+    return [name for name in dict.fromkeys(names) if name in found.posterior_draws][:count]
+
+
+def pairs(found: Assessment) -> Figure:
+    names, draws = leading(found, 4), found.posterior_draws
+    size = max(1, len(names) - 1)
+    figure, grid = new_figure(
+        size, size, 1.6 * size + 0.6, sharex="col", sharey="row", squeeze=False
+    )
+    for (row, column), axes in np.ndenumerate(grid):
+        if column > row:
+            axes.remove()
+            continue
+        x, y = names[column], names[min(row + 1, len(names) - 1)]
+        axes.plot(draws[x], draws[y], ".", ms=2.5, alpha=0.4, mew=0, rasterized=True)
+        axes.set(xlim=_central(draws[x]), ylim=_central(draws[y]))
+        axes.locator_params(nbins=3)
+        axes.set(
+            xlabel=_label(found, x) * (row == size - 1), ylabel=_label(found, y) * (column == 0)
+        )
+    return figure
+
+
+def _central(draws: Array) -> tuple[float, float]:
+    low, high = np.quantile(draws, [0.001, 0.99])
+    return low - 0.05 * (high - low), high + 0.05 * (high - low)
+
+
+def traces(found: Assessment) -> Figure:
+    names = list(dict.fromkeys([*leading(found, 3), *list(found.traces)[1:2]]))
+    figure, grid = new_figure(len(names), 1, 1.15 * len(names) + 0.5, sharex=True, squeeze=False)
+    for axes, name in zip(grid[:, 0], names, strict=True):
+        trace = found.traces[name]
+        steps = np.linspace(1, found.convergence.kept_steps, trace.shape[1])
+        axes.plot(steps, trace.T, linewidth=0.6, alpha=0.8)
+        axes.set_title(_label(found, name).replace("\n", " "), loc="left", pad=2, fontsize=9)
+    grid[-1, 0].set_xlabel("Step, after the warm-up")
+    return figure
+
+
+def r0_by_reporting(found: Assessment) -> Figure:
+    figure, axes = new_figure()
+    ribbon(axes, found.priors.reporting, found.priors.r0_by_reporting)
+    median, lower, upper = found.bands["reporting"]
+    axes.axvspan(lower, upper, color=GREY, alpha=0.15, linewidth=0)
+    axes.axvline(median, color=GREY, linewidth=0.8)
+    axes.axhline(1, color=BLACK, linestyle="--", linewidth=0.8)
+    axes.set(xlim=(0, 1), xlabel="Assumed share of cases that are reported (%)")
+    axes.set_ylabel("R0 in the last year (no unit)")
+    plain_numbers(axes.xaxis, percent=True)
+    return figure

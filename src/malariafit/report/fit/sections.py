@@ -1,0 +1,172 @@
+"""A fit's sections, in the order in which they are read."""
+
+import pandas as pd
+
+from malariafit.analyse.assessment import Assessment
+from malariafit.analyse.sensitivity.study import Sensitivity
+from malariafit.read.place import Place
+from malariafit.report import words
+from malariafit.report.assets import Assets
+from malariafit.report.blocks import Section, paragraph, warning
+from malariafit.report.fit import course_figures, evidence, posterior_figures, sensitivity
+from malariafit.report.fit.cautions import cautions, label, not_converged
+
+_ESTIMATES = (
+    ("R0", "r0", words.r0),
+    ("R0 over a full cycle, person to person", "r0_cycle", words.r0),
+    ("Periodic R0, allowing for the season", "r0_periodic", words.r0),
+    ("Prevalence", "prevalence", words.percent),
+    ("True cases per 1,000 people", "incidence", lambda rate: words.rounded(1000 * rate)),
+    ("Share of cases reported", "reporting", words.percent),
+    ("Mosquitoes per person", "mosquito_density", words.rounded),
+)
+
+
+def fit_sections(
+    found: Assessment, study: Sensitivity | str, place: Place, assets: Assets
+) -> list[Section]:
+    """`study` is the sensitivity analysis, or the reason why there is none."""
+    return [
+        _agreement(found, place, assets),
+        _course(found, place, assets),
+        evidence.data_section(found, assets),
+        evidence.prior_section(found, place.cases, assets),
+        Section("What drives R0 and prevalence", [warning(f"This could not be studied: {study}.")])
+        if isinstance(study, str)
+        else sensitivity.section(study, place.cases, assets),
+        _parameters(found, assets),
+        _sampling(found, assets),
+    ]
+
+
+def _agreement(found: Assessment, place: Place, assets: Assets) -> Section:
+    adequacy = found.adequacy
+    explained = adequacy.log_variance_explained
+    blocks = [
+        paragraph(
+            f"This is {label(found.model, found.trend)}. Its median is within "
+            f"{adequacy.mean_error:.1%} of the reported cases on average, and its 95% predictive "
+            f"band, where it expects a count to fall, holds {adequacy.coverage:.0%} of them. "
+            + (
+                f"It explains {explained:.1%} of the variance of log cases. "
+                if explained > 0
+                else ""
+            )
+            + "A close fit does not make the model right: a flexible trend follows most series."
+        ),
+        *map(warning, cautions(found)),
+    ]
+    for what, band in adequacy.predicted.items():
+        figure = course_figures.fitted(getattr(place, what), band, what)
+        caption = f"Reported {what} and the model. About 19 points in 20 should lie in the band."
+        alt = f"Reported {what} as points, over the model's median and band."
+        blocks.append(
+            assets.figure("fit" if what == "cases" else f"fit_{what}", figure, caption, alt)
+        )
+    blocks.append(
+        assets.figure(
+            "residuals",
+            course_figures.residuals(place.cases, adequacy.residuals),
+            "How far each count lies from the model. Most should be in the grey band, in no "
+            "pattern.",
+            "Pearson residuals over time.",
+        )
+    )
+    if found.setup.surveys:
+        table = pd.DataFrame(
+            (survey, words.percent(seen), words.interval(band, words.percent))
+            for survey, (seen, *band) in zip(found.setup.surveys, adequacy.surveyed.T, strict=True)
+        ).set_axis(["Survey", "Measured", "Model"], axis=1)
+        caption = "Surveys in the fit. A large gap means that they and the cases disagree."
+        blocks.append(assets.table("surveys", table, caption))
+    return Section("How well the model fits", blocks)
+
+
+def _course(found: Assessment, place: Place, assets: Assets) -> Section:
+    table = pd.DataFrame(
+        (title, *(words.interval(found.bands[f"{key}_{end}"], show) for end in ("first", "last")))
+        for title, key, show in _ESTIMATES
+        if f"{key}_last" in found.bands
+    ).set_axis(["Quantity", "First year", "Last year"], axis=1)
+    text = (
+        "R0 here counts the step from person to mosquito and the step back as one generation "
+        "each; its square counts people infected per person. It holds under the control already "
+        "in place, and only for this model's structure. The fit assumes that malaria was endemic, "
+        "with R0 above 1, just before the data begin. After that R0 is free to fall below 1."
+    )
+    if "r0_periodic_last" in found.bands:
+        text += (
+            " R0 is taken at each year's mean mosquito density, which can mislead in a seasonal "
+            "place: it is the periodic R0 that says whether malaria grows from one year to the "
+            "next."
+        )
+    blocks = [
+        paragraph(text),
+        assets.table("estimates", table, "Estimates, as medians with 95% intervals."),
+        assets.figure(
+            "r0_prevalence",
+            course_figures.r0_and_prevalence(place.cases, found.course),
+            "R0 in each year, and prevalence, with 95% intervals. Below the dashed line, malaria "
+            "cannot sustain itself.",
+            "Two line charts with bands: R0 and prevalence over time.",
+        ),
+        assets.figure(
+            "compartments",
+            course_figures.compartments(place.cases, found.course),
+            "The median share of people and of mosquitoes in each state of the model, on a "
+            "logarithmic scale. None of these is observed: they follow from the cases and the "
+            "priors.",
+            "Line charts of each compartment's share over time.",
+        ),
+    ]
+    return Section("R0 and prevalence over time", blocks)
+
+
+def _parameters(found: Assessment, assets: Assets) -> Section:
+    rows = [
+        (
+            name,
+            f"{entry.meaning} ({entry.unit})" if entry.unit else entry.meaning,
+            entry.prior,
+            entry.source,
+            words.interval(found.bands[name]) if entry.sampled else "–",
+        )
+        for name, entry in found.parameters.items()
+    ]
+    for name in found.setup.covariates:
+        meaning = f"change in log exposure for one standard deviation of {name}"
+        effect = words.interval(found.bands[f"effect_of_{name}"])
+        rows.append((f"effect_of_{name}", meaning, "normal, about zero", "assumed", effect))
+    table = pd.DataFrame(rows, columns=["Parameter", "Meaning", "Prior", "Source", "Posterior"])
+    caption = "The priors are assumptions. Replace any that you know better under `parameters`."
+    blocks = [assets.table("parameters", table, caption)]
+    if unused := found.setup.unused:
+        blocks.append(
+            warning(f"This fit has no use for {words.listing(unused)}, set in the config.")
+        )
+    return Section("Parameters and their sources", blocks)
+
+
+def _sampling(found: Assessment, assets: Assets) -> Section:
+    run, setup = found.convergence, found.setup
+    figures = (
+        f"{setup.starts_at_optimum} of {setup.starts} least-squares starts found the same optimum. "
+        f"From around it, {setup.ensembles} independent ensembles of {run.walkers} walkers took "
+        f"{run.total_steps:,} steps, and the last {run.kept_steps:,} were kept: "
+        f"{run.kept_steps / run.autocorrelation_time:.0f} times the longest autocorrelation time. "
+        f"R-hat, which is 1 when the ensembles agree, is at most {run.rhat_max:.3f}. The "
+        f"{setup.draws:,} stored draws are worth at least {run.ess_bulk_min:,.0f} independent ones "
+        f"(the effective sample size), and {run.ess_tail_min:,.0f} in the tails. Stuck walkers: "
+        f"{run.restarted_walkers} restarted in the warm-up, and {run.stuck_walkers} after it."
+    )
+    blocks = [
+        paragraph("The fit converged.") if run.converged else warning(not_converged(found)),
+        paragraph(figures),
+        assets.figure(
+            "traces",
+            posterior_figures.traces(found),
+            "The path of one walker from each ensemble. The colours should overlap, with no drift.",
+            "Trace plots of R0 and the leading parameters.",
+        ),
+    ]
+    return Section("Convergence", blocks)

@@ -1,0 +1,151 @@
+"""The section on Sobol indices and partial rank correlations."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from malariafit.analyse.sensitivity.sobol import CONVERGED_WIDTH
+from malariafit.analyse.sensitivity.study import DUMMY, Sensitivity
+from malariafit.read.place import Series
+from malariafit.report import words
+from malariafit.report.assets import Assets
+from malariafit.report.axes import forest, time_axis, when
+from malariafit.report.blocks import Block, Section, paragraph, warning
+from malariafit.report.style import BLACK, BLUE, GREY, ORANGE, new_figure
+
+OUTPUTS = {"r0": "R0", "prevalence": "equilibrium prevalence"}
+
+
+def _order(study: Sensitivity, output: str = "r0") -> np.ndarray:
+    return np.argsort(-study.sobol[output].total[0])
+
+
+def drivers(study: Sensitivity, output: str) -> str:
+    """One sentence on what moves an output most."""
+    if output not in study.sobol:
+        return f"The {OUTPUTS[output]} does not vary over these ranges, so it has no indices."
+    names, total = list(study.ranges), study.sobol[output].total
+    floor = total[:, names.index(DUMMY)].sum()
+    top = [n for n in _order(study, output)[:3] if total[0, n] - total[1, n] > floor]
+    shares = [f"{names[n]} ({total[0, n]:.0%} of its variance)" for n in top]
+    return f"What moves {OUTPUTS[output]} most: {words.listing(shares) or 'nothing clearly'}."
+
+
+def _side_by_side(study: Sensitivity, method: str) -> Figure:
+    found = study.sobol if method == "sobol" else study.prcc
+    outputs, order = [output for output in OUTPUTS if output in found], _order(study)
+    labels, rows = [list(study.ranges)[n] for n in order], np.arange(len(order))
+    figure, grid = new_figure(1, len(outputs), 1.2 + 0.24 * len(rows), sharey=True, squeeze=False)
+    for axes, output in zip(grid[0], outputs, strict=True):
+        axes.set_title(OUTPUTS[output][0].upper() + OUTPUTS[output][1:])
+        if method == "prcc":
+            prcc = study.prcc[output]
+            forest(
+                axes, labels, prcc.band[:, order], np.where(prcc.p_value[order] < 0.05, BLUE, GREY)
+            )
+            axes.axvline(0, color=BLACK, linewidth=0.8)
+            axes.set(xlim=(-1.05, 1.05), xlabel="PRCC (no unit)")
+            continue
+        sobol = study.sobol[output]
+        for side, label, colour, (index, reach) in (
+            (-0.2, "Total, with interactions", BLUE, sobol.total[:, order]),
+            (0.2, "First order, alone", ORANGE, sobol.first[:, order]),
+        ):
+            axes.barh(
+                rows + side, index, 0.4, xerr=reach, color=colour, label=label, error_kw={"lw": 0.8}
+            )
+        axes.set(yticks=rows, yticklabels=labels, ylim=(len(rows) - 0.5, -0.5))
+        axes.set_xlabel("Share of variance")
+    if method == "sobol":
+        figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def _over_time(study: Sensitivity, cases: Series, outputs: list[str]) -> Figure:
+    x = when(cases, np.array([study.times[output] for output in outputs]))
+    total = np.array([study.sobol[output].total[0] for output in outputs])
+    prcc = np.array([study.prcc[output].band[0] for output in outputs])
+    figure, (upper, lower) = new_figure(2, height=4.4, sharex=True)
+    for n, marker in zip(np.argsort(-total.mean(axis=0))[:5], "osD^v", strict=False):
+        upper.plot(x, total[:, n], marker=marker, ms=4, label=list(study.ranges)[n])
+        lower.plot(x, prcc[:, n], marker=marker, ms=4)
+    upper.set(ylabel="Total Sobol index\n(share of variance)", ylim=(0, None))
+    lower.set(ylabel="PRCC (no unit)", ylim=(-1.05, 1.05))
+    time_axis(lower)
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure
+
+
+def _verdicts(study: Sensitivity) -> list[Block]:
+    widest = max(sobol.widest for sobol in study.sobol.values())
+    reach = f"the widest 95% interval reaches {widest:.3f} to either side"
+    blocks = [paragraph(f"The Sobol indices have converged: {reach}, within {CONVERGED_WIDTH:g}.")]
+    if loose := [output for output, sobol in study.sobol.items() if not sobol.converged]:
+        text = f"The Sobol indices of {words.listing(loose)} have not converged: {reach}."
+        blocks = [warning(f"{text} Raise `sensitivity.samples`.")]
+    bent = {
+        name: None
+        for prcc in study.prcc.values()
+        for name, monotone in zip(study.ranges, prcc.monotone, strict=True)
+        if not monotone
+    }
+    if bent:
+        text = f"The response to {words.listing(list(bent))} is not monotone in at least one output"
+        blocks.append(warning(f"{text}, so PRCC misleads there. Read the Sobol indices."))
+    return blocks
+
+
+def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
+    ranges = pd.DataFrame(
+        [(k, *v) for k, v in study.ranges.items()], columns=["Input", "From", "To"]
+    )
+    pairs = [
+        (OUTPUTS[output], *pair)
+        for output in OUTPUTS
+        if output in study.sobol
+        for pair in sorted(study.sobol[output].second, key=lambda pair: -pair[2])[:3]
+    ]
+    columns = ["Output", "Input", "With", "Second-order index", "95% interval, either side"]
+    blocks = [
+        paragraph(
+            f"Each input was varied independently by {study.spread:.0%} to either side of its "
+            f"posterior median (a share above one half, by {study.spread:.0%} of its remainder), "
+            f"with {study.samples:,} base samples. R0 was below 1 in {study.share_r0_below_1:.0%} "
+            "of the runs, and the equilibrium prevalence is zero in those. This shows what would "
+            "change malaria if it changed; it is not the uncertainty of the estimates. The input "
+            f"called {DUMMY} does nothing, so its bars show the noise floor."
+        ),
+        paragraph(" ".join(drivers(study, output) for output in OUTPUTS)),
+        *_verdicts(study),
+        assets.figure(
+            "sobol",
+            _side_by_side(study, "sobol"),
+            "Sobol indices: the share of an output's variance that each input causes, with 95% "
+            "intervals. A gap between an input's two bars means that it acts together with others.",
+            "Bar chart of first-order and total Sobol indices for each input.",
+        ),
+        assets.table(
+            "interactions", pd.DataFrame(pairs, columns=columns), "The largest interactions."
+        ),
+        assets.figure(
+            "prcc",
+            _side_by_side(study, "prcc"),
+            "Partial rank correlation coefficients (PRCC), with 95% intervals. Inputs to the right "
+            "of zero raise the output. Grey ones are not significant at 5% after Holm's "
+            "adjustment.",
+            "Dot chart of the partial rank correlation of each input with each output.",
+        ),
+    ]
+    if times := [
+        output for output in study.times if output in study.sobol and output in study.prcc
+    ]:
+        caption = (
+            "The five inputs that matter most for each year's mean prevalence. Level lines mean "
+            "that the same things mattered throughout."
+        )
+        alt = "Line charts of total Sobol indices and PRCC for prevalence, by year."
+        blocks.append(
+            assets.figure("sensitivity_over_time", _over_time(study, cases, times), caption, alt)
+        )
+    blocks.append(assets.table("ranges", ranges, "The ranges used, in each parameter's own unit."))
+    return Section("What drives R0 and prevalence", blocks)

@@ -1,0 +1,118 @@
+"""The section that sets a place's fits side by side."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from malariafit.analyse.assessment import Assessment
+from malariafit.analyse.loo import RELIABLE_K, SMALL_DIFFERENCE, Gap, gaps
+from malariafit.report import words
+from malariafit.report.assets import Assets
+from malariafit.report.axes import forest
+from malariafit.report.blocks import Section, links, paragraph, warning
+from malariafit.report.fit.cautions import cautions, label
+from malariafit.report.style import BLACK, BLUE, GREY, new_figure, plain_numbers
+
+
+def estimates_figure(
+    labels: list[str], r0: np.ndarray, prevalence: np.ndarray, sound: list[bool]
+) -> Figure:
+    """R0 and prevalence side by side, from bands given as [row, 3]."""
+    figure, (left, right) = new_figure(1, 2, 1 + 0.26 * len(labels), sharey=True)
+    colours = np.where(sound, BLUE, GREY)
+    forest(left, labels, r0.T, colours)
+    forest(right, labels, prevalence.T, colours)
+    left.axvline(1, color=BLACK, linestyle="--", linewidth=0.8)
+    if r0.max() > 4:
+        left.set_xscale("log")
+        plain_numbers(left.xaxis)
+    left.set_xlabel("R0 (no unit)")
+    right.set(xlabel="Prevalence (% of people)", xlim=(0, None))
+    right.locator_params(axis="x", nbins=4)
+    plain_numbers(right.xaxis, percent=True)
+    return figure
+
+
+def _verdict(fits: dict[str, Assessment], behind: dict[str, Gap]) -> str:
+    rule = f"by more than {SMALL_DIFFERENCE:g} points and two standard errors"
+    if len(behind) < 2:
+        text = "There are not two converged fits to compare."
+    elif worse := [name for name, gap in behind.items() if gap.clear]:
+        text = (
+            f"These predict clearly worse than the highest score, {rule}: {words.listing(worse)}."
+        )
+        text += " The data cannot separate the rest." * (len(behind) - len(worse) > 1)
+    else:
+        text = "The data cannot separate these fits, so none is ranked."
+        text += f" None is reliably behind {rule}."
+    if most := max(fit.loo.unreliable for fit in fits.values()):
+        count = len(next(iter(fits.values())).loo.pointwise)
+        text += (
+            f" The score is unreliable for up to {most} of the {count} counts (Pareto k above "
+            f"{RELIABLE_K:g}), where it tends to be too high. Set `fit.loo_refits` to refit "
+            "without them."
+        )
+    return text
+
+
+def comparison_section(assessments: Sequence[Assessment], slug: str, assets: Assets) -> Section:
+    fits = {label(fit.model, fit.trend): fit for fit in assessments}
+    converged = {name: fit.loo for name, fit in fits.items() if fit.convergence.converged}
+    behind = gaps(converged) if converged else {}
+    estimates = pd.DataFrame(
+        {
+            "Fit": name,
+            "Converged": fit.convergence.converged,
+            "Mean error (%)": 100 * fit.adequacy.mean_error,
+            "R0": words.interval(fit.bands["r0_last"], words.r0),
+            "Prevalence": words.interval(fit.bands["prevalence_last"], words.percent),
+        }
+        for name, fit in fits.items()
+    )
+    scores = pd.DataFrame(
+        {
+            "Fit": name,
+            "Score": f"{fit.loo.elpd:.1f} ± {fit.loo.error:.1f}",
+            "From the highest": f"{gap.difference:.1f} ± {gap.error:.1f}"
+            if (gap := behind.get(name))
+            else "–",
+            "Largest Pareto k": round(fit.loo.pareto_k.max(), 2),
+            "Unreliable counts": fit.loo.unreliable,
+            "Refitted": len(fit.loo.refitted),
+        }
+        for name, fit in fits.items()
+    )
+    figure = estimates_figure(
+        [fit.model + f", {fit.trend}" * (fit.trend != "transmission") for fit in assessments],
+        np.array([fit.bands["r0_last"] for fit in assessments]),
+        np.array([fit.bands["prevalence_last"] for fit in assessments]),
+        [fit.convergence.converged for fit in assessments],
+    )
+    caption = (
+        "The last year under each fit, with 95% intervals (grey if not converged). Differences "
+        "between rows come from how the models are built, which no single interval includes."
+    )
+    score_caption = (
+        "How well each fit predicts a count that is left out (PSIS-LOO), with standard errors. "
+        "Higher is better. The rows are in the config's order."
+    )
+    pages = [
+        (f"{name}: {fit.title}", f"{slug}/{fit.model}/{fit.trend}/report.html")
+        for name, fit in fits.items()
+    ]
+    blocks = [
+        paragraph(_verdict(fits, behind)),
+        assets.figure("models", figure, caption, "Intervals for R0 and prevalence under each fit."),
+        assets.table("models", estimates, "Each fit's error against the cases, and its last year."),
+        assets.table("loo", scores, score_caption),
+        *(
+            warning(f"{name}: {text}")
+            for name, fit in list(fits.items())[1:]
+            for text in cautions(fit)
+        ),
+        paragraph("Each fit has a page with its own priors, sources, sensitivity and checks."),
+        links(pages),
+    ]
+    return Section("The models compared", blocks)

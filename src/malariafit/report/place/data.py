@@ -1,0 +1,62 @@
+"""The section on a place's data and their quality."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from malariafit.analyse.summaries import yearly_rate
+from malariafit.read.place import Place
+from malariafit.report import words
+from malariafit.report.assets import Assets
+from malariafit.report.axes import time_axis, when
+from malariafit.report.blocks import Section, bullets, heading, links, paragraph
+from malariafit.report.style import new_figure, plain_numbers
+
+MAX_FINDINGS = 25
+
+
+def _figure(place: Place) -> Figure:
+    cases, each = place.cases, words.cadence(place.cases)
+    panels = {
+        f"Reported cases per {each}": cases.value,
+        "Reported cases per 1,000 people a year": 1000 * yearly_rate(place, cases),
+        "Population (people)": place.people(cases.middle),
+    }
+    for what, series in (("Reported deaths", place.deaths), ("Tests", place.tests)):
+        if series:
+            panels[f"{what} per {each}"] = series.value
+    figure, column = new_figure(len(panels), height=1.25 * len(panels) + 0.4, sharex=True)
+    for axes, (title, values) in zip(column, panels.items(), strict=True):
+        axes.plot(when(cases), values, "o-", ms=3.5 if len(cases) < 40 else 1.5, linewidth=1)
+        axes.set_title(title, loc="left", pad=3)
+        axes.set_ylim(0, 1.1 * np.nanmax(values) or 1)
+        plain_numbers(axes.yaxis)
+    time_axis(column[-1])
+    return figure
+
+
+def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section:
+    cases, findings = place.cases, [finding["text"] for finding in notes["quality"]]
+    if len(findings) > MAX_FINDINGS:
+        findings[MAX_FINDINGS:] = [f"And {len(findings) - MAX_FINDINGS} more."]
+    blocks = [
+        paragraph(
+            f"There are counts for {np.isfinite(cases.value).sum()} {words.cadence(cases)}s, from "
+            f"{words.period(cases, 0)} to {words.period(cases, -1)}, with "
+            f"{np.nansum(cases.value):,.0f} cases in all."
+        ),
+        assets.figure(
+            "data",
+            _figure(place),
+            "The data as read. The second panel shows the trend with population growth taken out.",
+            f"Line charts of reported cases, cases per person and population in {place.name}.",
+        ),
+        *([bullets(notes["notes"])] if notes["notes"] else []),
+        heading("Data quality"),
+        bullets(findings)
+        if findings
+        else paragraph("No gap, outlier, jump or incomplete last period was found."),
+        links([("The data as joined (CSV)", "data/joined.csv")]),
+    ]
+    return Section("The data", blocks)

@@ -1,0 +1,138 @@
+"""The first screen: a place's findings, in words for a reader who is not a modeller."""
+
+from collections.abc import Sequence
+
+from malariafit.analyse.assessment import Assessment
+from malariafit.analyse.identifiability import INFORMED, PARTLY, PRIOR
+from malariafit.analyse.loo import gaps
+from malariafit.analyse.summaries import last_year_cases, true_cases
+from malariafit.read.place import Array, Place
+from malariafit.report import words
+from malariafit.report.blocks import Block, answers, paragraph, warning
+from malariafit.report.fit.cautions import cautions, not_converged
+from malariafit.report.fit.evidence import best_measurement
+
+_R0_VERDICTS = {
+    INFORMED: "Given this model, R0 is informed by the data.",
+    PARTLY: "R0 is only partly informed by the data.",
+    PRIOR: "R0 is set by the assumptions, and not by the data.",
+}
+
+
+def lead(place: Place, fits: Sequence[Assessment], advice: str, forecast: str) -> list[Block]:
+    """`fits` starts with the primary one."""
+    primary = fits[0]
+    blocks = [warning(not_converged(fit)) for fit in fits if not fit.convergence.converged]
+    if not primary.convergence.converged:
+        text = "No findings are given here, as the primary fit has not converged. The sections "
+        return [*blocks, paragraph(text + "below are for finding out why.")]
+    trusted = [fit for fit in fits if fit.convergence.converged]
+    explanations = [fit for fit in trusted if fit.model == primary.model]
+    others = [fit for fit in trusted if fit.model != primary.model and fit.trend == primary.trend]
+    pairs = [
+        ("How much malaria is there?", _how_much(place, primary, others)),
+        ("Which way is it going?", f"{_direction(explanations)} {forecast}"),
+        ("How firmly is it established?", _spread(explanations, others)),
+        ("What would help most?", advice),
+        ("How sure are we?", _certainty(primary)),
+    ]
+    blocks += [warning(text) for text in cautions(primary)]
+    reading = "Figures in brackets are 95% intervals: given the model and its assumptions, the "
+    reading += "truth lies inside with a chance of 19 in 20."
+    return [*blocks, answers([pair for pair in pairs if pair[1]]), paragraph(reading)]
+
+
+def _across(fits: Sequence[Assessment], quantity: str) -> tuple[float, float]:
+    medians = [fit.bands[quantity][0] for fit in fits]
+    return min(medians), max(medians)
+
+
+def _how_much(place: Place, primary: Assessment, others: Sequence[Assessment]) -> str:
+    reported, complete = last_year_cases(place.cases)
+    text = (
+        f"In {words.last_year(place.cases)}, {reported:,.0f} cases were reported"
+        f"{'' if complete else ' (for part of the year)'}. Allowing for those that go unreported, "
+        f"there were about {words.interval(true_cases(place, primary.bands['incidence_last']))}. "
+        "The share of people infectious at a time (prevalence) was "
+        f"{words.interval(primary.bands['prevalence_last'], words.percent)}."
+    )
+    if others:
+        low, high = map(words.percent, _across([primary, *others], "prevalence_last"))
+        text += f" Across {len(others) + 1} models it is {low} to {high}."
+    return text
+
+
+def change(band: Array) -> str:
+    """A yearly change, with a direction only if its interval has one."""
+    if band[1] > 0:
+        return f"rose by {words.interval(band, words.percent)} a year"
+    if band[2] < 0:
+        return f"fell by {words.interval(-band[[0, 2, 1]], words.percent)} a year"
+    return f"showed no clear change ({100 * band[1]:+.1f}% to {100 * band[2]:+.1f}% a year)"
+
+
+def _direction(fits: Sequence[Assessment]) -> str:
+    by_trend = {fit.trend: fit for fit in fits if fit.trend != "none"}
+    if not by_trend or "reported_change" not in (first := next(iter(by_trend.values()))).bands:
+        return "No trend was fitted, or the series is too short for one."
+    recent, years = first.bands["reported_change"], min(3, len(first.course.year_days) - 1)
+    text = f"Over the last {f'{years} years' if years > 1 else 'year'}, "
+    text += f"reported cases per person {change(recent)}."
+    if "tests" in first.setup.fitted and first.trend == "transmission":
+        text += (
+            f" Allowing for the tests done, true cases {change(first.bands['incidence_change'])}."
+        )
+    if len(by_trend) == 1:
+        assumed = words.TRENDS[first.trend]
+        return f"{text} This fit assumes that {assumed}; the other explanation was not tested."
+    shares = (by_trend["reporting"].bands[f"reporting_{end}"][0] for end in ("first", "last"))
+    text += (
+        " Either malaria itself followed the reports, or it stayed level while the share reported "
+        f"went from about {' to '.join(map(words.percent, shares))} over the whole series."
+    )
+    behind = gaps({trend: fit.loo for trend, fit in by_trend.items()})
+    if kept := [
+        trend
+        for trend in behind
+        if not behind[trend].clear and any(g.clear for g in behind.values())
+    ]:
+        return f"{text} The cases are better predicted if {words.TRENDS[kept[0]]}."
+    return f"{text} The case counts cannot choose between the two."
+
+
+def _spread(explanations: Sequence[Assessment], others: Sequence[Assessment]) -> str:
+    primary, several = explanations[0], len(explanations) > 1
+    values = [
+        words.interval(fit.bands["r0_last"], words.r0) + f" if {words.TRENDS[fit.trend]}" * several
+        for fit in explanations
+    ]
+    text = (
+        "R0 measures how fast malaria would spread among people with no immunity; above 1, it "
+        f"persists. In the last year it was {words.listing(values)}."
+    )
+    if "r0_periodic_last" in primary.bands:
+        periodic = words.interval(primary.bands["r0_periodic_last"], words.r0)
+        text += f" Allowing for the seasons, {'the first' if several else 'it'} is {periodic}."
+    if others:
+        low, high = map(words.r0, _across([primary, *others], "r0_last"))
+        text += f" Across {len(others) + 1} models it is {low} to {high}."
+    return text
+
+
+def _certainty(primary: Assessment) -> str:
+    evidence, share = primary.identifiability.evidence, primary.bands["reporting"]
+    if "reporting" not in evidence:
+        basis = (
+            f"The figures take it as known that {words.percent(share[0])} of cases are reported."
+        )
+    else:
+        how = {
+            PRIOR: "is an assumption",
+            PARTLY: "is partly an assumption",
+            INFORMED: "comes from the data",
+        }
+        basis = (
+            "The figures rest on the share of cases reported, "
+            f"{words.interval(share, words.percent)}, which {how[evidence['reporting'].verdict]}."
+        )
+    return f"{basis} {_R0_VERDICTS[evidence['r0_last'].verdict]} {best_measurement(primary)}"

@@ -1,0 +1,77 @@
+"""A methods section, written from what this run did."""
+
+from collections.abc import Sequence
+
+from malariafit import __version__
+from malariafit.analyse.assessment import Assessment
+from malariafit.config import Config
+from malariafit.fit.design import RUN_IN_YEARS
+from malariafit.fit.unknowns import LEVEL_MEDIAN, LEVEL_SIGMA
+from malariafit.read.place import Place
+from malariafit.report import words
+from malariafit.report.blocks import Section, paragraph
+
+_FURTHER = {
+    "deaths": "Deaths were negative binomial too, with their own reporting share.",
+    "surveys": "Survey results were binomial about the model's value over the survey's dates.",
+    "tests": "The reporting share was proportional to a fitted power of tests per head.",
+}
+
+
+def methods_section(place: Place, fits: Sequence[Assessment], config: Config) -> Section:
+    primary, cases, mcmc = fits[0], place.cases, config.mcmc
+    setup, run = primary.setup, primary.convergence
+    models = {fit.model: fit.model + f" ({fit.reference})" * bool(fit.reference) for fit in fits}
+    trends = words.listing([words.TRENDS[fit.trend] for fit in fits if fit.model == primary.model])
+    model = [
+        f"Reported malaria cases in {place.name}, by {words.cadence(cases)} from "
+        f"{words.period(cases, 0)} to {words.period(cases, -1)}, were fitted with malariafit "
+        f"{__version__}, using {words.listing(list(models.values()))}. Each model was written in "
+        "shares of people and of mosquitoes, with births following the population series, and "
+        "solved by fourth-order Runge-Kutta with error control. R0 was the spectral radius of the "
+        "next-generation matrix.",
+        f"The primary model, {primary.model}, was fitted under the "
+        f"assumption{'s' * (' and ' in trends)} that {trends}.",
+        "Transmission entered as the number of infectious mosquitoes per person, from which the "
+        "mosquito density was recovered. Its level was set through the reported incidence that it "
+        f"would sustain, with a lognormal prior (median {LEVEL_MEDIAN:g} per person per year, "
+        f"sigma {LEVEL_SIGMA:g}) that ended below the model's ceiling.",
+    ]
+    if setup.knots > 1:
+        model.append(
+            f"The trend was a natural cubic spline on {setup.knots} evenly spaced knots, whose "
+            "changes followed a first-order autoregression with a fitted standard deviation."
+        )
+    if setup.harmonics:
+        model.append(f"The season had {setup.harmonics} harmonics on the log scale.")
+    for name, covariate in place.covariates.items():
+        model.append(
+            f"Standardised {name} acted on the log scale after {covariate.lag_days:.0f} days."
+        )
+    run_in = f", {RUN_IN_YEARS} years before the data so that the season could settle"
+    model.append(f"The model started at its endemic equilibrium{run_in * (cases.per_year > 1)}.")
+    inference = [
+        "Counts were negative binomial, with a mean equal to the reporting share times the model's "
+        "new cases over each period's dates. Missing counts were left out.",
+        *(_FURTHER[kind] for kind in setup.fitted if kind in _FURTHER),
+        "Bounded least squares on variance-stabilised residuals, with the priors as penalties, was "
+        f"run from {setup.starts} starts (SciPy). The posterior was then sampled with emcee, in "
+        f"{setup.ensembles} independent ensembles of {run.walkers} walkers, by differential "
+        "evolution and Crank-Nicolson moves in learned coordinates. Convergence required a "
+        f"rank-normalised R-hat of at most {mcmc.rhat:g}, bulk and tail effective sample sizes of "
+        f"at least {mcmc.ess:,.0f} (ArviZ), and {mcmc.autocorrelation_times:g} autocorrelation "
+        f"times; {sum(fit.convergence.converged for fit in fits)} of {len(fits)} fits met this. "
+        "Estimates are posterior medians with 95% equal-tailed intervals. The seed was "
+        f"{setup.seed}.",
+    ]
+    checks = (
+        "Identifiability was judged from profile likelihoods, prior-to-posterior contraction and "
+        "the Fisher information, and prior sensitivity by power-scaling. Predictive accuracy was "
+        "scored by Pareto-smoothed leave-one-out cross-validation. Sobol indices (SALib) and "
+        f"partial rank correlations on a Latin hypercube used {config.sensitivity.samples:,} base "
+        f"samples, over uniform ranges of {config.sensitivity.spread:.0%} about the posterior "
+        "medians."
+    )
+    return Section(
+        "Methods", [paragraph(" ".join(model)), paragraph(" ".join(inference)), paragraph(checks)]
+    )

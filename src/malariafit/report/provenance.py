@@ -1,0 +1,58 @@
+"""What went into a run, so that it can be repeated."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+
+import pandas as pd
+import yaml
+
+from malariafit.analyse.history import RunRecord
+from malariafit.config import Plan
+from malariafit.report.assets import Assets
+from malariafit.report.blocks import Section, bullets, code, heading, links, paragraph
+
+PACKAGES = [
+    "numpy",
+    "scipy",
+    "pandas",
+    "numba",
+    "sympy",
+    "emcee",
+    "SALib",
+    "arviz",
+    "matplotlib",
+    "snakemake",
+]
+FILES = [
+    ("All tables in one workbook", "tables.xlsx"),
+    *(
+        (f"{name}.csv", f"{name}.csv")
+        for name in ("summary", "diagnostics", "forecast", "backtest", "scenarios")
+    ),
+    ("The published figures, computed again", "reproduction/report.html"),
+]
+
+
+def provenance(
+    plan: Plan, run: RunRecord, hashes: Mapping[str, str], notes: Sequence[str], assets: Assets
+) -> Section:
+    inputs = [*hashes.items(), *((f"model {name}", m.digest) for name, m in plan.models.items())]
+    versions = ", ".join(f"{package} {version(package)}" for package in PACKAGES)
+    config = yaml.dump(plan.given, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    blocks = [
+        paragraph(
+            f"These inputs were first run on {run.time}, with seed {plan.config.seed}, by "
+            f"malariafit {run.version} on Python {platform.python_version()}, with {versions}."
+        ),
+        assets.table(
+            "inputs", pd.DataFrame(inputs, columns=["Input", "SHA-256"]), "What was read."
+        ),
+        *([heading("How the files were read"), bullets(list(notes))] if notes else []),
+        heading("Config"),
+        paragraph("Keys that are not shown have their defaults."),
+        code(config),
+        heading("Files"),
+        links(FILES),
+    ]
+    return Section("Provenance", blocks)

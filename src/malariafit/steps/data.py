@@ -1,0 +1,62 @@
+"""The ingest job."""
+
+import logging
+from pathlib import Path
+
+import pandas as pd
+
+from malariafit.config import Plan
+from malariafit.errors import InputError
+from malariafit.files import json_text, write_csv, write_if_changed, write_json
+from malariafit.read import quality
+from malariafit.read.ingest import ingest
+from malariafit.read.notes import SeriesNotes, read_notes
+from malariafit.read.place import Place
+from malariafit.steps.launch import data_hashes
+from malariafit.steps.paths import MANIFEST, place_data, place_notes
+
+log = logging.getLogger(__name__)
+
+
+def read_data(plan: Plan) -> None:
+    """A place's own files are rewritten only if they change, which is what spares its fits."""
+    data = plan.config.data
+    found, written = ingest(data, plan.config.locations, Path()), read_notes(data.cases.path)
+    if plan.config.fit.deaths and all(place.deaths is None for place in found.places):
+        mend = "Add a deaths column or `data: {deaths: FILE}`, or remove `fit: {deaths: true}`."
+        raise InputError("deaths are to be fitted, and there are none", mend, data.cases.path)
+    for note in (*found.notes, *(f"{s.name} is left out. {s.reason}" for s in found.skipped)):
+        log.info("note: %s", note)
+    for place in found.places:
+        own = written.get(place.name, SeriesNotes())
+        own = own if own.applies_to(place) else SeriesNotes()
+        notes = {
+            "notes": [*own.notes, *found.place_notes[place.slug]],
+            "quality": quality.check(place),
+            "compare_with_thesis": own.compare_with_thesis,
+        }
+        write_if_changed(place_data(place.slug), json_text(place))
+        write_if_changed(place_notes(place.slug), json_text(notes))
+    write_csv(MANIFEST.with_name("joined.csv"), pd.concat(map(_joined, found.places)))
+    manifest = {
+        "places": {place.slug: place.name for place in found.places},
+        "skipped": found.skipped,
+        "notes": found.notes,
+        "hashes": data_hashes(plan),
+    }
+    write_json(MANIFEST, manifest)
+
+
+def _joined(place: Place) -> pd.DataFrame:
+    cases = place.cases
+    return pd.DataFrame(
+        {
+            "location": place.name,
+            "start": cases.start.astype(str),
+            "end": cases.end.astype(str),
+            "cases": cases.value,
+            "population": place.people(cases.middle).round(),
+            "deaths": place.deaths.value if place.deaths else float("nan"),
+            "tests": place.tests.value if place.tests else float("nan"),
+        }
+    )

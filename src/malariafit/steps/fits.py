@@ -1,0 +1,124 @@
+"""The jobs that make a fit, or work from one.
+
+A fit that cannot be made still writes its files, each holding the reason or no rows, so that the
+other fits go on and the report can say why.
+"""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from malariafit.analyse.tables import COLUMNS, fitted_table, sensitivity_tables
+from malariafit.config import Plan
+from malariafit.errors import FitError
+from malariafit.files import write_csv, write_json, write_text
+from malariafit.fit.fitting import Fit, fit_problem, quantities_at
+from malariafit.fit.problem import Problem
+from malariafit.fit.settings import Trend
+from malariafit.fit.store import load_fit, save_failure, save_fit
+from malariafit.model.solver import Solver
+from malariafit.read.place import Place
+from malariafit.steps.paths import RESULTS, fit_folder, place_data
+
+log = logging.getLogger(__name__)
+NUMERICAL = (FitError, np.linalg.LinAlgError, FloatingPointError)
+
+
+def compile_model(plan: Plan, model: str) -> None:
+    """Fill the solver cache before the fits need it, and find a model's faults early."""
+    solver = Solver(plan.models[model])
+    solver.warm_up()
+    write_text(RESULTS / "models" / model / "solver.txt", "\n".join(solver.parameters) + "\n")
+
+
+def problem_for(plan: Plan, slug: str, model: str, trend: Trend) -> Problem:
+    place = Place.load(place_data(slug))
+    return Problem(place, plan.models[model], trend, plan.priors(model), plan.config.fit)
+
+
+def fit(plan: Plan, slug: str, model: str, trend: Trend) -> None:
+    from malariafit.analyse.assessment import assess
+
+    problem, folder = problem_for(plan, slug, model, trend), fit_folder(slug, model, trend)
+
+    def progress(text: str) -> None:
+        log.info("%s/%s/%s: %s", slug, model, trend, text)
+
+    try:
+        found = fit_problem(problem, plan.config.seed, plan.config.mcmc, progress)
+        assessment = assess(found, plan.config.mcmc)
+    except NUMERICAL as failure:
+        progress(f"not fitted: {failure}")
+        save_failure(str(failure), folder / "posterior.nc")
+        write_csv(folder / "fitted.csv", pd.DataFrame(columns=COLUMNS["fitted"]))
+        for name in ("least_squares.json", "assessment.json"):
+            write_json(folder / name, {"not_fitted": str(failure)})
+        return
+    progress("converged" if found.convergence.converged else "NOT CONVERGED")
+    predicted = assessment.adequacy.predicted["cases"]
+    write_json(folder / "least_squares.json", _least_squares(found))
+    write_csv(folder / "fitted.csv", fitted_table(problem.place.cases, predicted))
+    write_json(folder / "assessment.json", assessment)
+    save_fit(found, folder / "posterior.nc")
+
+
+def _least_squares(found: Fit) -> dict[str, Any]:
+    """Estimates in their own units, with standard errors by the delta method."""
+    optimum, unknowns, step = found.optimum, found.problem.unknowns, 1e-3
+    axes = step * np.linalg.cholesky(optimum.covariance)
+    points = optimum.point[:, None] + np.hstack([0 * axes[:, :1], axes, -axes])
+    values = quantities_at(found.problem, points)
+    values = {name: values[name] for name in ("r0_first", "r0_last", *unknowns.sampled)}
+    values |= dict(list(zip(unknowns.names, points, strict=True))[len(unknowns.sampled) :])
+    slopes = {name: np.subtract(*np.split(v[1:], 2)) / (2 * step) for name, v in values.items()}
+    return {
+        "optimum": {name: value[0] for name, value in values.items()},
+        "standard_errors": {name: np.linalg.norm(slope) for name, slope in slopes.items()},
+        "cost": np.nanmin(optimum.costs),
+        "start_costs": optimum.costs,
+        "starts_at_optimum": optimum.starts_at_optimum,
+    }
+
+
+def _posterior(slug: str, model: str, trend: str) -> Path:
+    return fit_folder(slug, model, trend) / "posterior.nc"
+
+
+def sensitivity(plan: Plan, slug: str, model: str, trend: Trend) -> None:
+    from malariafit.analyse.sensitivity.study import study_sensitivity
+
+    folder, study = fit_folder(slug, model, trend), None
+    try:
+        study = study_sensitivity(load_fit(_posterior(slug, model, trend)), plan.config.sensitivity)
+        write_json(folder / "sensitivity.json", study)
+    except NUMERICAL as failure:
+        write_json(folder / "sensitivity.json", {"not_fitted": str(failure)})
+    for name, table in sensitivity_tables(study).items():
+        write_csv(folder / f"{name}.csv", table)
+
+
+def scenarios(plan: Plan, slug: str) -> None:
+    from malariafit.steps.scenarios import scenarios_for_fit
+
+    stored, failures = [], []
+    for model, trend in plan.fits:
+        try:
+            found = load_fit(_posterior(slug, model, trend))
+            stored.append(scenarios_for_fit(found, plan.config.scenarios, plan.config.planning))
+        except NUMERICAL as failure:
+            failures.append(f"There are no scenarios from {model} ({trend}): {failure}.")
+    write_json(RESULTS / slug / "scenarios.json", {"fits": stored, "failures": failures})
+
+
+def forecast(plan: Plan, slug: str) -> None:
+    from malariafit.steps.forecast import forecast_place
+
+    try:
+        forecast_place(load_fit(_posterior(slug, *plan.fits[0])), plan.config.forecast, RESULTS)
+    except NUMERICAL as failure:
+        empty: dict[str, Any] = {"forecast": [], "backtest": [], "sections": []}
+        headline = f"There is no forecast: {failure}."
+        write_json(RESULTS / slug / "forecast.json", {**empty, "headline": headline})

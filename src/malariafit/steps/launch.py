@@ -1,0 +1,42 @@
+"""What the Snakefile needs before any job runs. Light to import, as every `snakemake` loads it."""
+
+import sys
+from hashlib import file_digest
+from pathlib import Path
+from typing import Any
+
+from malariafit.config import Plan, digest, load_plan
+from malariafit.errors import InputError
+from malariafit.files import json_text, write_if_changed
+from malariafit.read.notes import notes_path
+
+
+def data_hashes(plan: Plan) -> dict[str, str]:
+    """The SHA-256 of each data file. Time stamps would miss a file replaced by an older one."""
+    notes = notes_path(plan.config.data.cases.path)
+    hashes = {}
+    for path in plan.config.data.paths() + [notes] * notes.exists():
+        try:
+            with path.open("rb") as file:
+                hashes[path.as_posix()] = file_digest(file, "sha256").hexdigest()
+        except OSError as failure:
+            mend = "Put the file there, or change `data` in config.yaml."
+            raise InputError(f"cannot be opened ({failure.strerror})", mend, path) from None
+    return hashes
+
+
+def prepare(overrides: dict[str, Any]) -> tuple[Plan, dict[str, str], list[str]]:
+    """The plan, the data's hashes, and the command that runs a step. Bad input ends the run here.
+
+    Jobs read the settings from a file named by its content, so that an edit to config.yaml in
+    the middle of a run reaches none of them.
+    """
+    try:
+        plan = load_plan(Path("config.yaml"), overrides)
+        hashes = data_hashes(plan)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        raise SystemExit(1) from None
+    settings = Path(".snakemake", "malariafit", f"settings-{digest(plan.given)}.json")
+    write_if_changed(settings, json_text({"given": plan.given}))
+    return plan, hashes, [sys.executable, "-m", "malariafit.steps", str(settings)]

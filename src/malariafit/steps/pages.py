@@ -1,0 +1,177 @@
+"""The jobs that write a page for a model, a fit or a place."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from malariafit.analyse.history import TRACKED, PlaceRecord
+from malariafit.analyse.records import Record, load_record
+from malariafit.config import Plan
+from malariafit.files import read_json, write_json
+from malariafit.read.place import Place
+from malariafit.report.assets import Assets
+from malariafit.report.blocks import (
+    Block,
+    Section,
+    load_sections,
+    paragraph,
+    save_sections,
+    warning,
+)
+from malariafit.report.page import write_page
+from malariafit.steps import models
+from malariafit.steps.paths import RESULTS, fit_folder, place_data, place_notes
+
+if TYPE_CHECKING:
+    from malariafit.analyse.assessment import Assessment
+
+
+@dataclass(frozen=True)
+class PlacePage:
+    """What the main report takes from one place."""
+
+    lead: list[Block]
+    sections: list[Section]
+    rows: dict[str, list[dict[str, Any]]]  # for each of the run's tables
+    record: PlaceRecord
+    failure: str  # why the primary fit could not be made, if it could not
+
+
+def model(plan: Plan, name: str) -> None:
+    models.model_page(plan.models[name], RESULTS)
+
+
+def reproduction(plan: Plan) -> None:
+    models.reproduction_page(RESULTS)
+
+
+def _load(kind: type[Record], path: Path) -> Record | str:
+    """The result, or the reason why there is none."""
+    return read_json(path).get("not_fitted") or load_record(kind, path)
+
+
+def fit(plan: Plan, slug: str, model: str, trend: str) -> None:
+    from malariafit.analyse.assessment import Assessment
+    from malariafit.analyse.sensitivity.study import Sensitivity
+    from malariafit.report.fit.cautions import label, not_converged
+    from malariafit.report.fit.sections import fit_sections
+
+    folder, data = fit_folder(slug, model, trend), Place.load(place_data(slug))
+    assets = Assets(RESULTS, folder.relative_to(RESULTS).as_posix())
+    found = _load(Assessment, folder / "assessment.json")
+    if isinstance(found, str):
+        lead, sections = [warning(f"This fit could not be made: {found}.")], []
+    else:
+        lead = [paragraph(f"{found.title}. {found.reference}")]
+        lead += [] if found.convergence.converged else [warning(not_converged(found))]
+        sections = fit_sections(
+            found, _load(Sensitivity, folder / "sensitivity.json"), data, assets
+        )
+    write_page(
+        RESULTS,
+        f"{assets.folder}/report.html",
+        f"{data.name}: {label(model, trend)}",
+        lead,
+        sections,
+    )
+    save_sections(folder / "sections.json", sections)
+
+
+def place(plan: Plan, slug: str) -> None:
+    from malariafit.analyse.assessment import Assessment
+    from malariafit.report.fit.cautions import label
+    from malariafit.report.place import comparison, findings, methods
+    from malariafit.report.place.data import data_section
+    from malariafit.steps.scenarios import scenario_sections
+
+    data, notes, assets = (
+        Place.load(place_data(slug)),
+        read_json(place_notes(slug)),
+        Assets(RESULTS, slug),
+    )
+    loaded = {
+        key: _load(Assessment, fit_folder(slug, *key) / "assessment.json") for key in plan.fits
+    }
+    fits = [found for found in loaded.values() if not isinstance(found, str)]
+    scenarios, forecast = (
+        read_json(RESULTS / slug / f"{n}.json") for n in ("scenarios", "forecast")
+    )
+    lead = [
+        warning(f"{label(*key)} could not be fitted: {found}.")
+        for key, found in loaded.items()
+        if isinstance(found, str)
+    ]
+    sections, primary = [data_section(data, notes, assets)], loaded[plan.fits[0]]
+    if not isinstance(primary, str):
+        advice, planned = scenario_sections(scenarios["fits"], assets)
+        lead += findings.lead(data, fits, advice, forecast["headline"])
+        own = load_sections(fit_folder(slug, *plan.fits[0]) / "sections.json")
+        (equations,) = load_sections(RESULTS / "models" / primary.model / "sections.json")
+        sections += [
+            *own[:2],
+            *load_sections(RESULTS / slug / "forecast.json"),
+            *planned,
+            Section("Missing scenarios", [warning(text) for text in scenarios["failures"]]),
+            comparison.comparison_section(fits, slug, assets),
+            *own[2:],
+            Section(f"The primary model: {equations.title}", equations.blocks),
+            *(
+                load_sections(RESULTS / "reproduction" / "sections.json")
+                * notes["compare_with_thesis"]
+            ),
+            methods.methods_section(data, fits, plan.config),
+        ]
+    write_page(RESULTS, f"{slug}/report.html", f"Malaria in {data.name}", lead, sections)
+    rows = {
+        **_fit_rows(data.name, loaded),
+        "scenarios": [row for stored in scenarios["fits"] for row in stored["rows"]],
+        "forecast": forecast["forecast"],
+        "backtest": forecast["backtest"],
+    }
+    record = _record(data, label(*plan.fits[0]), primary, forecast["forecast"])
+    failure = primary if isinstance(primary, str) else ""
+    write_json(RESULTS / slug / "place.json", PlacePage(lead, sections, rows, record, failure))
+
+
+def _fit_rows(name: str, loaded: "dict[Any, Assessment | str]") -> dict[str, list[dict[str, Any]]]:
+    summary, diagnostics = [], []
+    for (model, trend), found in loaded.items():
+        keys: dict[str, Any] = {"location": name, "model": model, "trend": trend}
+        if isinstance(found, str):
+            diagnostics.append(keys | {"converged": False})
+            continue
+        run = found.convergence
+        diagnostics.append(
+            keys | {"rhat_max": run.rhat_max, "ess_min": run.ess_min, "converged": run.converged}
+        )
+        for quantity, (median, lower, upper) in found.bands.items():
+            summary.append(
+                keys | {"quantity": quantity, "median": median, "lower": lower, "upper": upper}
+            )
+    return {"summary": summary, "diagnostics": diagnostics}
+
+
+def _record(
+    data: Place, fit: str, primary: "Assessment | str", forecast: list[dict[str, Any]]
+) -> PlaceRecord:
+    series = {name: getattr(data, name) for name in ("cases", "population", "deaths", "tests")}
+    series |= {f"covariate {name}": covariate.series for name, covariate in data.covariates.items()}
+    rows = {
+        kind: {
+            f"{a}/{b}": v for a, b, v in zip(s.start, s.end, s.value, strict=True) if np.isfinite(v)
+        }
+        for kind, s in series.items()
+        if s
+    }
+    rows["surveys"] = {f"{s.start}/{s.end}": s.positives or s.share or 0.0 for s in data.surveys}
+    kept = [
+        r
+        for r in forecast
+        if r["model_id"] == "ensemble" and float(r["output_type_id"]) in (0.025, 0.5, 0.975)
+    ]
+    if isinstance(primary, str):
+        return PlaceRecord(rows, fit, False, {}, kept)
+    estimates = {name: primary.bands[name] for name in TRACKED if name in primary.bands}
+    return PlaceRecord(rows, fit, primary.convergence.converged, estimates, kept)

@@ -1,0 +1,106 @@
+"""The last job: the run's tables, its record in the history, and report.html."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from pathlib import PurePosixPath
+from typing import Any
+
+import pandas as pd
+
+from malariafit.analyse.forecast.previous import check_previous
+from malariafit.analyse.history import record_run
+from malariafit.analyse.records import load_record
+from malariafit.analyse.tables import COLUMNS, FIT_KEYS
+from malariafit.config import Plan, digest
+from malariafit.files import read_json, write_csv
+from malariafit.read.place import Place
+from malariafit.report.assets import Assets
+from malariafit.report.blocks import Section
+from malariafit.report.changes import changes
+from malariafit.report.overview import alerts, not_fitted_section, overview
+from malariafit.report.page import write_page
+from malariafit.report.provenance import provenance
+from malariafit.report.workbook import write_workbook
+from malariafit.steps.pages import PlacePage
+from malariafit.steps.paths import MANIFEST, RESULTS, fit_folder, place_data
+
+RUN_TABLES = ("summary", "diagnostics", "forecast", "backtest", "scenarios")
+log = logging.getLogger(__name__)
+
+
+def main_report(plan: Plan) -> None:
+    manifest, assets, config = read_json(MANIFEST), Assets(RESULTS), plan.config
+    slugs = {name: slug for slug, name in manifest["places"].items()}
+    reasons = [f"{place['name']}: {place['reason']}" for place in manifest["skipped"]]
+    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in RUN_TABLES}
+    records = {}
+    for name, slug in slugs.items():
+        page = load_record(PlacePage, RESULTS / slug / "place.json")
+        records[name] = page.record
+        reasons += [f"{name}: {page.failure}."] * bool(page.failure)
+        for key, rows in page.rows.items():
+            parts[key].append(pd.DataFrame(rows, columns=COLUMNS[key]))
+    tables = {
+        key: pd.concat([p for p in found if len(p)] or found[:1]) for key, found in parts.items()
+    }
+    for key, table in tables.items():
+        write_csv(RESULTS / f"{key}.csv", table)
+
+    settings = digest([plan.fit_digest(model) for model in plan.models], plan.fits, config.forecast)
+    inputs = digest(
+        settings, [(name, record.rows) for name, record in records.items()], config.data
+    )
+    now, before = record_run(RESULTS / "history", inputs, settings, records)
+    checks = {
+        name: check_previous(before.places[name].forecast, Place.load(place_data(slug)).cases)
+        for name, slug in slugs.items()
+        if before and name in before.places
+    }
+    opening, changed = changes(now, before, checks, assets)
+    if len(slugs) == 1:
+        title, lead, sections = f"Malaria in {name}", page.lead, page.sections
+        urgent = [block for block in lead if block.kind == "warning"] + alerts(
+            [], len(manifest["skipped"])
+        )
+        lead = [block for block in lead if block.kind != "warning"]
+    else:
+        title, (lead, sections) = (
+            f"Malaria in {len(slugs)} places",
+            overview(records, slugs, assets),
+        )
+        failed = tables["diagnostics"].query("not converged")["location"].unique().tolist()
+        urgent = alerts(failed, len(reasons))
+    sections = [
+        *sections,
+        not_fitted_section(reasons),
+        changed,
+        provenance(plan, now, manifest["hashes"], manifest["notes"], assets),
+    ]
+    write_workbook(RESULTS / "tables.xlsx", _sheets(plan, slugs, tables, sections))
+    write_page(
+        RESULTS, "report.html", config.report.title or title, [*urgent, *opening, *lead], sections
+    )
+    log.info("Done. Open %s", RESULTS / "report.html")
+
+
+def _sheets(
+    plan: Plan,
+    slugs: Mapping[str, str],
+    tables: Mapping[str, pd.DataFrame],
+    sections: list[Section],
+) -> dict[str, Any]:
+    def each_fit(table: str) -> Iterator[list[Any]]:
+        yield FIT_KEYS + COLUMNS[table]
+        for name, slug in slugs.items():
+            for key in plan.fits:
+                found = pd.read_csv(
+                    fit_folder(slug, *key) / f"{table}.csv", keep_default_na=False, na_values=[""]
+                )
+                yield from ([name, *key, *row] for row in found.itertuples(index=False))
+
+    sheets: dict[str, Any] = {
+        key: [list(t), *t.itertuples(index=False)] for key, t in tables.items()
+    }
+    sheets |= {table: each_fit(table) for table in ("fitted", "sobol", "prcc")}
+    shown = (block for section in sections for block in section.blocks if block.kind == "table")
+    return sheets | {f"report_{PurePosixPath(block.path).name}": block.items for block in shown}
