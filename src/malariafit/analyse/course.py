@@ -8,6 +8,7 @@ from malariafit.analyse.floquet import periodic_r0
 from malariafit.analyse.records import Numbers, band
 from malariafit.fit.fitting import Fit
 from malariafit.fit.quantities import r0_over
+from malariafit.model.declaration import Compartment
 from malariafit.read.place import Array
 
 DRAWS = 800
@@ -31,15 +32,19 @@ def trace_course(fit: Fit) -> Course:
     inside = slice(design.bounds[0], None)
     states = dict(zip(problem.solver.states, solution.trajectory.states[:, inside], strict=True))
 
-    def host(first: str, *others: str) -> dict[str, Array]:
-        shares = {first: 1 - np.sum([states[name] for name in others], axis=0)}
-        return {name: band((shares | states)[name]) for name in (first, *others)}
+    def host(compartments: dict[str, Compartment]) -> dict[str, Array]:
+        first, *others = compartments
+        shares = states | {first: 1 - np.sum([states[name] for name in others], axis=0)}
+        return {
+            f"{name}: {entry.meaning}".rstrip(": "): band(shares[name])
+            for name, entry in compartments.items()
+        }
 
     return Course(
         days=design.grid.nodes[inside],
         prevalence=band(solution.outputs["prevalence"][inside]),
-        humans=host(*declared.humans),
-        mosquitoes=host(*declared.mosquitoes),
+        humans=host(declared.humans),
+        mosquitoes=host(declared.mosquitoes),
         year_days=design.years @ design.grid.nodes,
         r0=band(r0_over(problem, solution, design.years)),
     )

@@ -97,8 +97,12 @@ class Fit:
         return predict(self.problem, self.points, self.random("predictive"))
 
     def some_points(self, count: int) -> Array:
-        """The same few draws whenever they are asked for."""
-        return self.points[:, self.random("subset").permutation(self.points.shape[1])[:count]]
+        """The same few draws whenever they are asked for. They are spread evenly over the last
+        year's R0, so that intervals from them agree with those from all the draws."""
+        order = self.quantities["r0_last"].argsort()
+        count = min(count, len(order))
+        chosen = order[((np.arange(count) + 0.5) * len(order) / count).astype(int)]
+        return self.points[:, self.random("subset").permutation(chosen)]
 
     def some_solutions(self, count: int) -> Solution:
         return self.problem.solve(self.some_points(count))

@@ -48,7 +48,7 @@ class Assets:
             # A name in a script that the bundled font lacks is still right in the SVG.
             warnings.filterwarnings("ignore", "Glyph .* missing")
             with replacing(self.results / f"{stem}.png") as scratch:
-                figure.savefig(scratch, format="png", dpi=150, pil_kwargs={"compress_level": 3})
+                figure.savefig(scratch, format="png", dpi=150)
             figure.set_layout_engine("none")
             with replacing(self.results / f"{stem}.svg") as scratch:
                 figure.savefig(scratch, format="svg", dpi=150, metadata={"Date": None})

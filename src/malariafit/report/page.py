@@ -1,12 +1,13 @@
 """Sections, set as one HTML page that needs no other file and no network."""
 
 import base64
-import io
 import posixpath
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from malariafit import __version__
 from malariafit.files import write_text
@@ -27,6 +28,7 @@ def write_page(
     )
     environment.filters.update(
         number=number,
+        prose=_prose,
         href=lambda target: posixpath.relpath(target, posixpath.dirname(path) or "."),
         embedded=lambda stem: _embedded(results / f"{stem}.png"),
     )
@@ -41,10 +43,9 @@ def write_page(
 
 
 def _embedded(path: Path) -> str:
-    """A PNG as a data URI. Charts hold few colours, and a palette cuts their size to a third."""
-    from PIL import Image
+    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
 
-    packed = io.BytesIO()
-    with Image.open(path) as image:
-        image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(packed, "png")
-    return "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode()
+
+def _prose(text: str) -> Markup:
+    """Escaped text, with config keys in backticks set as code."""
+    return Markup(re.sub(r"`([a-z_.]+)`", r"<code>\1</code>", str(escape(text))))

@@ -81,6 +81,7 @@ def fit(plan: Plan, slug: str, model: str, trend: str) -> None:
 
 def place(plan: Plan, slug: str) -> None:
     from malariafit.analyse.assessment import Assessment
+    from malariafit.analyse.sensitivity.study import Sensitivity
     from malariafit.report.fit.cautions import label
     from malariafit.report.place import comparison, findings, methods
     from malariafit.report.place.data import data_section
@@ -106,7 +107,10 @@ def place(plan: Plan, slug: str) -> None:
     sections, primary = [data_section(data, notes, assets)], loaded[plan.fits[0]]
     if not isinstance(primary, str):
         advice, planned = scenario_sections(scenarios["fits"], assets)
-        lead += findings.lead(data, fits, advice, forecast["headline"])
+        study = _load(Sensitivity, fit_folder(slug, *plan.fits[0]) / "sensitivity.json")
+        lead += findings.lead(
+            data, fits, None if isinstance(study, str) else study, advice, forecast["headline"]
+        )
         own = load_sections(fit_folder(slug, *plan.fits[0]) / "sections.json")
         (equations,) = load_sections(RESULTS / "models" / primary.model / "sections.json")
         sections += [

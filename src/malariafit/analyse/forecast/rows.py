@@ -5,13 +5,8 @@ from typing import Any
 from malariafit.analyse.forecast.backtest import Backtest
 from malariafit.analyse.forecast.ensemble import Forecast
 from malariafit.analyse.forecast.scores import LEVELS
+from malariafit.analyse.tables import COLUMNS
 from malariafit.read.place import Place
-
-FORECAST_COLUMNS = (
-    *("model_id", "reference_date", "target", "horizon", "location", "target_end_date"),
-    *("output_type", "output_type_id", "value"),
-)
-BACKTEST_COLUMNS = ("location", "forecaster", "horizon", "wis", "relative_wis", "coverage_95")
 
 
 def forecast_rows(place: Place, forecast: Forecast) -> list[dict[str, Any]]:
@@ -22,7 +17,7 @@ def forecast_rows(place: Place, forecast: Forecast) -> list[dict[str, Any]]:
         for n, values in enumerate(forecast.quantiles["ensemble"])
         for level, value in zip(LEVELS.tolist(), map(int, values), strict=True)
     ]
-    return [dict(zip(FORECAST_COLUMNS, row, strict=True)) for row in rows]
+    return [dict(zip(COLUMNS["forecast"], row, strict=True)) for row in rows]
 
 
 def backtest_rows(place: Place, tested: Backtest) -> list[dict[str, Any]]:
@@ -30,4 +25,4 @@ def backtest_rows(place: Place, tested: Backtest) -> list[dict[str, Any]]:
         (place.name, name, horizon or "all", score.wis, score.relative_wis, score.coverage_95)
         for (name, horizon), score in tested.scores().items()
     ]
-    return [dict(zip(BACKTEST_COLUMNS, row, strict=True)) for row in rows]
+    return [dict(zip(COLUMNS["backtest"], row, strict=True)) for row in rows]

@@ -6,7 +6,6 @@ from malariafit.model.declaration import Intervention
 
 Three = tuple[float, float, float]  # a median, then the ends of its 95% interval
 CERTAINTY = 0.9
-COLUMNS = ("location", "model", "trend", "scenario", "quantity", "median", "lower", "upper")
 
 
 @dataclass(frozen=True)
@@ -70,5 +69,5 @@ class Appraisal:
             for quantity, three in (outcome.intervals | singles).items():
                 cells = (self.location, self.model, self.trend, outcome.name, quantity)
                 row: list[str | float] = [*cells, *three]
-                rows.append(dict(zip(COLUMNS, row, strict=True)))
+                rows.append(dict(zip(COLUMNS["scenarios"], row, strict=True)))
         return rows

@@ -28,6 +28,14 @@ class Sensitivity:
     prcc: dict[str, Prcc]
     share_r0_below_1: Number
 
+    def strongest(self, output: str) -> list[str]:
+        """The inputs whose total index stands clear of the dummy's, largest first."""
+        if output not in self.sobol:
+            return []
+        names, (index, reach) = list(self.ranges), self.sobol[output].total
+        floor = (index + reach)[names.index(DUMMY)]
+        return [names[n] for n in np.argsort(-index) if index[n] - reach[n] > floor]
+
 
 class _Response:
     """The model around the posterior median, running freely under the fitted mosquito density."""

@@ -43,6 +43,7 @@ def r0_and_prevalence(cases: Series, course: Course) -> Figure:
     figure, (upper, lower) = new_figure(2, height=4.4, sharex=True)
     ribbon(upper, when(cases, course.year_days), course.r0)
     upper.axhline(1, color=BLACK, linestyle="--", linewidth=0.8)
+    upper.set_ylim(bottom=min(0.95, upper.get_ylim()[0]))
     upper.set_ylabel("R0 (no unit)")
     ribbon(lower, when(cases, course.days), course.prevalence)
     lower.set_ylabel("Prevalence\n(% of people infectious)")
@@ -58,12 +59,16 @@ def compartments(cases: Series, course: Course) -> Figure:
     for axes, (host, shares) in zip(panels, hosts, strict=True):
         for n, (name, band) in enumerate(shares.items()):
             style = ("-", "--", ":")[n // 5 % 3]
-            axes.plot(when(cases, course.days), band[0], style, color=PALETTE[n % 5], label=name)
+            axes.plot(
+                when(cases, course.days), band[0], style, color=PALETTE[n % 5], label=name[:36]
+            )
         axes.set_yscale("log")
         axes.set_ylim(max(axes.get_ylim()[0], 1e-7), 1.3)
         axes.set_ylabel(f"Share of {host} (%)")
         plain_numbers(axes.yaxis, percent=True)
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), ncols=1 + (len(shares) > 6))
+        axes.legend(
+            loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7.5 if len(shares) > 6 else 9
+        )
     time_axis(panels[1])
     return figure
 

@@ -71,7 +71,8 @@ def profiles(found: Assessment) -> Figure:
 
 def leading(found: Assessment, count: int) -> list[str]:
     """R0, then the parameters that bear most on it, then the scales."""
-    names = ["r0_last", *found.identifiability.narrowing, *found.posterior_draws]
+    bearing = [name for name, gain in found.identifiability.narrowing.items() if gain > 0.05]
+    names = ["r0_last", *bearing, *found.posterior_draws]
     return [name for name in dict.fromkeys(names) if name in found.posterior_draws][:count]
 
 

@@ -24,10 +24,8 @@ def drivers(study: Sensitivity, output: str) -> str:
     """One sentence on what moves an output most."""
     if output not in study.sobol:
         return f"The {OUTPUTS[output]} does not vary over these ranges, so it has no indices."
-    names, total = list(study.ranges), study.sobol[output].total
-    floor = total[:, names.index(DUMMY)].sum()
-    top = [n for n in _order(study, output)[:3] if total[0, n] - total[1, n] > floor]
-    shares = [f"{names[n]} ({total[0, n]:.0%} of its variance)" for n in top]
+    total = dict(zip(study.ranges, study.sobol[output].total[0], strict=True))
+    shares = [f"{name} ({total[name]:.0%} of its variance)" for name in study.strongest(output)[:3]]
     return f"What moves {OUTPUTS[output]} most: {words.listing(shares) or 'nothing clearly'}."
 
 

@@ -74,8 +74,8 @@ def comparison_section(assessments: Sequence[Assessment], slug: str, assets: Ass
     scores = pd.DataFrame(
         {
             "Fit": name,
-            "Score": f"{fit.loo.elpd:.1f} ± {fit.loo.error:.1f}",
-            "From the highest": f"{gap.difference:.1f} ± {gap.error:.1f}"
+            "Score": f"{fit.loo.elpd:.1f}\xa0±\xa0{fit.loo.error:.1f}",
+            "From the highest": f"{gap.difference:.1f}\xa0±\xa0{gap.error:.1f}"
             if (gap := behind.get(name))
             else "–",
             "Largest Pareto k": round(fit.loo.pareto_k.max(), 2),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.identifiability import INFORMED, PARTLY, PRIOR
 from malariafit.analyse.loo import gaps
+from malariafit.analyse.sensitivity.study import Sensitivity
 from malariafit.analyse.summaries import last_year_cases, true_cases
 from malariafit.read.place import Array, Place
 from malariafit.report import words
@@ -19,7 +20,9 @@ _R0_VERDICTS = {
 }
 
 
-def lead(place: Place, fits: Sequence[Assessment], advice: str, forecast: str) -> list[Block]:
+def lead(
+    place: Place, fits: Sequence[Assessment], study: Sensitivity | None, advice: str, forecast: str
+) -> list[Block]:
     """`fits` starts with the primary one."""
     primary = fits[0]
     blocks = [warning(not_converged(fit)) for fit in fits if not fit.convergence.converged]
@@ -31,9 +34,10 @@ def lead(place: Place, fits: Sequence[Assessment], advice: str, forecast: str) -
     others = [fit for fit in trusted if fit.model != primary.model and fit.trend == primary.trend]
     pairs = [
         ("How much malaria is there?", _how_much(place, primary, others)),
-        ("Which way is it going?", f"{_direction(explanations)} {forecast}"),
-        ("How firmly is it established?", _spread(explanations, others)),
+        ("Which way is it going?", _direction(explanations)),
+        ("How firmly is it established?", _spread(explanations, others) + _levers(primary, study)),
         ("What would help most?", advice),
+        ("What comes next?", forecast),
         ("How sure are we?", _certainty(primary)),
     ]
     blocks += [warning(text) for text in cautions(primary)]
@@ -117,6 +121,16 @@ def _spread(explanations: Sequence[Assessment], others: Sequence[Assessment]) ->
         low, high = map(words.r0, _across([primary, *others], "r0_last"))
         text += f" Across {len(others) + 1} models it is {low} to {high}."
     return text
+
+
+def _levers(primary: Assessment, study: Sensitivity | None) -> str:
+    names = study.strongest("r0")[:2] if study else []
+    meanings = [primary.parameters[n].meaning if n in primary.parameters else "" for n in names]
+    levers = [
+        f"the {meaning or name.replace('_', ' ')}"
+        for name, meaning in zip(names, meanings, strict=True)
+    ]
+    return f" It responds most to {words.listing(levers)}." if levers else ""
 
 
 def _certainty(primary: Assessment) -> str:
