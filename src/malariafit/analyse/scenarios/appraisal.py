@@ -88,7 +88,7 @@ class Planner:
         if failed := np.count_nonzero(~np.isfinite(usual - cases)):
             return Outcome(name, assumed, f"{failed} of {future.draws} draws could not be solved")
         r0 = future.r0(at_end(measures, coverages, future.years))
-        stages = np.unique(np.hstack([*effects.values()]), axis=0) if measures else np.empty(0)
+        stages = np.unique(np.hstack([*effects.values()]), axis=0).tolist() if measures else []
         on_the_way = [future.r0(dict(zip(effects, stage, strict=True))) for stage in stages]
         last_year = course.prevalence[-STEPS_A_YEAR - 1 :]
         averted = usual - cases

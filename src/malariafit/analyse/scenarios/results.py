@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from malariafit.analyse.tables import COLUMNS
 from malariafit.model.declaration import Intervention
 
 Three = tuple[float, float, float]  # a median, then the ends of its 95% interval
