@@ -18,6 +18,10 @@ from malariafit.model.system import DENSITY, GROWTH, fit_system
 from malariafit.model.threshold import disease_free, next_generation
 
 EXPOSURE, DRIVE, FEEDBACK = sp.symbols("exposure drive feedback")
+# Errors die away near an equilibrium, and pile up while the states move: for longest when
+# mosquitoes carry them back to people. So a step's error is weighted by the states' relative
+# change over this many days. The figures are set by the accuracy reached on prior draws.
+FORCED_MEMORY, FREE_MEMORY, MAX_WEIGHT = 1800.0, 5000.0, 1000.0
 _HEADER = """\
 import numpy
 from numba import cfunc
@@ -124,6 +128,33 @@ class _Writer:
             *_assign(targets, expressions),
         ]
 
+    def runge_kutta(self, rates: list[sp.Expr], constants: list[str], spare: int) -> list[str]:
+        """One classical step. Its three trial states go in the rows from `spare` on.
+
+        Each stage has its own loop over the lanes. A stage must wait for the one before, and this
+        way the processor has other lanes to work on meanwhile.
+        """
+        at, count = self.layout, len(self.y)
+        trials = [at.state, *(spare + n * count for n in range(3))]
+        lines = []
+        for stage, reach in enumerate(("half", "half", "h", "sixth")):
+            body = [*constants, *_load(self.y, trials[stage])]
+            body += [f"{_cell(at.drive)} *= {_cell(at.drive + 1)}"] * (stage % 2)
+            body += _load(["drive"], at.drive)
+            body += self.evaluate([f"k{n}" for n in range(count + 2)], rates)
+            for n in range(count):
+                start, first, second, third = (_cell(row + n) for row in trials)
+                if stage < 3:
+                    body.append(f"{_cell(trials[stage + 1] + n)} = {start} + {reach} * k{n}")
+                else:
+                    # The trial states already hold the first three slopes.
+                    mean = f"({first} + {third} - {start} + 2.0 * {second}) * {1 / 3}"
+                    body += [f"{start} = {mean} + {reach} * k{n}", f"{_cell(at.slope + n)} = k{n}"]
+            for n in (count, count + 1):
+                body.append(f"{_cell(at.state + n)} += size{(stage + 1) // 2} * k{n}")
+            lines += _lanes(*body)
+        return lines
+
     def kernels(self) -> list[str]:
         at, count = self.layout, len(self.y)
         exposed = [self.exposed(rate) for rate in self.integrands]
@@ -136,27 +167,17 @@ class _Writer:
         prologue = _lanes(*_load(self.p, at.parameters), *_assign(store, list(self.constants)))
         load = _load(constants, at.constants)
 
-        step = [*load, *_load([f"z{n}" for n in range(count)], at.state)]
-        step += _load(["drive", "factor"], at.drive)
-        for stage, reach in enumerate(("", "half", "half", "h")):
-            for n in range(count):
-                step.append(f"y{n} = z{n}" + (f" + {reach} * k{stage - 1}_{n}" if stage else ""))
-            step += ["drive *= factor"] * (stage % 2)
-            step += self.evaluate([f"k{stage}_{n}" for n in range(count + 2)], rates)
-        for n in range(count):
-            change = f"k0_{n} + k3_{n} + 2.0 * (k1_{n} + k2_{n})"
-            step.append(f"{_cell(at.state + n)} = z{n} + sixth * ({change})")
-            step.append(f"{_cell(at.slope + n)} = k3_{n}")
-        step.append(f"{_cell(at.drive)} = drive")
-        for n in (count, count + 1):
-            gain = f"size0 * k0_{n} + size1 * (k1_{n} + k2_{n}) + size2 * k3_{n}"
-            step.append(f"{_cell(at.state + n)} += {gain}")
+        step = self.runge_kutta(rates, load, at.constants + len(constants))
 
         load += [*_load(self.y, at.state), f"drive = {_cell(at.drive)}"]
         names = [f"{kind}{n}" for kind in "fd" for n in range(count)]
         check = [*load, *self.evaluate(names, [*rates[:count], *jacobian.diagonal()])]
-        errors = (f"abs(f{n} - {_cell(at.slope + n)}) / (abs(y{n}) + 1e-30)" for n in range(count))
-        check += [f"{_cell(at.error)} = sixth * ({' + '.join(errors)})", "fastest = 0.0"]
+        check += [f"per{n} = 1.0 / (abs(y{n}) + 1e-30)" for n in range(count)]
+        errors = " + ".join(f"abs(f{n} - {_cell(at.slope + n)}) * per{n}" for n in range(count))
+        pace = " + ".join(f"abs(f{n}) * per{n}" for n in range(count))
+        memory = f"({FORCED_MEMORY} + feedback * {FREE_MEMORY - FORCED_MEMORY})"
+        weight = f"min(1.0 + {memory} * ({pace}) * {1 / count}, {MAX_WEIGHT})"
+        check += [f"{_cell(at.error)} = sixth * ({errors}) * {weight}", "fastest = 0.0"]
         check += [f"fastest = max(fastest, abs(d{n}))" for n in range(count)]
         check += [f"{_cell(at.fastest)} = fastest"]
 
@@ -166,13 +187,13 @@ class _Writer:
             for n, share in enumerate((1.0, 2.0, 1.0))
         ]
         advance = ["h = days / max(steps, 1)", "half = h / 2.0", "sixth = h / 6.0", *prologue]
-        advance += ["for step in range(steps):", *_indent(loop + _lanes(*step)), *_lanes(*check)]
+        advance += ["for step in range(steps):", *_indent(loop + step), *_lanes(*check)]
         cells = [_cell(at.slope + n) for n in range(count + 1)]
         cells += [_cell(at.jacobian + n) for n in range(count * count)]
         linearise = ["feedback = 0.0", *prologue]
         linearise += _lanes(*load, *self.evaluate(cells, [*rates[: count + 1], *jacobian]))
         return [
-            f"ROWS = {at.constants + len(constants)}",
+            f"ROWS = {at.constants + len(constants) + 3 * count}",
             '@cfunc("void(CPointer(f8), i8, f8, f8, f8, f8, f8)", **OPTIONS)',
             "def advance(w, steps, days, people, gained, growth, feedback):",
             *_indent(advance),

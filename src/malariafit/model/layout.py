@@ -16,7 +16,7 @@ class Layout(NamedTuple):
     fastest: int
     parameters: int
     jacobian: int
-    constants: int  # last, because only the generator knows how many there are
+    constants: int  # then the trial states: only the generator knows how many constants there are
 
     @classmethod
     def of(cls, states: int, parameters: int) -> "Layout":

@@ -13,10 +13,16 @@ from numba.extending import intrinsic
 
 from malariafit.model.layout import LANES, Layout
 
-# Classical Runge-Kutta is stable while the step times the fastest rate stays under 2.78.
-STABLE_STEP = 2.3
+# Classical Runge-Kutta is stable while the step times the fastest rate stays under 2.78. The
+# rate is read off the Jacobian's diagonal, which can fall short of it.
+STABLE_STEP = 2.2
 MAX_STEPS = 200_000
 NEWTON_LIMIT = 40
+# After a segment is redone, steps hardly lengthen for this many, lest they fail again.
+WARY_SEGMENTS = 8
+SERIES_LIMIT = 0.04
+_KEYS = 128
+_MAGNITUDE, _INFINITY = 2**63 - 1, 0x7FF << 52
 
 
 def _call_by_address(_: Any, address: Any, work: Any, arguments: Any) -> Any:
@@ -35,32 +41,80 @@ _call: Any = intrinsic(_call_by_address)
 
 
 @njit(cache=True)
-def _gather(work: Any, row: int, values: Any, first: int) -> None:
-    """Load one chunk of a batch. Spare lanes repeat the last member."""
-    last = values.shape[1] - 1
-    for n in range(values.shape[0]):
-        for lane in range(LANES):
-            work[row + n, lane] = values[n, min(first + lane, last)]
-
-
-@njit(cache=True, error_model="numpy")
-def _aim(work: Any, row: int, log_drive: Any, segment: int, first: int, steps: int) -> None:
-    """Set the driver to grow steadily across a segment, with no exp in the inner loop."""
-    for lane in range(LANES):
-        member = min(first + lane, log_drive.shape[1] - 1)
-        low, high = log_drive[segment, member], log_drive[segment + 1, member]
-        work[row, lane] = math.exp(low)
-        work[row + 1, lane] = math.exp((high - low) / (2 * steps))
+def _queue(size: int) -> Any:
+    """Every member, then the last one again to fill any spare lanes."""
+    members = np.empty(size + LANES, np.int64)
+    for n in range(len(members)):
+        members[n] = min(n, size - 1)
+    return members
 
 
 @njit(cache=True)
-def _largest(work: Any, row: int, failed: Any) -> float:
-    largest = 0.0
+def _gather(rows: Any, values: Any, members: Any) -> None:
+    """Load the first `LANES` of `members`."""
+    for n in range(values.shape[0]):
+        for lane in range(LANES):
+            rows[n, lane] = values[n, np.uint64(members[lane])]
+
+
+@njit(cache=True, error_model="numpy", fastmath={"contract"})
+def _grow(drive: Any, factor: Any, start: Any, low: Any, high: Any, steps: int) -> None:
+    """Set the driver to grow steadily across a segment, from `start`, which is about exp(low).
+
+    Calls of exp would cost as much as the steps do. Within `SERIES_LIMIT` its series is exact to
+    rounding, and runs on vectors.
+    """
+    share, unusual = 0.5 / steps, False
     for lane in range(LANES):
-        if not failed[lane]:
-            value = work[row, lane]
-            largest = max(largest, value) if value < np.inf else np.inf
-    return largest
+        x, total = (high[lane] - low[lane]) * share, 1 / 5040
+        for coefficient in (1 / 720, 1 / 120, 1 / 24, 1 / 6, 1 / 2, 1.0, 1.0):
+            total = total * x + coefficient
+        factor[lane] = total
+        unusual |= (not abs(x) < SERIES_LIMIT) | (not start[lane] > 1e-200)
+    for lane in range(LANES):
+        drive[lane] = start[lane]
+    if unusual:
+        for lane in range(LANES):
+            drive[lane] = math.exp(low[lane])
+            factor[lane] = math.exp((high[lane] - low[lane]) * share)
+
+
+@njit(cache=True)
+def _largest(values: Any, failed: Any) -> float:
+    """Of values that are not negative, whose bits sort as they do, with NaN above them all."""
+    bits, largest = values.view(np.int64), 0
+    for lane in range(LANES):
+        largest = max(largest, bits[lane] & _MAGNITUDE & (failed[lane] - 1))
+    return np.int64(min(largest, _INFINITY)).view(np.float64)
+
+
+@njit(cache=True)
+def _ranks(rates: Any) -> Any:
+    """Each member's place when sorted by rate. A counting sort compiles far sooner than argsort.
+
+    The key is coarse and ties keep their order, so the near twins of a finite difference stay
+    side by side.
+    """
+    ranks, places = np.zeros(len(rates), np.int64), np.zeros(_KEYS + 1, np.int64)
+    for member, rate in enumerate(rates):
+        ranks[member] = int(8 * math.log(1 + 1000 * rate)) if rate < 1000 else _KEYS - 1
+        places[ranks[member] + 1] += 1
+    for key in range(_KEYS):
+        places[key + 1] += places[key]
+    for member, key in enumerate(ranks):
+        ranks[member] = places[key]
+        places[key] += 1
+    return ranks
+
+
+@njit(cache=True)
+def _permute(rows: Any, sources: Any) -> None:
+    held = np.empty(len(sources))
+    for n in range(rows.shape[0]):
+        for member in range(len(held)):
+            held[member] = rows[n, member]
+        for member in range(len(held)):
+            rows[n, member] = held[np.uint64(sources[member])]
 
 
 @njit(cache=True, error_model="numpy")
@@ -80,45 +134,76 @@ def integrate(
     """Fill `path[node, row, member]` from its first node: states, then each segment's totals.
 
     A segment is redone with more steps until the embedded third-order estimate of its last step's
-    relative error is within `tolerance`. A member that `MAX_STEPS` cannot serve becomes NaN.
+    weighted error is within `tolerance`. A member that `MAX_STEPS` cannot serve becomes NaN.
     """
     count, size = at.states, path.shape[2]
-    failed = np.zeros(LANES, np.bool_)
-    for first in range(0, size, LANES):
-        _gather(work, at.parameters, parameters, first)
-        _gather(work, at.state, path[0], first)
-        _aim(work, at.drive, log_drive, 0, first, 1)
-        _call(advance, work, (0, 0.0, 0.0, 0.0, growth[0], feedback))
+    drive, factor = work[at.drive], work[at.drive + 1]
+    errors, fastest = work[at.error], work[at.fastest]
+    state, saved = work.reshape(-1)[at.state * LANES :], np.empty(count * LANES)
+    heights, start = np.empty((len(log_drive), LANES)), np.empty(LANES)
+    failed, rates, order = np.zeros(LANES, np.int64), np.empty(size), _queue(size)
+
+    def begin(members: Any) -> None:
+        _gather(work[at.parameters :], parameters, members)
+        _gather(work[at.state :], path[0], members)
         for lane in range(LANES):
-            failed[lane] = not work[at.fastest, lane] * days[0] < MAX_STEPS
-        accurate_step = np.inf
+            drive[lane] = math.exp(log_drive[0, members[lane]])
+        _call(advance, work, (0, 0.0, 0.0, 0.0, growth[0], feedback))
+
+    # All lanes take the steps that the stiffest needs, so like members are solved together.
+    for first in range(0, size, LANES):
+        begin(order[first:])
+        for lane in range(min(LANES, size - first)):
+            rates[first + lane] = fastest[lane]
+    ranks = _ranks(rates)
+    for member in range(size):
+        order[ranks[member]] = member
+    for spare in range(size, len(order)):
+        order[spare] = order[size - 1]
+
+    for first in range(0, size, LANES):
+        begin(order[first:])
+        _gather(heights, log_drive, order[first:])
+        for lane in range(LANES):
+            failed[lane] = not fastest[lane] * days[0] < MAX_STEPS
+        accurate_step, wary = np.inf, 0
         for segment in range(len(days)):
             length, gained = days[segment], people[segment + 1] - people[segment]
-            wanted = length * max(
-                _largest(work, at.fastest, failed) / STABLE_STEP, 1 / accurate_step
-            )
+            wanted = length * max(_largest(fastest, failed) / STABLE_STEP, 1 / accurate_step)
+            for n in range(len(saved)):
+                saved[n] = state[n]
+            for lane in range(LANES):
+                start[lane] = drive[lane]
+            # Just past the edge of stability the error is huge, and one more step mends it.
+            limit = 1.1
             while True:
                 steps = int(min(wanted, MAX_STEPS - 1)) + 1
                 for lane in range(LANES):
                     work[at.state + count, lane] = work[at.state + count + 1, lane] = 0.0
-                _aim(work, at.drive, log_drive, segment, first, steps)
+                _grow(drive, factor, start, heights[segment], heights[segment + 1], steps)
                 inputs = (steps, length, people[segment], gained, growth[segment], feedback)
                 _call(advance, work, inputs)
-                excess = _largest(work, at.error, failed) / tolerance
+                excess = _largest(errors, failed) / tolerance
                 if excess <= 1 or steps >= MAX_STEPS:
                     break
-                wanted = steps * min(1.1 * math.sqrt(math.sqrt(excess)), 2.0)
-                _gather(work, at.state, path[segment], first)
+                wanted = steps * min(1.1 * math.sqrt(math.sqrt(excess)), limit)
+                limit = 2.0
+                wary = WARY_SEGMENTS if segment else 0
+                for n in range(len(saved)):
+                    state[n] = saved[n]
             if excess > 1:
                 for lane in range(LANES):
-                    failed[lane] |= not work[at.error, lane] <= tolerance
+                    failed[lane] |= not errors[lane] <= tolerance
                 accurate_step = np.inf
             else:
-                accurate_step = 0.8 * length / steps / math.sqrt(math.sqrt(excess))
+                stretch = 0.9 / math.sqrt(math.sqrt(excess))
+                accurate_step = length / steps * (min(stretch, 1.05) if wary > 0 else stretch)
+                wary -= 1
             for n in range(count + 2):
-                for lane in range(min(LANES, size - first)):
-                    value = np.nan if failed[lane] else work[at.state + n, lane]
-                    path[segment + 1, n, first + lane] = value
+                into, values = path[segment + 1, n, first:], work[at.state + n]
+                for lane in range(min(LANES, len(into))):
+                    into[lane] = np.nan if failed[lane] else values[lane]
+    _permute(path[1:].reshape(len(days) * (count + 2), size), ranks)
 
 
 @njit(cache=True, error_model="numpy")
@@ -150,11 +235,11 @@ def settle(
     A member for which Newton's method does not converge becomes NaN.
     """
     count, size = at.states, state.shape[1]
-    moving = np.zeros(LANES, np.bool_)
+    moving, members = np.zeros(LANES, np.bool_), _queue(size)
     for first in range(0, size, LANES):
-        _gather(work, at.parameters, parameters, first)
-        _gather(work, at.state, state[:count], first)
-        _gather(work, at.drive, exposure, first)
+        _gather(work[at.parameters :], parameters, members[first:])
+        _gather(work[at.state :], state[:count], members[first:])
+        _gather(work[at.drive :], exposure, members[first:])
         for _ in range(NEWTON_LIMIT):
             _call(linearise, work, (growth,))
             _solve(work, at)

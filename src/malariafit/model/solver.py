@@ -16,8 +16,9 @@ from malariafit.model.declaration import Model
 from malariafit.model.layout import LANES, Layout
 from malariafit.read.place import Array
 
-# A bound on one step's estimated error, which keeps period totals within 1e-5 (see the tests).
-STEP_TOLERANCE = 2e-5
+# A bound on one step's estimated error, as codegen.py weights it. The estimate is of a lower
+# order than the step, and this keeps period totals within 1e-5 (see the tests).
+STEP_TOLERANCE = 6e-4
 
 
 @dataclass(frozen=True)
