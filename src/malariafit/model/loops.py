@@ -101,9 +101,9 @@ def _ranks(rates: Any) -> Any:
         places[ranks[member] + 1] += 1
     for key in range(_KEYS):
         places[key + 1] += places[key]
-    for member, key in enumerate(ranks):
-        ranks[member] = places[key]
-        places[key] += 1
+    for member, own in enumerate(ranks):
+        ranks[member] = places[own]
+        places[own] += 1
     return ranks
 
 

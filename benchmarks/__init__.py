@@ -1,0 +1,1 @@
+"""Speed and memory, measured against peers and targets. Run `python -m benchmarks --help`."""

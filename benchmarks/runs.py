@@ -1,0 +1,124 @@
+"""Run the installed commands as a user would, watching each job's time and memory."""
+
+import csv
+import os
+import subprocess
+import sys
+import sysconfig
+import time
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+import yaml
+
+from benchmarks.markdown import progress
+
+INTERVAL = 0.1
+JOB_MEGABYTES = 1000
+_STEPS = "malariafit.steps"
+
+
+@dataclass(frozen=True)
+class Job:
+    step: str  # the function that its rule calls
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    jobs: list[Job]
+    snakemake_megabytes: float
+
+    @property
+    def megabytes(self) -> float:
+        return max(job.megabytes for job in self.jobs)
+
+    def by_step(self) -> dict[str, list[Job]]:
+        groups = defaultdict(list)
+        for job in self.jobs:
+            groups[job.step].append(job)
+        return groups
+
+
+def _peak_megabytes(process: psutil.Process) -> float:
+    """The system's own high-water mark where it keeps one, since sampling misses brief peaks."""
+    with suppress(OSError, IndexError):
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    memory = process.memory_info()
+    return getattr(memory, "peak_wset", memory.rss) / 1e6
+
+
+def _look(process: psutil.Process, began: dict[Any, float], jobs: dict[Any, Job]) -> None:
+    now = time.perf_counter()
+    first, command = began.setdefault(process, now), process.cmdline()
+    if command[1:3] == ["-m", _STEPS]:
+        peak = max(_peak_megabytes(process), jobs[process].megabytes if process in jobs else 0)
+        jobs[process] = Job(command[5], now - first + INTERVAL, sum(process.cpu_times()[:2]), peak)
+
+
+class Project:
+    """A fresh `malariafit init` folder. `caches` holds the compiled code."""
+
+    def __init__(self, folder: Path, caches: Path, **settings: Any):
+        self.folder = folder
+        self.environment = os.environ | {
+            "MALARIAFIT_CACHE": str(caches / "malariafit"),
+            "NUMBA_CACHE_DIR": str(caches / "numba"),
+        }
+        folder.mkdir()
+        self.timed("malariafit", "init", ".")
+        config = folder / "config.yaml"
+        given = yaml.safe_load(config.read_text(encoding="utf-8"))
+        config.write_text(yaml.safe_dump(given | settings), encoding="utf-8")
+
+    def _start(self, program: str, *arguments: str) -> subprocess.Popen:
+        script = Path(sysconfig.get_path("scripts"), program)
+        command = [str(script)] if script.exists() else [sys.executable, "-m", program]
+        with self._log.open("wb") as log:
+            where: dict[str, Any] = {"cwd": self.folder, "env": self.environment}
+            return subprocess.Popen([*command, *arguments], stdout=log, stderr=log, **where)
+
+    @property
+    def _log(self) -> Path:
+        return self.folder.with_suffix(".log")
+
+    def _finish(self, process: subprocess.Popen) -> None:
+        if status := process.wait():
+            tail = self._log.read_text(encoding="utf-8", errors="replace")[-4000:]
+            raise SystemExit(f"{tail}\n{process.args!r} gave {status}")
+
+    def timed(self, *command: str) -> float:
+        start = time.perf_counter()
+        self._finish(self._start(*command))
+        return time.perf_counter() - start
+
+    def run(self, *targets: str) -> Measured:
+        progress(f"snakemake in {self.folder}")
+        began: dict[psutil.Process, float] = {}
+        jobs: dict[psutil.Process, Job] = {}
+        start, own = time.perf_counter(), 0.0
+        snakemake = self._start("snakemake", *targets, "--cores", "4")
+        while snakemake.poll() is None:
+            with suppress(psutil.Error):
+                parent = psutil.Process(snakemake.pid)
+                own = max(own, _peak_megabytes(parent))
+                for child in parent.children(recursive=True):
+                    with suppress(psutil.Error):
+                        _look(child, began, jobs)
+            time.sleep(INTERVAL)
+        self._finish(snakemake)
+        return Measured(time.perf_counter() - start, list(jobs.values()), own)
+
+    def converged(self) -> tuple[int, int]:
+        """How many fits converged, and how many there are."""
+        with (self.folder / "results" / "diagnostics.csv").open(encoding="utf-8-sig") as file:
+            flags = [row["converged"].lower() == "true" for row in csv.DictReader(file)]
+        return sum(flags), len(flags)

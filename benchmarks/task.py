@@ -1,0 +1,138 @@
+"""What every solver is asked: seirs_sei's yearly cases in Greater Accra, for a batch of draws."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.integrate import odeint
+
+from malariafit.fit.fitting import Fit, fit_problem
+from malariafit.fit.problem import Problem
+from malariafit.model.declaration import load_model
+from malariafit.model.solver import Grid
+from malariafit.read.ingest import ingest
+from malariafit.read.place import Array
+from malariafit.read.source import DataSettings
+
+ACCURACY = 1e-5
+STATES = ("E", "I", "R", "V", "W")
+PARAMETERS = (
+    *("biting_rate", "p_to_human", "p_to_mosquito", "disease_death", "human_death"),
+    *("human_incubation", "recovery", "immunity_loss", "mosquito_death", "mosquito_incubation"),
+)
+
+
+def slopes(y: Any, p: Any, drive: Any, growth: Any, people: Any, free: bool) -> tuple[Any, ...]:
+    """The model's fitted form and its flow of cases, written apart from the generated kernel.
+
+    It is plain arithmetic, so Numba, JAX and SymPy can all trace it.
+    """
+    incubating, infectious, immune, carrying, biting = y[0], y[1], y[2], y[3], y[4]
+    exposure = drive * biting if free else drive
+    leaving = p[4] + growth
+    return (
+        p[0] * p[1] * exposure * (1 - incubating - infectious - immune)
+        - (p[5] + leaving) * incubating,
+        p[5] * incubating - (p[6] + p[3] + leaving) * infectious,
+        p[6] * infectious - (p[7] + leaving) * immune,
+        p[0] * p[2] * infectious * (1 - carrying - biting) - (p[9] + p[8]) * carrying,
+        p[9] * carrying - p[8] * biting,
+        p[5] * incubating * people,
+    )
+
+
+@dataclass(frozen=True)
+class Task:
+    """The draw is the last axis. Days count from 0, and people are relative to the first day."""
+
+    grid: Grid
+    bounds: np.ndarray  # the nodes between years
+    bends: np.ndarray  # the ends, and the nodes at which an input is not smooth
+    free: bool  # whether the driver is the mosquito density, and not the exposure
+    parameters: Array
+    start: Array
+    log_drive: Array  # [node, draw]
+
+    @property
+    def size(self) -> int:
+        return self.start.shape[1]
+
+    @property
+    def pieces(self) -> Grid:
+        """The grid without the nodes that say nothing."""
+        grid, bends = self.grid, self.bends
+        return Grid(grid.nodes[bends], grid.people[bends], grid.growth[bends[:-1]])
+
+    def only(self, draws: Any) -> "Task":
+        changing = ("parameters", "start", "log_drive")
+        return replace(self, **{name: getattr(self, name)[:, draws] for name in changing})
+
+    def yearly(self, by_segment: Array) -> Array:
+        return np.add.reduceat(by_segment, self.bounds[:-1], axis=0)
+
+
+def accra() -> Problem:
+    files = {"cases": "data/cases.csv", "population": "data/population.csv"}
+    (place,) = ingest(DataSettings.model_validate(files), None, Path(__file__).parents[1]).places
+    problem = Problem(place, load_model("seirs_sei"), "transmission")
+    assert (problem.solver.states, problem.solver.parameters) == (STATES, PARAMETERS)
+    return problem
+
+
+@cache
+def accra_fit() -> Fit:
+    return fit_problem(accra())
+
+
+def posterior_task(count: int, free: bool) -> Task:
+    """Draws from the Accra posterior, each with its own driver, tabulated as a fit has it."""
+    design, solution = accra_fit().problem.design, accra_fit().some_solutions(count)
+    nodes, people = design.grid.nodes, design.grid.people
+    return Task(
+        Grid(nodes - nodes[0], people / people[0], design.grid.growth),
+        design.bounds,
+        np.arange(len(nodes)),
+        free,
+        solution.parameters,
+        solution.trajectory.states[:, 0],
+        np.log(solution.density) if free else solution.log_exposure,
+    )
+
+
+def straightened(task: Task) -> Task:
+    """With every input on one line from its first value to its last: an implicit solver's best."""
+    grid = task.grid
+    along = grid.nodes / grid.nodes[-1]
+    people = grid.people[0] + along * (grid.people[-1] - grid.people[0])
+    return replace(
+        task,
+        grid=Grid(grid.nodes, people, np.full_like(grid.growth, grid.growth.mean())),
+        bends=task.bends[[0, -1]],
+        log_drive=task.log_drive[0] + np.outer(along, task.log_drive[-1] - task.log_drive[0]),
+    )
+
+
+def reference(task: Task) -> Array:
+    """[year, draw]: LSODA at 1e-11, restarted at every node, with the draws side by side."""
+    grid, width = task.grid, len(STATES) + 1
+
+    def field(flat: Array, along: float, n: int) -> Array:
+        drive = np.exp((1 - along) * task.log_drive[n] + along * task.log_drive[n + 1])
+        people = (1 - along) * grid.people[n] + along * grid.people[n + 1]
+        y = flat.reshape(-1, width).T
+        found = slopes(y, task.parameters, drive, grid.growth[n], people, task.free)
+        return np.column_stack(found).ravel() * (grid.nodes[n + 1] - grid.nodes[n])
+
+    state, cases = np.column_stack([task.start.T, np.zeros(task.size)]), []
+    options = {"rtol": 1e-11, "atol": 1e-16, "ml": width, "mu": width, "mxstep": 100_000}
+    for n in range(len(grid.growth)):
+        state = odeint(field, state.ravel(), [0, 1], (n,), **options)[-1].reshape(-1, width)
+        cases.append(state[:, -1].copy())
+        state[:, -1] = 0
+    return task.yearly(np.array(cases))
+
+
+def worst_error(found: Array, exact: Array) -> float:
+    return float(np.nan_to_num(np.abs(found / exact - 1), nan=np.inf).max())
