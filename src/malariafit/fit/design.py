@@ -89,11 +89,7 @@ def build_design(place: Place, trend: Trend, settings: FitSettings, horizon: int
     bounds = np.searchsorted(nodes, edges)
 
     years = (end - start) / YEAR_DAYS
-    spacing = settings.knot_years or max(2 if per_year == 1 else 1, years / (MAX_KNOTS - 1))
-    knots = np.linspace(start, end, 1 if trend == "none" else max(1, round(years / spacing)) + 1)
-    spline = np.ones((len(nodes), 1))
-    if len(knots) > 1:
-        spline = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")(nodes.clip(start, end))
+    knots = np.array([start]) if trend == "none" else _knots(start, end, per_year, settings)
 
     angle = 2 * np.pi * nodes / YEAR_DAYS
     waves = [wave(k * angle) for k in range(1, harmonics + 1) for wave in (np.sin, np.cos)]
@@ -108,13 +104,33 @@ def build_design(place: Place, trend: Trend, settings: FitSettings, horizon: int
         bounds=bounds,
         last_node=int(bounds[len(place.cases)]),
         knots=knots,
-        trend=spline,
+        trend=_spline(knots, nodes.clip(start, end)),
         waves=np.array(waves).reshape(-1, len(nodes)).T,
         harmonics=harmonics,
         log_tests=_log_tests(place, nodes, end),
         years=yearly,
         first_year=averaging(nodes, start, min(end, start + YEAR_DAYS)),
     )
+
+
+def _knots(start: float, end: float, per_year: int, settings: FitSettings) -> Array:
+    """A knot a year. With fewer, an abrupt turn is smoothed over and R0 is wrong with confidence.
+
+    Annual data get theirs at mid-year: one at each end of a year would be one more than the counts.
+    """
+    inset = YEAR_DAYS / 2 * (per_year == 1)
+    years = (end - start - 2 * inset) / YEAR_DAYS
+    spacing = settings.knot_years or max(1, years / (MAX_KNOTS - 1))
+    return np.linspace(start + inset, end - inset, max(1, round(years / spacing)) + 1)
+
+
+def _spline(knots: Array, days: Array) -> Array:
+    """[day, knot]: a natural cubic spline's weights, going straight on beyond the end knots."""
+    if len(knots) == 1:
+        return np.ones((len(days), 1))
+    spline = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
+    inside = days.clip(knots[0], knots[-1])
+    return spline(inside) + (days - inside)[:, None] * spline(inside, 1)
 
 
 def _standardised(

@@ -34,7 +34,8 @@ class Ensemble:
         cloud = target.draw_start(4000, rng).T
         # Differential evolution needs twice as many walkers as dimensions.
         walkers = max(walkers, 16 * int(np.ceil(cloud.shape[1] / 8)))
-        self.move = TransportMove(Transport.learn(cloud, target.shape, len(cloud)))
+        self.state = self._first_state(cloud, walkers)
+        self.move = TransportMove(Transport.learn(cloud, target.shape, len(cloud)), self.state)
         moves = [(self.move, 1 - DIFFERENTIAL_SHARE), (emcee.moves.DEMove(), DIFFERENTIAL_SHARE)]
         self.sampler = emcee.EnsembleSampler(
             walkers, cloud.shape[1], self._log_density, moves=moves, vectorize=True
@@ -44,7 +45,6 @@ class Ensemble:
         self.sampler.random_state = seeded
         assert np.array_equal(self.sampler.random_state[1], seeded[1])
         self._lessons: list[tuple[Array, float]] = []  # draws, and their effective number
-        self.state = self._first_state(cloud, walkers)
         self._forget()
 
     def _log_density(self, points: Array) -> Array:
@@ -104,5 +104,7 @@ class Ensemble:
         lesson = points.reshape(-1, self.sampler.ndim), chain[..., 0].size / time
         self._lessons = [*self._lessons[-2:], lesson]
         draws, effective = zip(*self._lessons, strict=True)
-        self.move.adapt(Transport.learn(np.vstack(draws), self.target.shape, sum(effective)))
+        self.move.adapt(
+            Transport.learn(np.vstack(draws), self.target.shape, sum(effective)), self.state
+        )
         self._forget()

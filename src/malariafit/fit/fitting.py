@@ -7,14 +7,13 @@ from hashlib import sha256
 
 import numpy as np
 
-from malariafit.fit.bends import Bends
 from malariafit.fit.convergence import Convergence
+from malariafit.fit.guide import Guide
 from malariafit.fit.least_squares import Optimum, least_squares
 from malariafit.fit.observations import draw_counts
 from malariafit.fit.problem import Problem, Solution
 from malariafit.fit.quantities import headline
 from malariafit.fit.settings import McmcSettings
-from malariafit.fit.transport import Shape
 from malariafit.read.place import Array
 
 _BATCH = 1024
@@ -133,8 +132,7 @@ def fit_problem(
         found = quantities_at(problem, points)
         return np.array([found[name] for name in CHECKED])
 
-    unknowns = problem.unknowns
-    shape = Shape(len(unknowns.sampled), unknowns.scales, Bends.learn(problem, optimum, rng))
-    target = Target(problem.log_posterior, optimum.draw, shape, derived)
+    guide = Guide(problem, optimum, rng)
+    target = Target(problem.log_posterior, guide.draw, guide, derived)
     run = sample(target, settings or McmcSettings(), rng, progress)
     return Fit(problem, seed, optimum, run.draws, run.convergence, run.trace)

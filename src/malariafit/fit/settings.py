@@ -31,7 +31,7 @@ NUISANCES = {
     "overdispersion": _nuisance(
         "scatter of case counts beyond Poisson", "coefficient of variation", "lognormal", 0.1, 1.0
     ),
-    "trend_sd": _nuisance("size of a typical year's change", "log scale", "lognormal", 0.2, 0.8),
+    "trend_sd": _nuisance("size of a typical year's change", "log scale", "lognormal", 0.2, 1.0),
     "death_overdispersion": _nuisance(
         "scatter of death counts beyond Poisson", "coefficient of variation", "lognormal", 0.2, 1.0
     ),

@@ -6,14 +6,12 @@ linear one, which opens funnels. This is transport map MCMC (Parno and Marzouk 2
 Points are rows here, as in emcee.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from malariafit.fit.head import Head, shrinkage
 from malariafit.read.place import Array
-
-_WIDER = 1.15  # a scale's tails are the hardest to reach, so the map overshoots them
 
 
 def _root(residuals: Array) -> Array:
@@ -26,11 +24,6 @@ def _regress(features: Array, targets: Array) -> Array:
     return np.linalg.solve(features.T @ features + np.eye(features.shape[1]), features.T @ targets)
 
 
-def _shrink(signal: Array, noise: Array | float) -> Array:
-    """The James-Stein factor for an estimate whose square is `signal`: 0 if it may be all noise."""
-    return np.maximum(1 - noise / (signal + 1e-300), 0)
-
-
 def _features(head: Array, keys: Array) -> tuple[Array, Array]:
     """The terms for the tail's centre, and those for its spread."""
     # Clipping keeps the polynomial tame where no draw has taught it.
@@ -40,59 +33,26 @@ def _features(head: Array, keys: Array) -> tuple[Array, Array]:
     return np.hstack([spread_terms, head, *pairs, key * (key * key - 3) / 2]), spread_terms
 
 
-@dataclass(frozen=True)
 class Shape:
-    """What is known beforehand of a posterior's shape."""
+    """What is known beforehand of a posterior's shape. This class knows nothing of the tail."""
 
-    head: int  # how many leading coordinates the others may bend around
-    scales: int = 0  # how many of those set the others' spread
-    bends: Callable[[Array], Array] | None = None  # functions of the head that move the others
+    def __init__(self, size: int, head: int, scales: int = 0):
+        self.head = head  # how many leading coordinates the others may bend around
+        self.scales = scales  # how many of those set the others' spread
+        self.axes: Array = np.eye(size - head)
+        self.inverse: Array = np.eye(size - head)
 
-    def keys(self, head: Array) -> Array:
-        scales = head[:, : self.scales]
-        return np.hstack([scales, self.bends(head)]) if self.bends else scales
+    def given(self, head: Array) -> tuple[Array, Array, Array]:
+        """For each head: the tail's centre, the log of its width along each of `axes`, and the few
+        functions of the head on which whatever is left to learn depends most."""
+        nothing = np.zeros((len(head), len(self.axes)))
+        return nothing, nothing, head[:, : self.scales]
 
-
-def _unskew(skewed: Array, skew: Array) -> Array:
-    """The inverse of z + skew * (sqrt(1 + z^2) - 1)."""
-    shifted, squeeze = skewed + skew, 1 - skew**2
-    return (shifted - skew * np.sqrt(shifted * shifted + squeeze)) / squeeze
-
-
-@dataclass(frozen=True)
-class Head:
-    median: Array
-    width: Array
-    skew: Array
-    root: Array
-    inverse: Array
-
-    @classmethod
-    def learn(cls, points: Array, scales: int, effective: float) -> "Head":
-        low, median, high = np.quantile(points, [0.02275, 0.5, 0.97725], axis=0)
-        width = (high - low) / 4 + 1e-12
-        skew = (high + low - 2 * median) / (2 * width * (np.sqrt(5) - 1))
-        skew = (skew * _shrink(skew**2, 12 / effective)).clip(-0.7, 0.7)
-        even = _unskew((points - median) / width, skew)
-        covariance = even.T @ even / len(even)
-        kept = np.maximum(_shrink(covariance**2, 4 / effective), np.eye(len(skew)))
-        if len(skew) and np.linalg.eigvalsh(kept * covariance)[0] < 0.2:
-            kept = 1 + 1e-8 * np.eye(len(skew))
-        root = np.linalg.cholesky(kept * covariance)
-        root[:, :scales] *= _WIDER
-        return cls(median, width, skew, root, np.linalg.inv(root))
-
-    def _log_volume(self, even: Array) -> Array:
-        return np.log1p(self.skew * even / np.sqrt(1 + even * even)).sum(axis=1)
-
-    def to_normal(self, points: Array) -> tuple[Array, Array]:
-        even = _unskew((points - self.median) / self.width, self.skew)
-        return even @ self.inverse.T, self._log_volume(even)
-
-    def from_normal(self, normal: Array) -> tuple[Array, Array]:
-        even = normal @ self.root.T
-        skewed = even + self.skew * (np.sqrt(1 + even * even) - 1)
-        return self.median + self.width * skewed, self._log_volume(even)
+    def standardise(self, points: Array) -> tuple[Array, Array, Array]:
+        """The tails with what is known taken out, the log of the volume, and those functions."""
+        centre, log_width, keys = self.given(points[:, : self.head])
+        tail = (points[:, self.head :] - centre) @ self.inverse.T * np.exp(-log_width)
+        return tail, log_width.sum(axis=1), keys
 
 
 @dataclass(frozen=True)
@@ -109,18 +69,14 @@ class Transport:
     @classmethod
     def learn(cls, points: Array, shape: Shape, effective: float) -> "Transport":
         """Terms that `effective` independent draws cannot tell from zero are dropped."""
-        head, tail = np.hsplit(points, [shape.head])
-        first, keys, mean = (
-            Head.learn(head, shape.scales, effective),
-            shape.keys(head),
-            tail.mean(0),
-        )
+        head, (tail, _, keys) = points[:, : shape.head], shape.standardise(points)
+        first, mean = Head.learn(head, shape.scales, effective), tail.mean(axis=0)
         key_mean, key_sd, tail = keys.mean(axis=0), keys.std(axis=0) + 1e-12, tail - mean
         centre_terms, spread_terms = _features(first.to_normal(head)[0], (keys - key_mean) / key_sd)
         centre = _regress(centre_terms, tail)
         white = centre @ np.linalg.inv(_root(tail - centre_terms @ centre)).T
         useful = (white**2).mean(axis=1) * (centre_terms**2).mean(axis=0) > 3 / effective
-        useful[: spread_terms.shape[1]] = True
+        useful[0] = True
         centre[~useful], centre[useful] = 0, _regress(centre_terms[:, useful], tail)
         tail = tail - centre_terms @ centre
         centre[0] += mean
@@ -138,25 +94,26 @@ class Transport:
         for _ in range(6):  # Fisher scoring for the log standard deviations
             surprise = squares * np.exp(-2 * spread_terms @ spread) - 1
             spread += _regress(spread_terms, surprise / 2).clip(-0.3, 0.3)
-        spread[1:] *= _shrink((spread[1:] ** 2).mean(axis=1, keepdims=True), 1 / effective)
+        spread[1:] *= shrinkage((spread[1:] ** 2).mean(axis=1, keepdims=True), 1 / effective)
         return cls(shape, first, key_mean, key_sd, centre, root, inverse, spread)
 
-    def _given(self, head: Array, normal_head: Array) -> tuple[Array, Array]:
-        keys = (self.shape.keys(head) - self.key_mean) / self.key_sd
-        centre_terms, spread_terms = _features(normal_head, keys)
+    def _learned(self, normal_head: Array, keys: Array) -> tuple[Array, Array]:
+        centre_terms, spread_terms = _features(normal_head, (keys - self.key_mean) / self.key_sd)
         return centre_terms @ self.centre, spread_terms @ self.spread
 
     def to_normal(self, points: Array) -> tuple[Array, Array]:
         """The normal coordinates, and the log of the volume there (up to a constant)."""
-        size = self.shape.head
-        head, log_volume = self.head.to_normal(points[:, :size])
-        centre, log_spread = self._given(points[:, :size], head)
-        tail = (points[:, size:] - centre) @ self.inverse.T * np.exp(-log_spread)
-        return np.hstack([head, tail]), log_volume + log_spread.sum(axis=1)
+        head, head_volume = self.head.to_normal(points[:, : self.shape.head])
+        tail, tail_volume, keys = self.shape.standardise(points)
+        centre, log_spread = self._learned(head, keys)
+        tail = (tail - centre) @ self.inverse.T * np.exp(-log_spread)
+        return np.hstack([head, tail]), head_volume + tail_volume + log_spread.sum(axis=1)
 
     def from_normal(self, normal: Array) -> tuple[Array, Array]:
         size = self.shape.head
-        head, log_volume = self.head.from_normal(normal[:, :size])
-        centre, log_spread = self._given(head, normal[:, :size])
+        head, head_volume = self.head.from_normal(normal[:, :size])
+        known_centre, log_width, keys = self.shape.given(head)
+        centre, log_spread = self._learned(normal[:, :size], keys)
         tail = centre + (normal[:, size:] * np.exp(log_spread)) @ self.root.T
-        return np.hstack([head, tail]), log_volume + log_spread.sum(axis=1)
+        tail = known_centre + (tail * np.exp(log_width)) @ self.shape.axes.T
+        return np.hstack([head, tail]), head_volume + (log_width + log_spread).sum(axis=1)

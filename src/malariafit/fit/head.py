@@ -1,0 +1,143 @@
+"""The first block of a transport map: scalar parameters, made close to standard normal.
+
+Points are rows here, as in emcee.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from malariafit.read.place import Array
+
+
+def shrinkage(signal: Array, noise: float) -> Array:
+    """The James-Stein factor for an estimate whose square is `signal`: 0 if it may be all noise."""
+    return np.maximum(1 - noise / (signal + 1e-300), 0)
+
+
+def _unskew(skewed: Array, skew: Array) -> Array:
+    """The inverse of z + skew * (sqrt(1 + z^2) - 1)."""
+    shifted, squeeze = skewed + skew, 1 - skew**2
+    return (shifted - skew * np.sqrt(shifted * shifted + squeeze)) / squeeze
+
+
+@dataclass(frozen=True)
+class Knee:
+    """The centre and width of the second scale along the first.
+
+    A series can be rough because it is noisy or because its trend is, so the two scales can lie on
+    an L that no linear map straightens.
+    """
+
+    along: Array
+    centre: Array
+    log_width: Array
+
+    @classmethod
+    def learn(cls, first: Array, second: Array) -> "Knee":
+        along = np.linspace(*np.quantile(first, [0.002, 0.998]), 24)
+        weights = np.exp(-(((first - along[:, None]) / (0.2 * first.std())) ** 2))
+        # Where draws are few, the overall centre and width take over.
+        weights += 20 / len(first)
+        weights /= weights.sum(axis=1, keepdims=True)
+        centre = weights @ second
+        return cls(along, centre, np.log(weights @ second**2 - centre**2) / 2)
+
+    def bend(self, points: Array, direction: int) -> tuple[Array, Array]:
+        """Straighten (-1) or bend again (+1). Also gives the log of the volume."""
+        centre, log_width = (
+            np.interp(points[:, 0], self.along, y) for y in (self.centre, self.log_width)
+        )
+        points, width = points.copy(), np.exp(log_width)
+        points[:, 1] = (
+            (points[:, 1] - centre) / width if direction < 0 else centre + width * points[:, 1]
+        )
+        return points, log_width
+
+
+@dataclass(frozen=True)
+class Margin:
+    """One scale's distribution, as a table from its values to normal scores.
+
+    A scale that the data allow to be near zero keeps its prior's long tail on that side. Few draws
+    show that tail, so a wide normal is mixed in to cover it.
+    """
+
+    values: Array
+    scores: Array
+
+    @classmethod
+    def learn(cls, draws: Array) -> "Margin":
+        centre, spread = draws.mean(), draws.std() + 1e-12
+        offsets = np.linspace(-15, 15, 151)
+        quantiles = (np.quantile(draws, (np.arange(100) + 0.5) / 100) - centre) / spread
+        narrow = special.ndtr((offsets[:, None] - 0.95 * quantiles) / 0.3).mean(axis=1)
+        scores = special.ndtri(0.88 * narrow + 0.12 * special.ndtr(offsets / 2.5))
+        # Far beyond the table, the map goes on in a straight line.
+        offsets, scores = np.r_[-1e9, offsets, 1e9], np.r_[-4e8, scores, 4e8]
+        return cls(centre + spread * offsets, scores)
+
+    def convert(self, given: Array, to_scores: bool) -> tuple[Array, Array]:
+        """Also gives the log of the volume."""
+        old, new = (self.values, self.scores) if to_scores else (self.scores, self.values)
+        row = np.searchsorted(old[1:-1], given)
+        slope = (new[row + 1] - new[row]) / (old[row + 1] - old[row])
+        near = np.maximum(row, 1)
+        return new[near] + slope * (given - old[near]), np.log(slope) * (-1 if to_scores else 1)
+
+
+@dataclass(frozen=True)
+class Head:
+    knee: Knee | None
+    margins: list[Margin]
+    median: Array
+    width: Array
+    skew: Array
+    root: Array
+    inverse: Array
+
+    @classmethod
+    def learn(cls, points: Array, scales: int, effective: float) -> "Head":
+        knee = Knee.learn(points[:, 0], points[:, 1]) if scales > 1 else None
+        points = knee.bend(points, -1)[0] if knee else points.copy()
+        margins = [Margin.learn(points[:, n]) for n in range(scales)]
+        for n, margin in enumerate(margins):
+            points[:, n] = margin.convert(points[:, n], True)[0]
+        low, median, high = np.quantile(points, [0.02275, 0.5, 0.97725], axis=0)
+        width = (high - low) / 4 + 1e-12
+        skew = (high + low - 2 * median) / (2 * width * (np.sqrt(5) - 1))
+        skew = (skew * shrinkage(skew**2, 12 / effective)).clip(-0.7, 0.7)
+        median[:scales], width[:scales], skew[:scales] = 0, 1, 0
+        even = _unskew((points - median) / width, skew)
+        even[:, :scales] /= np.sqrt((even[:, :scales] ** 2).mean(axis=0))
+        covariance = even.T @ even / len(even)
+        kept = np.maximum(shrinkage(covariance**2, 4 / effective), np.eye(len(skew)))
+        if len(skew) and np.linalg.eigvalsh(kept * covariance)[0] < 0.2:
+            kept = 1 + 1e-8 * np.eye(len(skew))
+        root = np.linalg.cholesky(kept * covariance)
+        return cls(knee, margins, median, width, skew, root, np.linalg.inv(root))
+
+    def _log_volume(self, even: Array) -> Array:
+        return np.log1p(self.skew * even / np.sqrt(1 + even * even)).sum(axis=1)
+
+    def _convert(self, points: Array, to_scores: bool) -> Array | float:
+        """Convert the scales in place. Returns the log of the volume."""
+        log_volume: Array | float = 0.0
+        for n, margin in enumerate(self.margins):
+            points[:, n], gained = margin.convert(points[:, n], to_scores)
+            log_volume = log_volume + gained
+        return log_volume
+
+    def to_normal(self, points: Array) -> tuple[Array, Array]:
+        points, log_volume = self.knee.bend(points, -1) if self.knee else (points.copy(), 0.0)
+        log_volume = log_volume + self._convert(points, True)
+        even = _unskew((points - self.median) / self.width, self.skew)
+        return even @ self.inverse.T, self._log_volume(even) + log_volume
+
+    def from_normal(self, normal: Array) -> tuple[Array, Array]:
+        even = normal @ self.root.T
+        points = self.median + self.width * (even + self.skew * (np.sqrt(1 + even * even) - 1))
+        log_volume = self._log_volume(even) + self._convert(points, False)
+        points, bent = self.knee.bend(points, +1) if self.knee else (points, 0.0)
+        return points, log_volume + bent
