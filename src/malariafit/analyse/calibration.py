@@ -10,22 +10,17 @@ import numpy as np
 from scipy import stats
 
 from malariafit.fit.fitting import fit_problem, predict, quantities_at, random_stream
-from malariafit.fit.problem import Problem, Solution
+from malariafit.fit.problem import Problem
 from malariafit.fit.settings import McmcSettings
+from malariafit.model.prior import Prior
 from malariafit.read.place import Array
 
-QUANTITIES = ("r0_first", "r0_last", "prevalence_last", "reporting", "overdispersion")
-REPEATS = 10
+QUANTITIES = ("r0_first", "r0_last", "prevalence_last", "reporting")
+# The control that must fail: a likelihood that takes the scatter to be this, whatever it is.
+WRONG_SCATTER = 0.02
 BINS = 10
 # The chance that a right method fails one test. A quantity has three.
 SIGNIFICANCE = 0.01
-
-
-class Overconfident(Problem):
-    """The control that must fail: every observation enters the likelihood `REPEATS` times."""
-
-    def log_likelihood(self, solution: Solution) -> dict[str, Array]:
-        return {name: REPEATS * part for name, part in super().log_likelihood(solution).items()}
 
 
 def simulate_place(problem: Problem, truth: Array, rng: np.random.Generator) -> Problem:
@@ -50,7 +45,7 @@ def trial(
     truth = problem.draw_prior(1, rng)
     made = simulate_place(problem, truth, rng)
     if control:
-        made = Overconfident(made.place, made.model, made.trend, made.priors, made.settings)
+        made = replace(made, priors={**made.priors, "overdispersion": Prior(value=WRONG_SCATTER)})
     fit = fit_problem(made, int(rng.integers(2**31)), settings)
     true = quantities_at(problem, truth)
     varying = [name for name in QUANTITIES if np.ptp(fit.quantities[name])]

@@ -1,21 +1,23 @@
 """Where the curves should lie, and how tightly, once the scalar parameters are given.
 
-Near the optimum the log of the expected cases is linear in the curves, and their prior is normal.
-So they are about normal too, with a centre and widths that follow from the two scales: that is the
-funnel, in closed form. The other parameters shift the expected cases in only a few ways, which a
-quadratic fitted to solver runs predicts. All this only aims proposals; it changes no result.
-Points are rows here, as in emcee.
+Near the optimum the log of the expected cases is linear in the curves, and their prior is near
+normal. So they are about normal too, with a centre and widths that follow from the two scales: that
+is the funnel, in closed form. The other parameters shift the expected cases in only a few ways,
+which a quadratic fitted to solver runs predicts. All this only aims proposals; it changes no
+result. Points are rows here, as in emcee.
 """
+
+from functools import partial
 
 import numpy as np
 from scipy import linalg
 
-from malariafit.fit.least_squares import Optimum, jacobian
+from malariafit.fit.least_squares import Optimum, bounds, jacobian, minimise, penalised_residuals
 from malariafit.fit.problem import Problem
 from malariafit.fit.transport import Shape
 from malariafit.read.place import Array
 
-SHIFTS = 4
+SHIFTS = 6
 RUNS = 1024
 
 
@@ -24,11 +26,21 @@ def _quadratic(scores: Array) -> Array:
     return (scores[:, :, None] * scores[:, None, :]).reshape(len(scores), -1)
 
 
+def _closest_fit(problem: Problem, optimum: Optimum) -> Array:
+    """The optimum at the least scatter that is plausible. The funnel is narrowest there, so that
+    is where the straight-line approximation has to be right."""
+    point = optimum.point.copy()
+    if problem.unknowns.sampled[:1] == ["overdispersion"]:
+        point[0] -= 6 * np.sqrt(optimum.covariance[0, 0])
+    curves = np.arange(problem.unknowns.knots.start, len(point))
+    return minimise(partial(penalised_residuals, problem), point, curves, bounds(problem), 1e-4)[0]
+
+
 class Guide(Shape):
     def __init__(self, problem: Problem, optimum: Optimum, rng: np.random.Generator):
-        unknowns, point = problem.unknowns, optimum.point
+        unknowns, point = problem.unknowns, _closest_fit(problem, optimum)
         super().__init__(len(point), len(unknowns.sampled), unknowns.scales)
-        self.problem, self.optimum = problem, optimum
+        self.problem, self.optimum, self._anchor = problem, optimum, point
         curves, counts = np.arange(self.head, len(point)), problem.counts["cases"]
 
         def log_cases(points: Array) -> Array:
@@ -44,7 +56,7 @@ class Guide(Shape):
         self._misses = np.append(misses, -scores(point[:, None]))
         self._is_change = (curves > unknowns.knots.start) & (curves < unknowns.knots.stop)
         slopes = np.vstack([jacobian(rows, point, curves) for rows in (log_cases, scores)])
-        roots = np.sqrt(self._weights(point[None, : self.head])[0])
+        roots = np.sqrt(self._weights(optimum.point[None, : self.head])[0])
         data, prior = np.vsplit(roots[:, None] * slopes, [len(misses)])
         # Along these axes, data and prior are both diagonal.
         self.axes = linalg.eigh(data.T @ data, data.T @ data + prior.T @ prior)[1]
@@ -66,23 +78,32 @@ class Guide(Shape):
 
     def _learn_shifts(self, log_expected: Array, roots: Array, rng: np.random.Generator) -> None:
         others = slice(self.scales, self.head)
-        points = np.repeat(self.optimum.point[:, None], RUNS, axis=1)
+        points = np.repeat(self._anchor[:, None], RUNS, axis=1)
         points[others] = self.optimum.draw(RUNS, rng, 1.3)[others].clip(-5, 5)
-        with np.errstate(all="ignore"):
-            solution = self.problem.solve(points)
-            moved = (
-                np.log(solution.cases[self.problem.counts["cases"].rows].T + 1e-9) - log_expected
-            )
-        usable = np.isfinite(moved).all(axis=1) & (solution.excess < 3)
+        # For each run, find the curves that restore the expected cases, by the chord method.
+        slopes, rows = self._slopes[: len(log_expected)], self.problem.counts["cases"].rows
+        weights = self._weights(self._anchor[None, : self.head])[0]
+        gain = (weights[: len(rows), None] * slopes / (weights @ self._slopes**2)).T
+        moved = np.zeros((len(rows), RUNS))
+        for _ in range(3):
+            points[self.head :] = self._anchor[self.head :, None] - self.axes @ gain @ moved
+            with np.errstate(all="ignore"):
+                solution = self.problem.solve(points)
+                left = np.log(solution.cases[rows] + 1e-9) - log_expected[:, None]
+            usable = np.isfinite(left).all(axis=0) & (solution.excess < 3)
+            moved = np.where(usable, slopes @ gain @ moved + left, 0).clip(-3, 3)
+        # Runs in which the method has not settled would swamp the patterns with their errors.
+        unsettled, whole = (np.linalg.norm(slopes @ gain @ part, axis=0) for part in (left, moved))
+        usable &= unsettled <= 0.3 * whole + 1e-4
         terms = _quadratic(points[others, usable].T)
         self._emulator, self._patterns = np.empty((terms.shape[1], 0)), np.empty((0, len(roots)))
         if usable.sum() < RUNS / 4:
             return
-        moved = np.pad(moved[usable], [(0, 0), (0, len(self.axes))]) * roots
+        moved = np.pad(moved.T[usable], [(0, 0), (0, len(self.axes))]) * roots
         patterns = np.linalg.svd(moved, full_matrices=False)[2][:SHIFTS]
         sizes = (moved @ patterns.T).std(axis=0)
         # A shift of a small part of a standard error changes nothing that a walker would feel.
-        patterns, sizes = patterns[sizes > 0.02], sizes[sizes > 0.02]
+        patterns, sizes = patterns[sizes > 0.01], sizes[sizes > 0.01]
         # Shifts grow about exponentially towards a model's ceiling.
         shifts = np.arcsinh(moved @ patterns.T / sizes)
         self._emulator = np.linalg.solve(terms.T @ terms + np.eye(terms.shape[1]), terms.T @ shifts)
@@ -93,8 +114,8 @@ class Guide(Shape):
         weights, misses = self._weights(head), self._misses - np.sinh(shifts) @ self._patterns
         precision = weights @ (self._slopes * self._slopes)
         step = (weights * misses) @ self._slopes / precision
-        centre = self.optimum.point[self.head :] + step @ self.axes.T
-        return centre, -np.log(precision) / 2, np.hstack([head[:, : self.scales], shifts])
+        centre = self._anchor[self.head :] + step @ self.axes.T
+        return centre, -np.log(precision) / 2, np.hstack([head[:, : self.scales], shifts[:, :4]])
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         """Points around the optimum, as columns, with the scales spread more widely."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import optimize
@@ -72,17 +73,20 @@ def bounds(problem: Problem, scores: float = SCORE_BOUND) -> Array:
     return np.where(np.arange(len(problem.unknowns)) < problem.unknowns.knots.start, scores, 40.0)
 
 
+def penalised_residuals(problem: Problem, points: Array) -> Array:
+    """The data's residuals, then the priors'."""
+    solution, unknowns = problem.solve(points), problem.unknowns
+    penalties = unknowns.scores(points, solution.values)[unknowns.scales :]
+    return np.vstack([problem.residuals(solution), penalties, solution.excess])
+
+
 def least_squares(problem: Problem, rng: np.random.Generator, starts: int | None = None) -> Optimum:
     """The scales cannot be found by least squares, so they are set from the residuals in turns,
     and are then held for all starts, which makes the costs comparable."""
     unknowns = problem.unknowns
     free, bound = np.arange(unknowns.scales, len(unknowns)), bounds(problem)
 
-    def residuals(points: Array) -> Array:
-        solution = problem.solve(points)
-        penalties = unknowns.scores(points, solution.values)[free]
-        return np.vstack([problem.residuals(solution), penalties, solution.excess])
-
+    residuals = partial(penalised_residuals, problem)
     point = _first_guess(problem)
     for _ in range(8):
         point, cost = minimise(residuals, point, free, bound, 1e-4)

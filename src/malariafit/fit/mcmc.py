@@ -53,7 +53,7 @@ def sample(
     while True:
         advance(steps)
         kept, at_cap = ensembles[0].steps, total >= settings.max_steps
-        time = ensembles[0].thinning * max(autocorrelation_time(e.chain) for e in ensembles)
+        time = ensembles[0].thinning * autocorrelation_time(np.hstack([e.chain for e in ensembles]))
         stuck = sum(int(ensemble.stuck.sum()) for ensemble in ensembles)
         needed = settings.autocorrelation_times * time
         progress(

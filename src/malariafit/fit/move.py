@@ -27,6 +27,7 @@ class TransportMove(emcee.moves.Move):
         self._tried, self._taken = np.ones((2, len(STRIDES)))
         self._freedom = 10.0 + state.coords.shape[1]
         self.adapt(transport, state)
+        self._limit = np.inf  # walkers that have only just been scattered show nothing usual
 
     def adapt(self, transport: Transport, state: emcee.State) -> None:
         """Take a new map, and favour the strides that have carried walkers furthest."""
@@ -37,7 +38,7 @@ class TransportMove(emcee.moves.Move):
         self._tried, self._taken = np.ones((2, len(STRIDES)))
         self._left: Array = np.empty(0)  # where this move last left the walkers
         self._locate(state)
-        self._limit = np.median(self._excess) + STRANDED
+        self._limit = float(np.median(self._excess)) + STRANDED
 
     def _log_reference(self, normal: Array) -> Array:
         power = (normal.shape[1] + self._freedom) / 2

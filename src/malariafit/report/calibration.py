@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from malariafit.analyse.calibration import BINS, REPEATS, SIGNIFICANCE, Calibration
+from malariafit.analyse.calibration import BINS, SIGNIFICANCE, WRONG_SCATTER, Calibration
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section, paragraph, warning
@@ -58,8 +58,9 @@ def calibration_page(
         if failed
         else paragraph("Every quantity passed."),
         paragraph(
-            f"As a control, the same data were fitted with each observation counted {REPEATS} "
-            "times. "
+            "As a control, a quarter of the data sets were fitted again with a wrong likelihood, "
+            f"in which counts scatter by only {WRONG_SCATTER:.0%} beyond Poisson "
+            f"({unconverged['wrong']} did not converge). "
             + (
                 f"That fails the check for {words.listing(caught)}."
                 if caught

@@ -22,7 +22,8 @@ def simulate(plan: Plan, likelihood: str, part: str, parts: str) -> None:
     """Every `parts`-th data set. Each has its own random numbers, so the split changes nothing."""
     config, rows = plan.config, []
     problem = problem_for(plan, _first_place()[0], *plan.fits[0])
-    for number in range(int(part), config.validation.data_sets, int(parts)):
+    count = config.validation.data_sets // (4 if likelihood == "wrong" else 1)
+    for number in range(int(part), count, int(parts)):
         try:
             ranks = trial(problem, config.mcmc, config.seed, number, likelihood == "wrong")
         except NUMERICAL:
