@@ -1,0 +1,88 @@
+"""The sampler against distributions that are known exactly."""
+
+import numpy as np
+import pytest
+from scipy import signal, stats
+
+from malariafit.fit.convergence import autocorrelation_time, mixing, stuck
+from malariafit.fit.ensemble import Target
+from malariafit.fit.mcmc import sample
+from malariafit.fit.settings import McmcSettings
+from malariafit.fit.transport import Shape, Transport
+
+SKEWED = stats.loggamma(2)
+
+
+def log_density(x):
+    """A skewed scale, a second on a curve about it, a plain normal, a funnel and a banana."""
+    return (
+        SKEWED.logpdf(x[0])
+        + stats.norm.logpdf(x[1], 0.3 * x[0] ** 2, 0.7)
+        + stats.norm.logpdf(x[2])
+        + stats.norm.logpdf(x[3], 0, np.exp(x[0] / 2))
+        + stats.norm.logpdf(x[4], x[1] ** 2 / 2, 0.5)
+    )
+
+
+def smallest_p_value(run):
+    x = run.draws.reshape(-1, 5).T
+    normal = [(x[1] - 0.3 * x[0] ** 2) / 0.7, x[2], x[3] / np.exp(x[0] / 2), 2 * x[4] - x[1] ** 2]
+    tests = [stats.kstest(x[0], SKEWED.cdf), *(stats.kstest(z, "norm") for z in normal)]
+    return min(test.pvalue for test in tests)
+
+
+def run_on(density, seed=1, **settings):
+    target = Target(density, lambda count, rng: rng.normal(size=(5, count)), Shape(5, 3, 2))
+    return sample(target, McmcSettings(**settings), np.random.default_rng(seed))
+
+
+def test_it_reproduces_a_known_distribution():
+    run = run_on(log_density)
+    assert run.convergence.converged
+    assert smallest_p_value(run) > 0.002
+
+
+def test_the_same_check_fails_for_a_slightly_wrong_density():
+    assert smallest_p_value(run_on(lambda x: 1.4 * log_density(x))) < 1e-4
+
+
+def test_at_the_cap_a_run_is_marked_as_not_converged_and_is_repeatable():
+    first, again, other = (run_on(log_density, seed, max_steps=30) for seed in (1, 1, 2))
+    assert first.convergence.total_steps == 30
+    assert not first.convergence.converged
+    assert np.array_equal(first.draws, again.draws)
+    assert not np.array_equal(first.draws, other.draws)
+
+
+def test_the_transport_map_inverts_and_knows_its_volume():
+    rng = np.random.default_rng(3)
+    points = rng.gamma(3, size=(3000, 5)).cumsum(axis=1)
+    transport = Transport.learn(points, Shape(5, 3, 2), 3000)
+    normal, volume = transport.to_normal(points[:20])
+    back, volume_back = transport.from_normal(normal)
+    assert back == pytest.approx(points[:20]) and volume_back == pytest.approx(volume)
+    slopes = [(transport.from_normal(normal + 1e-7 * step)[0] - back) / 1e-7 for step in np.eye(5)]
+    assert np.ptp(np.linalg.slogdet(np.stack(slopes, axis=1))[1] - volume) < 1e-3
+
+
+def autoregression(shape, memory):
+    noise = np.random.default_rng(4).normal(size=shape)
+    return signal.lfilter([1], [1, -memory], noise, axis=0)
+
+
+def test_autocorrelation_time_has_its_closed_form():
+    assert autocorrelation_time(autoregression((4000, 32, 1), 0.8)) == pytest.approx(9, rel=0.1)
+
+
+def test_effective_size_allows_for_each_walkers_memory_and_rhat_sees_a_stray_ensemble():
+    draws = autoregression((300, 4, 8, 1), 0.8)[50:].transpose(1, 2, 0, 3)
+    rhat, bulk, _ = mixing(draws)
+    assert rhat < 1.01 and bulk == pytest.approx(draws.size / 9, rel=0.25)
+    draws[0] += 1
+    assert mixing(draws)[0] > 1.02
+
+
+def test_stuck_walkers_are_found():
+    density = np.random.default_rng(5).normal(size=(100, 10))
+    density[30:, 2], density[:, 7] = 0.3, density[:, 7] - 40
+    assert np.flatnonzero(stuck(density, 10)).tolist() == [2, 7]

@@ -1,0 +1,61 @@
+from pathlib import Path
+
+import h5netcdf
+import numpy as np
+import pytest
+
+import malariafit
+from malariafit.analyse.history import RunRecord
+from malariafit.analyse.records import load_record
+
+STORED = Path(__file__).parents[1] / "stored" / "format-1"
+DATA = Path(__file__).parents[2] / "data"
+
+
+@pytest.fixture(scope="module")
+def accra():
+    files = {"cases": DATA / "cases.csv", "population": DATA / "population.csv"}
+    return malariafit.fit_model("seirs_sei", data=files)
+
+
+def test_accra_converges_and_is_fitted_within_3_percent(accra):
+    fitted = accra.fitted()
+    assert accra.converged
+    assert np.abs(fitted["median"] / fitted["observed"] - 1).mean() < 0.03
+
+
+def test_a_posterior_opens_in_arviz_and_here(accra, tmp_path):
+    import arviz
+
+    accra.save(tmp_path / "posterior.nc")
+    stored = arviz.from_netcdf(tmp_path / "posterior.nc")
+    assert stored.posterior["r0_last"].shape == (4, 1024)
+    assert stored.prior["reporting"].shape[0] == 1
+    for group in (stored.posterior_predictive, stored.log_likelihood):
+        assert group["cases"].shape == (4, 1024, 12)
+    assert stored.observed_data["cases"].values[-1] == 928220
+    assert float(arviz.rhat(stored)["r0_last"]) <= 1.01
+    assert malariafit.open_posterior(tmp_path / "posterior.nc").summary().equals(accra.summary())
+
+
+def test_a_newer_format_or_another_file_is_refused_plainly(accra, tmp_path):
+    accra.save(tmp_path / "posterior.nc")
+    with h5netcdf.File(tmp_path / "posterior.nc", "a") as file:
+        file.attrs["format"] = 99
+    with pytest.raises(malariafit.InputError, match="Upgrade"):
+        malariafit.open_posterior(tmp_path / "posterior.nc")
+    with pytest.raises(malariafit.InputError, match="cannot be opened"):
+        malariafit.open_posterior(DATA / "cases.csv")
+
+
+def test_files_of_format_1_still_open_and_mean_the_same():
+    """These files must never be made again: they stand for what users have kept."""
+    from malariafit.config import load_plan
+
+    with h5netcdf.File(STORED / "posterior.nc") as file:
+        r0 = file["posterior/r0_last"][...].ravel()
+    draws = malariafit.open_posterior(STORED / "posterior.nc").draws()
+    assert draws["r0_last"].to_numpy() == pytest.approx(r0, rel=1e-3)
+    assert load_record(RunRecord, STORED / "run-00001.json").places["Greater Accra"].converged
+    assert load_plan(STORED / "config.yaml").config.scenarios[0].coverage == 0.5
+    assert malariafit.analyse_model(STORED / "model.yaml").r0 == pytest.approx(0.6785, abs=5e-5)

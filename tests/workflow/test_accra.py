@@ -1,0 +1,122 @@
+"""The workflow on the shipped data, with a built-in model and the manual's own. These tests share
+one project and run in order."""
+
+import json
+import re
+import subprocess
+from pathlib import Path
+
+import psutil
+import pytest
+from browsing import faults_in, needs_chromium
+from projects import SNAKEMAKE, Project
+
+FIT = "greater-accra/seirs_sei/transmission"
+CONFIG = "seed: 1\nmodels: [seirs_sei, ross_macdonald.yaml]\nsensitivity: {samples: 256}\n"
+HEADERS = {
+    "summary.csv": "location,model,trend,quantity,median,lower,upper",
+    "diagnostics.csv": "location,model,trend,rhat_max,ess_min,converged",
+    "forecast.csv": "model_id,reference_date,target,horizon,location,target_end_date,output_type,"
+    "output_type_id,value",
+    "backtest.csv": "location,forecaster,horizon,wis,relative_wis,coverage_95",
+    "scenarios.csv": "location,model,trend,scenario,quantity,median,lower,upper",
+    f"{FIT}/fitted.csv": "start,end,observed,median,lower,upper",
+    f"{FIT}/sobol.csv": "output,parameter,s1,s1_conf,st,st_conf",
+    f"{FIT}/prcc.csv": "output,parameter,prcc,lower,upper,p_value",
+}
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    made = Project(tmp_path_factory.mktemp("accra") / "my project", CONFIG)
+    manual = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```yaml\n(.*?)```", manual, re.S)
+    made.write("ross_macdonald.yaml", next(text for text in examples if "flows:" in text))
+    made.run()
+    return made
+
+
+def test_the_result_files_keep_the_contract(project):
+    for name, header in HEADERS.items():
+        table = project.table(name)
+        assert ",".join(table) == header and len(table), name
+    diagnostics = project.table("diagnostics.csv")
+    assert len(diagnostics) == 3 and diagnostics["converged"].all()
+    assert diagnostics["rhat_max"].max() <= 1.01 and diagnostics["ess_min"].min() >= 1000
+    quantities = set(project.table("summary.csv")["quantity"])
+    assert quantities >= {"r0_first", "r0_last", "prevalence_last", "reporting"}
+    optimum = json.loads((project.results / FIT / "least_squares.json").read_text())
+    assert len(optimum["start_costs"]) == 12 and optimum["standard_errors"]["r0_last"] > 0
+
+
+def test_sobol_follows_the_exponents_in_the_formula_for_r0(project):
+    total = project.table(f"{FIT}/sobol.csv").query("output == 'r0'").set_index("parameter")["st"]
+    assert total["biting_rate"] / total["p_to_human"] == pytest.approx(4, rel=0.2)
+    assert total["dummy"] == total["immunity_loss"] == 0
+
+
+def test_the_report_says_what_the_data_cannot(project):
+    text = project.text()
+    for words in ("rose by", "cannot choose", "none is ranked", "Laboratory testing", "0.68"):
+        assert words in text
+    assert not re.search(r"\bnan\b|\binf\b", text)
+    assert (project.results / "report.html").stat().st_size < 8e6
+
+
+@needs_chromium
+def test_every_page_is_sound_in_a_browser(project):
+    assert faults_in(sorted(project.results.rglob("report.html"))) == []
+
+
+def test_a_second_run_does_nothing_and_snakemakes_own_report_works(project):
+    assert "Nothing to be done" in project.run()
+    project.run("--report", "overview.html")
+    assert (project.folder / "overview.html").stat().st_size > 1e6
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("420115", "-420115", "line 4.*negative"),
+        ("2003", "2002", "line 5"),
+        ("420115", "many", "line 4.*many"),
+        (",cases,deaths", ",deaths", "column"),
+        (None, "", "empty"),
+    ],
+)
+def test_bad_data_stop_the_run_and_leave_the_report(project, old, new, expected):
+    good, report = (project.folder / "data/cases.csv").read_text(), project.text()
+    project.write("data/cases.csv", good.replace(old, new) if old else new)
+    said = project.run(succeeds=False)
+    project.write("data/cases.csv", good)
+    assert re.search(f"error: data.cases.csv.*{expected}", said) and "Traceback" not in said
+    assert project.text() == report
+
+
+def test_a_killed_run_on_one_core_ends_with_the_same_numbers(project, tmp_path):
+    other = Project(tmp_path / "other", "seed: 1\nmodels: [seirs_sei]\n")
+    target = f"results/{FIT}/fitted.csv"
+    command = [*SNAKEMAKE, target, "--cores", "1"]
+    with subprocess.Popen(command, cwd=other.folder, stderr=subprocess.PIPE, text=True) as running:
+        assert any("found the optimum" in line for line in running.stderr)
+        parent = psutil.Process(running.pid)
+        for process in [parent, *parent.children(recursive=True)]:
+            process.kill()
+    assert not other.fit_times()
+    other.run("--unlock")
+    other.run(target, "--rerun-incomplete", cores=1)
+    assert other.table(f"{FIT}/fitted.csv").equals(project.table(f"{FIT}/fitted.csv"))
+
+
+def test_a_new_year_refits_and_the_report_opens_with_what_changed(project):
+    before = project.fit_times()
+    project.write(
+        "config.yaml", "models: [seirs_sei]\ntrends: [transmission]\n" + CONFIG.splitlines()[2]
+    )
+    project.append("data/cases.csv", "Greater Accra,2012,1000000,7000\n")
+    project.append("data/population.csv", "Greater Accra,2012,4272559\n")
+    project.run()
+    assert project.fit_times() != before and len(project.table(f"{FIT}/fitted.csv")) == 13
+    opening = project.text().split("How much malaria")[0]
+    assert "1 row of cases added" in opening and "95% interval: 1 of 1" in opening
+    assert len(list((project.results / "history").iterdir())) == 2

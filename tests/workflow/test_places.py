@@ -1,0 +1,118 @@
+"""Several places, with awkward names. These tests share one project and run in order."""
+
+import openpyxl
+import pytest
+from browsing import faults_in, needs_chromium
+from projects import Project
+
+from malariafit.model.declaration import model_path
+
+CONFIG = """
+models: [own.yaml]
+trends: [transmission]
+scenarios: [{name: "=2+2", intervention: bed_nets, coverage: 20%}]
+forecast: {backtest_origins: 0}
+sensitivity: {samples: 64}
+"""
+FLAT = [5000, 5300, 4800, 5100, 4900, 5200, 4950, 5050]
+CASES = {
+    "../x": [90000, 71000, 60000, 45000, 38000, 29000, 24000, 18000],
+    "=1+1": FLAT,
+    "<b>x</b>": [2 * count for count in FLAT],
+}
+ACCRA = ("Accra", "thesis's R0", "Laboratory", "rose by")
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    made = Project(tmp_path_factory.mktemp("places") / "project", CONFIG)
+    made.write("own.yaml", model_path("sirs_si").read_text(encoding="utf-8"))
+    rows = [
+        f"{name},{2010 + n},{count}\n"
+        for name, counts in CASES.items()
+        for n, count in enumerate(counts)
+    ]
+    made.write("data/cases.csv", "location,period,cases\n" + "".join(rows) + "Short,2010,5\n")
+    people = [f"{name},2014,500000\n" for name in (*CASES, "Short")]
+    made.write("data/population.csv", "location,period,population\n" + "".join(people))
+    made.run()
+    return made
+
+
+def page_of(project, name):
+    pages = (path.relative_to(project.results) for path in project.results.glob("*/report.html"))
+    return next(page for page in pages if f"Malaria in {name}" in project.text(page))
+
+
+def test_names_stay_text_and_do_not_collide(project):
+    assert len({page_of(project, name) for name in CASES}) == 3
+    assert not (project.folder / "x").exists()
+    assert "<b>x</b>" not in (project.results / "report.html").read_text(encoding="utf-8")
+    assert set(project.table("summary.csv")["location"]) == {"../x", "'=1+1", "<b>x</b>"}
+    book = openpyxl.load_workbook(project.results / "tables.xlsx")
+    cells = [
+        cell for sheet in book for row in sheet for cell in row if cell.value in ("=1+1", "=2+2")
+    ]
+    assert cells and all(cell.data_type == "s" for cell in cells)
+
+
+def test_a_place_that_cannot_be_fitted_is_listed_with_its_reason(project):
+    assert "Short: It has counts for only 1" in project.text()
+
+
+def test_the_findings_follow_the_data(project):
+    falling, flat = (project.text(page_of(project, name)) for name in ("../x", "=1+1"))
+    assert "fell by" in falling and "no clear change" in flat
+    assert not [words for words in ACCRA if words in falling + flat]
+
+
+@needs_chromium
+def test_the_overview_is_sound_in_a_browser(project):
+    assert (
+        faults_in([project.results / "report.html", project.results / page_of(project, "<b>x</b>")])
+        == []
+    )
+
+
+def test_a_revised_row_refits_only_its_place(project):
+    before, cases = project.fit_times(), (project.folder / "data/cases.csv").read_text()
+    project.write("data/cases.csv", cases.replace("18000", "17000"))
+    project.run()
+    refitted = [path for path, time in project.fit_times().items() if time != before[path]]
+    assert [path.parents[2].name for path in refitted] == [page_of(project, "../x").parent.name]
+    assert "../x: 1 row of cases revised" in project.text()
+
+
+def test_report_and_sensitivity_settings_refit_nothing_and_a_changed_model_does(project):
+    project.write("config.yaml", CONFIG.replace("64", "128") + "report: {title: Ours}\n")
+    planned = project.run("--dry-run")
+    assert "rule sensitivity:" in planned and "rule fit:" not in planned
+    model = (project.folder / "own.yaml").read_text(encoding="utf-8")
+    project.write("own.yaml", model.replace("sigma: 0.3", "sigma: 0.35"))
+    assert "rule fit:" in project.run("--dry-run")
+
+
+def test_an_unconverged_fit_gives_a_warning_and_no_findings(project):
+    project.write("config.yaml", CONFIG + "locations: ['=1+1']\nmcmc: {max_steps: 30}\n")
+    project.run()
+    assert not project.table("diagnostics.csv")["converged"].any()
+    assert "has not converged" in project.text()[:200] and "How much malaria" not in project.text()
+
+
+def test_a_fit_that_cannot_be_made_is_reported_and_not_fatal(project):
+    project.write("data/surveys.csv", "location,period,positives,tested\n=1+1,2012,5,100\n")
+    surveys = "data: {surveys: {path: data/surveys.csv, quantity: anaemia}}\n"
+    project.write("config.yaml", CONFIG + "locations: ['=1+1']\n" + surveys)
+    project.run()
+    assert "could not be fitted: a survey measures 'anaemia'" in project.text()
+    assert project.table("summary.csv").empty
+
+
+def test_init_overwrites_nothing_and_a_mistyped_key_stops_the_run(project, capsys):
+    from malariafit.cli import main
+
+    assert main(["init", str(project.folder)]) == 1 and "already exists" in capsys.readouterr().err
+    project.write("config.yaml", "sead: 1\n")
+    said = project.run(succeeds=False)
+    assert "Did you mean 'seed'?" in said and "Traceback" not in said
+    assert (project.results / "report.html").exists()
