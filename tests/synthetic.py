@@ -55,7 +55,7 @@ def simulate(r0_at, periods, unit="Y", people=3e6, growth=0.03 / 365.25):
     run_in = 30 * 365.25
     start = people * np.exp(-growth * run_in) * np.array([0.9, 0.02, 0.01, 0.07, 3, 0.1, 0.1, 0, 0])
     path = solve_ivp(rates, (-run_in, edges[-1]), start, "LSODA", edges, rtol=1e-10, atol=1e-9).y
-    population = people * np.exp(growth * (np.arange(edges[-1] / 365) + 0.5) * 365.25)
+    population = people * np.exp(growth * (np.arange(round(edges[-1] / 365)) + 0.5) * 365.25)
     return np.diff(path[7]), np.diff(path[8]) / np.diff(edges), population.round()
 
 

@@ -42,7 +42,8 @@ def test_a_mistake_is_named_with_its_line_and_mend(tmp_path, text, expected):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_config_as_people_type_it(tmp_path, encoding):
-    text = "locations: [No, “Piñas”]  \r\nmodels: spitr\r\nparameters:\r\n  recovery: 1e-1\r\nmcmc:\r\n"
+    text = "locations: [No, “Piñas”]  \r\nmodels: spitr\r\n"
+    text += "parameters:\r\n  recovery: 1e-1\r\nmcmc:\r\n"
     config = plan_of(tmp_path, text, encoding).config
     assert config.locations == ("No", "Piñas") and config.parameters["recovery"].value == 0.1
 

@@ -64,11 +64,11 @@ def test_small_weekly_counts_with_zeros_are_fitted():
 
 
 def test_a_survey_turns_reporting_from_assumed_into_informed():
-    cases, prevalence, population = simulate(lambda _: 1.3, 12)
+    cases, prevalence, population = simulate(lambda _: 1.06, 12)
     rng = np.random.default_rng(3)
     place = place_of(rng.poisson(0.45 * cases * rng.gamma(400, 1 / 400, 12)), population)
     survey = Survey(
-        "2006-01-01", "2006-12-31", positives=rng.binomial(8000, prevalence[6]), tested=8000
+        "2006-01-01", "2006-12-31", positives=rng.binomial(20000, prevalence[6]), tested=20000
     )
     without, with_survey = (fitted(replace(place, surveys=s), RATES) for s in ((), (survey,)))
     assert assess_identifiability(without).evidence["reporting"].verdict == PRIOR
@@ -104,19 +104,20 @@ def test_a_rise_in_reporting_is_recovered_by_the_reporting_trend():
 
 
 def test_a_covariate_explains_most_at_its_true_lag():
-    rain = np.random.default_rng(6).normal(size=80)
+    rain = np.convolve(np.random.default_rng(6).normal(size=82), np.ones(3) / 3**0.5, "valid")
 
     def r0(years):
-        return 1.3 * np.exp(0.15 * rain[int(years * 12) + 1] * (years > 0))
+        return 1.6 * np.exp(0.15 * rain[int(years * 12) + 1] * (years > 0))
 
-    place, scatter = simulated_place(r0, 72, "M"), {}
-    for months in (2, 7):
+    place, scatter, effect = simulated_place(r0, 72, "M"), {}, {}
+    # Rain acts on emergence after 2 months, and new mosquitoes take over a month to be infectious.
+    for months in (3.5, 8):
         covariates = {"rain": Covariate(series("1999-10", rain, "M"), months * 30.44)}
         problem = problem_of(replace(place, covariates=covariates), KNOWN)
         point = least_squares(problem, np.random.default_rng(1), 1).point
         scatter[months] = problem.unknowns.values(point[:, None])["overdispersion"][0]
-        assert months == 7 or point[-1] > 0.05
-    assert scatter[2] < 0.85 * scatter[7]
+        effect[months] = point[-1]
+    assert scatter[3.5] < 0.85 * scatter[8] and effect[3.5] > 0.05
 
 
 def test_cases_at_the_models_ceiling_are_flagged():

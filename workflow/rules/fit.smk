@@ -1,7 +1,8 @@
 rule fit:
     input:
         data=ingested(place_data),
-        solver=ancient("results/models/{model}/solver.txt"),
+        # Not ancient(): Snakemake would then skip this job's params whenever the solver is remade.
+        solver="results/models/{model}/solver.txt",
     output:
         multiext(FIT + "/", "least_squares.json", "posterior.nc", "fitted.csv", "assessment.json"),
     log:

@@ -4,7 +4,7 @@ PARTS = 8
 rule calibration_part:
     input:
         data=lambda wildcards: place_data(locations()[0]).as_posix(),
-        solver=ancient(f"results/models/{PLAN.fits[0][0]}/solver.txt"),
+        solver=f"results/models/{PLAN.fits[0][0]}/solver.txt",
     output:
         "results/validation/parts/{likelihood}-{part}.json",
     log:

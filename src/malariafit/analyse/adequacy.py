@@ -39,6 +39,7 @@ class Adequacy:
     log_variance_explained: Number
     autocorrelation: Number  # of the residuals, at lag 1
     ceiling: Ceiling
+    last_year_cases: Number  # as the model expects them to be reported
 
     @property
     def autocorrelated(self) -> bool:
@@ -69,6 +70,7 @@ def check_adequacy(fit: Fit) -> Adequacy:
         log_variance_explained=1 - unexplained / logs.var() if np.ptp(logs) else np.nan,
         autocorrelation=np.nansum(centred[1:] * centred[:-1]) / np.nansum(centred**2),
         ceiling=_ceiling(fit),
+        last_year_cases=mean[-problem.place.cases.per_year :].sum(),
     )
 
 

@@ -46,6 +46,8 @@ def trial(
     made = simulate_place(problem, truth, rng)
     if control:
         made = replace(made, priors={**made.priors, "overdispersion": Prior(value=WRONG_SCATTER)})
+        # A gross misfit can be slow to sample, and the control is not worth that wait.
+        settings = settings.model_copy(update={"max_steps": min(settings.max_steps, 1500)})
     fit = fit_problem(made, int(rng.integers(2**31)), settings)
     true = quantities_at(problem, truth)
     varying = [name for name in QUANTITIES if np.ptp(fit.quantities[name])]

@@ -6,6 +6,7 @@ from malariafit.report import words
 POOR_COVERAGE = 0.85
 # Beyond this coefficient of variation, the curve says little about any one period.
 WIDE_SCATTER = 0.75
+FEW_CASES = 100
 
 
 def label(model: str, trend: str) -> str:
@@ -28,6 +29,12 @@ def cautions(found: Assessment) -> list[str]:
             f"per person a year: {ceiling.prior_ruled_out:.0%} of the assumed values cannot "
             "produce so many. The fit has had to bend the biological rates or the reporting "
             "share, or fall short of the data, so its R0 is not to be trusted."
+        )
+    if adequacy.last_year_cases < FEW_CASES:
+        said.append(
+            f"The last year has fewer than {FEW_CASES} reported cases. So few may be imported or "
+            "come by chance, and the model allows for neither. Its R0 then says only whether the "
+            "counts were rising or falling, and not whether malaria is spreading locally."
         )
     if adequacy.coverage < POOR_COVERAGE:
         said.append(f"The model's 95% band holds only {adequacy.coverage:.0%} of the counts.")
