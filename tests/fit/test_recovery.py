@@ -136,6 +136,8 @@ def test_the_likelihoods_are_scipys():
     assert found == pytest.approx(
         stats.nbinom.logpmf([0, 3, 900], 16, 16 / (16 + mean[[0, 1, 3], 0]))
     )
+    nearly_poisson = Counts.of(counts).log_likelihood(mean, np.array([1e-9]))[:, 0]
+    assert nearly_poisson == pytest.approx(stats.poisson.logpmf([0, 3, 900], mean[[0, 1, 3], 0]))
     lower, upper = stats.binomtest(120, 1000).proportion_ci(method="wilson")
     day = "2000-01-01"
     surveys = (

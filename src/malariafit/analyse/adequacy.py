@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariafit.analyse.records import Number, Numbers, band
+from malariafit.analyse.records import Numbers, band
 from malariafit.analyse.summaries import yearly_rate
 from malariafit.fit.exposure import MAX_FORCE
 from malariafit.fit.fitting import Fit
+from malariafit.fit.number import Number
 from malariafit.fit.quantities import per_person_year
 from malariafit.read.place import YEAR_DAYS, Array
 

@@ -53,7 +53,8 @@ def trace_course(fit: Fit) -> Course:
 def periodic_quantities(fit: Fit) -> dict[str, Array]:
     """Draws of the periodic R0, as if the first or the last year repeated. Seasonal fits only."""
     problem, design = fit.problem, fit.problem.design
-    if problem.place.cases.per_year == 1 or not design.waves.size:
+    cases = problem.place.cases
+    if not 1 < cases.per_year <= len(cases) or not design.waves.size:
         return {}
     solution, found = fit.some_solutions(DRAWS // 2), {}
     for when, weights in (("first", design.first_year), ("last", design.years[-1])):

@@ -20,6 +20,7 @@ class PlaceRecord:
     converged: bool
     estimates: dict[str, Numbers]
     forecast: list[dict[str, Any]]  # forecast.csv's rows for the ensemble's median and 95% bounds
+    cautions: int = 0
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from malariafit.analyse.profile import Profile, Profiler
-from malariafit.analyse.records import Number
 from malariafit.fit.fitting import Fit
+from malariafit.fit.number import Number
 from malariafit.read.place import Array
 
 INFORMED, PARTLY, PRIOR = "informed by the data", "partly informed", "set by the prior"

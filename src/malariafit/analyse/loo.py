@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logsumexp
 
-from malariafit.analyse.records import Number, Numbers
+from malariafit.analyse.records import Numbers
 from malariafit.fit import arviz_bridge
 from malariafit.fit.fitting import Fit, fit_problem, predict
+from malariafit.fit.number import Number
 from malariafit.fit.settings import McmcSettings
 
 RELIABLE_K = 0.7
@@ -63,8 +64,12 @@ class Gap:
     reliable: bool
 
     @property
+    def large(self) -> bool:
+        return -self.difference > max(SMALL_DIFFERENCE, 2 * self.error)
+
+    @property
     def clear(self) -> bool:
-        return self.reliable and -self.difference > max(SMALL_DIFFERENCE, 2 * self.error)
+        return self.reliable and self.large
 
 
 def gaps(scores: Mapping[str, Loo]) -> dict[str, Gap]:

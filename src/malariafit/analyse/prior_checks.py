@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from malariafit.analyse.records import Number, Numbers, band
+from malariafit.analyse.records import Numbers, band
 from malariafit.fit import arviz_bridge
 from malariafit.fit.fitting import Fit, predict
+from malariafit.fit.number import Number
 from malariafit.fit.quantities import r0_over
 from malariafit.model.prior import Prior
 from malariafit.read.place import Array

@@ -36,9 +36,22 @@ class Profiler:
         self.centre = np.median(fit.points, axis=1)
         self.free = np.arange(unknowns.scales, len(unknowns))
         self.bound = np.maximum(bounds(fit.problem, _FREEDOM), np.abs(self.centre) + 1)
-        self.best, self.lowest = self._minimise(self.centre, self.free)
+        self.best, self.lowest = self._search(self.centre, self.free, 0, 1e-3)
 
     def _minimise(self, start: Array, free: np.ndarray, r0: float = 0) -> tuple[Array, float]:
+        """A stalled search would pass for evidence, so a poor fit is tried again from the
+        centre."""
+        first = self._search(start, free, r0, 1e-3)
+        if first[1] < self.lowest + CHI_SQUARED_95:
+            return first
+        afresh = start.copy()
+        afresh[free] = self.centre[free]
+        tries = [self._search(point, free, r0, 1e-5) for point in (first[0], afresh)]
+        return min(tries, key=lambda found: np.nan_to_num(found[1], nan=np.inf))
+
+    def _search(
+        self, start: Array, free: np.ndarray, r0: float, tolerance: float
+    ) -> tuple[Array, float]:
         problem = self.problem
 
         def residuals(points: Array) -> Array:
@@ -49,7 +62,7 @@ class Profiler:
                 parts.append(np.log(found / r0) / (0.05 * self._r0_spread))
             return np.vstack([*parts, _RIDGE * (points - self.centre[:, None])])
 
-        point, cost = minimise(residuals, start, free, self.bound, 1e-3)
+        point, cost = minimise(residuals, start, free, self.bound, tolerance)
         return point, 2 * cost
 
     @cached_property

@@ -4,13 +4,11 @@ from pathlib import Path
 from typing import Annotated, TypeVar
 
 import numpy as np
-from pydantic import BeforeValidator, PlainValidator, TypeAdapter
+from pydantic import PlainValidator, TypeAdapter
 
 from malariafit.files import read_json
 from malariafit.read.place import Array
 
-# JSON has no NaN, so null stands for it.
-Number = Annotated[float, BeforeValidator(lambda value: np.nan if value is None else value)]
 Numbers = Annotated[Array, PlainValidator(lambda values: np.array(values, dtype=float))]
 Record = TypeVar("Record")
 

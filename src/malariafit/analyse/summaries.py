@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from malariafit.read.place import YEAR_DAYS, Array, Place, Series, day_number
+from malariafit.read.place import YEAR_DAYS, Array, Place, Series
 
 
 def last_year_cases(cases: Series) -> tuple[float, bool]:
     """The cases reported in the last year, and whether every period of it has a count."""
     values = cases.value[-cases.per_year :]
-    return float(np.nansum(values)), bool(np.isfinite(values).sum() == cases.per_year)
+    return float(np.nansum(values)), bool(np.isfinite(values).all())
 
 
 def true_cases(place: Place, incidence: Array) -> Array:
-    """Cases in the last year, from cases per person."""
-    return incidence * place.people(day_number(place.cases.end[-1:]) + 1 - YEAR_DAYS / 2)[0]
+    """Cases over the periods that `last_year_cases` counts, from cases per person per year."""
+    last = place.cases.select(slice(-place.cases.per_year, None))
+    return incidence * (place.people(last.middle) @ last.days) / YEAR_DAYS
 
 
 def yearly_rate(place: Place, series: Series) -> Array:

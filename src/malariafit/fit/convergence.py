@@ -6,16 +6,17 @@ import numpy as np
 from scipy import fft
 
 from malariafit.fit import arviz_bridge
+from malariafit.fit.number import Number
 from malariafit.fit.settings import McmcSettings
 from malariafit.read.place import Array
 
 
 @dataclass(frozen=True)
 class Convergence:
-    rhat_max: float
-    ess_bulk_min: float
-    ess_tail_min: float
-    autocorrelation_time: float  # the longest, in steps
+    rhat_max: Number
+    ess_bulk_min: Number
+    ess_tail_min: Number
+    autocorrelation_time: Number  # the longest, in steps
     kept_steps: int
     total_steps: int
     walkers: int  # in each ensemble

@@ -36,7 +36,8 @@ class Knee:
 
     @classmethod
     def learn(cls, first: Array, second: Array) -> "Knee":
-        along = np.linspace(*np.quantile(first, [0.002, 0.998]), 24)
+        low, high = np.quantile(first, [0.002, 0.998])
+        along = np.linspace(low, high, 24)
         weights = np.exp(-(((first - along[:, None]) / (0.2 * first.std())) ** 2))
         # Where draws are few, the overall centre and width take over.
         weights += 20 / len(first)

@@ -17,7 +17,7 @@ _STRANDED_WEIGHTS = np.array([0.15, 0.1, 0.2, 0.25, 0.2, 0.1])
 
 
 class TransportMove(emcee.moves.Move):
-    """The Student-t preconditioned Crank-Nicolson step of Grumitt, Karamanis and Seljak (2024).
+    """The Student-t preconditioned Crank-Nicolson (t-pCN) step.
 
     It leaves a t distribution unchanged, so Metropolis-Hastings has only to correct for the gap
     between that and the posterior. A poor map makes the move slow, never wrong.

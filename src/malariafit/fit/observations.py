@@ -25,7 +25,8 @@ class Counts:
 
     def log_likelihood(self, mean: Array, scatter: Array) -> Array:
         count, mean, size = self.observed, mean[self.rows] + _TINY, scatter**-2
-        ways = special.gammaln(count + size) - special.gammaln(size) - special.gammaln(count + 1)
+        # A difference of two log-gammas would lose every digit as the scatter nears zero.
+        ways = -special.betaln(count + 1, size) - np.log(count + size)
         return ways + count * np.log(mean / (mean + size)) - size * np.log1p(mean / size)
 
     def stabilised(self, mean: Array, scatter: Array) -> Array:

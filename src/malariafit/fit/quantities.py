@@ -33,7 +33,7 @@ def headline(problem: Problem, solution: Solution) -> dict[str, Array]:
         incidence = found[f"incidence_{when}"] = per_person_year(problem, cases, weights)
         found[f"mosquito_density_{when}"] = weights @ solution.density
         found[f"reporting_{when}"] = per_person_year(problem, reported, weights) / incidence
-    if back := min(RECENT_YEARS, len(design.years) - 1):
+    if problem.trend != "none" and (back := min(RECENT_YEARS, len(design.years) - 1)):
         for name, flow in (("incidence_change", cases), ("reported_change", reported)):
             before, after = per_person_year(problem, flow, design.years[[-1 - back, -1]])
             found[name] = (after / before) ** (1 / back) - 1

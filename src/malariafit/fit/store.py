@@ -6,6 +6,7 @@ from typing import Any
 
 import h5netcdf
 import numpy as np
+from pydantic import TypeAdapter
 
 from malariafit import __version__
 from malariafit.errors import FitError, InputError
@@ -132,8 +133,7 @@ def load_fit(path: str | Path) -> Fit:
     point, covariance, costs = (
         np.array(record["optimum"][key], dtype=float) for key in ("point", "covariance", "costs")
     )
-    run: Any = {k: np.nan if v is None else v for k, v in record["convergence"].items()}
-    convergence = Convergence(**run)
+    convergence = TypeAdapter(Convergence).validate_python(record["convergence"])
     draws = draws.reshape(len(draws), convergence.walkers, -1, draws.shape[-1])
     optimum = Optimum(point, covariance, costs.tolist())
     return Fit(problem, record["seed"], optimum, draws, convergence, trace)

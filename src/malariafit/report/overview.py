@@ -37,12 +37,14 @@ def overview(
         changes = [
             place["reported_change"] for place in sound.values() if "reported_change" in place
         ]
+        rising, falling = sum(band[1] > 0 for band in changes), sum(band[2] < 0 for band in changes)
+        trends = (
+            f" Reported cases per person were lately rising in {rising} and falling in {falling}."
+        )
         lead += [
             paragraph(
                 f"In each one's last year, estimated true cases per 1,000 people run from {low} in "
-                f"{order[0]} to {high} in {order[-1]}. Reported cases per person were lately "
-                f"rising in {sum(band[1] > 0 for band in changes)} and falling in "
-                f"{sum(band[2] < 0 for band in changes)}."
+                f"{order[0]} to {high} in {order[-1]}.{trends * bool(changes)}"
             ),
             paragraph(
                 "These figures rest on an assumed share of cases being reported, so a difference "
@@ -50,10 +52,14 @@ def overview(
                 "what would help most there, and how sure we are."
             ),
         ]
+    if doubtful := sum(place.cautions > 0 for place in fitted.values()):
+        text = f"Places whose fit comes with a caution: {doubtful}. Read their pages before use."
+        lead.append(warning(text))
     table = pd.DataFrame(
         {
             "Place": name,
             "Converged": place.converged,
+            "Cautions": place.cautions,
             "R0": words.interval(place.estimates["r0_last"], words.r0),
             "Prevalence": words.interval(place.estimates["prevalence_last"], words.percent),
             "True cases per 1,000": words.interval(1000 * place.estimates["incidence_last"]),
@@ -76,8 +82,11 @@ def overview(
             np.array([fitted[n].estimates[key] for n in part])
             for key in ("r0_last", "prevalence_last")
         )
-        figure = estimates_figure(part, next(bands), next(bands), [n in sound for n in part])
+        figure = estimates_figure(
+            part, next(bands), next(bands), [n in sound and not fitted[n].cautions for n in part]
+        )
         text = "Places from the highest prevalence down. Overlapping intervals give no clear order."
+        text += " Grey places have not converged, or have a caution on their page."
         alt = "Intervals for R0 and prevalence in each place."
         blocks.append(assets.figure(f"overview_{first // CHART_ROWS + 1}", figure, text, alt))
     return lead, [Section("Overview", blocks), pages]

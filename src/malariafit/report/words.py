@@ -69,5 +69,7 @@ def last_year(series: Series) -> str:
     """The year that `r0_last` and its like describe."""
     if series.per_year == 1:
         return period(series, -1)
+    if len(series) < series.per_year:
+        return f"{period(series, 0)} to {period(series, -1)}"
     end = series.end[-1].item()
     return str(end.year) if (end.month, end.day) == (12, 31) else f"the year to {end:%B %Y}"

@@ -160,6 +160,8 @@ def _fit_rows(name: str, loaded: "dict[Any, Assessment | str]") -> dict[str, lis
 def _record(
     data: Place, fit: str, primary: "Assessment | str", forecast: list[dict[str, Any]]
 ) -> PlaceRecord:
+    from malariafit.report.fit.cautions import cautions
+
     series = {name: getattr(data, name) for name in ("cases", "population", "deaths", "tests")}
     series |= {f"covariate {name}": covariate.series for name, covariate in data.covariates.items()}
     rows = {
@@ -169,7 +171,11 @@ def _record(
         for kind, s in series.items()
         if s
     }
-    rows["surveys"] = {f"{s.start}/{s.end}": s.positives or s.share or 0.0 for s in data.surveys}
+    for survey in data.surveys:
+        for part in ("positives", "tested", "share", "lower", "upper"):
+            if (value := getattr(survey, part)) is not None:
+                kind = f"{survey.quantity} surveys ({part})"
+                rows.setdefault(kind, {})[f"{survey.start}/{survey.end}"] = value
     kept = [
         r
         for r in forecast
@@ -178,4 +184,6 @@ def _record(
     if isinstance(primary, str):
         return PlaceRecord(rows, fit, False, {}, kept)
     estimates = {name: primary.bands[name] for name in TRACKED if name in primary.bands}
-    return PlaceRecord(rows, fit, primary.convergence.converged, estimates, kept)
+    return PlaceRecord(
+        rows, fit, primary.convergence.converged, estimates, kept, len(cautions(primary))
+    )

@@ -46,10 +46,9 @@ def main_report(plan: Plan) -> None:
     for key, table in tables.items():
         write_csv(RESULTS / f"{key}.csv", table)
 
-    settings = digest([plan.fit_digest(model) for model in plan.models], plan.fits, config.forecast)
-    inputs = digest(
-        settings, [(name, record.rows) for name, record in records.items()], config.data
-    )
+    fits = [plan.fit_digest(model) for model in plan.models]
+    settings = digest(fits, plan.fits, config.forecast, config.data)
+    inputs = digest(settings, [digest(read_json(place_data(slug))) for slug in slugs.values()])
     now, before = record_run(RESULTS / "history", inputs, settings, records)
     checks = {
         name: check_previous(before.places[name].forecast, Place.load(place_data(slug)).cases)

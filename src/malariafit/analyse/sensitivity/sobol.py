@@ -22,6 +22,9 @@ class Sobol:
     first: Numbers
     total: Numbers
     second: list[tuple[str, str, float, float]]
+    # SALib's estimators give an unused input exactly 0. This is the index that it would get from
+    # chance alone: the correlation between the outputs of the two independent samples.
+    noise_floor: float
 
     @property
     def widest(self) -> float:
@@ -58,8 +61,9 @@ def sobol_indices(
     if np.ptp(output) <= 1e-12 * np.abs(output).max():
         return None
     size = len(ranges)
+    runs = output.reshape(-1, 2 * size + 2)
     if not second_order:  # The design for the lower orders is a part of the whole.
-        output = output.reshape(-1, 2 * size + 2)[:, [*range(size + 1), -1]].ravel()
+        output = runs[:, [*range(size + 1), -1]].ravel()
     found = analyze(
         _problem(ranges), output, calc_second_order=second_order, num_resamples=50, seed=_seed(rng)
     )
@@ -68,4 +72,5 @@ def sobol_indices(
         np.array([found["S1"], found["S1_conf"]]),
         np.array([found["ST"], found["ST_conf"]]),
         [(a, b, found["S2"][i, j], found["S2_conf"][i, j]) for (i, a), (j, b) in pairs],
+        float(np.nan_to_num(abs(np.corrcoef(runs[:, 0], runs[:, -1])[0, 1]))),
     )

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariafit.analyse.records import Number
 from malariafit.analyse.sensitivity.prcc import Prcc, latin_hypercube, prcc
 from malariafit.analyse.sensitivity.settings import SensitivitySettings
 from malariafit.analyse.sensitivity.sobol import Sobol, sobol_design, sobol_indices
 from malariafit.fit.fitting import Fit, in_batches
+from malariafit.fit.number import Number
 from malariafit.model.declaration import DRIVER
 from malariafit.read.place import Array
 
@@ -29,11 +29,11 @@ class Sensitivity:
     share_r0_below_1: Number
 
     def strongest(self, output: str) -> list[str]:
-        """The inputs whose total index stands clear of the dummy's, largest first."""
+        """The inputs whose total index stands clear of the noise floor, largest first."""
         if output not in self.sobol:
             return []
         names, (index, reach) = list(self.ranges), self.sobol[output].total
-        floor = (index + reach)[names.index(DUMMY)]
+        floor = self.sobol[output].noise_floor
         return [names[n] for n in np.argsort(-index) if index[n] - reach[n] > floor]
 
 

@@ -77,7 +77,7 @@ interventions:
   vaccination: {p_to_human: p_to_human * (1 - effect)}
 parameters:
   biting_rate:
-    {symbol: a, unit: per day, meaning: bites on people by one mosquito,
+    {symbol: a, unit: per day, meaning: rate at which a mosquito bites people,
      default: 0.4, prior: lognormal, sigma: 0.3,
      source: Oppong Ankomah (2012); spread assumed}
   p_to_human:

@@ -36,6 +36,8 @@ def cautions(found: Assessment) -> list[str]:
             "come by chance, and the model allows for neither. Its R0 then says only whether the "
             "counts were rising or falling, and not whether malaria is spreading locally."
         )
+    if found.setup.harmonics and len(found.course.year_days) < 2:
+        said.append("With under two years of data, the season cannot be told from the trend.")
     if adequacy.coverage < POOR_COVERAGE:
         said.append(f"The model's 95% band holds only {adequacy.coverage:.0%} of the counts.")
     if (scatter := found.bands["overdispersion"][0]) > WIDE_SCATTER:

@@ -89,8 +89,9 @@ def data_section(found: Assessment, assets: Assets) -> Section:
         assets.figure(
             "profiles",
             posterior_figures.profiles(found),
-            "Profile likelihoods, with no priors, capped at 12. Values above the dashed line are "
-            "ruled out by the data at 95%; a flat line means that any value fits as well.",
+            "Profile likelihoods, with no priors but the model's ceiling, capped at 12. Values "
+            "above the dashed line are ruled out by the data at 95%; a flat line means that any "
+            "value fits as well.",
             "Line charts of the loss of fit as R0 and each parameter are moved.",
         ),
     ]

@@ -53,6 +53,7 @@ def _side_by_side(study: Sensitivity, method: str) -> Figure:
                 rows + side, index, 0.4, xerr=reach, color=colour, label=label, error_kw={"lw": 0.8}
             )
         axes.set(yticks=rows, yticklabels=labels, ylim=(len(rows) - 0.5, -0.5))
+        axes.axvline(sobol.noise_floor, color=BLACK, linestyle=":", linewidth=1)
         axes.set_xlabel("Share of variance")
     if method == "sobol":
         figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
@@ -111,7 +112,8 @@ def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
             f"with {study.samples:,} base samples. R0 was below 1 in {study.share_r0_below_1:.0%} "
             "of the runs, and the equilibrium prevalence is zero in those. This shows what would "
             "change malaria if it changed; it is not the uncertainty of the estimates. The input "
-            f"called {DUMMY} does nothing, so its bars show the noise floor."
+            f"called {DUMMY} does nothing. Its PRCC, and the dotted line that chance alone would "
+            "give it in the Sobol chart, show the noise floor."
         ),
         paragraph(" ".join(drivers(study, output) for output in OUTPUTS)),
         *_verdicts(study),

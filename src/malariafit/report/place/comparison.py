@@ -44,9 +44,12 @@ def _verdict(fits: dict[str, Assessment], behind: dict[str, Gap]) -> str:
             f"These predict clearly worse than the highest score, {rule}: {words.listing(worse)}."
         )
         text += " The data cannot separate the rest." * (len(behind) - len(worse) > 1)
+    elif worse := [name for name, gap in behind.items() if gap.large]:
+        text = f"These score lower than the highest, {rule}: {words.listing(worse)}."
+        text += " The highest score is not reliable, so that is a hint and not a ranking."
     else:
         text = "The data cannot separate these fits, so none is ranked."
-        text += f" None is reliably behind {rule}."
+        text += f" None is behind {rule}."
     if most := max(fit.loo.unreliable for fit in fits.values()):
         count = len(next(iter(fits.values())).loo.pointwise)
         text += (

@@ -41,6 +41,9 @@ def lead(
         ("How sure are we?", _certainty(primary)),
     ]
     blocks += [warning(text) for text in cautions(primary)]
+    if strained := [fit.model for fit in others if fit.adequacy.ceiling.pressed]:
+        text = f"The cases press on the ceiling of {words.listing(strained)}, so the ranges across"
+        blocks.append(warning(f"{text} models include a strained fit."))
     reading = "Figures in brackets are 95% intervals: given the model and its assumptions, the "
     reading += "truth lies inside with a chance of 19 in 20."
     return [*blocks, answers([pair for pair in pairs if pair[1]]), paragraph(reading)]
@@ -53,16 +56,18 @@ def _across(fits: Sequence[Assessment], quantity: str) -> tuple[float, float]:
 
 def _how_much(place: Place, primary: Assessment, others: Sequence[Assessment]) -> str:
     reported, complete = last_year_cases(place.cases)
+    whole = "" if complete else " in all"
     text = (
         f"In {words.last_year(place.cases)}, {reported:,.0f} cases were reported"
-        f"{'' if complete else ' (for part of the year)'}. Allowing for those that go unreported, "
-        f"there were about {words.interval(true_cases(place, primary.bands['incidence_last']))}. "
-        "The share of people infectious at a time (prevalence) was "
+        f"{'' if complete else ', with some periods missing'}. Allowing for those that go "
+        "unreported, there were about "
+        f"{words.interval(true_cases(place, primary.bands['incidence_last']))}{whole}. The share "
+        "of people infectious at a time (prevalence) was "
         f"{words.interval(primary.bands['prevalence_last'], words.percent)}."
     )
     if others:
         low, high = map(words.percent, _across([primary, *others], "prevalence_last"))
-        text += f" Across {len(others) + 1} models it is {low} to {high}."
+        text += f" Across {len(others) + 1} models the middle estimate is {low} to {high}."
     return text
 
 
@@ -87,20 +92,18 @@ def _direction(fits: Sequence[Assessment]) -> str:
             f" Allowing for the tests done, true cases {change(first.bands['incidence_change'])}."
         )
     if len(by_trend) == 1:
-        assumed = words.TRENDS[first.trend]
-        return f"{text} This fit assumes that {assumed}; the other explanation was not tested."
+        text += f" Of two explanations, this assumes that {words.TRENDS[first.trend]}; "
+        return f"{text}the other has no converged fit here."
     shares = (by_trend["reporting"].bands[f"reporting_{end}"][0] for end in ("first", "last"))
     text += (
         " Either malaria itself followed the reports, or it stayed level while the share reported "
         f"went from about {' to '.join(map(words.percent, shares))} over the whole series."
     )
     behind = gaps({trend: fit.loo for trend, fit in by_trend.items()})
-    if kept := [
-        trend
-        for trend in behind
-        if not behind[trend].clear and any(g.clear for g in behind.values())
-    ]:
-        return f"{text} The cases are better predicted if {words.TRENDS[kept[0]]}."
+    if worse := [gap for gap in behind.values() if gap.large]:
+        better = words.TRENDS[next(trend for trend, gap in behind.items() if not gap.large)]
+        doubt = "" if worse[0].reliable else ", though that comparison is not reliable"
+        return f"{text} The cases are better predicted if {better}{doubt}."
     return f"{text} The case counts cannot choose between the two."
 
 
@@ -119,7 +122,7 @@ def _spread(explanations: Sequence[Assessment], others: Sequence[Assessment]) ->
         text += f" Allowing for the seasons, {'the first' if several else 'it'} is {periodic}."
     if others:
         low, high = map(words.r0, _across([primary, *others], "r0_last"))
-        text += f" Across {len(others) + 1} models it is {low} to {high}."
+        text += f" Across {len(others) + 1} models the middle estimate is {low} to {high}."
     return text
 
 
@@ -134,19 +137,14 @@ def _levers(primary: Assessment, study: Sensitivity | None) -> str:
 
 
 def _certainty(primary: Assessment) -> str:
-    evidence, share = primary.identifiability.evidence, primary.bands["reporting"]
-    if "reporting" not in evidence:
-        basis = (
-            f"The figures take it as known that {words.percent(share[0])} of cases are reported."
-        )
-    else:
-        how = {
-            PRIOR: "is an assumption",
-            PARTLY: "is partly an assumption",
-            INFORMED: "comes from the data",
-        }
-        basis = (
-            "The figures rest on the share of cases reported, "
-            f"{words.interval(share, words.percent)}, which {how[evidence['reporting'].verdict]}."
-        )
+    evidence, share = primary.identifiability.evidence, primary.bands["reporting_last"]
+    how = {
+        PRIOR: "is an assumption",
+        PARTLY: "is partly an assumption",
+        INFORMED: "comes from the data",
+    }
+    fixed = "reporting" not in evidence
+    shown = words.percent(share[0]) if fixed else words.interval(share, words.percent)
+    origin = "follows from the config" if fixed else how[evidence["reporting"].verdict]
+    basis = f"The figures rest on the share of cases reported, {shown}, which {origin}."
     return f"{basis} {_R0_VERDICTS[evidence['r0_last'].verdict]} {best_measurement(primary)}"

@@ -42,6 +42,8 @@ def methods_section(place: Place, fits: Sequence[Assessment], config: Config) ->
             f"The trend was a natural cubic spline on {setup.knots} evenly spaced knots, whose "
             "changes followed a first-order autoregression with a fitted standard deviation."
         )
+    if any(fit.trend == "reporting" for fit in fits):
+        model.append("Where reporting changed, its prior applied to the year when it was highest.")
     if setup.harmonics:
         model.append(f"The season had {setup.harmonics} harmonics on the log scale.")
     for name, covariate in place.covariates.items():
