@@ -80,7 +80,7 @@ def test_a_second_run_does_nothing_and_snakemakes_own_report_works(project):
         ("420115", "-420115", "line 4.*negative"),
         ("2003", "2002", "line 5"),
         ("420115", "many", "line 4.*many"),
-        (",cases,deaths", ",deaths", "column"),
+        (",cases,deaths", ",tests,deaths", "line 1.*no 'cases' column"),
         (None, "", "empty"),
     ],
 )

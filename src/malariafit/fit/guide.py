@@ -23,7 +23,7 @@ RUNS = 1024
 
 def _quadratic(scores: Array) -> Array:
     scores = np.hstack([np.ones((len(scores), 1)), scores])
-    return (scores[:, :, None] * scores[:, None, :]).reshape(len(scores), -1)
+    return (scores[:, :, None] * scores[:, None, :]).reshape(-1, scores.shape[1] ** 2)
 
 
 def _closest_fit(problem: Problem, optimum: Optimum) -> Array:

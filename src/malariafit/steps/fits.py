@@ -50,7 +50,7 @@ def fit(plan: Plan, slug: str, model: str, trend: Trend) -> None:
     try:
         found = fit_problem(problem, plan.config.seed, plan.config.mcmc, progress)
         assessment = assess(found, plan.config.mcmc)
-    except NUMERICAL as failure:
+    except (*NUMERICAL, ValueError) as failure:  # SciPy's way to refuse a degenerate problem
         progress(f"not fitted: {failure}")
         save_failure(str(failure), folder / "posterior.nc")
         write_csv(folder / "fitted.csv", pd.DataFrame(columns=COLUMNS["fitted"]))
