@@ -13,6 +13,12 @@ from benchmarks.workflow import SINGLE
 YEARS = np.arange(2010, 2022)
 # The allowance for timing noise, and for places that differ in how hard they are to fit.
 SLACK = 1.25
+# Every rule runs, but the analyses after the fit are cut short, so that 100 places take minutes.
+SETTINGS = SINGLE | {
+    "sensitivity": {"samples": 64},
+    "forecast": {"backtest_origins": 0},
+    "scenarios": [],
+}
 
 
 def _write_places(data: Path, count: int) -> None:
@@ -60,7 +66,7 @@ def report(options: Namespace) -> None:
             "results/models/seirs_sei/solver.txt"
         )
         for size in sorted(set(options.sizes)):
-            project = Project(root / f"places-{size}", root / "caches", **SINGLE)
+            project = Project(root / f"places-{size}", root / "caches", **SETTINGS)
             _write_places(project.folder / "data", size)
             run = runs[size] = project.run()
             cpu = sum(job.cpu_seconds for job in run.jobs)
@@ -70,6 +76,7 @@ def report(options: Namespace) -> None:
 
     say("## Scaling")
     say(f"Synthetic places with {len(YEARS)} annual counts; one model, compiled, and one trend.")
+    say("Sensitivity has 64 base samples; there are no backtests or scenarios.")
     header = ["Places", "Converged", "Jobs", "Seconds", "Seconds a place", "CPU seconds a place"]
     table([*header, "Largest job, MB", "Snakemake, MB"], rows)
     if len(runs) > 1:
