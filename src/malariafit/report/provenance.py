@@ -1,6 +1,7 @@
 """What went into a run, so that it can be repeated."""
 
 import platform
+import re
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 
@@ -40,6 +41,7 @@ def provenance(
     inputs = [*hashes.items(), *((f"model {name}", m.digest) for name, m in plan.models.items())]
     versions = ", ".join(f"{package} {version(package)}" for package in PACKAGES)
     config = yaml.dump(plan.given, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    config = re.sub(r"'([0-9.]+|true|false)'", r"\1", config)  # they were read as text
     blocks = [
         paragraph(
             f"These inputs were first run on {run.time}, with seed {plan.config.seed}, by "

@@ -92,8 +92,9 @@ def _direction(fits: Sequence[Assessment]) -> str:
             f" Allowing for the tests done, true cases {change(first.bands['incidence_change'])}."
         )
     if len(by_trend) == 1:
-        text += f" Of two explanations, this assumes that {words.TRENDS[first.trend]}; "
-        return f"{text}the other has no converged fit here."
+        other = words.TRENDS["reporting" if first.trend == "transmission" else "transmission"]
+        text += f" This assumes that {words.TRENDS[first.trend]}. It may be that {other}"
+        return f"{text} instead: this run has no usable fit of that."
     shares = (by_trend["reporting"].bands[f"reporting_{end}"][0] for end in ("first", "last"))
     text += (
         " Either malaria itself followed the reports, or it stayed level while the share reported "
