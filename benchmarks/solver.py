@@ -17,6 +17,7 @@ from benchmarks.task import ACCURACY, Task, posterior_task, reference, straighte
 from malariafit.model.cache import generated_module
 from malariafit.model.declaration import load_model
 from malariafit.model.solver import Solver
+from malariafit.read.place import Array
 
 TARGET = 20
 OURS = "malariafit"
@@ -26,9 +27,12 @@ ROUNDS, ROUND_SECONDS = 3, 1.0
 
 def _ours() -> Solve:
     solver = Solver(load_model("seirs_sei"))
-    return lambda task, _: task.yearly(
-        solver.run(task.parameters, task.start, task.grid, log_density=task.log_drive).cases
-    )
+
+    def solve(task: Task, _: float) -> Array:
+        inputs = task.parameters, task.start, task.grid
+        return task.yearly(solver.run(*inputs, log_density=task.log_drive, keep_states=False).cases)
+
+    return solve
 
 
 def _worker(entry: Entry, task: Task, ready: Any) -> list[float]:

@@ -70,7 +70,7 @@ class Task:
         return replace(self, **{name: getattr(self, name)[:, draws] for name in changing})
 
     def yearly(self, by_segment: Array) -> Array:
-        return np.add.reduceat(by_segment, self.bounds[:-1], axis=0)
+        return by_segment.reshape(len(self.bounds) - 1, -1, by_segment.shape[1]).sum(axis=1)
 
 
 def accra() -> Problem:

@@ -47,8 +47,11 @@ def test_period_totals_match_scipy_over_1000_prior_draws(model, unit, periods):
     assert np.abs(found / expected - 1).max() < 1e-5
 
 
-def test_running_freely_matches_scipy_and_gives_back_the_fitted_cases():
-    problem = problem_of(place_of(np.ones(12), 3e6 * 1.03 ** np.arange(12)))
+@pytest.mark.parametrize(("unit", "periods"), [("Y", 12), ("M", 24)])
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_running_freely_matches_scipy_and_gives_back_the_fitted_cases(model, unit, periods):
+    place = place_of(np.ones(periods), 3e6 * 1.03 ** np.arange(12), unit)
+    problem = problem_of(place, model=model)
     solution = problem.solve(problem.draw_prior(1000, np.random.default_rng(2)))
     log_density, start = np.log(solution.density), solution.trajectory.states[:, 0]
     path = problem.solver.run(
@@ -58,6 +61,18 @@ def test_running_freely_matches_scipy_and_gives_back_the_fitted_cases():
     assert np.abs(found / scipy_cases(problem, solution, log_density, False) - 1).max() < 1e-5
     # The recovered density is known only at the nodes, so this round trip is close and not exact.
     assert np.median(np.abs(found / problem.design.totals(solution.trajectory.cases) - 1)) < 0.02
+
+
+@pytest.mark.parametrize("size", [1, 31, 32, 77])
+def test_a_lean_solution_has_the_same_totals_and_each_draw_its_own(size):
+    problem = problem_of(place_of(np.ones(12), 3e6 * 1.03 ** np.arange(12)))
+    points = problem.draw_prior(size, np.random.default_rng(3))
+    whole, lean = problem.solve(points).trajectory, problem.solve(points, lean=True).trajectory
+    assert np.array_equal(lean.cases, whole.cases) and np.array_equal(lean.deaths, whole.deaths)
+    for draw in range(size):
+        alone = problem.solve(points[:, [draw]]).trajectory
+        assert alone.states[..., 0] == pytest.approx(whole.states[..., draw], rel=1e-3)
+        assert alone.deaths.sum() == pytest.approx(whole.deaths[:, draw].sum(), rel=1e-5)
 
 
 def parameters_of(solver, size, **changes):

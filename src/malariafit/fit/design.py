@@ -1,9 +1,11 @@
 """The time axis of a fit: where inputs are tabulated, and the curves they are made of."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.sparse import csr_array
 
 from malariafit.fit.settings import FitSettings, Trend
 from malariafit.model.solver import Grid
@@ -40,9 +42,14 @@ class Design:
         inside = slice(self.bounds[0], self.last_node)
         return float(np.average(self.grid.growth[inside], weights=np.diff(self.grid.nodes)[inside]))
 
+    @cached_property
+    def _summing(self) -> csr_array:
+        segments = np.arange(self.bounds[0], self.bounds[-1])
+        return csr_array((np.ones(len(segments)), segments, self.bounds - self.bounds[0]))
+
     def totals(self, by_segment: Array) -> Array:
         """Sums over each period."""
-        return np.add.reduceat(by_segment, self.bounds[:-1], axis=0)
+        return self._summing @ by_segment
 
 
 def averaging(nodes: Array, start: float, end: float) -> Array:

@@ -98,8 +98,11 @@ class Problem:
         names += ["testing_effect"] * (self.design.log_tests is not None)
         return Unknowns(self.model, names, self.priors, self.design, list(self.place.covariates))
 
-    def solve(self, points: Array, drift: Array | float = 0.0) -> Solution:
-        """`drift`, given as [node, member], is added to the trend, as a forecast needs."""
+    def solve(self, points: Array, drift: Array | float = 0.0, lean: bool = False) -> Solution:
+        """`drift`, given as [node, member], is added to the trend, as a forecast needs.
+
+        A `lean` solution is quicker, and serves for the likelihood but not for the outputs.
+        """
         design, solver, unknowns = self.design, self.solver, self.unknowns
         values = unknowns.values(points)
         parameters = np.array([values[name] for name in solver.parameters])
@@ -128,7 +131,10 @@ class Problem:
             wave -= np.log(design.years.mean(axis=0) @ np.exp(wave))
             log_exposure = np.minimum(log_exposure + wave, response.log_largest)
         log_exposure = np.broadcast_to(log_exposure, level.shape)
-        path = solver.run(parameters, start, design.grid, log_exposure=log_exposure)
+        keep = bool(self.surveys) or not lean
+        path = solver.run(
+            parameters, start, design.grid, log_exposure=log_exposure, keep_states=keep
+        )
         cases = design.totals(reporting * path.cases)
         excess = response.excess(first, r0)
         return Solution(
@@ -188,7 +194,7 @@ class Problem:
         if (inside := self.allowed(points)).any():
             points = points[:, inside]
             with np.errstate(all="ignore"):
-                solution = self.solve(points)
+                solution = self.solve(points, lean=True)
                 fit = sum(part.sum(axis=0) for part in self.log_likelihood(solution).values())
                 result[inside] = fit + self.log_prior(points, solution)
         return result

@@ -14,7 +14,17 @@ from platformdirs import user_cache_path
 from malariafit.files import write_text
 from malariafit.model.declaration import Model
 
-_GENERATORS = ("codegen.py", "layout.py", "system.py", "threshold.py", "expression.py")
+_GENERATORS = [
+    "codegen",
+    "expression",
+    "kernels",
+    "layout",
+    "loops",
+    "scheme",
+    "symbolic",
+    "system",
+    "threshold",
+]
 
 
 def cache_folder() -> Path:
@@ -32,7 +42,7 @@ def generated_module(model: Model) -> ModuleType:
     """The model's solver module. One job writes and compiles it while any others wait."""
     digest = sha256(model.digest.encode())
     for generator in _GENERATORS:
-        digest.update(Path(__file__).with_name(generator).read_bytes())
+        digest.update(Path(__file__).with_stem(generator).read_bytes())
     name = f"malariafit_solver_{digest.hexdigest()[:20]}"
     if name not in sys.modules:
         path = cache_folder() / f"{name}.py"

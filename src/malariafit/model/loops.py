@@ -1,6 +1,7 @@
 """The compiled loops that every model shares: step control, and Newton's method.
 
-They reach a model's kernels by address, so they are compiled once for all models.
+They reach a model's kernels by address, so they are compiled once for all models. Numba recompiles
+them only when this file changes, so every helper and constant that they use must stand here.
 """
 
 import math
@@ -9,18 +10,16 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import njit, types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
-from malariafit.model.layout import LANES, Layout
+from malariafit.model.layout import Layout
 
-# Classical Runge-Kutta is stable while the step times the fastest rate stays under 2.78. The
-# rate is read off the Jacobian's diagonal, which can fall short of it.
-STABLE_STEP = 2.2
+LANES = 32
 MAX_STEPS = 200_000
 NEWTON_LIMIT = 40
 # After a segment is redone, steps hardly lengthen for this many, lest they fail again.
 WARY_SEGMENTS = 8
-SERIES_LIMIT = 0.04
 _KEYS = 128
 _MAGNITUDE, _INFINITY = 2**63 - 1, 0x7FF << 52
 
@@ -37,7 +36,21 @@ def _call_by_address(_: Any, address: Any, work: Any, arguments: Any) -> Any:
     return types.void(address, work, arguments), build
 
 
+def _copy_flat(_: Any, into: Any, at: Any, source: Any, first: Any, count: Any) -> Any:
+    """`into.flat[at:][:count] = source.flat[first:][:count]`, with no views and no checks."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        target, origin = [
+            builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
+            for kind, array, offset in ((into, *values[:2]), (source, *values[2:4]))
+        ]
+        cgutils.raw_memcpy(builder, target, origin, values[4], 8)
+
+    return types.void(into, types.intp, source, types.intp, types.intp), build
+
+
 _call: Any = intrinsic(_call_by_address)
+_copy: Any = intrinsic(_copy_flat)
 
 
 @njit(cache=True)
@@ -55,28 +68,6 @@ def _gather(rows: Any, values: Any, members: Any) -> None:
     for n in range(values.shape[0]):
         for lane in range(LANES):
             rows[n, lane] = values[n, np.uint64(members[lane])]
-
-
-@njit(cache=True, error_model="numpy", fastmath={"contract"})
-def _grow(drive: Any, factor: Any, start: Any, low: Any, high: Any, steps: int) -> None:
-    """Set the driver to grow steadily across a segment, from `start`, which is about exp(low).
-
-    Calls of exp would cost as much as the steps do. Within `SERIES_LIMIT` its series is exact to
-    rounding, and runs on vectors.
-    """
-    share, unusual = 0.5 / steps, False
-    for lane in range(LANES):
-        x, total = (high[lane] - low[lane]) * share, 1 / 5040
-        for coefficient in (1 / 720, 1 / 120, 1 / 24, 1 / 6, 1 / 2, 1.0, 1.0):
-            total = total * x + coefficient
-        factor[lane] = total
-        unusual |= (not abs(x) < SERIES_LIMIT) | (not start[lane] > 1e-200)
-    for lane in range(LANES):
-        drive[lane] = start[lane]
-    if unusual:
-        for lane in range(LANES):
-            drive[lane] = math.exp(low[lane])
-            factor[lane] = math.exp((high[lane] - low[lane]) * share)
 
 
 @njit(cache=True)
@@ -109,52 +100,49 @@ def _ranks(rates: Any) -> Any:
 
 @njit(cache=True)
 def _permute(rows: Any, sources: Any) -> None:
-    held = np.empty(len(sources))
+    size = len(sources)
+    held = np.empty(size)
     for n in range(rows.shape[0]):
-        for member in range(len(held)):
-            held[member] = rows[n, member]
-        for member in range(len(held)):
+        _copy(held, 0, rows, n * size, size)
+        for member in range(size):
             rows[n, member] = held[np.uint64(sources[member])]
 
 
 @njit(cache=True, error_model="numpy")
 def integrate(
     advance: int,
+    stiffness: int,
     at: Layout,
     work: Any,
     parameters: Any,
+    start: Any,
+    first_drive: Any,
     log_drive: Any,
     days: Any,
     people: Any,
     growth: Any,
     feedback: float,
+    stable_step: float,
     tolerance: float,
     path: Any,
 ) -> None:
-    """Fill `path[node, row, member]` from its first node: states, then each segment's totals.
+    """Fill `path[segment, row, member]`: the states at its end, if it has rows for them, then
+    totals.
 
     A segment is redone with more steps until the embedded third-order estimate of its last step's
     weighted error is within `tolerance`. A member that `MAX_STEPS` cannot serve becomes NaN.
     """
-    count, size = at.states, path.shape[2]
-    drive, factor = work[at.drive], work[at.drive + 1]
-    errors, fastest = work[at.error], work[at.fastest]
-    state, saved = work.reshape(-1)[at.state * LANES :], np.empty(count * LANES)
-    heights, start = np.empty((len(log_drive), LANES)), np.empty(LANES)
+    count, (_, rows, size) = at.states, path.shape
+    errors, fastest, heights = work[at.error], work[at.fastest], work[at.heights :]
     failed, rates, order = np.zeros(LANES, np.int64), np.empty(size), _queue(size)
-
-    def begin(members: Any) -> None:
-        _gather(work[at.parameters :], parameters, members)
-        _gather(work[at.state :], path[0], members)
-        for lane in range(LANES):
-            drive[lane] = math.exp(log_drive[0, members[lane]])
-        _call(advance, work, (0, 0.0, 0.0, 0.0, growth[0], feedback))
 
     # All lanes take the steps that the stiffest needs, so like members are solved together.
     for first in range(0, size, LANES):
-        begin(order[first:])
-        for lane in range(min(LANES, size - first)):
-            rates[first + lane] = fastest[lane]
+        _gather(work[at.parameters :], parameters, order[first:])
+        _gather(work[at.state :], start, order[first:])
+        _gather(work[at.drive :], first_drive, order[first:])
+        _call(stiffness, work, (growth[0], feedback))
+        _copy(rates, first, fastest, 0, min(LANES, size - first))
     ranks = _ranks(rates)
     for member in range(size):
         order[ranks[member]] = member
@@ -162,25 +150,32 @@ def integrate(
         order[spare] = order[size - 1]
 
     for first in range(0, size, LANES):
-        begin(order[first:])
-        _gather(heights, log_drive, order[first:])
+        members, failures = order[first:], 0
+        _gather(work[at.parameters :], parameters, members)
+        _gather(work[at.saved :], start, members)
+        _gather(work[at.saved + count :], first_drive, members)
+        _gather(heights, log_drive[:2], members)
+        _call(advance, work, (0, 1.0, 0.0, 0.0, growth[0], feedback))
+        # The diagonal is followed from here on. How far it falls short is measured only once.
+        diagonal = radius = 0.0
         for lane in range(LANES):
-            failed[lane] = not fastest[lane] * days[0] < MAX_STEPS
+            own = rates[members[lane]]
+            failed[lane] = not (own + fastest[lane]) * days[0] < MAX_STEPS
+            failures += failed[lane]
+            if not failed[lane]:
+                diagonal, radius = max(diagonal, fastest[lane]), max(radius, own)
+        shortfall = max(radius - diagonal, 0.0)
         accurate_step, wary = np.inf, 0
         for segment in range(len(days)):
             length, gained = days[segment], people[segment + 1] - people[segment]
-            wanted = length * max(_largest(fastest, failed) / STABLE_STEP, 1 / accurate_step)
-            for n in range(len(saved)):
-                saved[n] = state[n]
+            rate = _largest(fastest, failed) + shortfall
+            wanted = length * max(rate / stable_step, 1 / accurate_step)
             for lane in range(LANES):
-                start[lane] = drive[lane]
+                heights[1, lane] = log_drive[segment + 1, np.uint64(members[lane])]
             # Just past the edge of stability the error is huge, and one more step mends it.
             limit = 1.1
             while True:
                 steps = int(min(wanted, MAX_STEPS - 1)) + 1
-                for lane in range(LANES):
-                    work[at.state + count, lane] = work[at.state + count + 1, lane] = 0.0
-                _grow(drive, factor, start, heights[segment], heights[segment + 1], steps)
                 inputs = (steps, length, people[segment], gained, growth[segment], feedback)
                 _call(advance, work, inputs)
                 excess = _largest(errors, failed) / tolerance
@@ -189,21 +184,29 @@ def integrate(
                 wanted = steps * min(1.1 * math.sqrt(math.sqrt(excess)), limit)
                 limit = 2.0
                 wary = WARY_SEGMENTS if segment else 0
-                for n in range(len(saved)):
-                    state[n] = saved[n]
             if excess > 1:
                 for lane in range(LANES):
                     failed[lane] |= not errors[lane] <= tolerance
-                accurate_step = np.inf
+                accurate_step, failures = np.inf, 1
             else:
                 stretch = 0.9 / math.sqrt(math.sqrt(excess))
                 accurate_step = length / steps * (min(stretch, 1.05) if wary > 0 else stretch)
                 wary -= 1
-            for n in range(count + 2):
-                into, values = path[segment + 1, n, first:], work[at.state + n]
-                for lane in range(min(LANES, len(into))):
-                    into[lane] = np.nan if failed[lane] else values[lane]
-    _permute(path[1:].reshape(len(days) * (count + 2), size), ranks)
+            _copy(work, at.saved * LANES, work, at.state * LANES, count * LANES)
+            _copy(work, (at.saved + count) * LANES, work, at.drive * LANES, LANES)
+            _copy(heights, 0, heights, LANES, LANES)
+            for n in range(rows):
+                into, row = (segment * rows + n) * size + first, at.drive - rows + n
+                if failures:
+                    for lane in range(LANES):
+                        if failed[lane]:
+                            work[row, lane] = np.nan
+                # A copy whose length is a constant compiles to a few vector moves.
+                if first + LANES <= size:
+                    _copy(path, into, work, row * LANES, LANES)
+                else:
+                    _copy(path, into, work, row * LANES, size - first)
+    _permute(path.reshape(len(days) * rows, size), ranks)
 
 
 @njit(cache=True, error_model="numpy")

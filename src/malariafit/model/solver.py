@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 from filelock import FileLock
 
-from malariafit.model import loops
+from malariafit.model import loops, scheme
 from malariafit.model.cache import cache_folder, generated_module
 from malariafit.model.declaration import Model
-from malariafit.model.layout import LANES, Layout
+from malariafit.model.layout import Layout
+from malariafit.model.loops import LANES
 from malariafit.read.place import Array
 
 # A bound on one step's estimated error, as codegen.py weights it. The estimate is of a lower
 # order than the step, and this keeps period totals within 1e-5 (see the tests).
-STEP_TOLERANCE = 6e-4
+STEP_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,15 @@ class Grid:
 
 @dataclass(frozen=True)
 class Trajectory:
-    states: Array  # [state, node, member], shares of each host
+    states: Array  # [state, node, member], shares of each host; no rows unless they were kept
     cases: Array  # [segment, member], true cases, reported or not
     deaths: Array  # [segment, member]
 
 
 def _dense(values: Any) -> Array:
-    return np.require(values, float, ["C", "W"])
+    """The one kind of array that the loops are compiled for."""
+    dense = np.ascontiguousarray(values, float)
+    return dense if dense.flags.writeable else dense.copy()
 
 
 class Solver:
@@ -84,27 +87,34 @@ class Solver:
         *,
         log_density: Array | None = None,
         log_exposure: Array | None = None,
+        keep_states: bool = True,
     ) -> Trajectory:
         """Solve from `start`, driven by one of two inputs, each given as [node, member].
 
         Density is mosquitoes a person. Exposure is *infectious* mosquitoes a person: that
-        drives the same equations, with the density being whatever gives that exposure.
+        drives the same equations, with the density being whatever gives that exposure. It is
+        quicker not to keep the states, where only cases and deaths are wanted.
         """
-        count = len(self.states)
+        log_drive = _dense(log_exposure if log_density is None else log_density)
+        count = len(self.states) * keep_states
         path = np.empty((len(grid.nodes), count + 2, parameters.shape[1]))
-        path[0, :count], path[0, count:] = start, 0
+        path[0, :count] = start[:count]
         loops.integrate(
             self._code.advance.address,
+            self._code.stiffness.address,
             self._layout,
             self._work(),
             _dense(parameters),
-            _dense(log_exposure if log_density is None else log_density),
+            _dense(start),
+            np.exp(log_drive[:1]),
+            log_drive,
             np.diff(grid.nodes),
             _dense(grid.people),
             _dense(grid.growth),
             float(log_density is not None),
+            scheme.STABLE_STEP,
             STEP_TOLERANCE,
-            path,
+            path[1:],
         )
         return Trajectory(path[:, :count].swapaxes(0, 1), path[1:, count], path[1:, count + 1])
 

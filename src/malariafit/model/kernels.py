@@ -1,0 +1,182 @@
+"""The source of a model's Numba kernels, which the loops in loops.py call.
+
+They work on a flat block of rows, each `LANES` wide, with one parameter set to a lane. Offsets are
+constants, so LLVM sees that rows do not overlap and vectorises across lanes.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
+
+from malariafit.model.layout import Layout
+from malariafit.model.loops import LANES
+from malariafit.model.scheme import ERROR, NODES, REACHES, RESULT, WEIGHTS
+from malariafit.model.symbolic import EXPOSURE, Numbered, assign, code, indent
+
+DRIVE, FEEDBACK = sp.symbols("drive feedback")
+# Errors die away near an equilibrium, and pile up while the states move: for longest when
+# mosquitoes carry them back to people. So a step's error is weighted by the states' relative
+# change over this many days. The figures are set by the accuracy reached on prior draws.
+FORCED_MEMORY, FREE_MEMORY, MAX_WEIGHT = 1800.0, 5000.0, 1000.0
+SERIES_LIMIT = 0.4
+POWER_ITERATIONS = 10
+
+
+def _lanes(*lines: str) -> list[str]:
+    return [f"for lane in range({LANES}):", *indent(lines)]
+
+
+def _cell(row: int) -> str:
+    return f"w[{row * LANES} + lane]"
+
+
+def _cells(first_row: int, count: int) -> list[str]:
+    return [_cell(first_row + n) for n in range(count)]
+
+
+def _load(names: Sequence[object], first_row: int) -> list[str]:
+    return [f"{name} = {_cell(first_row + n)}" for n, name in enumerate(names)]
+
+
+def _kernel(name: str, arguments: str, body: Iterable[str]) -> list[str]:
+    kinds = ", ".join("i8" if each == "steps" else "f8" for each in arguments.split(", "))
+    decorator = f'@cfunc("void(CPointer(f8), {kinds})", **OPTIONS)'
+    return [decorator, f"def {name}(w, {arguments}):", *indent(body)]
+
+
+class Kernels:
+    def __init__(self, form: Numbered):
+        self.form, self.count = form, len(form.y)
+        self.at = at = Layout.of(self.count, len(form.parameters))
+        # The states' rates of change, then the flows of cases and of deaths.
+        self.rates = [form.hoisted(form.exposed(rate)) for rate in form.integrands]
+        self.remainders = [form.renamed(value) for value in form.system.remainders.values()]
+        self.exposure = DRIVE * (1 - FEEDBACK + FEEDBACK * form.renamed(form.infectious))
+        # Under a given exposure, as when there is no feedback.
+        self.jacobian = self._slopes(self.rates[: self.count])
+
+        self.constants = _load(list(form.constants.values()), at.constants)
+        store = assign(_cells(at.constants, len(form.constants)), list(form.constants))
+        self.prologue = _lanes(*_load(form.p, at.parameters), *store)
+        spare = at.constants + len(form.constants)
+        *self.trials, self.factors = (spare + n * self.count for n in range(len(NODES) + 1))
+
+    def source(self) -> list[str]:
+        advance = ["share = 1.0 / max(steps, 1)", "h = days * share", "gained *= share"]
+        advance += [*self.prologue, *self._begin()]
+        advance += ["for step in range(steps):", *indent(self._step()), *self._check()]
+        return [
+            f"ROWS = {self.factors + len(NODES)}",
+            *_kernel("advance", "steps, days, people, gained, growth, feedback", advance),
+            *_kernel("stiffness", "growth, feedback", self._stiffness()),
+            *_kernel("linearise", "growth", self._linearise()),
+        ]
+
+    def _slopes(self, expressions: Sequence[sp.Expr]) -> sp.Matrix:
+        """Derivatives by each state, directly and through the remainders."""
+        column, y = sp.Matrix(expressions), self.form.y
+        return column.jacobian(y) + column.jacobian(self.form.s) * sp.Matrix(
+            self.remainders
+        ).jacobian(y)
+
+    def _evaluate(
+        self, targets: Iterable[str], expressions: Sequence[sp.Expr], state: int, stage: int = 0
+    ) -> list[str]:
+        """Lines that compute expressions, from the state in the rows from `state` on."""
+        return [
+            *self.constants,
+            *_load(self.form.y, state),
+            f"drive = {_cell(self.at.drive)}",
+            *[f"drive *= {_cell(self.factors + stage - 1)}"] * (stage > 0),
+            *(
+                f"{s} = {code(value)}"
+                for s, value in zip(self.form.s, self.remainders, strict=True)
+            ),
+            f"exposure = {code(self.exposure)}",
+            *assign(targets, expressions),
+        ]
+
+    def _combine(self, weights: Sequence[float], n: int) -> str:
+        """A weighted sum of state `n` and its trial values."""
+        terms = zip(weights, (self.at.state, *self.trials), strict=True)
+        return " + ".join(f"{weight} * {_cell(row + n)}" for weight, row in terms)
+
+    def _begin(self) -> list[str]:
+        """Start a segment from the saved state, and find how much the driver grows over each reach.
+
+        Calls of exp would cost more than the steps do. Within `SERIES_LIMIT` its series, squared
+        twice, is good to 1e-12, and runs on vectors.
+        """
+        at, count = self.at, self.count
+        climb = f"climb = ({_cell(at.heights + 1)} - {_cell(at.heights)}) * share"
+        body = _load(_cells(at.state, count), at.saved)
+        body += [f"{total} = 0.0" for total in _cells(at.state + count, 2)]
+        body += [f"{_cell(at.drive)} = drive = {_cell(at.saved + count)}", climb]
+        body.append(f"unusual += (not abs(climb) < {SERIES_LIMIT}) | (not drive > 1e-200)")
+        exact = [climb, f"{_cell(at.drive)} = math.exp({_cell(at.heights)})"]
+        for row, reach in enumerate(REACHES, self.factors):
+            terms = [str((reach / 4) ** n / math.factorial(n)) for n in range(8)]
+            series = " + climb * (".join(terms) + ")" * (len(terms) - 1)
+            body += [f"root = {series}", "root *= root", f"{_cell(row)} = root * root"]
+            exact.append(f"{_cell(row)} = math.exp({reach} * climb)")
+        return ["unusual = 0", *_lanes(*body), "if unusual:", *indent(_lanes(*exact))]
+
+    def _step(self) -> list[str]:
+        """Each stage has its own loop over the lanes. A stage must wait for the one before, and
+        this way the processor has other lanes to work on meanwhile."""
+        at, count = self.at, self.count
+        slopes, lines = [f"k{n}" for n in range(count + 2)], []
+        for stage, source in enumerate((at.state, *self.trials[:-1])):
+            body = self._evaluate(slopes, self.rates, source, stage)
+            for n, trial in enumerate(_cells(self.trials[stage], count)):
+                body.append(f"{trial} = {_cell(at.state + n)} + reach * k{n}")
+            body += [f"{_cell(at.state + n)} += size * k{n}" for n in (count, count + 1)]
+            lines += [
+                f"reach = h * {REACHES[stage]}",
+                f"size = h * {WEIGHTS[stage]} * (people + gained * (step + {NODES[stage]}))",
+                *_lanes(*body),
+            ]
+        body = [f"{_cell(at.state + n)} = {self._combine(RESULT, n)}" for n in range(count)]
+        return lines + _lanes(*body, f"{_cell(at.drive)} *= {_cell(self.factors + len(NODES) - 1)}")
+
+    def _check(self) -> list[str]:
+        """The last step's weighted error, and the largest rate on the Jacobian's diagonal."""
+        at, count = self.at, self.count
+        body = self._evaluate([f"d{n}" for n in range(count)], self.jacobian.diagonal(), at.state)
+        body.append("error = change = fastest = 0.0")
+        for n in range(count):
+            body += [
+                f"per = 1.0 / (abs(y{n}) + 1e-30)",
+                f"error += abs({self._combine(ERROR, n)}) * per",
+                f"change += abs(y{n} - {_cell(self.trials[1] + n)}) * per",
+                f"fastest = max(fastest, abs(d{n}))",
+            ]
+        memory = f"({FORCED_MEMORY} + feedback * {FREE_MEMORY - FORCED_MEMORY})"
+        weight = f"min(1.0 + {memory} / (h * {count * (1 - REACHES[1])}) * change, {MAX_WEIGHT})"
+        return _lanes(
+            *body, f"{_cell(at.error)} = error * {weight}", f"{_cell(at.fastest)} = fastest"
+        )
+
+    def _stiffness(self) -> list[str]:
+        """The Jacobian's spectral radius, by power iteration. Cycles of flows, and above all the
+        one through the mosquitoes, put it up to half as high again as the diagonal says."""
+        at, count = self.at, self.count
+        through = sp.Matrix(self.rates[:count]).diff(EXPOSURE) * self._slopes([self.exposure])
+        vector, cells = sp.symbols(f"v:{count}"), _cells(self.trials[0], count)
+        first = [
+            f"{v} = {(-1.0) ** n} * ({_cell(at.state + n)} + 1e-30)" for n, v in enumerate(cells)
+        ]
+        product = list((self.jacobian + through) * sp.Matrix(vector))
+        body = [*_load(vector, self.trials[0]), *self._evaluate(cells, product, at.state)]
+        after, before = (" + ".join(f"abs({v})" for v in each) for each in (cells, vector))
+        body.append(f"{_cell(at.fastest)} = ({after}) / ({before} + 1e-300)")
+        repeat = f"for _ in range({POWER_ITERATIONS}):"
+        return [*self.prologue, *_lanes(*first), repeat, *indent(_lanes(*body))]
+
+    def _linearise(self) -> list[str]:
+        """The rates of change, the flow of cases and the Jacobian, under a given exposure."""
+        at, count = self.at, self.count
+        cells = [*_cells(at.slope, count + 1), *_cells(at.jacobian, count * count)]
+        body = self._evaluate(cells, [*self.rates[: count + 1], *self.jacobian], at.state)
+        return ["feedback = 0.0", *self.prologue, *_lanes(*body)]
