@@ -4,6 +4,8 @@ import argparse
 import os
 from importlib import import_module
 
+from malariafit.steps.__main__ import ONE_THREAD
+
 PARTS = ("solver", "sampler", "workflow", "scaling")
 
 
@@ -21,9 +23,7 @@ def main() -> None:
     if min(options.cores, options.draws, options.seconds, *options.sizes) <= 0:
         parser.error("every number must be positive")
 
-    # As in the workflow's jobs. It has to be set before NumPy is imported.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"
+    os.environ.update(ONE_THREAD)
     try:
         machine = import_module("benchmarks.machine")
         parts = [import_module(f"benchmarks.{name}") for name in options.parts or PARTS]

@@ -7,7 +7,7 @@ from scipy import special
 
 from malariafit.analyse.records import Numbers, band
 from malariafit.fit import arviz_bridge
-from malariafit.fit.fitting import Fit, predict
+from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
 from malariafit.fit.quantities import r0_over
 from malariafit.model.prior import Prior
@@ -38,7 +38,7 @@ class PriorChecks:
 
 
 def check_priors(fit: Fit) -> PriorChecks:
-    cases = predict(fit.problem, fit.prior_points, fit.random("prior predictive"))["cases"]
+    cases = fit.prior_predictions["cases"]
     return PriorChecks(
         predicted=band(cases),
         examples=cases[:, :12].T,

@@ -47,7 +47,7 @@ def predict(problem: Problem, points: Array, rng: np.random.Generator) -> dict[s
     expectation as `cases_mean`, and `cases_log_likelihood` for the periods that were observed."""
 
     def compute(batch: Array) -> dict[str, Array]:
-        solution = problem.solve(batch)
+        solution = problem.solve(batch, lean=True)
         found = {f"{k}_log_likelihood": v for k, v in problem.log_likelihood(solution).items()}
         for name in problem.counts:
             mean, scatter = problem.expected(solution, name)
@@ -89,6 +89,10 @@ class Fit:
     @cached_property
     def prior_quantities(self) -> dict[str, Array]:
         return quantities_at(self.problem, self.prior_points)
+
+    @cached_property
+    def prior_predictions(self) -> dict[str, Array]:
+        return predict(self.problem, self.prior_points, self.random("prior predictive"))
 
     @cached_property
     def predictions(self) -> dict[str, Array]:

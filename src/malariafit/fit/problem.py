@@ -206,7 +206,7 @@ class Problem:
             points = self.unknowns.from_scores(rng.normal(size=(len(kept), min(count + 16, 1024))))
             points = points[:, self.allowed(points)]
             with np.errstate(all="ignore"):
-                chance = np.exp(-(self.solve(points).excess ** 2) / 2)
+                chance = np.exp(-(self.solve(points, lean=True).excess ** 2) / 2)
             kept = np.hstack([kept, points[:, rng.random(len(chance)) < chance]])
             if kept.shape[1] >= count:
                 return kept[:, :count]

@@ -12,7 +12,7 @@ from malariafit import __version__
 from malariafit.errors import FitError, InputError
 from malariafit.files import FORMAT_VERSION, check_format, plain, replacing
 from malariafit.fit.convergence import Convergence
-from malariafit.fit.fitting import CHECKED, Fit, predict
+from malariafit.fit.fitting import CHECKED, Fit
 from malariafit.fit.least_squares import Optimum
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import FitSettings
@@ -63,7 +63,6 @@ def save_fit(fit: Fit, path: str | Path) -> None:
     def replicates(predictions: dict[str, Array]) -> Variables:
         return {name: (predictions[name][kept], axes[name]) for name, kept in rows.items()}
 
-    prior_predictions = predict(problem, fit.prior_points, fit.random("prior predictive"))
     pointwise: Variables = {n: (fit.predictions[f"{n}_log_likelihood"], axes[n]) for n in rows}
     groups = {
         "/": xarray.Dataset(attrs=_attributes(record=json.dumps(plain(_record(fit))))),
@@ -71,7 +70,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
         "unconstrained_posterior": group({"point": (fit.points, "coordinate")}),
         "prior": group(parameters(fit.prior_points, fit.prior_quantities), 1),
         "posterior_predictive": group(replicates(fit.predictions)),
-        "prior_predictive": group(replicates(prior_predictions), 1),
+        "prior_predictive": group(replicates(fit.prior_predictions), 1),
         "log_likelihood": group(pointwise),
         "observed_data": xarray.Dataset(
             {name: (axes[name], values[:, 0]) for name, values in observed.items()},

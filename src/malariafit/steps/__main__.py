@@ -11,11 +11,13 @@ from malariafit.errors import InputError
 from malariafit.files import read_json
 from malariafit.yamlfile import Document
 
+# Jobs run side by side, and the matrices are too small to gain from threads. These count only if
+# they are set before NumPy is imported.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
 
 def main(settings: str, log: str, step: str, *arguments: str) -> int:
-    # Jobs run side by side, and the matrices are too small to gain from threads.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"
+    os.environ.update(ONE_THREAD)
     logger = logging.getLogger("malariafit")
     logger.setLevel(logging.INFO)
     logger.addHandler(logging.StreamHandler())
