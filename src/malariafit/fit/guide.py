@@ -7,7 +7,7 @@ which a quadratic fitted to solver runs predicts. All this only aims proposals; 
 result. Points are rows here, as in emcee.
 """
 
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import linalg
@@ -76,6 +76,26 @@ class Guide(Shape):
         prior = np.where(self._is_change, 1 / (trend_sd * trend_sd), 1)
         return np.hstack([1 / (scatter * scatter + self._poisson), prior])
 
+    def _testing(self, head: Array) -> Array | float:
+        """[point, row]: how the testing effect moves each log count from the anchor's. It can move
+        them by many standard errors, so it is worked out, and not left to the quadratic."""
+        unknowns = self.problem.unknowns
+        if "testing_effect" not in unknowns.sampled:
+            return 0.0
+        n, prior = unknowns.sampled.index("testing_effect"), unknowns.priors["testing_effect"]
+        effect = prior.at(
+            np.append(head[:, n].clip(-8, 8), self._anchor[n]),
+            unknowns.declared["testing_effect"].maximum,
+        )
+        return np.outer(effect[:-1] - effect[-1], self._log_tests)
+
+    @cached_property
+    def _log_tests(self) -> Array:
+        design, rows = self.problem.design, self.problem.counts["cases"].rows
+        assert design.log_tests is not None
+        means = design.totals(design.log_tests) / np.diff(design.bounds)
+        return np.pad(means[rows], (0, len(self.axes)))
+
     def _learn_shifts(self, log_expected: Array, roots: Array, rng: np.random.Generator) -> None:
         others = slice(self.scales, self.head)
         points = np.repeat(self._anchor[:, None], RUNS, axis=1)
@@ -99,7 +119,8 @@ class Guide(Shape):
         self._emulator, self._patterns = np.empty((terms.shape[1], 0)), np.empty((0, len(roots)))
         if usable.sum() < RUNS / 4:
             return
-        moved = np.pad(moved.T[usable], [(0, 0), (0, len(self.axes))]) * roots
+        moved = np.pad(moved.T[usable], [(0, 0), (0, len(self.axes))])
+        moved = (moved - self._testing(points.T[usable])) * roots
         patterns = np.linalg.svd(moved, full_matrices=False)[2][:SHIFTS]
         sizes = (moved @ patterns.T).std(axis=0)
         # A shift of a small part of a standard error changes nothing that a walker would feel.
@@ -112,6 +133,7 @@ class Guide(Shape):
     def given(self, head: Array) -> tuple[Array, Array, Array]:
         shifts = (_quadratic(head[:, self.scales :]) @ self._emulator).clip(-3.5, 3.5)
         weights, misses = self._weights(head), self._misses - np.sinh(shifts) @ self._patterns
+        misses = misses - self._testing(head)
         precision = weights @ (self._slopes * self._slopes)
         step = (weights * misses) @ self._slopes / precision
         centre = self._anchor[self.head :] + step @ self.axes.T
