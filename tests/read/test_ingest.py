@@ -124,11 +124,30 @@ def test_tests_covariates_and_surveys(run):
 
 
 @pytest.mark.parametrize(
+    ("columns", "cells"),
+    [
+        ("positives,tested,prevalence", "30,200,15%"),
+        ("share,tested,remark", "0.15,200,90% response"),
+        ("prevalence,tested", "15%,200"),
+        ("prevalence,tested,unit", "15,200,%"),
+        ("prevalence (%),tested", "15,200"),
+        ("share (95% CI),tested", "0.15,200"),
+    ],
+)
+def test_only_a_percent_sign_that_is_about_the_value_sets_its_unit(run, columns, cells):
+    files = {"s.csv": f"location,period,{columns}\nWa,2012,{cells}\n"}
+    surveys = {"path": "s.csv", "value": columns.split(",")[0]}
+    (survey,) = run(WA, files=files, surveys=surveys).places[0].surveys
+    assert (survey.positives, survey.tested) == (30, 200)
+
+
+@pytest.mark.parametrize(
     ("columns", "cells", "message"),
     [
         ("positives,tested", "30,20", "line 2: 30 is not between 0 and 20"),
         ("percent", "30", "line 2: .*neither a sample size nor an interval"),
         ("prevalence,tested", "0.5,100", "`unit`"),
+        ("prevalence (95% CI)", "0.5 (0.4-0.6)", "`unit`"),
         ("share,lower,upper", "0.5,0.6,0.7", "not an interval"),
     ],
 )

@@ -1,6 +1,7 @@
 """Prevalence surveys: positives of those tested, or a share with its interval."""
 
 import math
+import re
 from dataclasses import replace
 
 from malariafit.read import words as w
@@ -15,6 +16,9 @@ _HEADINGS = {
     "lower": ("lower", "low", "cilow", "cilower", "lowerci", "lcl"),
     "upper": ("upper", "high", "cihigh", "ciupper", "upperci", "ucl"),
 }
+_CONFIDENCE = re.compile(
+    r"9[059] ?% ?(c[a-z]?i|ic|ui|conf|cred|interval)|\b(ci|ic) ?(a )?9[059] ?%"
+)
 
 
 def _beside(table: Table, rows: list[Row], source: SurveySource, name: str) -> list[float]:
@@ -39,7 +43,12 @@ def _unit(table: Table, rows: list[Row], source: SurveySource) -> str:
     if source.unit:
         return source.unit
     said = set(w.words(table.measure))
-    marked = "%" in table.measure or any("%" in cell for row in rows for cell in row.cells)
+    # The sign in another column's 15%, or in a heading's 95% CI, says nothing of the value.
+    marked = "%" in _CONFIDENCE.sub("", w.fold(table.measure)) or any(
+        cell == "%" or n in table.value_columns and "%" in cell
+        for row in rows
+        for n, cell in enumerate(row.cells)
+    )
     if marked or said & {"percent", "percentage", "pct"}:
         return "percent"
     if said & {"share", "proportion", "fraction"}:

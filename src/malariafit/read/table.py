@@ -30,6 +30,7 @@ class Table:
 
     places: dict[str, list[Row]]
     measure: str
+    value_columns: list[int]
     frame: Frame
     reading: Reading
     unnamed: bool
@@ -93,7 +94,7 @@ def read(reading: Reading, frame: Frame | None = None) -> Table:
     if chosen and not {frame.keys[n] for n in [*taken, *values.places]} <= _plain(reading):
         reading.note(f"Columns: {'; '.join(chosen)}.")
     unnamed = place is None and not reading.source.place and [*places] == [reading.source.path.stem]
-    return Table(places, values.measure, frame, reading, unnamed)
+    return Table(places, values.measure, list(values.places), frame, reading, unnamed)
 
 
 def _plain(reading: Reading) -> set[str]:
