@@ -7,6 +7,8 @@ from malariafit.read.ingest import ingest
 from malariafit.read.place import Place, Series
 from malariafit.read.quality import check
 from malariafit.read.source import DataSettings
+from malariafit.report.assets import Assets
+from malariafit.report.place.data import data_section
 
 
 def place(counts, unit):
@@ -56,3 +58,15 @@ def test_accra_jumps_in_2011():
     (finding,) = check(ingest(DataSettings(), None, Path(__file__).parents[2]).places[0])
     assert (finding.kind, finding.start) == ("jump", "2011-01-01")
     assert "28%" in finding.text
+
+
+@pytest.mark.parametrize(
+    ("counts", "checked"), [([900, 910, 90_000, 905, 915], False), ([900] * 6, True)]
+)
+def test_the_report_clears_a_series_only_if_it_was_checked(tmp_path, counts, checked):
+    wa = place(counts, "Y")
+    assert not check(wa)
+    blocks = data_section(wa, {"notes": [], "quality": []}, Assets(tmp_path)).blocks
+    text = " ".join(block.text for block in blocks)
+    assert ("No gap, outlier, jump" in text) == checked
+    assert ("were not looked for" in text) != checked

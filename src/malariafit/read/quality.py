@@ -8,6 +8,8 @@ from scipy.special import stdtrit
 
 from malariafit.read.place import YEAR_DAYS, Array, Place, Series
 
+# With fewer counts, no step can be told from the usual one.
+MIN_COUNTS = 6
 # A step is flagged if chance would rarely put one like it anywhere in the series, and it is also
 # large enough to matter.
 _FALSE_ALARM = 0.01
@@ -32,7 +34,7 @@ def check(place: Place) -> tuple[Finding, ...]:
     people = place.people(place.cases.middle)
     found = [*_gaps(place.cases), *_above_population(place.cases, people)]
     seen = ~np.isnan(place.cases.value)
-    if seen.sum() >= 6:
+    if seen.sum() >= MIN_COUNTS:
         found += _departures(place.cases.select(seen), people[seen])
     return tuple(sorted(found, key=lambda finding: finding.start))
 

@@ -32,9 +32,10 @@ def cautions(found: Assessment) -> list[str]:
         )
     if adequacy.last_year_cases < FEW_CASES:
         said.append(
-            f"The last year has fewer than {FEW_CASES} reported cases. So few may be imported or "
-            "come by chance, and the model allows for neither. Its R0 then says only whether the "
-            "counts were rising or falling, and not whether malaria is spreading locally."
+            f"The model expects fewer than {FEW_CASES} reported cases in the last year. So few may "
+            "be imported or come by chance, and it allows for neither. Its R0 then says only "
+            "whether the counts were rising or falling, and not whether malaria is spreading "
+            "locally."
         )
     if found.setup.harmonics and len(found.course.year_days) < 2:
         said.append("With under two years of data, the season cannot be told from the trend.")

@@ -7,10 +7,11 @@ from matplotlib.figure import Figure
 
 from malariafit.analyse.summaries import yearly_rate
 from malariafit.read.place import Place
+from malariafit.read.quality import MIN_COUNTS
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.axes import time_axis, when
-from malariafit.report.blocks import Section, bullets, heading, links, paragraph
+from malariafit.report.blocks import Block, Section, bullets, heading, links, paragraph
 from malariafit.report.style import new_figure, plain_numbers
 
 MAX_FINDINGS = 25
@@ -36,13 +37,22 @@ def _figure(place: Place) -> Figure:
     return figure
 
 
-def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section:
-    cases, findings = place.cases, [finding["text"] for finding in notes["quality"]]
+def _quality(findings: list[str], counts: int) -> list[Block]:
     if len(findings) > MAX_FINDINGS:
-        findings[MAX_FINDINGS:] = [f"And {len(findings) - MAX_FINDINGS} more."]
+        findings = [*findings[:MAX_FINDINGS], f"And {len(findings) - MAX_FINDINGS} more."]
+    blocks = [bullets(findings)] if findings else []
+    if counts < MIN_COUNTS:
+        text = "Outliers, jumps and an incomplete last period were not looked for"
+        blocks.append(paragraph(f"{text}: that takes {MIN_COUNTS} counts."))
+    return blocks or [paragraph("No gap, outlier, jump or incomplete last period was found.")]
+
+
+def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section:
+    cases = place.cases
+    counts = int(np.isfinite(cases.value).sum())
     blocks = [
         paragraph(
-            f"There are counts for {np.isfinite(cases.value).sum()} {words.cadence(cases)}s, from "
+            f"There are counts for {counts} {words.cadence(cases)}s, from "
             f"{words.period(cases, 0)} to {words.period(cases, -1)}, with "
             f"{np.nansum(cases.value):,.0f} cases in all."
         ),
@@ -54,9 +64,7 @@ def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section
         ),
         *([bullets(notes["notes"])] if notes["notes"] else []),
         heading("Data quality"),
-        bullets(findings)
-        if findings
-        else paragraph("No gap, outlier, jump or incomplete last period was found."),
+        *_quality([finding["text"] for finding in notes["quality"]], counts),
         links([("The data as joined (CSV)", "data/joined.csv")]),
     ]
     return Section("The data", blocks)
