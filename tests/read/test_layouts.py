@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from malariafit.errors import InputError
-from malariafit.read import command, frame
+from malariafit.read import command, loading
 from malariafit.read.table import read_table
 
 HEAD = "location,period,cases\n"
@@ -230,7 +230,7 @@ def test_keys_settle_what_the_file_cannot(read):
 
 
 def test_a_file_past_the_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr(frame, "MAX_BYTES", 20)
+    monkeypatch.setattr(loading, "MAX_BYTES", 20)
     with pytest.raises(InputError, match="the limit is 20 bytes"):
         read(LAYOUTS["long"])
 

@@ -1,20 +1,14 @@
 """Which columns hold the places and the values, or which place each value column is about."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, replace
-from os.path import commonprefix
 
 from malariafit.errors import suggestion
 from malariafit.read import words as w
 from malariafit.read.frame import Frame
 from malariafit.read.numbers import is_missing, is_number
+from malariafit.read.place_headings import is_part, kept_apart, split_pairs, split_words
 from malariafit.read.reading import NoSuchValue, Reading
-
-# These begin many a place's name, so sharing one does not make it part of the indicator's.
-_PLACE_PREFIXES = frozenset(
-    ("upper", "lower", "north", "south", "east", "west", "greater", "new", "st", "san", "santa")
-)
 
 
 @dataclass(frozen=True)
@@ -147,64 +141,14 @@ def _choose(measures: list[str], indicator: str | None, frame: Frame, reading: R
     raise reading.error(cause, "Add it, or name it with `value` (--value).", frame.header_line)
 
 
-def _split_pairs(frame: Frame, columns: list[int], wanted: str) -> dict[int, tuple[str, str]]:
-    """(place, measure) of each column, from headings in two parts."""
-    pairs = {n: [part.strip() for part in frame.names[n].rsplit("|", 1)] for n in columns}
-    pairs = {n: pair for n, pair in pairs.items() if len(pair) == 2}
-
-    def measure_like(side: int) -> tuple[int, int]:
-        parts = [pair[side] for pair in pairs.values()]
-        return sum(map(w.names_measure, parts)), sum(w.fold(p) == w.fold(wanted) for p in parts)
-
-    side = 0 if measure_like(0) > measure_like(1) else 1
-    return {n: (pair[1 - side], pair[side]) for n, pair in pairs.items()}
-
-
-def _split_words(frame: Frame, columns: list[int], wanted: str) -> dict[int, tuple[str, str]]:
-    """(place, measure) of each column, from headings such as `Confirmed cases Balaka`."""
-    parts = {n: re.split(r"[ _]+(?:- )?", frame.names[n]) for n in columns}
-    for step in (1, -1):
-        ordered = {n: words[::step] for n, words in parts.items()}
-        shared = list(commonprefix(list(ordered.values()))) if len(columns) > 1 else []
-        while (
-            shared
-            and (w.key(shared[-1]) in _PLACE_PREFIXES or step < 0)
-            and not w.names_measure(shared[-1])
-        ):
-            shared.pop()
-        asked = re.split(r"[ _]+(?:- )?", w.fold(wanted))[::step]
-        found = {}
-        for n, words in ordered.items():
-            if w.names_measure(" ".join(shared)):
-                size = len(shared)
-            else:
-                size = int(w.names_measure(words[0]))
-            if len(asked) > size and [w.fold(word) for word in words[: len(asked)]] == asked:
-                size = len(asked) if len(asked) < len(words) else size
-            if 0 < size < len(words):
-                found[n] = (" ".join(words[size:][::step]), " ".join(words[:size][::step]))
-        places = {place for place, _ in found.values()}
-        placelike = [p for p in places if not w.names_measure(p) and not _is_part(p)]
-        if len(places) > 1 and len(placelike) >= 0.9 * len(places):
-            return found
-    return {}
-
-
-def _is_part(label: str) -> bool:
-    """Whether `label` is an age group, sex or species, and so not a place."""
-    pattern = r"[<>]|\b(u5|under|over|years?|yrs?|ans|(fe)?males?|p ?[fv]|falciparum|vivax|mm)\b"
-    return bool(re.search(pattern, w.fold(label)))
-
-
 def _places_across(frame: Frame, free: list[int], wanted: str | None, reading: Reading) -> Values:
     """With no column of places, either the headings name them or the file is about one place."""
     totals = [n for n in free if w.key(frame.headings[n][0]) in w.TOTAL]
     columns = [n for n in free if n not in totals] or free
-    split = _split_pairs(frame, columns, wanted or "") or _split_words(frame, columns, wanted or "")
+    split = split_pairs(frame, columns, wanted or "") or split_words(frame, columns, wanted or "")
     names = [frame.names[n] for n in columns]
-    if not split and 10 * sum(w.names_measure(name) or _is_part(name) for name in names) <= len(
-        names
-    ):
+    not_places = sum(w.names_measure(name) or is_part(name) for name in names)
+    if not split and 10 * not_places <= len(names):
         split = {n: (frame.names[n], "value") for n in columns}
     measures = list(dict.fromkeys(measure for _, measure in split.values()))
     if wanted and (same := [m for m in measures if w.key(m) == w.key(wanted)]):
@@ -216,7 +160,7 @@ def _places_across(frame: Frame, free: list[int], wanted: str | None, reading: R
             mend = suggestion(wanted, [*(m for m in measures if m != "value"), *frame.names])
             raise reading.error(f"there is no column '{wanted}'", mend, frame.header_line)
         if all(n in split for n in found) and len({split[n][1] for n in found}) == 1:
-            return Values(_kept_apart({n: split[n][0] for n in found}, reading), split[found[0]][1])
+            return Values(kept_apart({n: split[n][0] for n in found}, reading), split[found[0]][1])
         column = frame.column(wanted, reading)
         return Values({column: _only_place(reading)}, frame.names[column])
     elif split:
@@ -228,23 +172,4 @@ def _places_across(frame: Frame, free: list[int], wanted: str | None, reading: R
     if left := [frame.names[n] for n in free if n not in places and n not in split or n in totals]:
         reading.note(f"Left out the columns {w.listed(left)}.")
     reading.note(f"Each column is read as a place: {w.listed(places.values(), 3)}.")
-    return Values(_kept_apart(places, reading), measure)
-
-
-def _kept_apart(places: dict[int, str], reading: Reading) -> dict[int, str | None]:
-    seen: Counter[str] = Counter()
-    taken = set(map(w.fold, places.values()))
-    apart: dict[int, str | None] = {}
-    for column, name in places.items():
-        seen[w.fold(name)] += 1
-        number = seen[w.fold(name)]
-        while number > 1 and w.fold(f"{name} ({number})") in taken:
-            number += 1
-        apart[column] = name if number == 1 else f"{name} ({number})"
-        taken.add(w.fold(f"{name} ({number})") if number > 1 else "")
-    if repeated := [name for name in places.values() if seen[w.fold(name)] > 1]:
-        reading.note(
-            f"Columns with the same name are kept apart by a number, as in '{repeated[0]} (2)': "
-            f"{w.listed(repeated)}."
-        )
-    return apart
+    return Values(kept_apart(places, reading), measure)

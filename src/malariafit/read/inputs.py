@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from malariafit.errors import InputError
-from malariafit.read.frame import Frame, load
+from malariafit.read.frame import Frame
+from malariafit.read.loading import load
 from malariafit.read.names import Gazetteer
 from malariafit.read.parts import Row
 from malariafit.read.place import Survey

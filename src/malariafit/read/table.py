@@ -10,10 +10,12 @@ from pydantic import ValidationError
 from malariafit.errors import InputError, suggestion
 from malariafit.read import columns, layout
 from malariafit.read import words as w
-from malariafit.read.frame import Frame, load
+from malariafit.read.frame import Frame
+from malariafit.read.loading import load
 from malariafit.read.names import place_names
 from malariafit.read.numbers import read_numbers
 from malariafit.read.parts import Row, combined
+from malariafit.read.period_columns import period_columns, with_periods
 from malariafit.read.reading import MAX_VALUES, Reading
 from malariafit.read.source import Source
 
@@ -53,13 +55,13 @@ def read(reading: Reading, frame: Frame | None = None) -> Table:
     """Read the file, or its `frame` if that is already loaded."""
     frame = layout.without_footnotes(frame or load(reading), reading)
     frame = layout.periods_down(frame, reading)
-    when = layout.period_columns(frame, reading)
+    when = period_columns(frame, reading)
     place = columns.place_column(frame, when, reading)
     taken = when if place is None else [*when, place]
     if place is not None:
         frame = layout.filled_down(frame, place, reading)
     frame, indicator = columns.one_indicator(layout.selected(frame, reading), taken, reading)
-    frame, periods = layout.with_periods(frame, when, place, reading)
+    frame, periods = with_periods(frame, when, place, reading)
     values = columns.value_columns(frame, taken, place, indicator, reading)
     reading.limit(len(frame.rows) * len(values.places), MAX_VALUES, "values")
     names = [None] * len(periods) if place is None else place_names(frame, place, periods, reading)
