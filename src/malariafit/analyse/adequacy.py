@@ -9,7 +9,6 @@ from malariafit.analyse.summaries import yearly_rate
 from malariafit.fit.exposure import MAX_FORCE
 from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
-from malariafit.fit.quantities import per_person_year
 from malariafit.read.place import YEAR_DAYS, Array
 
 DRAWS = 1000
@@ -22,7 +21,6 @@ class Ceiling:
     """The most cases a person can have in a year, however many mosquitoes there are."""
 
     cases_per_year: Number  # at the centre of the priors
-    peak_share: Number  # the posterior median of the worst year's incidence over its ceiling
     prior_ruled_out: Number  # the share of the prior under which the reported cases are impossible
 
     @property
@@ -83,8 +81,6 @@ def _ceiling(fit: Fit) -> Ceiling:
         exposure = 100 * MAX_FORCE / solver.infectivity(parameters, design.growth)
         return solver.equilibrium(parameters, design.growth, exposure)[1] * YEAR_DAYS
 
-    solution = fit.some_solutions(DRAWS)
-    peak = per_person_year(problem, solution.trajectory.cases, design.years).max(axis=0)
     # Scores straight from the normal: `Fit.prior_points` has the ceiling applied already.
     prior = problem.unknowns.values(fit.random("ceiling").normal(size=(len(fit.points), DRAWS)))
     cases = problem.place.cases
@@ -93,6 +89,5 @@ def _ceiling(fit: Fit) -> Ceiling:
     worst = max(np.nanmean(year) for year in years if np.isfinite(year).any())
     return Ceiling(
         cases_per_year=ceiling(problem.unknowns.values(np.zeros((len(fit.points), 1))))[0],
-        peak_share=np.median(peak / ceiling(solution.values)),
         prior_ruled_out=float(np.mean(ceiling(prior) * prior["reporting"] < worst)),
     )

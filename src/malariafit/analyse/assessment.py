@@ -55,7 +55,6 @@ class Assessment:
     convergence: Convergence
     parameters: dict[str, Described]
     bands: dict[str, Numbers]
-    chance_r0_below_1: float
     adequacy: Adequacy
     course: Course
     loo: Loo
@@ -119,7 +118,6 @@ def assess(fit: Fit, settings: McmcSettings) -> Assessment:
         convergence=fit.convergence,
         parameters=parameters,
         bands=bands_of(fit),
-        chance_r0_below_1=float(np.mean(fit.quantities["r0_last"] < 1)),
         adequacy=check_adequacy(fit),
         course=trace_course(fit),
         loo=leave_one_out(fit, settings),

@@ -34,10 +34,6 @@ def add_simulate_arguments(parser: ArgumentParser) -> None:
     )
 
 
-def run_analyse(args: Namespace) -> None:
-    print_analysis(args)
-
-
 def print_analysis(args: Namespace) -> "Analysis":
     from malariafit.analyse.dynamics.analysis import analyse_model
     from malariafit.analyse.dynamics.text import analysis_text
