@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 FIT_KEYS = ["location", "model", "trend"]
 BAND = ["median", "lower", "upper"]
+# One of each stands at the top of results/, for all places together.
+RUN_TABLES = ("summary", "diagnostics", "forecast", "backtest", "scenarios")
 COLUMNS = {
     "summary": [*FIT_KEYS, "quantity", *BAND],
     "diagnostics": [*FIT_KEYS, "rhat_max", "ess_min", "converged"],

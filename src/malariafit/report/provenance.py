@@ -9,6 +9,7 @@ import pandas as pd
 import yaml
 
 from malariafit.analyse.history import RunRecord
+from malariafit.analyse.tables import RUN_TABLES
 from malariafit.config import Plan
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section, bullets, code, heading, links, paragraph
@@ -27,10 +28,7 @@ PACKAGES = [
 ]
 FILES = [
     ("All tables in one workbook", "tables.xlsx"),
-    *(
-        (f"{name}.csv", f"{name}.csv")
-        for name in ("summary", "diagnostics", "forecast", "backtest", "scenarios")
-    ),
+    *((f"{name}.csv", f"{name}.csv") for name in RUN_TABLES),
     ("The published figures, computed again", "reproduction/report.html"),
 ]
 

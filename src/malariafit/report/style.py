@@ -9,6 +9,7 @@ from matplotlib.rcsetup import cycler
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8A8A8A")
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = PALETTE
+DASHES = ("-", "--", "-.", ":")
 WIDTH_INCHES = 6.4
 
 _SETTINGS: Any = {

@@ -9,7 +9,7 @@ from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.files import write_json
 from malariafit.fit.fitting import Fit
 from malariafit.report.assets import Assets
-from malariafit.report.forecast import headline, sections
+from malariafit.report.forecast.sections import headline, sections
 
 
 def forecast_place(fit: Fit, settings: ForecastSettings, results: Path) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 from malariafit.analyse.forecast.previous import check_previous
 from malariafit.analyse.history import record_run
 from malariafit.analyse.records import load_record
-from malariafit.analyse.tables import COLUMNS, FIT_KEYS
+from malariafit.analyse.tables import COLUMNS, FIT_KEYS, RUN_TABLES
 from malariafit.config import Plan, digest
 from malariafit.files import read_json, write_csv
 from malariafit.read.place import Place
@@ -24,7 +24,6 @@ from malariafit.report.workbook import write_workbook
 from malariafit.steps.pages import PlacePage
 from malariafit.steps.paths import MANIFEST, RESULTS, fit_folder, place_data
 
-RUN_TABLES = ("summary", "diagnostics", "forecast", "backtest", "scenarios")
 log = logging.getLogger(__name__)
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from malariafit.analyse.records import band
 from malariafit.analyse.scenarios import budget, thresholds
 from malariafit.analyse.scenarios.future import Course, Future
 from malariafit.analyse.scenarios.moves import obstacle
@@ -155,7 +156,7 @@ class Planner:
 
 
 def _summaries(rows: Array) -> list[Three]:
-    return [tuple(row) for row in np.quantile(rows, [0.5, 0.025, 0.975], axis=1).T.tolist()]
+    return [tuple(row) for row in band(rows).T.tolist()]
 
 
 def _assumptions(measures: Sequence[Measure]) -> list[Assumption]:

@@ -9,9 +9,16 @@ from matplotlib.figure import Figure
 from malariafit.analyse.dynamics.analysis import Analysis
 from malariafit.analyse.dynamics.bifurcation import Bifurcation
 from malariafit.model.declaration import Compartment
-from malariafit.report.style import BLACK, BLUE, GREY, PALETTE, RED, new_figure, plain_numbers
-
-DASHES = ("-", "--", "-.", ":")
+from malariafit.report.style import (
+    BLACK,
+    BLUE,
+    DASHES,
+    GREY,
+    PALETTE,
+    RED,
+    new_figure,
+    plain_numbers,
+)
 
 
 def bifurcation_figure(analysis: Analysis, branch: Bifurcation) -> Figure:

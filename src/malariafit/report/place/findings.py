@@ -7,6 +7,7 @@ from malariafit.analyse.identifiability import INFORMED, PARTLY, PRIOR
 from malariafit.analyse.loo import gaps
 from malariafit.analyse.sensitivity.study import Sensitivity
 from malariafit.analyse.summaries import last_year_cases, true_cases
+from malariafit.fit.quantities import RECENT_YEARS
 from malariafit.read.place import Array, Place
 from malariafit.report import words
 from malariafit.report.blocks import Block, answers, paragraph, warning
@@ -84,7 +85,8 @@ def _direction(fits: Sequence[Assessment]) -> str:
     by_trend = {fit.trend: fit for fit in fits if fit.trend != "none"}
     if not by_trend or "reported_change" not in (first := next(iter(by_trend.values()))).bands:
         return "No trend was fitted, or the series is too short for one."
-    recent, years = first.bands["reported_change"], min(3, len(first.course.year_days) - 1)
+    recent = first.bands["reported_change"]
+    years = min(RECENT_YEARS, len(first.course.year_days) - 1)
     text = f"Over the last {f'{years} years' if years > 1 else 'year'}, "
     text += f"reported cases per person {change(recent)}."
     if "tests" in first.setup.fitted and first.trend == "transmission":

@@ -11,11 +11,10 @@ from matplotlib.ticker import MaxNLocator
 from malariafit.analyse.scenarios.results import Appraisal, CoverageMap
 from malariafit.analyse.scenarios.settings import KINDS
 from malariafit.report.scenarios.comparison import Comparison
-from malariafit.report.style import BLACK, GREY, PALETTE, RED, new_figure, plain_numbers
+from malariafit.report.style import BLACK, DASHES, GREY, PALETTE, RED, new_figure, plain_numbers
 from malariafit.report.words import decimal_years
 
 MARKERS = "osD^vPX*<>"
-DASHES = ("-", "--", "-.", ":")
 NO_CHANGE = "no change"
 
 

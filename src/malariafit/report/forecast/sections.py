@@ -1,29 +1,20 @@
-"""The forecast and its backtests, in words, figures and tables."""
+"""The forecast and its backtests, in words and tables."""
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from malariafit.analyse.forecast import scores
 from malariafit.analyse.forecast.backtest import MIN_ORIGINS, Backtest, Score, counts_needed
 from malariafit.analyse.forecast.baseline import naive_lag
-from malariafit.analyse.forecast.ensemble import FORECASTERS, Forecast
+from malariafit.analyse.forecast.ensemble import Forecast
 from malariafit.analyse.forecast.scores import LOWER, MEDIAN, UPPER
 from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.fit.fitting import Fit
 from malariafit.read.place import Series
-from malariafit.report import style, words
+from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, paragraph, warning
+from malariafit.report.forecast import figures
 
-UNITS = {1: "year", 4: "quarter", 12: "month", 52: "week"}
-LINES = {
-    "ensemble": (style.BLUE, "-"),
-    "transmission": (style.GREEN, "--"),
-    "statistical": (style.PINK, "-."),
-    "baseline": (style.GREY, ":"),
-}
 # Below this share of counts inside their 95% intervals, the reader is told not to trust the band.
 LOW_COVERAGE = 0.88
 HIGH_COVERAGE = 0.99
@@ -72,14 +63,10 @@ def sections(
     ]
 
 
-def _unit(cases: Series) -> str:
-    return UNITS.get(cases.per_year, "period")
-
-
 def _naive(cases: Series) -> str:
     if naive_lag(cases) > 1:
-        return f"repeating the same {_unit(cases)} of the year before"
-    return f"repeating the last {_unit(cases)}'s count"
+        return f"repeating the same {words.cadence(cases)} of the year before"
+    return f"repeating the last {words.cadence(cases)}'s count"
 
 
 def _beats(score: Score) -> bool:
@@ -101,6 +88,7 @@ def _verdict(score: Score, cases: Series) -> str:
 def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
     cases, periods, band = fit.problem.place.cases, forecast.periods, forecast.quantiles["ensemble"]
     names = [words.period(periods, row) for row in range(len(periods))]
+    unit = words.cadence(cases)
     members = [
         f"the {fit.problem.model.name} model run on with an uncertain trend (transmission)",
         "a time series model of the counts alone (statistical)",
@@ -120,7 +108,7 @@ def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
         for row in sorted({0, len(band) - 1})
     ]
     caption = (
-        f"Reported cases each {_unit(cases)}, and the forecast with its 50% and 95% intervals: "
+        f"Reported cases each {unit}, and the forecast with its 50% and 95% intervals: "
         f"{words.listing(ends)}. Where the thin lines part, the ensemble's members disagree."
     )
     alt = f"Line chart of recent reported cases, then a shaded forecast: {words.listing(ends)}."
@@ -129,14 +117,14 @@ def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
         table[label] = band[:, level].astype(int)
     return [
         *blocks,
-        assets.figure("forecast", _fan(cases, forecast), caption, alt),
+        assets.figure("forecast", figures.fan(cases, forecast), caption, alt),
         paragraph(method),
-        assets.table("forecast", table, f"Forecast reported cases in each {_unit(cases)}."),
+        assets.table("forecast", table, f"Forecast reported cases in each {unit}."),
     ]
 
 
 def _record(cases: Series, tested: Backtest, score: Score, assets: Assets) -> list[Block]:
-    found, unit, horizon = tested.scores(), _unit(cases), tested.observed.shape[1]
+    found, unit, horizon = tested.scores(), words.cadence(cases), tested.observed.shape[1]
     first, last = (words.period(cases, row) for row in tested.origins[[0, -1]])
     method = (
         f"The forecast was made again from {len(tested.origins)} past dates, with the data cut "
@@ -176,52 +164,6 @@ def _record(cases: Series, tested: Backtest, score: Score, assets: Assets) -> li
     alt = f"Two line charts of each forecaster's error and coverage by {unit}s ahead. {wins}"
     return [
         *blocks,
-        assets.figure("backtest", _skill(found, unit), caption, alt),
+        assets.figure("backtest", figures.skill(found, unit), caption, alt),
         assets.table("backtest", table, "Backtest scores over all horizons. Lower WIS is better."),
     ]
-
-
-def _fan(cases: Series, forecast: Forecast) -> Figure:
-    figure, axes = style.new_figure(height=3.6)
-    past = cases.select(slice(-max(15, 4 * cases.per_year, 2 * len(forecast.periods)), None))
-    before, after = (words.decimal_years(series.middle) for series in (past, forecast.periods))
-    if cases.per_year == 1:
-        before, after = np.floor(before), np.floor(after)
-    axes.plot(before, past.value, "o-", color=style.BLACK, ms=2.5, lw=0.8, label="reported")
-    band = forecast.quantiles["ensemble"]
-    # One period has no width to shade.
-    across = after if len(after) > 1 else after + np.array([-0.3, 0.3]) / cases.per_year
-    edges = {"95%": (LOWER, UPPER, 0.18), "50%": (scores.QUARTER, scores.THREE_QUARTERS, 0.35)}
-    for name, (low, high, alpha) in edges.items():
-        look = {"color": style.BLUE, "alpha": alpha, "lw": 0, "label": f"{name} interval"}
-        axes.fill_between(across, band[:, low], band[:, high], **look)
-    for name, made in forecast.quantiles.items():
-        (colour, dashes), width = LINES[name], 2 if name == "ensemble" else 1.1
-        median = np.broadcast_to(made[:, MEDIAN], across.shape)
-        axes.plot(across, median, dashes, color=colour, lw=width, label=name)
-    axes.set(xlabel="Year", ylabel=f"Reported cases a {_unit(cases)}", ylim=(0, None))
-    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
-    style.plain_numbers(axes.yaxis)
-    axes.grid(axis="y")
-    figure.legend(loc="outside upper center", ncols=4)
-    return figure
-
-
-def _skill(found: dict[tuple[str, int | None], Score], unit: str) -> Figure:
-    figure, (left, right) = style.new_figure(1, 2, height=3.0)
-    right.axhline(0.95, color=style.GREY, lw=0.8)
-    for name in FORECASTERS:
-        own = {ahead: s for (who, ahead), s in found.items() if who == name and ahead}
-        colour, dashes = LINES[name]
-        look = {"color": colour, "ls": dashes, "lw": 2 if name == "ensemble" else 1.1}
-        look |= {"marker": "o" if len(own) < 5 else "", "ms": 3}
-        left.plot(list(own), [s.relative_wis for s in own.values()], label=name, **look)
-        right.plot(list(own), [s.coverage_95 for s in own.values()], **look)
-    left.set_ylabel("WIS relative to the baseline")
-    right.set(ylabel="Counts inside the 95% interval", ylim=(min(0.7, right.get_ylim()[0]), 1.01))
-    style.plain_numbers(right.yaxis, percent=True)
-    for axes in (left, right):
-        axes.set_xlabel(f"{unit.capitalize()}s ahead")
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-    figure.legend(loc="outside upper center", ncols=4)
-    return figure

@@ -1,0 +1,1 @@
+"""The part of a place's page that is about its forecast."""
