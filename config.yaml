@@ -1,11 +1,11 @@
 # Every key is optional. Lines that are commented out show a default or an example.
-# docs/configuration.md has them all.
+# They are all in the manual: docs/configuration.md in malariafit's repository.
 format: 1
 seed: 1
 
 data:
   cases: data/cases.csv # or {path: ..., location: ..., period: ..., value: ..., sheet: ..., where: ...}
-  population: data/population.csv
+  # population: data/population.csv         # the default, unless the cases file has that column
   # tests: data/tests.csv                   # tests performed, as a driver of reporting
   # surveys: data/surveys.csv               # location,period,positives,tested
   # covariates:

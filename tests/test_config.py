@@ -75,6 +75,19 @@ def test_the_command_line_overrides_the_file(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ({"sed": 2}, "^--config or --configfile: unknown key 'sed'"),
+        ({"mcmc": {"walkers": 2}}, "^--config or --configfile: 'mcmc.walkers' cannot be 2"),
+        ({"mcmc": {"max_steps": 99}}, "config.yaml, line 2: 'mcmc.walkers' cannot be '3'"),
+    ],
+)
+def test_an_error_names_the_file_or_the_command_line(tmp_path, overrides, expected):
+    with pytest.raises(InputError, match=expected):
+        plan_of(tmp_path, "seed: 1\nmcmc: {walkers: 3}", **overrides)
+
+
+@pytest.mark.parametrize(
     ("entries", "maximum", "known"),
     [
         ({"prior": "lognormal", "median": 2, "sigma": 0.4}, None, stats.lognorm(0.4, scale=2)),

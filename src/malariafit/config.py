@@ -1,6 +1,7 @@
 """config.yaml: its schema, and the fits that it asks for."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
@@ -23,7 +24,7 @@ from malariafit.fit.settings import FitSettings, McmcSettings, Trend, check_prio
 from malariafit.model.declaration import BUILT_IN, Model, load_model
 from malariafit.model.prior import Prior
 from malariafit.read.source import DataSettings
-from malariafit.yamlfile import Document, Strict
+from malariafit.yamlfile import Document, Keys, Strict
 
 # A model's folder stands beside these in its place's folder.
 _TAKEN = ("figures", "tables")
@@ -111,22 +112,26 @@ class Plan:
 def load_plan(path: Path, overrides: dict[str, Any] | None = None) -> Plan:
     """Read a config file, if it exists, and lay `overrides` from the command line over it."""
     document = yamlfile.load(path) if path.exists() else Document(path, {})
-    lines = {
-        keys: n
-        for keys, n in document.lines.items()
-        if not overrides or keys[:1] and keys[0] not in overrides
-    }
-    return plan_from(Document(path, _merged(document.content, overrides or {}), lines))
+    overridden = tuple(_replaced(document.content, overrides or {}))
+    content = _merged(document.content, overrides or {})
+    return plan_from(Document(path, content, document.lines, overridden))
+
+
+def _merges(base: Any, change: Any) -> bool:
+    """A prior is replaced whole: its keys depend on one another."""
+    return isinstance(base, dict) and isinstance(change, dict) and "prior" not in change
+
+
+def _replaced(base: dict[str, Any], changes: dict[str, Any]) -> Iterator[Keys]:
+    for key, value in changes.items():
+        inner = _replaced(base[key], value) if _merges(base.get(key), value) else [()]
+        yield from ((key, *keys) for keys in inner)
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in changes.items():
-        # A prior is replaced whole: its keys depend on one another.
-        nested = (
-            isinstance(value, dict) and isinstance(base.get(key), dict) and "prior" not in value
-        )
-        merged[key] = _merged(base[key], value) if nested else value
+        merged[key] = _merged(base[key], value) if _merges(base.get(key), value) else value
     return {key: value for key, value in merged.items() if value is not None}
 
 

@@ -33,9 +33,12 @@ class Document:
     path: Path
     content: dict[str, Any]
     lines: dict[Keys, int] = field(default_factory=dict)
+    overridden: tuple[Keys, ...] = ()  # the entries that came from the command line
 
     def error(self, keys: Keys, cause: str, mend: str = "") -> InputError:
         """An error at the line of `keys`, or of the nearest entry that holds them."""
+        if any(keys[: len(given)] == given for given in self.overridden):
+            return InputError(cause, mend, "--config or --configfile")
         known = (keys[:n] for n in range(len(keys), 0, -1) if keys[:n] in self.lines)
         return InputError(cause, mend, self.path, self.lines.get(next(known, ())))
 

@@ -132,6 +132,8 @@ def test_tests_covariates_and_surveys(run):
         ("prevalence,tested,unit", "15,200,%"),
         ("prevalence (%),tested", "15,200"),
         ("share (95% CI),tested", "0.15,200"),
+        ("prevalence (95% CI),tested", "15,200"),
+        ("prevalence,tested,remark", "15.1,200,90% response"),
     ],
 )
 def test_only_a_percent_sign_that_is_about_the_value_sets_its_unit(run, columns, cells):

@@ -169,6 +169,13 @@ def test_parts_are_added_and_their_population_is_not(read):
     assert read(content.replace(",4,", ",NA,")).value.isna().all()
 
 
+def test_only_a_count_must_not_be_negative(read):
+    content = "location,period,nino34,reported cases\nWa,2019,-0.4,3\nWa,2020,0.6,-1\n"
+    assert list(read(content, value="nino34").value) == [-0.4, 0.6]
+    with pytest.raises(InputError, match="negative"):
+        read(content, value="reported cases")
+
+
 def test_namesakes_are_kept_apart(read):
     table = read("region,district,year,cases\nN,Central,2019,1\nS,Central,2019,2\n")
     assert list(table.location) == ["Central (N)", "Central (S)"]
@@ -191,6 +198,7 @@ def test_districts_add_up_to_the_region_asked_for(read):
         (HEAD + "Wa,2019,5\nWa,2020,<5\n", "line 3: '<5'"),
         (HEAD + "Wa,2019,5\nWa,soon,6\n", "line 3: 'soon' is not a period"),
         (HEAD + "Wa,2021W52,5\nWa,2021W53,6\n", "line 3: '2021W53' is not a period"),
+        (HEAD + "Wa,2014/15,5\n", "line 2: .*split year"),
         (HEAD + "Wa,2010-11,5\nWa,2011-12,6\n", "spans two years"),
         (HEAD + "Wa,2019,5\nWa,2019,6\n", "line 3: .* repeated.* line 2.*`repeats: add`"),
         (HEAD + "Wa,2019,5\nWa,2020,1,234\n", "line 3: the row has 4 cells"),

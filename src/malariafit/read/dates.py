@@ -27,6 +27,8 @@ def read_periods(cells: dict[str, int], heading: str, reading: Reading) -> dict[
     for cell, text in spelled.items():
         if (period := parse(text, day_first)) is None:
             cause = f"'{cell[:60]}' is not a period" if cell else "the period is blank"
+            if re.fullmatch(r"\d{4} ?[/-] ?(\d\d){1,2}", cell):
+                cause += "; if it is a split year, it does not say when that starts"
             raise reading.error(f"{cause} (column '{heading}')", _SPELLINGS, cells[cell])
         periods[cell] = period
     if short := next((cell for cell in cells if not re.search(r"\d{4}", cell)), None):

@@ -16,6 +16,7 @@ _HEADINGS = {
     "lower": ("lower", "low", "cilow", "cilower", "lowerci", "lcl"),
     "upper": ("upper", "high", "cihigh", "ciupper", "upperci", "ucl"),
 }
+_SHARES = {"share", "proportion", "fraction"}
 _CONFIDENCE = re.compile(
     r"9[059] ?% ?(c[a-z]?i|ic|ui|conf|cred|interval)|\b(ci|ic) ?(a )?9[059] ?%"
 )
@@ -51,10 +52,15 @@ def _unit(table: Table, rows: list[Row], source: SurveySource) -> str:
     )
     if marked or said & {"percent", "percentage", "pct"}:
         return "percent"
-    if said & {"share", "proportion", "fraction"}:
-        return "share"
-    if said & {"positives", "positive", "pos"} and all(row.value.is_integer() for row in rows):
+    whole = all(row.value.is_integer() for row in rows)
+    if said & {"positives", "positive", "pos"} and whole and not said & _SHARES:
         return "count"
+    # Such a sign does settle it where the values can be neither shares nor counts.
+    elsewhere = not whole and any("%" in cell for row in rows for cell in row.cells)
+    if any(row.value > 1 for row in rows) and (elsewhere or "%" in table.measure):
+        return "percent"
+    if said & _SHARES:
+        return "share"
     mend = "Set `unit` to count, share or percent."
     cause = f"'{table.measure}' may be a number of positives, a share or a percentage"
     raise table.reading.error(cause, mend, table.frame.header_line)

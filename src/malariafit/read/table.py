@@ -1,6 +1,7 @@
 """One quantity read from one file, as a value for each place and period."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -43,12 +44,18 @@ class Table:
         return [row for rows in self.places.values() for row in rows]
 
 
-def _kind(measure: str, reading: Reading) -> str:
+def _kind(measure: str, cells: Iterable[str], reading: Reading) -> str:
     if reading.role:
         return _KINDS.get(reading.role, "rate")
-    if not w.RATE_WORDS.isdisjoint(w.words(measure)):
+    said = {*w.words(measure), w.key(measure)}
+    if said & w.RATE_WORDS:
         return "rate"
-    return "population" if set(w.ROLES["population"]) & set(w.words(measure)) else "count"
+    if said & set(w.ROLES["population"]):
+        return "population"
+    # A covariate, such as a climate index, can have any heading.
+    counted = any(said & set(w.ROLES[role]) for role in ("cases", "deaths", "tests"))
+    signed = not counted and any(re.match(r"[-−]\d", cell) for cell in cells)
+    return "rate" if signed else "count"
 
 
 def read(reading: Reading, frame: Frame | None = None) -> Table:
@@ -71,7 +78,7 @@ def read(reading: Reading, frame: Frame | None = None) -> Table:
         for (line, row), period, named in zip(frame.rows, periods, names, strict=True)
         if (name := own or named)
     ]
-    kind = _kind(values.measure, reading)
+    kind = _kind(values.measure, (row[column] for *_, row, column in cells), reading)
     if reading.role in _KINDS and _SCALED.search(w.fold(values.measure)):
         cause = f"'{values.measure}' is a rate or is scaled, and plain numbers of people are needed"
         raise reading.error(cause, "Convert it, or choose another `value`.", frame.header_line)
