@@ -4,6 +4,7 @@ import multiprocessing
 import re
 import time
 from argparse import Namespace
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
@@ -22,73 +23,88 @@ from malariafit.read.place import Array
 TARGET = 20
 OURS = "malariafit"
 COPIES = 16  # of the draws, in the larger batch
-ROUNDS, ROUND_SECONDS = 3, 1.0
+ROUNDS, ROUND_SECONDS = 7, 1.0
+TOTALS, STATES = "totals only, as in a fit", "with every state at every quarter"
+Runner = tuple[Entry, Task]
 
 
-def _ours() -> Solve:
-    solver = Solver(load_model("seirs_sei"))
+def _ours(method: str) -> Solve:
+    solver, keep = Solver(load_model("seirs_sei")), method == STATES
 
     def solve(task: Task, _: float) -> Array:
         inputs = task.parameters, task.start, task.grid
-        return task.yearly(solver.run(*inputs, log_density=task.log_drive, keep_states=False).cases)
+        return task.yearly(solver.run(*inputs, log_density=task.log_drive, keep_states=keep).cases)
 
     return solve
 
 
-def _worker(entry: Entry, task: Task, ready: Any) -> list[float]:
-    """Trajectories a second in each round, which every worker starts together."""
+def _worker(runners: list[Runner], ready: Any) -> Array:
+    """[round, runner]: trajectories a second. Every worker starts each timing together.
+
+    The runners take turns within a round, so that a slow spell of the machine falls on all alike.
+    """
     try:
-        solve = _ours() if entry.peer == OURS else entry.build(task)
-        solve(task, entry.setting)
+        solvers = [_ours(e.method) if e.peer == OURS else e.build(task) for e, task in runners]
+        for solve, (entry, task) in zip(solvers, runners, strict=True):
+            solve(task, entry.setting)
+        rates = np.empty((ROUNDS, len(runners)))
+        for turn, n in np.ndindex(rates.shape):
+            entry, task = runners[n]
+            ready.wait()
+            start, solved = time.perf_counter(), 0
+            while time.perf_counter() - start < ROUND_SECONDS:
+                solved += solvers[n](task, entry.setting).shape[1]
+            rates[turn, n] = solved / (time.perf_counter() - start)
     except BaseException:
         ready.abort()
         raise
-    rates = []
-    for _ in range(ROUNDS):
-        ready.wait()
-        start, solved = time.perf_counter(), 0
-        while time.perf_counter() - start < ROUND_SECONDS:
-            solved += solve(task, entry.setting).shape[1]
-        rates.append(solved / (time.perf_counter() - start))
     return rates
 
 
-def _rate(entry: Entry, task: Task, cores: int) -> float:
+def _rates(runners: list[Runner], cores: int) -> Array:
     context = multiprocessing.get_context("spawn")
     with context.Manager() as manager, ProcessPoolExecutor(cores, context) as pool:
         ready = manager.Barrier(cores)
-        jobs = [pool.submit(_worker, entry, task, ready) for _ in range(cores)]
-        return float(np.median(np.sum([job.result() for job in jobs], axis=0)))
+        jobs = [pool.submit(_worker, runners, ready) for _ in range(cores)]
+        return np.sum([job.result() for job in jobs], axis=0)
 
 
 def _race(task: Task, cores: int) -> None:
     exact = reference(task)
-    entries = [best_entry(peer, task, exact) for peer in PEERS]
-    error = worst_error(_ours()(task, 0), exact)
-    ours = Entry(OURS, "as shipped", 0, error, cpu_seconds(_ours(), task, 0))
+    entries = []
+    for method in (TOTALS, STATES):
+        solve = _ours(method)
+        error = worst_error(solve(task, 0), exact)
+        entries.append(Entry(OURS, method, 0, error, cpu_seconds(solve, task, 0)))
+    entries += [best_entry(peer, task, exact) for peer in PEERS]
     large = task.only(np.tile(np.arange(task.size), COPIES))
-    rates: dict[tuple[Entry, int], float] = {}
-    for entry in (ours, *entries):
-        # The other two solve one draw at a time, whatever the batch.
-        for batch in (task, large) if entry.peer in (OURS, DIFFRAX) else (task,):
-            rates[entry, batch.size] = _rate(entry, batch, cores)
+    # The other two solve one draw at a time, whatever the batch.
+    runners = [
+        (entry, batch)
+        for entry in entries
+        for batch in ((task, large) if entry.peer in (OURS, DIFFRAX) else (task,))
+    ]
+    rates = _rates(runners, cores)
+    typical = np.median(rates, axis=0)
     rows = [
-        [entry.peer, entry.label, f"{entry.error:.1e}", f"{size:,}", f"{rate:,.0f}"]
-        + [f"{entry.cpu_seconds * 1e6:,.1f}" if size == task.size else ""]
-        for (entry, size), rate in rates.items()
+        [entry.peer, entry.label, f"{entry.error:.1e}", f"{batch.size:,}", f"{rate:,.0f}"]
+        + [f"{entry.cpu_seconds * 1e6:,.1f}" if batch is task else ""]
+        for (entry, batch), rate in zip(runners, typical, strict=True)
     ]
     header = ["Solver", "Method", "Worst error", "Batch", "Trajectories a second"]
     table([*header, "Least CPU µs each"], rows)
 
-    def lead(largest: int) -> float:
-        within = [(entry, rate) for (entry, size), rate in rates.items() if size <= largest]
-        fastest_peer = max(rate for entry, rate in within if entry is not ours)
-        return max(rate for entry, rate in within if entry is ours) / fastest_peer
+    def fastest(wanted: Callable[[Entry], bool]) -> int:
+        return int(np.argmax(typical * [wanted(entry) for entry, _ in runners]))
 
-    met = verdict(lead(large.size) >= TARGET and error <= ACCURACY)
+    peer = fastest(lambda entry: entry.peer != OURS)
+    ours, whole = fastest(lambda e: e.method == TOTALS), fastest(lambda e: e.method == STATES)
+    lead, rounds = typical[ours] / typical[peer], rates[:, ours] / rates[:, peer]
     say(
         f"Target, {TARGET} times the fastest peer within {ACCURACY:g}, each at its better batch: "
-        f"{met} ({lead(large.size):.1f} times; {lead(task.size):.1f} at a batch of {task.size})."
+        f"{verdict(lead >= TARGET and entries[0].error <= ACCURACY)} ({lead:.1f} times; single "
+        f"rounds gave {rounds.min():.1f} to {rounds.max():.1f}). The peers return only totals. "
+        f"Keeping every state too, the lead is {typical[whole] / typical[peer]:.1f}."
     )
 
 
@@ -121,7 +137,8 @@ def report(options: Namespace) -> None:
         "Greater Accra posterior. The error is the worst in any yearly case total, relative to "
         "LSODA at 1e-11. Each peer has its fastest method, at the loosest setting that keeps "
         f"within {ACCURACY:g} on these very draws. Each solver runs in {options.cores} processes "
-        f"at once, already compiled. A rate is the median of {ROUNDS} rounds, by the clock."
+        f"at once, already compiled. A rate is the median of {ROUNDS} rounds, by the clock, in "
+        "which the solvers take turns."
     )
     say("### Under each draw's fitted mosquito density, tabulated by quarter")
     _race(task, options.cores)

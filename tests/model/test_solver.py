@@ -112,6 +112,21 @@ def test_a_stiff_draw_is_refined_and_leaves_its_neighbours_alone():
     assert broken[:, 0] == pytest.approx(mixed[:, 0], rel=1e-5)
 
 
+@pytest.mark.parametrize("low", [-12.0, -800.0])
+def test_a_driver_that_climbs_steeply_or_from_nothing_gives_its_integral(low):
+    """With so little exposure nobody is immune, and with fast incubation all become cases."""
+    solver = Solver(load_model("seirs_sei"))
+    parameters = parameters_of(solver, 1, human_incubation=1.0, human_death=0.0)
+    grid = Grid(np.array([0.0, 10.0, 20.0, 30.0, 130.0]), np.ones(5), np.zeros(4))
+    drive = np.array([[low], [low], [-30.0], [-12.0], [-112.0]])
+    start, _ = solver.equilibrium(parameters, 0.0, np.exp(drive[0]))
+    cases = solver.run(parameters, start, grid, log_exposure=drive).cases
+    rises, days = np.diff(drive[1:, 0]), np.diff(grid.nodes[1:])
+    exposure = 10 * np.exp(low) + (np.diff(np.exp(drive[1:, 0])) / rises * days).sum()
+    expected = RATES["biting_rate"] * RATES["p_to_human"] * exposure + start[0, 0]
+    assert cases.sum() == pytest.approx(expected, rel=1e-4)
+
+
 def test_there_is_no_endemic_state_below_the_threshold():
     solver = Solver(load_model("seirs_sei"))
     parameters = parameters_of(solver, 2)

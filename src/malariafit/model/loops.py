@@ -126,8 +126,7 @@ def integrate(
     tolerance: float,
     path: Any,
 ) -> None:
-    """Fill `path[segment, row, member]`: the states at its end, if it has rows for them, then
-    totals.
+    """Fill `path[segment, row, member]`: the closing states if there are rows for them, and totals.
 
     A segment is redone with more steps until the embedded third-order estimate of its last step's
     weighted error is within `tolerance`. A member that `MAX_STEPS` cannot serve becomes NaN.
