@@ -12,6 +12,7 @@ from malariafit.read.place import Array
 
 DIFFRAX = "diffrax, jit and vmap"
 PEERS = {"libRoadRunner": "sbml", DIFFRAX: "xla", "SciPy odeint": "lsoda"}
+CLOSE = 1.7
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,9 @@ def _tuned(peer: str, method: str, task: Task, exact: Array, first: Task) -> Ent
     return None
 
 
-def best_entry(peer: str, task: Task, exact: Array, batch: int | None = None) -> Entry:
-    """Accurate on the whole task, and fastest when given `batch` draws at a time."""
+def contenders(peer: str, task: Task, exact: Array, batch: int | None = None) -> list[Entry]:
+    """The methods that are accurate on the whole task, fastest first when given `batch` draws at a
+    time. One timing is noisy, so those within `CLOSE` times the fastest are kept."""
     entries = []
     for method in import_module(f"benchmarks.peers.{PEERS[peer]}").METHODS:
         with warnings.catch_warnings():
@@ -68,4 +70,5 @@ def best_entry(peer: str, task: Task, exact: Array, batch: int | None = None) ->
             progress(f"{peer}, {method}: never accurate enough")
     if not entries:
         raise SystemExit(f"{peer} never came within {ACCURACY:g} of the reference")
-    return min(entries, key=lambda entry: entry.cpu_seconds)
+    entries.sort(key=lambda entry: entry.cpu_seconds)
+    return [entry for entry in entries if entry.cpu_seconds <= CLOSE * entries[0].cpu_seconds]

@@ -11,7 +11,7 @@ import emcee
 import numpy as np
 import pints
 
-from benchmarks.contest import PEERS, Entry, best_entry
+from benchmarks.contest import PEERS, Entry, contenders
 from benchmarks.markdown import progress, say, table, verdict
 from benchmarks.task import Task, accra, accra_fit, posterior_task, reference
 from malariafit.fit.convergence import autocorrelation_time
@@ -67,7 +67,7 @@ class _PeerSolver(Solver):
 def _peer_density() -> tuple[Entry, Density]:
     task, problem = posterior_task(8 * BATCH, free=False), accra()
     exact = reference(task)
-    entries = [best_entry(peer, task, exact, BATCH) for peer in PEERS]
+    entries = [contenders(peer, task, exact, BATCH)[0] for peer in PEERS]
     entry = min(entries, key=lambda each: each.cpu_seconds)
     vars(problem)["solver"] = _PeerSolver(problem, entry, task.only(slice(BATCH)))
 

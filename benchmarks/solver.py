@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba import cfunc
 
-from benchmarks.contest import DIFFRAX, PEERS, Entry, best_entry, cpu_seconds
+from benchmarks.contest import DIFFRAX, PEERS, Entry, contenders, cpu_seconds
 from benchmarks.markdown import say, table, verdict
 from benchmarks.peers import Solve
 from benchmarks.task import ACCURACY, Task, posterior_task, reference, straightened, worst_error
@@ -76,7 +76,7 @@ def _race(task: Task, cores: int) -> None:
         solve = _ours(method)
         error = worst_error(solve(task, 0), exact)
         entries.append(Entry(OURS, method, 0, error, cpu_seconds(solve, task, 0)))
-    entries += [best_entry(peer, task, exact) for peer in PEERS]
+    entries += [entry for peer in PEERS for entry in contenders(peer, task, exact)]
     large = task.only(np.tile(np.arange(task.size), COPIES))
     # The other two solve one draw at a time, whatever the batch.
     runners = [
@@ -86,11 +86,17 @@ def _race(task: Task, cores: int) -> None:
     ]
     rates = _rates(runners, cores)
     typical = np.median(rates, axis=0)
-    rows = [
-        [entry.peer, entry.label, f"{entry.error:.1e}", f"{batch.size:,}", f"{rate:,.0f}"]
-        + [f"{entry.cpu_seconds * 1e6:,.1f}" if batch is task else ""]
-        for (entry, batch), rate in zip(runners, typical, strict=True)
-    ]
+    # Of a peer's methods, the table shows the one that was fastest at each batch size.
+    shown: dict[tuple[str, int], int] = {}
+    for n, (entry, batch) in enumerate(runners):
+        key = entry.method if entry.peer == OURS else entry.peer, batch.size
+        shown[key] = max(shown.get(key, n), n, key=lambda each: typical[each])
+    rows = []
+    for n in shown.values():
+        entry, batch = runners[n]
+        least = f"{entry.cpu_seconds * 1e6:,.1f}" if batch is task else ""
+        figures = [f"{entry.error:.1e}", f"{batch.size:,}", f"{typical[n]:,.0f}", least]
+        rows.append([entry.peer, entry.label, *figures])
     header = ["Solver", "Method", "Worst error", "Batch", "Trajectories a second"]
     table([*header, "Least CPU µs each"], rows)
 
