@@ -18,8 +18,8 @@ from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.errors import InputError
 from malariafit.fit.problem import Problem
 from malariafit.model.declaration import load_model
-from malariafit.read.ingest import ingest
 from malariafit.read.place import Place
+from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
 
 GHANA, CENSUS = "ghana_dhims_monthly_2015_2024.csv", "ghana_census_regions.csv"

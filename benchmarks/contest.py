@@ -8,7 +8,7 @@ from importlib import import_module
 from benchmarks.markdown import progress
 from benchmarks.peers import Solve
 from benchmarks.task import ACCURACY, Task, worst_error
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 DIFFRAX = "diffrax, jit and vmap"
 PEERS = {"libRoadRunner": "sbml", DIFFRAX: "xla", "SciPy odeint": "lsoda"}

@@ -14,11 +14,11 @@ import pints
 from benchmarks.contest import PEERS, Entry, contenders
 from benchmarks.markdown import progress, say, table, verdict
 from benchmarks.task import Task, accra, accra_fit, posterior_task, reference
+from malariafit.arrays import Array
 from malariafit.fit.convergence import autocorrelation_time
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.model.solver import Solver, Trajectory
-from malariafit.read.place import Array
 
 TARGET = 10
 BATCH = 32  # points a call: half of emcee's walkers, or all of PINTS's chains

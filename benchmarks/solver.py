@@ -15,10 +15,10 @@ from benchmarks.contest import DIFFRAX, PEERS, Entry, contenders, cpu_seconds
 from benchmarks.markdown import say, table, verdict
 from benchmarks.peers import Solve
 from benchmarks.task import ACCURACY, Task, posterior_task, reference, straightened, worst_error
+from malariafit.arrays import Array
 from malariafit.model.cache import generated_module
 from malariafit.model.declaration import load_model
 from malariafit.model.solver import Solver
-from malariafit.read.place import Array
 
 TARGET = 20
 OURS = "malariafit"

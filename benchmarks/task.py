@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.integrate import odeint
 
+from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit, fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.model.declaration import load_model
 from malariafit.model.solver import Grid
-from malariafit.read.ingest import ingest
-from malariafit.read.place import Array
+from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
 
 ACCURACY = 1e-5

@@ -6,7 +6,7 @@
 from collections.abc import Callable
 
 from benchmarks.task import Task
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 # From a task shaped like the one it was built for, and a setting, to cases as [year, draw].
 Solve = Callable[[Task, float], Array]

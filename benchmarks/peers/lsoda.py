@@ -8,7 +8,7 @@ from scipy.integrate import odeint
 
 from benchmarks.peers import ABSOLUTE, TOLERANCES, Solve
 from benchmarks.task import Task, slopes
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 METHODS = {"LSODA": TOLERANCES, "LSODA, told of the bends": TOLERANCES}
 _slopes = njit(slopes)

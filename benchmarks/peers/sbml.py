@@ -7,7 +7,7 @@ import sympy as sp
 
 from benchmarks.peers import ABSOLUTE, TOLERANCES, Solve
 from benchmarks.task import PARAMETERS, STATES, Task, slopes
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 METHODS = {
     f"CVODE {family}, {form}": TOLERANCES

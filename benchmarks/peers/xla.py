@@ -16,7 +16,7 @@ import numpy as np
 
 from benchmarks.peers import ABSOLUTE, TOLERANCES, Solve
 from benchmarks.task import Task, slopes
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 jax.config.update("jax_enable_x64", True)
 

@@ -10,7 +10,7 @@ from typing import Any
 __version__ = "0.2.0"
 
 _HOMES = {
-    "read_table": "read.table",
+    "read.tables.table": "read.table",
     "analyse_model": "analyse.dynamics.analysis",
     "simulate": "analyse.dynamics.simulation",
     "fit_model": "api",

@@ -13,7 +13,7 @@ from malariafit.errors import InputError, suggestion
 from malariafit.fit.fitting import Fit, fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.fit.store import load_fit, save_fit
-from malariafit.read.ingest import ingest
+from malariafit.read.places.ingest import ingest
 from malariafit.yamlfile import Document
 
 

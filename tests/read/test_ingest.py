@@ -7,9 +7,9 @@ from pydantic import ValidationError
 
 from malariafit.errors import InputError
 from malariafit.files import json_text
-from malariafit.read.ingest import ingest
 from malariafit.read.place import Survey
-from malariafit.read.slugs import slugs
+from malariafit.read.places.ingest import ingest
+from malariafit.read.places.slugs import slugs
 from malariafit.read.source import DataSettings
 
 CASES = "location,period,cases\n"

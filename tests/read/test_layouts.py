@@ -10,8 +10,9 @@ import openpyxl
 import pytest
 
 from malariafit.errors import InputError
-from malariafit.read import command, loading
-from malariafit.read.table import read_table
+from malariafit.read import command
+from malariafit.read.formats import loading
+from malariafit.read.tables.table import read_table
 
 HEAD = "location,period,cases\n"
 TWO_BY_TWO = {("Wa", "2019"): 10, ("Wa", "2020"): 20, ("Ho", "2019"): 3, ("Ho", "2020"): 4}
@@ -304,5 +305,5 @@ def test_command_prints_inert_csv_and_its_assumptions(tmp_path, capsys):
 
 
 def test_reading_a_file_loads_no_heavy_library():
-    code = "import sys, malariafit.read.table; sys.exit('numpy' in sys.modules)"
+    code = "import sys, malariafit.read.tables.table; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -3,9 +3,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from malariafit.read.ingest import ingest
 from malariafit.read.place import Place, Series
-from malariafit.read.quality import check
+from malariafit.read.places.ingest import ingest
+from malariafit.read.places.quality import check
 from malariafit.read.source import DataSettings
 from malariafit.report.assets import Assets
 from malariafit.report.place.data import data_section

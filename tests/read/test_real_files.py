@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from malariafit.read.ingest import ingest
+from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
-from malariafit.read.table import read_table
+from malariafit.read.tables.table import read_table
 
 REAL = Path(__file__).parents[3] / "shared" / "data" / "real"
 DHIMS, ECUADOR = "ghana_dhims_monthly_2015_2024.csv", "ecuador_eloro_monthly.csv"

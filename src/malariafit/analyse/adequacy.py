@@ -6,10 +6,11 @@ import numpy as np
 
 from malariafit.analyse.records import Numbers, band
 from malariafit.analyse.summaries import yearly_rate
+from malariafit.arrays import Array
 from malariafit.fit.exposure import MAX_FORCE
 from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
-from malariafit.read.place import YEAR_DAYS, Array
+from malariafit.read.place import YEAR_DAYS
 
 DRAWS = 1000
 # The data press on the ceiling when it rules out this much of the prior.

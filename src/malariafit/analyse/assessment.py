@@ -10,10 +10,10 @@ from malariafit.analyse.identifiability import Identifiability, assess_identifia
 from malariafit.analyse.loo import Loo, leave_one_out
 from malariafit.analyse.prior_checks import PriorChecks, check_priors
 from malariafit.analyse.records import Numbers, band
+from malariafit.arrays import Array
 from malariafit.fit.convergence import Convergence
 from malariafit.fit.fitting import Fit, quantities_at
 from malariafit.fit.settings import McmcSettings
-from malariafit.read.place import Array
 
 PLOTTED_DRAWS = 1000
 

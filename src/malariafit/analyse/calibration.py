@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import stats
 
+from malariafit.arrays import Array
 from malariafit.fit.fitting import fit_problem, predict, quantities_at, random_stream
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import McmcSettings
 from malariafit.model.prior import Prior
-from malariafit.read.place import Array
 
 QUANTITIES = ("r0_first", "r0_last", "prevalence_last", "reporting")
 # The control that must fail: a likelihood that takes the scatter to be this, whatever it is.

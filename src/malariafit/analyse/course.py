@@ -6,10 +6,10 @@ import numpy as np
 
 from malariafit.analyse.floquet import periodic_r0
 from malariafit.analyse.records import Numbers, band
+from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
 from malariafit.fit.quantities import r0_over
 from malariafit.model.declaration import Compartment
-from malariafit.read.place import Array
 
 DRAWS = 800
 

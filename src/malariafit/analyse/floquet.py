@@ -6,7 +6,8 @@ to neither grow nor shrink. With no season it equals `r0`.
 
 import numpy as np
 
-from malariafit.model.solver import Array, Solver
+from malariafit.arrays import Array
+from malariafit.model.solver import Solver
 
 
 def _exponential(matrices: Array) -> Array:

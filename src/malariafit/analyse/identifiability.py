@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from malariafit.analyse.profile import Profile, Profiler
+from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
-from malariafit.read.place import Array
 
 INFORMED, PARTLY, PRIOR = "informed by the data", "partly informed", "set by the prior"
 STRONG_CONTRACTION, WEAK_CONTRACTION, SMALL_SHIFT, TRADE_OFF = 0.5, 0.2, 0.5, 0.3

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import special
 
 from malariafit.analyse.records import Numbers, band
+from malariafit.arrays import Array
 from malariafit.fit import arviz_bridge
 from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
 from malariafit.fit.quantities import r0_over
 from malariafit.model.prior import Prior
-from malariafit.read.place import Array
 
 POWERS = (0.8, 1.25)
 REPORTING = np.array([0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.55, 0.7, 0.85, 0.99])

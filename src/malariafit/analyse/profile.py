@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from malariafit.analyse.records import Numbers, band
+from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
 from malariafit.fit.least_squares import bounds, jacobian, minimise
 from malariafit.fit.quantities import r0_over
-from malariafit.read.place import Array
 
 CHI_SQUARED_95 = 3.84
 STEPS = (1, 2)  # prior standard deviations to either side of the posterior median

@@ -6,8 +6,8 @@ from typing import Annotated, TypeVar
 import numpy as np
 from pydantic import PlainValidator, TypeAdapter
 
+from malariafit.arrays import Array
 from malariafit.files import read_json
-from malariafit.read.place import Array
 
 Numbers = Annotated[Array, PlainValidator(lambda values: np.array(values, dtype=float))]
 Record = TypeVar("Record")

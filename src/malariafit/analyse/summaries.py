@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from malariafit.read.place import YEAR_DAYS, Array, Place, Series
+from malariafit.arrays import Array
+from malariafit.read.place import YEAR_DAYS, Place, Series
 
 
 def last_year_cases(cases: Series) -> tuple[float, bool]:

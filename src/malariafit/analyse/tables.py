@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from malariafit.read.place import Array, Series
+from malariafit.arrays import Array
+from malariafit.read.place import Series
 
 if TYPE_CHECKING:
     from malariafit.analyse.sensitivity.study import Sensitivity

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 
 @cache

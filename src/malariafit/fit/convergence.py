@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from malariafit.arrays import Array
 from malariafit.fit import arviz_bridge
 from malariafit.fit.number import Number
 from malariafit.fit.settings import McmcSettings
-from malariafit.read.place import Array
 
 
 @dataclass(frozen=True)

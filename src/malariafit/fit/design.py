@@ -7,9 +7,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.sparse import csr_array
 
+from malariafit.arrays import Array
 from malariafit.fit.settings import FitSettings, Trend
 from malariafit.model.solver import Grid
-from malariafit.read.place import YEAR_DAYS, Array, Covariate, Place, Series, day_number
+from malariafit.read.place import YEAR_DAYS, Covariate, Place, Series, day_number
 
 RUN_IN_YEARS = 2
 MAX_KNOTS = 40

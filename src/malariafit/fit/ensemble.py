@@ -7,11 +7,11 @@ from typing import Any
 import emcee
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.errors import FitError
 from malariafit.fit.convergence import autocorrelation_time, stuck
 from malariafit.fit.move import TransportMove
 from malariafit.fit.transport import Shape, Transport
-from malariafit.read.place import Array
 
 MAX_RECORDS = 600
 DIFFERENTIAL_SHARE = 0.04

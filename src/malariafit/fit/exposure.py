@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from malariafit.model.solver import Array, Solver
+from malariafit.arrays import Array
+from malariafit.model.solver import Solver
 
 # The share of the ceiling, 1 / b, at which the prior on the level ends, and how softly.
 CEILING_SHARE, SOFTNESS = 0.9, 0.03

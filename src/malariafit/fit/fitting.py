@@ -7,6 +7,7 @@ from hashlib import sha256
 
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.fit.convergence import Convergence
 from malariafit.fit.guide import Guide
 from malariafit.fit.least_squares import Optimum, least_squares
@@ -14,7 +15,6 @@ from malariafit.fit.observations import draw_counts
 from malariafit.fit.problem import Problem, Solution
 from malariafit.fit.quantities import headline
 from malariafit.fit.settings import McmcSettings
-from malariafit.read.place import Array
 
 _BATCH = 1024
 # The derived quantities that must converge, beside every coordinate.

@@ -12,10 +12,10 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import linalg
 
+from malariafit.arrays import Array
 from malariafit.fit.least_squares import Optimum, bounds, jacobian, minimise, penalised_residuals
 from malariafit.fit.problem import Problem
 from malariafit.fit.transport import Shape
-from malariafit.read.place import Array
 
 SHIFTS = 6
 RUNS = 1024

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 
 def shrinkage(signal: Array, noise: float) -> Array:

@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 from scipy import optimize
 
+from malariafit.arrays import Array
 from malariafit.errors import FitError
 from malariafit.fit.problem import Problem
-from malariafit.read.place import YEAR_DAYS, Array
+from malariafit.read.place import YEAR_DAYS
 
 Residuals = Callable[[Array], Array]
 SCORE_BOUND = 6.0

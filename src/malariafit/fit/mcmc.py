@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.fit.convergence import Convergence, autocorrelation_time, mixing, shortfalls
 from malariafit.fit.ensemble import Ensemble, Target
 from malariafit.fit.settings import McmcSettings
-from malariafit.read.place import Array
 
 WARM_UP = (50, 80, 130)
 FIRST_RUN = 200

@@ -5,8 +5,8 @@ from typing import Any
 import emcee
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.fit.transport import Transport
-from malariafit.read.place import Array
 
 # A stride of 1 forgets the current point; a small one is a local step.
 STRIDES = np.array([1.0, 0.8, 0.55, 0.35, 0.2, 0.08])

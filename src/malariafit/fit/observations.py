@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from malariafit.read.place import Array, Survey
+from malariafit.arrays import Array
+from malariafit.read.place import Survey
 
 _TINY = 1e-300
 

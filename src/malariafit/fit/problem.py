@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.errors import FitError, suggestion
 from malariafit.fit.design import Design, averaging, build_design
 from malariafit.fit.exposure import Response
@@ -15,7 +16,7 @@ from malariafit.fit.unknowns import Unknowns
 from malariafit.model.declaration import Model
 from malariafit.model.prior import Prior
 from malariafit.model.solver import Solver, Trajectory
-from malariafit.read.place import YEAR_DAYS, Array, Place, Survey, day_number
+from malariafit.read.place import YEAR_DAYS, Place, Survey, day_number
 
 # Beyond this many standard deviations a prior holds less than 1e-11, and nothing is solved.
 SCORE_LIMIT = 7.0

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.fit.problem import Problem, Solution
-from malariafit.read.place import YEAR_DAYS, Array
+from malariafit.read.place import YEAR_DAYS
 
 RECENT_YEARS = 3
 

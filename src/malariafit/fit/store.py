@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from malariafit import __version__
+from malariafit.arrays import Array
 from malariafit.errors import FitError, InputError
 from malariafit.files import FORMAT_VERSION, check_format, plain, replacing
 from malariafit.fit.convergence import Convergence
@@ -18,7 +19,7 @@ from malariafit.fit.problem import Problem
 from malariafit.fit.settings import FitSettings
 from malariafit.model.declaration import Declaration, Model
 from malariafit.model.prior import Prior
-from malariafit.read.place import Array, Place
+from malariafit.read.place import Place
 from malariafit.yamlfile import Document
 
 # Each variable is its values with the draws last, and the name of its other axis if it has one.

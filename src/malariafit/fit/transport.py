@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.fit.head import Head, shrinkage
-from malariafit.read.place import Array
 
 
 def _root(residuals: Array) -> Array:

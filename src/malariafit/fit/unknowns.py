@@ -9,11 +9,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.fit.design import Design
 from malariafit.fit.settings import NUISANCES, SCALES, Nuisance
 from malariafit.model.declaration import Model, Parameter
 from malariafit.model.prior import Prior
-from malariafit.read.place import YEAR_DAYS, Array
+from malariafit.read.place import YEAR_DAYS
 
 # 95% of this prior lies between 0.4 reported cases per 1,000 people a year and 7 per person.
 LEVEL_MEDIAN, LEVEL_SIGMA = 0.05, 2.5

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from filelock import FileLock
 
+from malariafit.arrays import Array
 from malariafit.model import loops, scheme
 from malariafit.model.cache import cache_folder, generated_module
 from malariafit.model.declaration import Model
 from malariafit.model.layout import Layout
 from malariafit.model.loops import LANES
-from malariafit.read.place import Array
 
 # A bound on one step's estimated error, as codegen.py weights it. The estimate is of a lower
 # order than the step, and this keeps period totals within 1e-5 (see the tests).

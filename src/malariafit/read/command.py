@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from malariafit.files import inert
     from malariafit.read.reading import Reading
-    from malariafit.read.table import read, source_from
+    from malariafit.read.tables.table import read, source_from
 
     given = {name: getattr(args, name) for name in (*_OPTIONS, *_CHOICES, "where")}
     source = source_from(args.file, {name: entry for name, entry in given.items() if entry})

@@ -5,12 +5,10 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from malariafit.arrays import Array, Dates
 from malariafit.files import read_json
 
-Array = NDArray[np.floating]
-Dates = NDArray[np.datetime64]
 YEAR_DAYS = 365.25
 
 

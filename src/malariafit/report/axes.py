@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from malariafit.read.place import Array, Series
+from malariafit.arrays import Array
+from malariafit.read.place import Series
 from malariafit.report.style import BLUE
 from malariafit.report.words import decimal_years
 

@@ -8,10 +8,10 @@ import pandas as pd
 from malariafit.config import Plan
 from malariafit.errors import InputError
 from malariafit.files import json_text, write_csv, write_if_changed, write_json
-from malariafit.read import quality
-from malariafit.read.ingest import ingest
-from malariafit.read.notes import SeriesNotes, read_notes
 from malariafit.read.place import Place
+from malariafit.read.places import quality
+from malariafit.read.places.ingest import ingest
+from malariafit.read.places.notes import SeriesNotes, read_notes
 from malariafit.steps.launch import data_hashes
 from malariafit.steps.paths import MANIFEST, place_data, place_notes
 

@@ -8,7 +8,7 @@ from typing import Any
 from malariafit.config import Plan, digest, load_plan
 from malariafit.errors import InputError
 from malariafit.files import json_text, write_if_changed
-from malariafit.read.notes import notes_path
+from malariafit.read.places.notes import notes_path
 
 
 def data_hashes(plan: Plan) -> dict[str, str]:

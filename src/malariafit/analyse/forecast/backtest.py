@@ -8,10 +8,11 @@ import numpy as np
 from malariafit.analyse.forecast.ensemble import FORECASTERS, Forecast, make_forecast
 from malariafit.analyse.forecast.scores import LEVELS, covered, weighted_interval_score
 from malariafit.analyse.forecast.transmission import approximate_points
+from malariafit.arrays import Array
 from malariafit.errors import FitError
 from malariafit.fit.fitting import problem_stream
 from malariafit.fit.problem import Problem
-from malariafit.read.place import Array, Series
+from malariafit.read.place import Series
 
 MIN_ORIGINS = 2
 DRAWS = 250

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import special
 
-from malariafit.read.place import Array, Series
+from malariafit.arrays import Array
+from malariafit.read.place import Series
 
 MIN_CHANGES = 3
 # Changes older than this say little about the size of the next.

@@ -9,11 +9,12 @@ from malariafit.analyse.forecast.baseline import naive_quantiles
 from malariafit.analyse.forecast.scores import LEVELS, quantiles
 from malariafit.analyse.forecast.statistical import statistical_paths
 from malariafit.analyse.forecast.transmission import transmission_paths
+from malariafit.arrays import Array
 from malariafit.errors import FitError
 from malariafit.fit.design import with_future
 from malariafit.fit.fitting import Fit
 from malariafit.fit.problem import Problem
-from malariafit.read.place import Array, Series
+from malariafit.read.place import Series
 
 FORECASTERS = ("ensemble", "transmission", "statistical", "baseline")
 PATHS = 4000

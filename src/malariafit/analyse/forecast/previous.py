@@ -10,7 +10,7 @@ from malariafit.read.place import Series, day_number
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ForecastCheck:
     """One newly observed period. `lower` and `upper` bound the earlier 95% interval."""
 
     row: int  # in the case series
@@ -23,7 +23,7 @@ class Outcome:
     inside: bool
 
 
-def check_previous(previous_rows: list[dict[str, Any]], cases: Series) -> list[Outcome]:
+def check_previous(previous_rows: list[dict[str, Any]], cases: Series) -> list[ForecastCheck]:
     """`previous_rows` are one place's rows of one run's forecast.csv, as numbers or as text.
 
     They need `target_end_date`, `output_type_id` and `value` for the levels 0.025, 0.5 and 0.975.
@@ -45,5 +45,7 @@ def check_previous(previous_rows: list[dict[str, Any]], cases: Series) -> list[O
     for row, at in sorted(forecast.items()):
         count, start, end = float(cases.value[row]), str(cases.start[row]), str(cases.end[row])
         inside = at[0.025] <= count <= at[0.975]
-        outcomes.append(Outcome(row, start, end, count, at[0.5], at[0.025], at[0.975], inside))
+        outcomes.append(
+            ForecastCheck(row, start, end, count, at[0.5], at[0.025], at[0.975], inside)
+        )
     return outcomes

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 # The 23 levels that forecast hubs collect: a median and eleven central intervals.
 LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])

@@ -9,7 +9,8 @@ that place's past.
 import numpy as np
 from scipy import linalg, special, stats
 
-from malariafit.read.place import YEAR_DAYS, Array, Series
+from malariafit.arrays import Array
+from malariafit.read.place import YEAR_DAYS, Series
 
 # Prior medians of each part's standard deviation on the log scale. All are lognormal.
 SIZES = {

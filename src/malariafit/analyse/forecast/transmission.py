@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from malariafit.arrays import Array
 from malariafit.errors import FitError
 from malariafit.fit.least_squares import least_squares
 from malariafit.fit.observations import draw_counts
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import NUISANCES
 from malariafit.fit.unknowns import SLOPE_MEMORY_YEARS
-from malariafit.read.place import YEAR_DAYS, Array
+from malariafit.read.place import YEAR_DAYS
 
 # Both were chosen in backtests on counts from before 2022: see docs/forecasts.md.
 MEAN_YEARS = 2

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PrintedFigure:
     quantity: str
     printed: str
     computed: str

@@ -8,7 +8,7 @@ import pandas as pd
 from malariafit.analyse.dynamics.equations import Equations
 from malariafit.analyse.dynamics.r0 import basic_r0, critical_value, r0_along
 from malariafit.analyse.dynamics.simulation import simulate
-from malariafit.analyse.reproduction.comparison import Comparison, agreement
+from malariafit.analyse.reproduction.comparison import PrintedFigure, agreement
 from malariafit.model.declaration import Model, load_model
 
 SWEEP_DAYS = 730
@@ -44,7 +44,7 @@ def sweeps(model: Model) -> list[Sweep]:
     return results
 
 
-def compare_nets(model: Model) -> list[Comparison]:
+def compare_nets(model: Model) -> list[PrintedFigure]:
     low = Equations.of(model, {"net_uptake": 5e-4, "recovery": 0.25, "p_to_mosquito": 0.08333})
     usual, no_relapse = Equations.of(model), Equations.of(model, {"relapse": 0.0})
     r0_low, r0_usual, r0_no_relapse = (basic_r0(each) ** 2 for each in (low, usual, no_relapse))
@@ -56,13 +56,13 @@ def compare_nets(model: Model) -> list[Comparison]:
     fatality = rates["disease_death"] / sum(rates[name] for name in exits)
     printed_uptake = 4.29780993e-4
     return [
-        Comparison(
+        PrintedFigure(
             "r0_cycle (the paper's Rm) at π = 0.0005, ν = 0.25 and c = 0.08333",
             "0.02238674921",
             f"{r0_low:.11f}",
             agreement("0.02238674921", r0_low, "They differ, for no known reason."),
         ),
-        Comparison(
+        PrintedFigure(
             "r0_cycle at π = 0.0004339700053",
             "1.000090220",
             f"{r0_usual:.9f}",
@@ -70,14 +70,14 @@ def compare_nets(model: Model) -> list[Comparison]:
             "to take r0_cycle without relapse as exactly 1 at this uptake. From its printed "
             f"values that is {r0_no_relapse:.7f}.",
         ),
-        Comparison(
+        PrintedFigure(
             "Net uptake that brings R0 to 1, per day",
             f"{printed_uptake:.12f}",
             f"{uptake:.8f}, or {uptake_no_relapse:.8f} without relapse",
             "The paper's formula leaves relapse out. Its printed value is a further "
             f"{1 - printed_uptake / uptake_no_relapse:.1%} lower, and we could not trace why.",
         ),
-        Comparison(
+        PrintedFigure(
             "Death rate from malaria, per day",
             f"{rates['disease_death']:g}",
             f"{fatality:.0%} of cases would die.",

@@ -6,7 +6,7 @@ import pandas as pd
 
 from malariafit.analyse.dynamics.analysis import Analysis, analyse_model
 from malariafit.analyse.dynamics.simulation import simulate
-from malariafit.analyse.reproduction.comparison import Comparison, agreement
+from malariafit.analyse.reproduction.comparison import PrintedFigure, agreement
 from malariafit.model.declaration import load_model
 
 PRINTED_R0 = "0.6785"
@@ -55,7 +55,7 @@ def reproduce_thesis() -> Thesis:
     )
 
 
-def compare_thesis(thesis: Thesis) -> list[Comparison]:
+def compare_thesis(thesis: Thesis) -> list[PrintedFigure]:
     published, values = thesis.published, thesis.published.parameters
     free, *endemic = published.equilibria
     real = [value for value, imaginary in free.eigenvalues if imaginary == 0]
@@ -68,19 +68,19 @@ def compare_thesis(thesis: Thesis) -> list[Comparison]:
     first, day_100 = thesis.run.iloc[0], thesis.run.iloc[100]
     days_ill = 1 / (values["recovery"] + values["human_death"] + values["disease_death"])
     return [
-        Comparison(
+        PrintedFigure(
             "r0",
             PRINTED_R0,
             f"{published.r0:.6f}",
             agreement(PRINTED_R0, published.r0, "They differ, for no known reason."),
         ),
-        Comparison(
+        PrintedFigure(
             "Disease-free eigenvalues, per day",
             "−0.178209 and −0.012728",
             f"{nearest[0]:.6f} and {nearest[1]:.6f}, with a complex pair {pairs}".replace("-", "−"),
             "The differences come from rounding in the thesis.",
         ),
-        Comparison(
+        PrintedFigure(
             "Long-run outcome",
             "Malaria can be wiped out",
             f"Day 100 has I = {day_100['I']:,.2f} and W = {day_100['W']:,.2f}. "
@@ -89,40 +89,40 @@ def compare_thesis(thesis: Thesis) -> list[Comparison]:
             f"but the equations read them as totals: {values['mosquito_recruitment']:g} "
             "mosquitoes a day for the whole region.",
         ),
-        Comparison(
+        PrintedFigure(
             "Mosquitoes per person",
             "16,356,000 for 2,906,000 people, or 5.63",
             f"Its R0 formula uses {thesis.implied_density:.2f}. "
             f"At {thesis.mosquitoes / thesis.people:.2f}, r0 = {thesis.at_stated_density.r0:.4f}.",
             "R0 is taken at the populations that recruitment sustains, not at the starting ones.",
         ),
-        Comparison(
+        PrintedFigure(
             "Endemic equilibrium at r0 < 1",
             "Stable, with I* = 3e-8",
             f"{len(endemic) or 'None'} at these values; the bifurcation is "
             f"{published.bifurcation.direction if published.bifurcation else 'absent'}.",
             "The quadratic that the thesis solves for I* has an error.",
         ),
-        Comparison(
+        PrintedFigure(
             "Critical chance of infection per bite, b",
             f"{PRINTED_CRITICAL_B}",
             f"{critical:.5f}",
             f"The printed value is {PRINTED_CRITICAL_B / critical:.1f} times as large: a slip of "
             "two decimal places, then rounding.",
         ),
-        Comparison(
+        PrintedFigure(
             "Contact terms in equation 3.69",
             "0.344 and 0.0332",
             f"ab = {to_humans:.4g} and ac = {to_mosquitoes:.4g}",
             "The slip is in the text alone: the thesis's Matlab code has the right products.",
         ),
-        Comparison(
+        PrintedFigure(
             "Unit of the time axes",
             "Years",
             "Days",
             "Every rate is per day, so the solver's time is in days.",
         ),
-        Comparison(
+        PrintedFigure(
             "Infectious people at the start",
             f"{first['I']:,.0f}, a year's cases",
             f"That many cases a year keep {first['I'] / 365 * days_ill:,.0f} people infectious.",

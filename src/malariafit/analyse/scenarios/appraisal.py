@@ -8,7 +8,7 @@ import numpy as np
 
 from malariafit.analyse.records import band
 from malariafit.analyse.scenarios import budget, thresholds
-from malariafit.analyse.scenarios.future import Course, Future
+from malariafit.analyse.scenarios.future import Future, Projection
 from malariafit.analyse.scenarios.moves import obstacle
 from malariafit.analyse.scenarios.results import (
     CERTAINTY,
@@ -28,9 +28,9 @@ from malariafit.analyse.scenarios.settings import (
     check_starts,
     terms_of,
 )
+from malariafit.arrays import Array
 from malariafit.errors import InputError
 from malariafit.fit.fitting import Fit
-from malariafit.read.place import Array
 
 DRAWS = 1000
 
@@ -70,7 +70,7 @@ class Planner:
     planning: PlanningSettings
 
     @cached_property
-    def baseline(self) -> Course:
+    def baseline(self) -> Projection:
         return self.future.run({})
 
     def obstacle(self, measures: Sequence[Measure]) -> str:

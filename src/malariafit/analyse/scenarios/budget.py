@@ -9,7 +9,7 @@ import numpy as np
 from malariafit.analyse.scenarios.future import Future
 from malariafit.analyse.scenarios.schedule import by_step, over_plan, rolled_out
 from malariafit.analyse.scenarios.settings import Measure, PlanningSettings
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 SEARCH_DRAWS = 48
 PARTS = 20  # the budget moves between measures in twentieths

@@ -7,15 +7,16 @@ import numpy as np
 
 from malariafit.analyse.scenarios.moves import Values, moved
 from malariafit.analyse.scenarios.schedule import STEPS_A_YEAR, Effects
+from malariafit.arrays import Array
 from malariafit.fit.problem import Problem, Solution
 from malariafit.fit.quantities import per_person_year
 from malariafit.model.declaration import DRIVER
 from malariafit.model.solver import Grid, Solver
-from malariafit.read.place import YEAR_DAYS, Array
+from malariafit.read.place import YEAR_DAYS
 
 
 @dataclass(frozen=True)
-class Course:
+class Projection:
     cases: Array  # [step, member], reported or not
     prevalence: Array  # [node, member]
 
@@ -84,7 +85,7 @@ class Future:
         parameters, density = self._under(effects)
         return self.solver.r0(parameters, self.growth, density)
 
-    def run(self, effects: Effects) -> Course:
+    def run(self, effects: Effects) -> Projection:
         """`effects` are given as [step, member]. Every run takes the same steps, so a scenario
         differs from the baseline by its effects and by nothing else."""
         state, cases = self.state, []
@@ -99,7 +100,7 @@ class Future:
             prevalence.extend(outputs["prevalence"][min(step, 1) :])
             cases.append(path.cases[0])
             state = path.states[:, 1]
-        return Course(np.array(cases), np.array(prevalence))
+        return Projection(np.array(cases), np.array(prevalence))
 
 
 def _log_season(problem: Problem, solution: Solution, days: Array) -> Array:

@@ -6,10 +6,10 @@ import numpy as np
 
 from malariafit.analyse.scenarios.schedule import MAX_EFFECT, Effects
 from malariafit.analyse.scenarios.settings import KINDS
+from malariafit.arrays import Array
 from malariafit.model.declaration import DRIVER, Intervention
 from malariafit.model.expression import parse
 from malariafit.model.solver import Solver
-from malariafit.read.place import Array
 
 Values = dict[str, Array]
 _parsed = lru_cache(maxsize=256)(parse)

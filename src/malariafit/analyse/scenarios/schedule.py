@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from malariafit.analyse.scenarios.settings import Measure
+from malariafit.arrays import Array
 from malariafit.model.declaration import Intervention
-from malariafit.read.place import Array
 
 Effects = dict[Intervention, Array]
 STEPS_A_YEAR = 24

@@ -8,7 +8,7 @@ from malariafit.analyse.scenarios.future import Future
 from malariafit.analyse.scenarios.results import CERTAINTY
 from malariafit.analyse.scenarios.schedule import at_end
 from malariafit.analyse.scenarios.settings import Measure
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 MAP_COVERAGES = np.linspace(0, 1, 21)
 

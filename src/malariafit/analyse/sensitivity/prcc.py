@@ -6,7 +6,7 @@ import numpy as np
 
 from malariafit.analyse.records import Numbers
 from malariafit.analyse.sensitivity.sobol import Ranges
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 
 _BINS, _STANDARD_ERRORS = 8, 4.0
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from malariafit.analyse.records import Numbers
+from malariafit.arrays import Array
 from malariafit.errors import FitError
-from malariafit.read.place import Array
 
 Ranges = Mapping[str, tuple[float, float]]
 CONVERGED_WIDTH = 0.05  # the most that an interval may reach to either side

@@ -7,10 +7,10 @@ import numpy as np
 from malariafit.analyse.sensitivity.prcc import Prcc, latin_hypercube, prcc
 from malariafit.analyse.sensitivity.settings import SensitivitySettings
 from malariafit.analyse.sensitivity.sobol import Sobol, sobol_design, sobol_indices
+from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit, in_batches
 from malariafit.fit.number import Number
 from malariafit.model.declaration import DRIVER
-from malariafit.read.place import Array
 
 MAX_TIMES = 12
 DUMMY = "dummy"

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.course import Course
-from malariafit.read.place import Array, Series
+from malariafit.arrays import Array
+from malariafit.read.place import Series
 from malariafit.report import words
 from malariafit.report.axes import count_scale, ribbon, time_axis, when
 from malariafit.report.style import BLACK, BLUE, GREY, PALETTE, new_figure, plain_numbers

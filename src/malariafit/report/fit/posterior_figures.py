@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.profile import CHI_SQUARED_95
-from malariafit.read.place import Array
+from malariafit.arrays import Array
 from malariafit.report import words
 from malariafit.report.axes import ribbon
 from malariafit.report.style import BLACK, BLUE, GREY, RED, new_figure, plain_numbers

@@ -4,7 +4,7 @@ from dataclasses import astuple
 
 import pandas as pd
 
-from malariafit.analyse.reproduction.comparison import Comparison
+from malariafit.analyse.reproduction.comparison import PrintedFigure
 from malariafit.analyse.reproduction.nets import Sweep
 from malariafit.analyse.reproduction.thesis import REDUCED_START, Thesis
 from malariafit.report.assets import Assets
@@ -40,7 +40,7 @@ def main_section(thesis: Thesis, page: str) -> Section:
     return Section(title, [why_not_below_one(thesis), more])
 
 
-def thesis_sections(thesis: Thesis, compared: list[Comparison], assets: Assets) -> list[Section]:
+def thesis_sections(thesis: Thesis, compared: list[PrintedFigure], assets: Assets) -> list[Section]:
     table = _table("thesis", compared, "Oppong Ankomah (2012), the model seirs_sei.", assets)
     return [
         Section("The thesis's figures", [why_not_below_one(thesis), table]),
@@ -48,7 +48,9 @@ def thesis_sections(thesis: Thesis, compared: list[Comparison], assets: Assets) 
     ]
 
 
-def nets_sections(compared: list[Comparison], sweeps: list[Sweep], assets: Assets) -> list[Section]:
+def nets_sections(
+    compared: list[PrintedFigure], sweeps: list[Sweep], assets: Assets
+) -> list[Section]:
     table = _table("nets", compared, "Gweryina and Kimbir (2020), the model itn_relapse.", assets)
     note = paragraph(
         "The paper varies relapse, recovery and net uptake. Each sweep here begins at the paper's "
@@ -61,7 +63,7 @@ def nets_sections(compared: list[Comparison], sweeps: list[Sweep], assets: Asset
     ]
 
 
-def _table(name: str, compared: list[Comparison], caption: str, assets: Assets) -> Block:
+def _table(name: str, compared: list[PrintedFigure], caption: str, assets: Assets) -> Block:
     columns = ["Quantity", "Printed", "Computed now", "Why they differ"]
     return assets.table(name, pd.DataFrame(map(astuple, compared), columns=columns), caption)
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from malariafit.analyse.summaries import yearly_rate
 from malariafit.read.place import Place
-from malariafit.read.quality import MIN_COUNTS
+from malariafit.read.places.quality import MIN_COUNTS
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.axes import time_axis, when

@@ -7,8 +7,9 @@ from malariafit.analyse.identifiability import INFORMED, PARTLY, PRIOR
 from malariafit.analyse.loo import gaps
 from malariafit.analyse.sensitivity.study import Sensitivity
 from malariafit.analyse.summaries import last_year_cases, true_cases
+from malariafit.arrays import Array
 from malariafit.fit.quantities import RECENT_YEARS
-from malariafit.read.place import Array, Place
+from malariafit.read.place import Place
 from malariafit.report import words
 from malariafit.report.blocks import Block, answers, paragraph, warning
 from malariafit.report.fit.cautions import cautions, not_converged

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from malariafit.errors import InputError, suggestion
+from malariafit.read.cells.words import fold
 from malariafit.read.reading import MAX_CELLS, MAX_UNPACKED_BYTES, Line, Reading, Typed
-from malariafit.read.words import fold
 
 XLSX_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from malariafit.errors import suggestion
-from malariafit.read import words as w
+from malariafit.read.cells import words as w
 from malariafit.read.reading import Line, Reading
 
 Heading = tuple[str, ...]

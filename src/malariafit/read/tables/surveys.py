@@ -4,12 +4,12 @@ import math
 import re
 from dataclasses import replace
 
-from malariafit.read import words as w
-from malariafit.read.numbers import is_number, read_numbers
-from malariafit.read.parts import Row
+from malariafit.read.cells import words as w
+from malariafit.read.cells.numbers import is_number, read_numbers
 from malariafit.read.place import Survey
 from malariafit.read.source import SurveySource
-from malariafit.read.table import Table
+from malariafit.read.tables.parts import Row
+from malariafit.read.tables.table import Table
 
 _HEADINGS = {
     "tested": (*w.ROLES["tests"], "samplesize", "n"),

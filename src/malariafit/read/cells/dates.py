@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from itertools import pairwise
 from statistics import median_low
 
-from malariafit.read.periods import Period, months, parse
+from malariafit.read.cells.periods import Period, months, parse
+from malariafit.read.cells.words import fold, words
 from malariafit.read.reading import Reading
-from malariafit.read.words import fold, words
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _SPELLINGS = "Write periods like 2014, 2014Q1, 2014-01, 2014W08 or 2014-01-01/2014-01-31."

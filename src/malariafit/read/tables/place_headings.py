@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from os.path import commonprefix
 
-from malariafit.read import words as w
-from malariafit.read.frame import Frame
+from malariafit.read.cells import words as w
 from malariafit.read.reading import Reading
+from malariafit.read.tables.frame import Frame
 
 # These begin many a place's name, so sharing one does not make it part of the indicator's.
 _PLACE_PREFIXES = frozenset(

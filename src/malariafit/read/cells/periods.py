@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from malariafit.read.words import fold
+from malariafit.read.cells.words import fold
 
 _MONTH_NAMES = (
     "january jan janvier janv enero ene janeiro",

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from malariafit.errors import suggestion
-from malariafit.read import words as w
-from malariafit.read.frame import Frame
-from malariafit.read.periods import Period
+from malariafit.read.cells import words as w
+from malariafit.read.cells.periods import Period
 from malariafit.read.reading import Reading
+from malariafit.read.tables.frame import Frame
 
 
 def place_names(

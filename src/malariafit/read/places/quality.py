@@ -6,7 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import stdtrit
 
-from malariafit.read.place import YEAR_DAYS, Array, Place, Series
+from malariafit.arrays import Array
+from malariafit.read.place import YEAR_DAYS, Place, Series
 
 # With fewer counts, no step can be told from the usual one.
 MIN_COUNTS = 6

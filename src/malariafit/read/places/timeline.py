@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from malariafit.read.parts import Row
-from malariafit.read.periods import Period, months
+from malariafit.read.cells.periods import Period, months
 from malariafit.read.place import Series
+from malariafit.read.tables.parts import Row
 
 _DAY = timedelta(1)
 

@@ -2,11 +2,11 @@
 
 import re
 
-from malariafit.read import delimited, dhis2, workbook
-from malariafit.read import words as w
-from malariafit.read.frame import Frame
-from malariafit.read.header import find_frame, holds_table
+from malariafit.read.cells import words as w
+from malariafit.read.formats import delimited, dhis2, workbook
 from malariafit.read.reading import MAX_BYTES, Line, Reading
+from malariafit.read.tables.frame import Frame
+from malariafit.read.tables.header import find_frame, holds_table
 
 
 def load(reading: Reading) -> Frame:

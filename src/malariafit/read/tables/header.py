@@ -4,12 +4,12 @@ import re
 from collections import Counter
 
 from malariafit.errors import InputError
-from malariafit.read import words as w
-from malariafit.read.dates import is_serial
-from malariafit.read.frame import Frame, Heading
-from malariafit.read.numbers import is_missing, is_number
-from malariafit.read.periods import is_part_of_year, is_period, split_heading
+from malariafit.read.cells import words as w
+from malariafit.read.cells.dates import is_serial
+from malariafit.read.cells.numbers import is_missing, is_number
+from malariafit.read.cells.periods import is_part_of_year, is_period, split_heading
 from malariafit.read.reading import MAX_CELLS, Line, Reading, Typed
+from malariafit.read.tables.frame import Frame, Heading
 
 _TITLE_ROWS = 100
 _ANNOTATION = re.compile(r"[-=_]+|#[a-zA-Z ].*|[(\[]\D*[)\]]|%|counts?|number|people|mm", re.I)

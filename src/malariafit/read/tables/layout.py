@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 
 from malariafit.errors import suggestion
-from malariafit.read import words as w
-from malariafit.read.frame import Frame, Heading
-from malariafit.read.numbers import is_number
-from malariafit.read.periods import is_part_of_year, is_period, split_heading
+from malariafit.read.cells import words as w
+from malariafit.read.cells.numbers import is_number
+from malariafit.read.cells.periods import is_part_of_year, is_period, split_heading
 from malariafit.read.reading import MAX_VALUES, Reading
+from malariafit.read.tables.frame import Frame, Heading
 
 _FOOTNOTE = re.compile(r"(sources?|notes?|nb|data from database|last updated)\b ?[:.]|[*†©#]")
 _UNITS = {**dict.fromkeys(w.WEEK, "W"), **dict.fromkeys(w.MONTH, "M")}

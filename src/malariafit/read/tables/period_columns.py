@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 
-from malariafit.read import words as w
-from malariafit.read.dates import is_serial, read_periods
-from malariafit.read.frame import Frame
-from malariafit.read.layout import filled_down, is_total, with_unit
-from malariafit.read.numbers import is_number
-from malariafit.read.periods import Period, is_part_of_year, is_period, parse
+from malariafit.read.cells import words as w
+from malariafit.read.cells.dates import is_serial, read_periods
+from malariafit.read.cells.numbers import is_number
+from malariafit.read.cells.periods import Period, is_part_of_year, is_period, parse
 from malariafit.read.reading import Reading
+from malariafit.read.tables.frame import Frame
+from malariafit.read.tables.layout import filled_down, is_total, with_unit
 
 
 def period_columns(frame: Frame, reading: Reading) -> list[int]:

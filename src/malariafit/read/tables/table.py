@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ValidationError
 
 from malariafit.errors import InputError, suggestion
-from malariafit.read import columns, layout
-from malariafit.read import words as w
-from malariafit.read.frame import Frame
-from malariafit.read.loading import load
-from malariafit.read.names import place_names
-from malariafit.read.numbers import read_numbers
-from malariafit.read.parts import Row, combined
-from malariafit.read.period_columns import period_columns, with_periods
+from malariafit.read.cells import words as w
+from malariafit.read.cells.numbers import read_numbers
+from malariafit.read.formats.loading import load
 from malariafit.read.reading import MAX_VALUES, Reading
 from malariafit.read.source import Source
+from malariafit.read.tables import columns, layout
+from malariafit.read.tables.frame import Frame
+from malariafit.read.tables.names import place_names
+from malariafit.read.tables.parts import Row, combined
+from malariafit.read.tables.period_columns import period_columns, with_periods
 
 if TYPE_CHECKING:
     import pandas as pd

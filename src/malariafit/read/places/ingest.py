@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.errors import InputError, suggestion
-from malariafit.read import timeline
-from malariafit.read.inputs import Input, Inputs, read_inputs
-from malariafit.read.periods import Period
+from malariafit.read.cells.periods import Period
+from malariafit.read.cells.words import key
 from malariafit.read.place import YEAR_DAYS, Covariate, Place, Series, Survey, day_number
-from malariafit.read.slugs import slugs
+from malariafit.read.places import timeline
+from malariafit.read.places.inputs import Input, Inputs, read_inputs
+from malariafit.read.places.slugs import slugs
+from malariafit.read.places.timeline import Unusable
 from malariafit.read.source import DataSettings
-from malariafit.read.timeline import Unusable
-from malariafit.read.words import key
 
 MIN_PERIODS = 4
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from malariafit.errors import InputError
-from malariafit.read.frame import Frame
-from malariafit.read.loading import load
-from malariafit.read.names import Gazetteer
-from malariafit.read.parts import Row
+from malariafit.read.formats.loading import load
 from malariafit.read.place import Survey
 from malariafit.read.reading import NoSuchValue, Reading
 from malariafit.read.source import DEFAULT_POPULATION, DataSettings, Source
-from malariafit.read.surveys import read_surveys
-from malariafit.read.table import Table, read
+from malariafit.read.tables.frame import Frame
+from malariafit.read.tables.names import Gazetteer
+from malariafit.read.tables.parts import Row
+from malariafit.read.tables.surveys import read_surveys
+from malariafit.read.tables.table import Table, read
 
 
 class Input:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from malariafit.read.cells.words import fold
 from malariafit.read.reading import Reading, Typed
-from malariafit.read.words import fold
 
 BLANKS = frozenset(("", "-", "--"))
 _MISSING = BLANKS | {

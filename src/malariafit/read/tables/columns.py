@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, replace
 
 from malariafit.errors import suggestion
-from malariafit.read import words as w
-from malariafit.read.frame import Frame
-from malariafit.read.numbers import is_missing, is_number
-from malariafit.read.place_headings import is_part, kept_apart, split_pairs, split_words
+from malariafit.read.cells import words as w
+from malariafit.read.cells.numbers import is_missing, is_number
 from malariafit.read.reading import NoSuchValue, Reading
+from malariafit.read.tables.frame import Frame
+from malariafit.read.tables.place_headings import is_part, kept_apart, split_pairs, split_words
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from malariafit.read.words import fold
+from malariafit.read.cells.words import fold
 
 MAX_LENGTH = 48
 # Other folders under results/, and the names that Windows keeps for devices.

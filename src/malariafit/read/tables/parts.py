@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from malariafit.read import words as w
-from malariafit.read.columns import is_numeric
-from malariafit.read.frame import Frame
-from malariafit.read.periods import Period
+from malariafit.read.cells import words as w
+from malariafit.read.cells.periods import Period
 from malariafit.read.reading import Reading
+from malariafit.read.tables.columns import is_numeric
+from malariafit.read.tables.frame import Frame
 
 # Copies of one figure differ by rounding at most.
 _SAME = 1e-4

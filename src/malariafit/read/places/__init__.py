@@ -1,0 +1,1 @@
+"""The tables of a run joined into one `Place` for each location, and checked."""
