@@ -17,7 +17,7 @@ from malariafit.analyse.forecast.scores import LEVELS, covered
 from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.errors import InputError
 from malariafit.fit.problem import Problem
-from malariafit.model.declaration import load_model
+from malariafit.model.catalogue import load_model
 from malariafit.read.place import Place
 from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings

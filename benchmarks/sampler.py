@@ -18,7 +18,7 @@ from malariafit.arrays import Array
 from malariafit.fit.convergence import autocorrelation_time
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.problem import Problem
-from malariafit.model.solver import Solver, Trajectory
+from malariafit.model.declared.solver import Solver, Trajectory
 
 TARGET = 10
 BATCH = 32  # points a call: half of emcee's walkers, or all of PINTS's chains

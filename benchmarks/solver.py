@@ -16,9 +16,9 @@ from benchmarks.markdown import say, table, verdict
 from benchmarks.peers import Solve
 from benchmarks.task import ACCURACY, Task, posterior_task, reference, straightened, worst_error
 from malariafit.arrays import Array
-from malariafit.model.cache import generated_module
-from malariafit.model.declaration import load_model
-from malariafit.model.solver import Solver
+from malariafit.model.catalogue import load_model
+from malariafit.model.declared.cache import generated_module
+from malariafit.model.declared.solver import Solver
 
 TARGET = 20
 OURS = "malariafit"

@@ -11,8 +11,8 @@ from scipy.integrate import odeint
 from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit, fit_problem
 from malariafit.fit.problem import Problem
-from malariafit.model.declaration import load_model
-from malariafit.model.solver import Grid
+from malariafit.model.catalogue import load_model
+from malariafit.model.grid import Grid
 from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from malariafit.fit.problem import Problem
-from malariafit.model.declaration import load_model
+from malariafit.model.catalogue import load_model
 from malariafit.model.prior import Prior
 from malariafit.read.place import Place, Series, day_number
 

@@ -21,8 +21,9 @@ from malariafit.analyse.sensitivity.settings import SensitivitySettings
 from malariafit.errors import InputError, suggestion
 from malariafit.files import plain
 from malariafit.fit.settings import FitSettings, McmcSettings, Trend, check_prior, priors_for
-from malariafit.model.declaration import BUILT_IN, Model, load_model
+from malariafit.model.catalogue import BUILT_IN, load_model
 from malariafit.model.prior import Prior
+from malariafit.model.protocol import Model
 from malariafit.read.source import DataSettings
 from malariafit.yamlfile import Document, Keys, Strict
 

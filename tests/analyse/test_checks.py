@@ -15,12 +15,11 @@ from malariafit.analyse.prior_checks import power_scale
 from malariafit.fit.arviz_bridge import smooth_weights
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.settings import FitSettings, McmcSettings
-from malariafit.model.declaration import load_model
-from malariafit.model.solver import Solver
+from malariafit.model.catalogue import load_model
 
 
 def test_periodic_r0_is_the_threshold_of_the_seasonal_linear_model():
-    solver = Solver(load_model("seirs_sei"))
+    solver = load_model("seirs_sei").dynamics()
     parameters = np.array([[RATES[name]] * 2 for name in solver.parameters])
     density = np.column_stack([np.full(12, 3.0), 3 + 2.9 * np.sin(np.arange(12) * np.pi / 6)])
     steady, seasonal = periodic_r0(solver, parameters, 0.0, np.full(12, 30.0), density)

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from malariafit.analyse.dynamics.analysis import analyse_model
-from malariafit.analyse.dynamics.equations import Equations
-from malariafit.analyse.dynamics.formula import r0_cycle_formula
 from malariafit.analyse.dynamics.r0 import basic_r0, critical_value, elasticities
 from malariafit.analyse.dynamics.simulation import simulate
 from malariafit.analyse.dynamics.stability import describe
-from malariafit.model.declaration import BUILT_IN, load_model
-from malariafit.model.system import published_system, symbol
+from malariafit.model.catalogue import BUILT_IN, load_model
+from malariafit.model.declared.formula import r0_cycle_formula
+from malariafit.model.declared.published import Equations
+from malariafit.model.declared.system import published_system, symbol
 
 
 def contact(p):

@@ -7,8 +7,8 @@ from numpy.polynomial import Polynomial
 
 from malariafit.analyse.dynamics.analysis import analyse_model
 from malariafit.analyse.dynamics.stability import routh_hurwitz
-from malariafit.model.declaration import load_model
-from malariafit.model.system import fit_system
+from malariafit.model.catalogue import load_model
+from malariafit.model.declared.system import fit_system
 
 DOCS = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
 ROSS_MACDONALD = re.search(r"```yaml\n(.*?)```", DOCS, re.S)[1]

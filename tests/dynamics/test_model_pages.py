@@ -4,13 +4,13 @@ from xml.etree import ElementTree
 import pytest
 import sympy as sp
 
-from malariafit.analyse.dynamics.formula import r0_cycle_formula
 from malariafit.files import read_json
-from malariafit.model.declaration import BUILT_IN, load_model, model_path
-from malariafit.model.system import fit_system, symbol
+from malariafit.model.catalogue import BUILT_IN, load_model, model_path
+from malariafit.model.declared.formula import r0_cycle_formula
+from malariafit.model.declared.mathml import Typesetter
+from malariafit.model.declared.notation import Notation
+from malariafit.model.declared.system import fit_system, symbol
 from malariafit.report.blocks import load_sections
-from malariafit.report.model.mathml import Typesetter
-from malariafit.report.model.notation import Notation
 from malariafit.steps.models import model_page, reproduction_page
 
 

@@ -17,7 +17,7 @@ from malariafit.files import read_json
 from malariafit.fit.fitting import Fit
 from malariafit.fit.least_squares import least_squares
 from malariafit.fit.problem import Problem
-from malariafit.model.declaration import load_model
+from malariafit.model.catalogue import load_model
 from malariafit.read.place import Covariate, Survey
 from malariafit.report.blocks import load_sections
 from malariafit.report.page import write_page

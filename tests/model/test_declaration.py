@@ -3,8 +3,8 @@ import pytest
 from malariafit.analyse.dynamics.analysis import analyse_model
 from malariafit.analyse.dynamics.simulation import simulate
 from malariafit.errors import InputError
-from malariafit.model.declaration import load_model
-from malariafit.model.system import fit_system
+from malariafit.model.catalogue import load_model
+from malariafit.model.declared.system import fit_system
 
 MODEL = """\
 units: shares

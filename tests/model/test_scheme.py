@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from malariafit.model import scheme
+from malariafit.model.declared import scheme
 
 A, C = np.diag(scheme.NODES[1:], -1), np.array(scheme.NODES)
 # Butcher's eight trees up to the fourth order, and what a scheme's weights must give on each.

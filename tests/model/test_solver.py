@@ -6,9 +6,10 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 from synthetic import RATES, place_of, problem_of, simulate
 
-from malariafit.model.declaration import BUILT_IN, load_model
-from malariafit.model.solver import Grid, Solver
-from malariafit.model.system import DENSITY, GROWTH, fit_system, symbol
+from malariafit.model.catalogue import BUILT_IN, load_model
+from malariafit.model.declared.solver import Solver
+from malariafit.model.declared.system import DENSITY, GROWTH, fit_system, symbol
+from malariafit.model.grid import Grid
 
 
 def scipy_cases(problem, solution, log_drive, forced):

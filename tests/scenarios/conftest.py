@@ -10,7 +10,7 @@ from malariafit.fit.fitting import Fit
 from malariafit.fit.least_squares import least_squares
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import FitSettings
-from malariafit.model.declaration import load_model
+from malariafit.model.catalogue import load_model
 from malariafit.read.place import Place, Series
 
 MONTHS = np.arange(36)

@@ -11,7 +11,7 @@ from malariafit.analyse.scenarios.appraisal import DRAWS, appraise
 from malariafit.analyse.scenarios.future import Future
 from malariafit.analyse.scenarios.schedule import over_plan
 from malariafit.analyse.scenarios.settings import KINDS, Measure, PlanningSettings, Scenario
-from malariafit.model.declaration import BUILT_IN
+from malariafit.model.catalogue import BUILT_IN
 
 PLAN = PlanningSettings(years=3, coverage_map=())
 YEAR = 365.25
@@ -25,7 +25,7 @@ def by_hand(fit, solution, draw, scale):
     """Three years of seirs_sei, written out: cases and prevalence, month by month."""
     design, place = fit.problem.design, fit.problem.place
     p = {name: np.broadcast_to(v, fit.points.shape[1])[draw] for name, v in solution.values.items()}
-    end, density = design.span[1], solution.density[:, draw]
+    end, density = design.span[1], solution.trajectory.density[:, draw]
 
     def rates(day, y):
         e, i, r, v, w, _ = y
@@ -159,8 +159,8 @@ def test_what_a_model_cannot_represent_gets_no_number(fit_of, moves, reason):
     )
     problem = replace(fit.problem, model=model)
     # The equations are the same, so the compiled solver is kept.
-    problem.__dict__["solver"] = solver = copy(fit.problem.solver)
-    solver.model = model
+    problem.__dict__["dynamics"] = dynamics = copy(fit.problem.dynamics)
+    dynamics.model = model
     plan = PlanningSettings(costs={"bed_nets": 1}, budget=1)
     found = appraise(replace(fit, problem=problem), [alone("bed_nets", 0.5)], plan)
     for part in (found.outcomes[0], found.coverage_map, found.best_mix):

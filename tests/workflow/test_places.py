@@ -5,7 +5,7 @@ import pytest
 from browsing import faults_in, needs_chromium
 from projects import Project
 
-from malariafit.model.declaration import model_path
+from malariafit.model.catalogue import model_path
 
 CONFIG = """
 models: [own.yaml]

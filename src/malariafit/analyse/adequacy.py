@@ -7,7 +7,6 @@ import numpy as np
 from malariafit.analyse.records import Numbers, band
 from malariafit.analyse.summaries import yearly_rate
 from malariafit.arrays import Array
-from malariafit.fit.exposure import MAX_FORCE
 from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
 from malariafit.read.place import YEAR_DAYS
@@ -75,12 +74,11 @@ def check_adequacy(fit: Fit) -> Adequacy:
 
 
 def _ceiling(fit: Fit) -> Ceiling:
-    problem, solver, design = fit.problem, fit.problem.solver, fit.problem.design
+    problem, dynamics = fit.problem, fit.problem.dynamics
 
     def ceiling(values: dict[str, Array]) -> Array:
-        parameters = np.array([values[name] for name in solver.parameters])
-        exposure = 100 * MAX_FORCE / solver.infectivity(parameters, design.growth)
-        return solver.equilibrium(parameters, design.growth, exposure)[1] * YEAR_DAYS
+        parameters = np.array([values[name] for name in dynamics.parameters])
+        return dynamics.ceiling(parameters, problem.design.growth) * YEAR_DAYS
 
     # Scores straight from the normal: `Fit.prior_points` has the ceiling applied already.
     prior = problem.unknowns.values(fit.random("ceiling").normal(size=(len(fit.points), DRAWS)))

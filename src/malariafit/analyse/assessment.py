@@ -112,7 +112,7 @@ def assess(fit: Fit, settings: McmcSettings) -> Assessment:
         location=problem.place.name,
         model=problem.model.name,
         title=problem.model.title,
-        reference=problem.model.declaration.reference,
+        reference=problem.model.reference,
         trend=problem.trend,
         setup=setup,
         convergence=fit.convergence,

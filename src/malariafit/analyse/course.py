@@ -9,7 +9,6 @@ from malariafit.analyse.records import Numbers, band
 from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
 from malariafit.fit.quantities import r0_over
-from malariafit.model.declaration import Compartment
 
 DRAWS = 800
 
@@ -28,23 +27,17 @@ class Course:
 
 def trace_course(fit: Fit) -> Course:
     problem, solution = fit.problem, fit.some_solutions(DRAWS)
-    design, declared = problem.design, problem.model.declaration
+    design = problem.design
     inside = slice(design.bounds[0], None)
-    states = dict(zip(problem.solver.states, solution.trajectory.states[:, inside], strict=True))
-
-    def host(compartments: dict[str, Compartment]) -> dict[str, Array]:
-        first, *others = compartments
-        shares = states | {first: 1 - np.sum([states[name] for name in others], axis=0)}
-        return {
-            f"{name}: {entry.meaning}".rstrip(": "): band(shares[name])
-            for name, entry in compartments.items()
-        }
-
+    hosts = {
+        host: {label: band(share[inside]) for label, share in shares.items()}
+        for host, shares in solution.trajectory.shares().items()
+    }
     return Course(
         days=design.grid.nodes[inside],
-        prevalence=band(solution.outputs["prevalence"][inside]),
-        humans=host(declared.humans),
-        mosquitoes=host(declared.mosquitoes),
+        prevalence=band(solution.trajectory.outputs["prevalence"][inside]),
+        humans=hosts["humans"],
+        mosquitoes=hosts["mosquitoes"],
         year_days=design.years @ design.grid.nodes,
         r0=band(r0_over(problem, solution, design.years)),
     )
@@ -59,9 +52,11 @@ def periodic_quantities(fit: Fit) -> dict[str, Array]:
     solution, found = fit.some_solutions(DRAWS // 2), {}
     for when, weights in (("first", design.first_year), ("last", design.years[-1])):
         nodes = np.flatnonzero(weights > 0.1 * weights.max())
-        density = (solution.density[nodes[:-1]] + solution.density[nodes[1:]]) / 2
+        density = (
+            solution.trajectory.density[nodes[:-1]] + solution.trajectory.density[nodes[1:]]
+        ) / 2
         days = np.diff(design.grid.nodes[nodes])
         found[f"r0_periodic_{when}"] = periodic_r0(
-            problem.solver, solution.parameters, design.growth, days, density
+            problem.dynamics, solution.parameters, design.growth, days, density
         )
     return found

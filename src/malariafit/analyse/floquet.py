@@ -7,7 +7,7 @@ to neither grow nor shrink. With no season it equals `r0`.
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.model.solver import Solver
+from malariafit.model.protocol import Dynamics
 
 
 def _exponential(matrices: Array) -> Array:
@@ -22,10 +22,10 @@ def _exponential(matrices: Array) -> Array:
 
 
 def periodic_r0(
-    solver: Solver, parameters: Array, growth: float, days: Array, density: Array
+    dynamics: Dynamics, parameters: Array, growth: float, days: Array, density: Array
 ) -> Array:
     """`density[segment, member]` holds for `days[segment]`, and the whole repeats."""
-    infections, transitions = solver.next_generation(parameters, growth, density)
+    infections, transitions = dynamics.next_generation(parameters, growth, density)
 
     def log_growth(log_r0: Array) -> Array:
         rates = infections / np.exp(log_r0)[:, None, None] - transitions
@@ -34,7 +34,7 @@ def periodic_r0(
             cycle = step @ cycle
         return np.log(np.abs(np.linalg.eigvals(cycle)).max(axis=-1))
 
-    old = np.log(solver.r0(parameters, growth, np.average(density, axis=0, weights=days)))
+    old = np.log(dynamics.r0(parameters, growth, np.average(density, axis=0, weights=days)))
     new, old_growth = old - 0.05, log_growth(old)
     for _ in range(30):
         new_growth = log_growth(new)

@@ -56,7 +56,7 @@ class Profiler:
 
         def residuals(points: Array) -> Array:
             solution = problem.solve(points)
-            parts = [problem.residuals(solution, exact=True), solution.excess]
+            parts = [problem.residuals(solution, exact=True), solution.trajectory.excess]
             if r0:
                 found = r0_over(problem, solution, problem.design.years[-1])
                 parts.append(np.log(found / r0) / (0.05 * self._r0_spread))

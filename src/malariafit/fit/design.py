@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from malariafit.arrays import Array
 from malariafit.fit.settings import FitSettings, Trend
-from malariafit.model.solver import Grid
+from malariafit.model.grid import Grid
 from malariafit.read.place import YEAR_DAYS, Covariate, Place, Series, day_number
 
 RUN_IN_YEARS = 2

@@ -47,7 +47,7 @@ def predict(problem: Problem, points: Array, rng: np.random.Generator) -> dict[s
     expectation as `cases_mean`, and `cases_log_likelihood` for the periods that were observed."""
 
     def compute(batch: Array) -> dict[str, Array]:
-        solution = problem.solve(batch, lean=True)
+        solution = problem.solve(batch)
         found = {f"{k}_log_likelihood": v for k, v in problem.log_likelihood(solution).items()}
         for name in problem.counts:
             mean, scatter = problem.expected(solution, name)

@@ -44,7 +44,7 @@ class Guide(Shape):
         curves, counts = np.arange(self.head, len(point)), problem.counts["cases"]
 
         def log_cases(points: Array) -> Array:
-            return np.log(problem.solve(points, lean=True).cases[counts.rows] + 1e-9)
+            return np.log(problem.solve(points).cases[counts.rows] + 1e-9)
 
         def scores(points: Array) -> Array:
             return unknowns.scores(points, {})[curves]
@@ -108,9 +108,9 @@ class Guide(Shape):
         for _ in range(3):
             points[self.head :] = self._anchor[self.head :, None] - self.axes @ gain @ moved
             with np.errstate(all="ignore"):
-                solution = self.problem.solve(points, lean=True)
+                solution = self.problem.solve(points)
                 left = np.log(solution.cases[rows] + 1e-9) - log_expected[:, None]
-            usable = np.isfinite(left).all(axis=0) & (solution.excess < 3)
+            usable = np.isfinite(left).all(axis=0) & (solution.trajectory.excess < 3)
             moved = np.where(usable, slopes @ gain @ moved + left, 0).clip(-3, 3)
         # Runs in which the method has not settled would swamp the patterns with their errors.
         unsettled, whole = (np.linalg.norm(slopes @ gain @ part, axis=0) for part in (left, moved))

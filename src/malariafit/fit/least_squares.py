@@ -76,9 +76,9 @@ def bounds(problem: Problem, scores: float = SCORE_BOUND) -> Array:
 
 def penalised_residuals(problem: Problem, points: Array) -> Array:
     """The data's residuals, then the priors'."""
-    solution, unknowns = problem.solve(points, lean=True), problem.unknowns
+    solution, unknowns = problem.solve(points), problem.unknowns
     penalties = unknowns.scores(points, solution.values)[unknowns.scales :]
-    return np.vstack([problem.residuals(solution), penalties, solution.excess])
+    return np.vstack([problem.residuals(solution), penalties, solution.trajectory.excess])
 
 
 def least_squares(problem: Problem, rng: np.random.Generator, starts: int | None = None) -> Optimum:

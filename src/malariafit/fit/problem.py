@@ -9,13 +9,11 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.errors import FitError, suggestion
 from malariafit.fit.design import Design, averaging, build_design
-from malariafit.fit.exposure import Response
 from malariafit.fit.observations import Counts, Proportions
 from malariafit.fit.settings import FitSettings, Trend
 from malariafit.fit.unknowns import Unknowns
-from malariafit.model.declaration import Model
 from malariafit.model.prior import Prior
-from malariafit.model.solver import Solver, Trajectory
+from malariafit.model.protocol import Dynamics, Model, Trajectory
 from malariafit.read.place import YEAR_DAYS, Place, Survey, day_number
 
 # Beyond this many standard deviations a prior holds less than 1e-11, and nothing is solved.
@@ -26,25 +24,11 @@ SCORE_LIMIT = 7.0
 class Solution:
     """The batch is the last axis of everything."""
 
-    solver: Solver
     values: dict[str, Array]  # every parameter by name
-    parameters: Array  # the solver's, in its order
-    level: Array  # [node]: the trend, as log reported cases per person per year
-    log_exposure: Array  # [node]
+    parameters: Array  # those of the dynamics, in their order
     trajectory: Trajectory
-    reporting: Array  # [segment]
+    reporting: Array  # [segment]: the share of cases reported
     cases: Array  # [period]: expected reported cases
-    excess: Array  # the penalty for a level at the model's ceiling, or a start with R0 below 1
-
-    @cached_property
-    def density(self) -> Array:
-        """[node]: the mosquitoes a person that give this exposure."""
-        return np.exp(self.log_exposure) / self.solver.infectious_share(self.trajectory.states)
-
-    @cached_property
-    def outputs(self) -> dict[str, Array]:
-        """[node]: prevalence and the model's other outputs."""
-        return self.solver.outputs(self.parameters, self.trajectory.states, self.density)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +43,8 @@ class Problem:
     horizon: int = 0
 
     @cached_property
-    def solver(self) -> Solver:
-        return Solver(self.model)
+    def dynamics(self) -> Dynamics:
+        return self.model.dynamics()
 
     @cached_property
     def design(self) -> Design:
@@ -71,7 +55,7 @@ class Problem:
         """The series in the likelihood: `cases`, and `deaths` if they are to be fitted."""
         counts = {"cases": Counts.of(self.place.cases.value)}
         if self.settings.deaths and self.place.deaths is not None:
-            if not any(flow.malaria_death for flow in self.model.declaration.flows):
+            if not self.model.has_deaths:
                 raise FitError("deaths are to be fitted, and no flow has `malaria_death: true`")
             counts["deaths"] = Counts.of(self.place.deaths.value)
         return counts
@@ -79,7 +63,7 @@ class Problem:
     @cached_property
     def surveys(self) -> tuple[Survey, ...]:
         """The surveys that fall within the case series. The model says nothing of other times."""
-        cases, outputs = self.place.cases, self.model.declaration.outputs
+        cases, outputs = self.place.cases, self.model.outputs
         for survey in self.place.surveys:
             if survey.quantity not in outputs:
                 mend = suggestion(survey.quantity, outputs)
@@ -93,54 +77,37 @@ class Problem:
 
     @cached_property
     def unknowns(self) -> Unknowns:
-        names = ["overdispersion", "reporting", *self.solver.parameters]
+        names = ["overdispersion", "reporting", *self.dynamics.parameters]
         names += ["trend_sd"] * (self.trend != "none")
         names += ["death_overdispersion", "death_reporting"] * ("deaths" in self.counts)
         names += ["testing_effect"] * (self.design.log_tests is not None)
         return Unknowns(self.model, names, self.priors, self.design, list(self.place.covariates))
 
-    def solve(self, points: Array, drift: Array | float = 0.0, lean: bool = False) -> Solution:
-        """`drift`, given as [node, member], is added to the trend, as a forecast needs.
-
-        A `lean` solution is quicker, and serves for the likelihood but not for the outputs.
-        """
-        design, solver, unknowns = self.design, self.solver, self.unknowns
+    def solve(self, points: Array, drift: Array | float = 0.0) -> Solution:
+        """The model at each of `points[coordinate, member]`. `drift[node, member]` is added to the
+        trend, as a forecast needs."""
+        design, unknowns = self.design, self.unknowns
         values = unknowns.values(points)
-        parameters = np.array([values[name] for name in solver.parameters])
+        parameters = np.array([values[name] for name in self.dynamics.parameters])
         fitted = design.trend @ points[unknowns.knots]
         level = fitted + drift
         reporting = values["reporting"] * np.ones((len(level) - 1, 1))
         if self.trend == "reporting":
-            fitted = transmission = (design.years @ fitted).max(axis=0, keepdims=True)
-            reporting *= np.exp((level[:-1] + level[1:]) / 2 - transmission)
-        else:
-            transmission = level
+            highest = (design.years @ fitted).max(axis=0)
+            reporting *= np.exp((level[:-1] + level[1:]) / 2 - highest)
+            level = np.broadcast_to(highest, level.shape)
         if design.log_tests is not None:
             reporting *= np.exp(design.log_tests[:, None] * values["testing_effect"])
         reporting = np.minimum(reporting, 1.0)
 
-        to_true_daily = -np.log(values["reporting"] * YEAR_DAYS)
-        peak, growth = np.exp(fitted.max(axis=0) + to_true_daily), design.grid.growth[0]
-        response = Response.near(solver, parameters, growth, peak)
-        log_exposure = response.log_exposure(transmission + to_true_daily)
-        exposure = np.exp(log_exposure[0])
-        start, first = solver.equilibrium(parameters, growth, exposure)
-        r0 = solver.r0(parameters, growth, exposure / solver.infectious_share(start))
+        season = None
         if design.waves.size:
-            wave = design.waves @ points[unknowns.waves]
+            season = design.waves @ points[unknowns.waves]
             # Averaging to 1 keeps the season from moving the level.
-            wave -= np.log(design.years.mean(axis=0) @ np.exp(wave))
-            log_exposure = np.minimum(log_exposure + wave, response.log_largest)
-        log_exposure = np.broadcast_to(log_exposure, level.shape)
-        keep = bool(self.surveys) or not lean
-        path = solver.run(
-            parameters, start, design.grid, log_exposure=log_exposure, keep_states=keep
-        )
-        cases = design.totals(reporting * path.cases)
-        excess = response.excess(first, r0)
-        return Solution(
-            solver, values, parameters, level, log_exposure, path, reporting, cases, excess
-        )
+            season -= np.log(design.years.mean(axis=0) @ np.exp(season))
+        true_daily = level - np.log(values["reporting"] * YEAR_DAYS)
+        path = self.dynamics.follow(parameters, design.grid, true_daily, season, design.last_node)
+        return Solution(values, parameters, path, reporting, design.totals(reporting * path.cases))
 
     def expected(self, solution: Solution, series: str) -> tuple[Array, Array]:
         """The mean, as [period, member], and the scatter of reported cases or deaths."""
@@ -152,7 +119,7 @@ class Problem:
     def surveyed(self, solution: Solution) -> Array:
         """[survey, member]: the model's value for what each survey measured."""
         pairs = zip(self.surveys, self._survey_weights, strict=True)
-        return np.array([weights @ solution.outputs[s.quantity] for s, weights in pairs])
+        return np.array([weights @ solution.trajectory.outputs[s.quantity] for s, weights in pairs])
 
     @cached_property
     def _survey_weights(self) -> list[Array]:
@@ -182,7 +149,7 @@ class Problem:
         return np.concatenate(parts)
 
     def log_prior(self, points: Array, solution: Solution) -> Array:
-        return self.unknowns.log_prior(points, solution.values) - solution.excess**2 / 2
+        return self.unknowns.log_prior(points, solution.values) - solution.trajectory.excess**2 / 2
 
     def allowed(self, points: Array) -> np.ndarray:
         """Whether each point lies where the prior holds enough to be worth solving."""
@@ -195,7 +162,7 @@ class Problem:
         if (inside := self.allowed(points)).any():
             points = points[:, inside]
             with np.errstate(all="ignore"):
-                solution = self.solve(points, lean=True)
+                solution = self.solve(points)
                 fit = sum(part.sum(axis=0) for part in self.log_likelihood(solution).values())
                 result[inside] = fit + self.log_prior(points, solution)
         return result
@@ -207,7 +174,7 @@ class Problem:
             points = self.unknowns.from_scores(rng.normal(size=(len(kept), min(count + 16, 1024))))
             points = points[:, self.allowed(points)]
             with np.errstate(all="ignore"):
-                chance = np.exp(-(self.solve(points, lean=True).excess ** 2) / 2)
+                chance = np.exp(-(self.solve(points).trajectory.excess ** 2) / 2)
             kept = np.hstack([kept, points[:, rng.random(len(chance)) < chance]])
             if kept.shape[1] >= count:
                 return kept[:, :count]

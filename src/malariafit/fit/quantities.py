@@ -11,8 +11,8 @@ RECENT_YEARS = 3
 
 def r0_over(problem: Problem, solution: Solution, weights: Array) -> Array:
     """R0 at the mosquito density averaged with `weights`, such as over one year."""
-    density = weights @ solution.density
-    return problem.solver.r0(solution.parameters, problem.design.growth, density)
+    density = weights @ solution.trajectory.density
+    return problem.dynamics.r0(solution.parameters, problem.design.growth, density)
 
 
 def per_person_year(problem: Problem, by_segment: Array, weights: Array) -> Array:
@@ -30,9 +30,11 @@ def headline(problem: Problem, solution: Solution) -> dict[str, Array]:
     for when, weights in (("first", design.first_year), ("last", design.years[-1])):
         r0 = r0_over(problem, solution, weights)
         found[f"r0_{when}"], found[f"r0_cycle_{when}"] = r0, r0**2
-        found |= {f"{name}_{when}": weights @ value for name, value in solution.outputs.items()}
+        found |= {
+            f"{name}_{when}": weights @ value for name, value in solution.trajectory.outputs.items()
+        }
         incidence = found[f"incidence_{when}"] = per_person_year(problem, cases, weights)
-        found[f"mosquito_density_{when}"] = weights @ solution.density
+        found[f"mosquito_density_{when}"] = weights @ solution.trajectory.density
         found[f"reporting_{when}"] = per_person_year(problem, reported, weights) / incidence
     if problem.trend != "none" and (back := min(RECENT_YEARS, len(design.years) - 1)):
         for name, flow in (("incidence_change", cases), ("reported_change", reported)):

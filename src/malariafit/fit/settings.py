@@ -6,8 +6,8 @@ from typing import Literal
 from pydantic import Field
 
 from malariafit.errors import InputError, suggestion
-from malariafit.model.declaration import DRIVER, Model
 from malariafit.model.prior import Prior
+from malariafit.model.protocol import DRIVER, Model
 from malariafit.yamlfile import Strict
 
 Trend = Literal["transmission", "reporting", "none"]
@@ -71,7 +71,7 @@ def check_prior(name: str, prior: Prior, models: list[Model]) -> None:
     """Refuse a user's prior that no model can take."""
     known = {key: nuisance.maximum for key, nuisance in NUISANCES.items()}
     for model in models:
-        known |= {key: entry.maximum for key, entry in model.declaration.parameters.items()}
+        known |= {key: entry.maximum for key, entry in model.parameters.items()}
     if name == DRIVER:
         raise InputError(f"{DRIVER} is what a fit estimates over time", "Remove this entry.")
     if name not in known:
@@ -86,5 +86,5 @@ def check_prior(name: str, prior: Prior, models: list[Model]) -> None:
 def priors_for(model: Model, parameters: Mapping[str, Prior]) -> dict[str, Prior]:
     """The user's priors that bear on one model. `model.name` wins over a bare `name`."""
     own = {key.removeprefix(f"{model.name}."): p for key, p in parameters.items() if "." in key}
-    names = [*NUISANCES, *model.declaration.parameters]
+    names = [*NUISANCES, *model.parameters]
     return {name: prior for name, prior in {**parameters, **own}.items() if name in names}

@@ -17,10 +17,9 @@ from malariafit.fit.fitting import CHECKED, Fit
 from malariafit.fit.least_squares import Optimum
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import FitSettings
-from malariafit.model.declaration import Declaration, Model
+from malariafit.model.catalogue import restore_model
 from malariafit.model.prior import Prior
 from malariafit.read.place import Place
-from malariafit.yamlfile import Document
 
 # Each variable is its values with the draws last, and the name of its other axis if it has one.
 Variables = dict[str, tuple[Array, str | None]]
@@ -98,8 +97,7 @@ def _record(fit: Fit) -> dict[str, Any]:
     problem = fit.problem
     return {
         "place": problem.place,
-        "model": problem.model.name,
-        "declaration": problem.model.declaration.model_dump(by_alias=True, exclude_none=True),
+        **problem.model.record(),
         "trend": problem.trend,
         "priors": {name: p.model_dump(exclude_none=True) for name, p in problem.priors.items()},
         "settings": problem.settings.model_dump(),
@@ -122,10 +120,9 @@ def load_fit(path: str | Path) -> Fit:
     except (OSError, KeyError):
         cause = "cannot be opened as a posterior from malariafit"
         raise InputError(cause, "Check the path, or delete the file and rerun.", path) from None
-    declaration = Declaration.model_validate(record["declaration"])
     problem = Problem(
         Place.from_json(record["place"]),
-        Model(record["model"], declaration, Document(Path(path), {})),
+        restore_model(record, Path(path)),
         record["trend"],
         {name: Prior.model_validate(prior) for name, prior in record["priors"].items()},
         FitSettings.model_validate(record["settings"]),

@@ -12,8 +12,8 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.fit.design import Design
 from malariafit.fit.settings import NUISANCES, SCALES, Nuisance
-from malariafit.model.declaration import Model, Parameter
-from malariafit.model.prior import Prior
+from malariafit.model.prior import Parameter, Prior
+from malariafit.model.protocol import Model
 from malariafit.read.place import YEAR_DAYS
 
 # 95% of this prior lies between 0.4 reported cases per 1,000 people a year and 7 per person.
@@ -34,7 +34,7 @@ class Unknowns:
         design: Design,
         covariates: Sequence[str],
     ):
-        known: dict[str, Nuisance | Parameter] = {**NUISANCES, **model.declaration.parameters}
+        known: dict[str, Nuisance | Parameter] = {**NUISANCES, **model.parameters}
         self.declared = {name: entry for name, entry in known.items() if name in names}
         self.priors: dict[str, Prior] = {n: priors.get(n, e) for n, e in self.declared.items()}
         self.sampled = [name for name, prior in self.priors.items() if not prior.is_fixed]

@@ -1,1 +1,1 @@
-"""A model declaration, what SymPy derives from it, and its compiled solver."""
+"""Transmission models. Other packages use them through `protocol`, and find them in `catalogue`."""

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
 from malariafit.yamlfile import Strict
 
@@ -99,3 +99,13 @@ class Prior(Strict):
             return special.betaincinv(first, second, share)
         low, high = special.ndtr((np.array([0, maximum or np.inf]) - first) / second)
         return first + second * special.ndtri(low + (high - low) * share)
+
+
+class Parameter(Prior):
+    """`default` is the value as published; the prior is what a fit uses."""
+
+    default: NonNegativeFloat
+    unit: str = ""
+    meaning: str = ""
+    symbol: str = ""
+    maximum: PositiveFloat | None = None

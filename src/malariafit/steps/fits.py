@@ -19,7 +19,6 @@ from malariafit.fit.fitting import Fit, fit_problem, quantities_at
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import Trend
 from malariafit.fit.store import load_fit, save_failure, save_fit
-from malariafit.model.solver import Solver
 from malariafit.read.place import Place
 from malariafit.steps.paths import RESULTS, fit_folder, place_data
 
@@ -29,9 +28,9 @@ NUMERICAL = (FitError, np.linalg.LinAlgError, FloatingPointError)
 
 def compile_model(plan: Plan, model: str) -> None:
     """Fill the solver cache before the fits need it, and find a model's faults early."""
-    solver = Solver(plan.models[model])
-    solver.warm_up()
-    write_text(RESULTS / "models" / model / "solver.txt", "\n".join(solver.parameters) + "\n")
+    dynamics = plan.models[model].dynamics()
+    dynamics.warm_up()
+    write_text(RESULTS / "models" / model / "solver.txt", "\n".join(dynamics.parameters) + "\n")
 
 
 def problem_for(plan: Plan, slug: str, model: str, trend: Trend) -> Problem:

@@ -9,7 +9,7 @@ from malariafit.errors import InputError
 
 if TYPE_CHECKING:
     from malariafit.analyse.dynamics.analysis import Analysis
-    from malariafit.model.declaration import Model
+    from malariafit.model.protocol import Model
     from malariafit.report.assets import Assets
     from malariafit.report.blocks import Block
 
@@ -19,10 +19,12 @@ DAYS_SIMULATED = 730
 def model_page(model: "Model", results: Path) -> None:
     """Write `models/<name>/`, with a section on the fitted form for the main report."""
     from malariafit.analyse.dynamics.analysis import analyse_model
+    from malariafit.model.declared.declaration import DeclaredModel
     from malariafit.report.assets import Assets
     from malariafit.report.blocks import Section, links, save_sections
     from malariafit.report.model.structure import fitted_equations
 
+    assert isinstance(model, DeclaredModel)
     folder = f"models/{model.name}"
     fitted = fitted_equations(model)
     diagram = _write_analysis(analyse_model(model), Assets(results, folder))

@@ -8,20 +8,20 @@ from typing import Any
 from malariafit.analyse.dynamics import attraction, r0
 from malariafit.analyse.dynamics.attraction import GlobalCheck
 from malariafit.analyse.dynamics.bifurcation import Bifurcation, bifurcate
-from malariafit.analyse.dynamics.equations import Equations
 from malariafit.analyse.dynamics.equilibria import endemic_states
-from malariafit.analyse.dynamics.formula import r0_cycle_formula
 from malariafit.analyse.dynamics.r0 import CriticalValue
 from malariafit.analyse.dynamics.stability import Equilibrium, describe
 from malariafit.errors import InputError
-from malariafit.model.declaration import Model, load_model
+from malariafit.model.catalogue import load_model
+from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.published import Equations
 
 
 @dataclass(frozen=True)
 class Analysis:
     """`r0` counts human and mosquito infections as a generation each; `r0_cycle` is its square."""
 
-    model: Model = field(repr=False)
+    model: DeclaredModel = field(repr=False)
     parameters: dict[str, float]  # those in the published equations
     r0: float
     r0_cycle: float
@@ -44,13 +44,12 @@ class Analysis:
 
 
 def analyse_model(
-    model: str | Path | Model, parameters: dict[str, float] | None = None
+    model: str | Path | DeclaredModel, parameters: dict[str, float] | None = None
 ) -> Analysis:
     """Analyse a built-in model or a model file, with `parameters` replacing its defaults."""
     model = load_model(model)
     equations = Equations.of(model, parameters)
     values = model.values(parameters)
-    formula = r0_cycle_formula(equations.structure.system)
     radius = r0.basic_r0(equations)
     uncontrolled = _without_control(model, values)
     bifurcation, branch = bifurcate(equations) or (None, None)
@@ -60,10 +59,10 @@ def analyse_model(
     states = [equations.disease_free, *endemic_states(equations, branch, starts[::2], settled)]
     return Analysis(
         model,
-        {name: values[name] for name in r0.used_parameters(equations)},
+        {name: values[name] for name in equations.structure.used_parameters},
         radius,
         radius**2,
-        None if formula is None else str(formula).replace("**", "^"),
+        equations.structure.r0_cycle_formula,
         uncontrolled,
         None if uncontrolled is None else uncontrolled**2,
         r0.elasticities(equations),
@@ -73,7 +72,7 @@ def analyse_model(
     )
 
 
-def _without_control(model: Model, values: dict[str, float]) -> float | None:
+def _without_control(model: DeclaredModel, values: dict[str, float]) -> float | None:
     if not model.declaration.without_control:
         return None
     try:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariafit.analyse.dynamics.equations import Equations
 from malariafit.analyse.dynamics.simulation import integrate
+from malariafit.model.declared.published import Equations
 
 STARTS = 24
 HORIZON_DAYS = 1e10

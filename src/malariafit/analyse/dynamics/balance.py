@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariafit.analyse.dynamics.equations import COMPLEX_STEP, Equations
+from malariafit.model.declared.published import COMPLEX_STEP, Equations
 
 # Added to both sides, per head, so that a compartment with a single net flow has a ratio too.
 TURNOVER_PER_DAY = 1e-5

@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 
 from malariafit.analyse.dynamics.balance import Balance
 from malariafit.analyse.dynamics.branch import Branch, follow
-from malariafit.analyse.dynamics.equations import COMPLEX_STEP, Equations
 from malariafit.analyse.dynamics.r0 import r0_at_factors
 from malariafit.analyse.dynamics.stability import is_stable
+from malariafit.model.declared.published import COMPLEX_STEP, Equations
 
 # The infected share at which the branch is picked up. An equilibrium below it is not found.
 FIRST_SHARE = 1e-12

@@ -7,7 +7,7 @@ import numpy as np
 from malariafit.analyse.dynamics.balance import Balance
 from malariafit.analyse.dynamics.bifurcation import FIRST_SHARE
 from malariafit.analyse.dynamics.branch import Branch
-from malariafit.analyse.dynamics.equations import Equations
+from malariafit.model.declared.published import Equations
 
 
 def endemic_states(

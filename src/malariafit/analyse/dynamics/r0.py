@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from malariafit.analyse.dynamics.equations import COMPLEX_STEP, Equations, stacked
 from malariafit.errors import InputError, suggestion
-from malariafit.model.system import symbol
+from malariafit.model.declared.published import COMPLEX_STEP, Equations, stacked
 
 DECADES_SEARCHED = 9
 
@@ -68,13 +67,6 @@ def basic_r0(equations: Equations) -> float:
     return r0
 
 
-def used_parameters(equations: Equations) -> list[str]:
-    """The parameters in the published equations. Others serve only in a fit."""
-    system = equations.structure.system
-    used = set().union(*(flow.free_symbols for flow in system.flows))
-    return [name for name in system.model.declaration.parameters if symbol(name) in used]
-
-
 def elasticities(equations: Equations) -> dict[str, float]:
     """The percentage change in r0 for 1% more of each parameter. None exist where r0 is 0."""
     if basic_r0(equations) == 0:
@@ -87,7 +79,7 @@ def elasticities(equations: Equations) -> dict[str, float]:
     )
     slopes = np.round(np.log(up / down) / (2 * step), 8) + 0.0
     names = list(equations.structure.model.declaration.parameters)
-    return {name: float(slopes[names.index(name)]) for name in used_parameters(equations)}
+    return {name: float(slopes[names.index(name)]) for name in equations.structure.used_parameters}
 
 
 def critical_value(equations: Equations, parameter: str) -> CriticalValue:

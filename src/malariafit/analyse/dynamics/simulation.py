@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
 
-from malariafit.analyse.dynamics.equations import Equations
 from malariafit.errors import InputError, suggestion
-from malariafit.model.declaration import Model, load_model
+from malariafit.model.catalogue import load_model
+from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.published import Equations
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +19,7 @@ MAX_DAYS = 1_000_000
 
 
 def simulate(
-    model: str | Path | Model,
+    model: str | Path | DeclaredModel,
     days: int,
     parameters: dict[str, float] | None = None,
     start: dict[str, float] | None = None,

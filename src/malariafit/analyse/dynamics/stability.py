@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from malariafit.analyse.dynamics.equations import Equations
+from malariafit.model.declared.published import Equations
 
 
 @dataclass(frozen=True)

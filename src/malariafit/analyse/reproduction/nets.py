@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from malariafit.analyse.dynamics.equations import Equations
 from malariafit.analyse.dynamics.r0 import basic_r0, critical_value, r0_along
 from malariafit.analyse.dynamics.simulation import simulate
 from malariafit.analyse.reproduction.comparison import PrintedFigure, agreement
-from malariafit.model.declaration import Model, load_model
+from malariafit.model.catalogue import load_model
+from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.published import Equations
 
 SWEEP_DAYS = 730
 # The paper varies these three. The values are this project's: the paper's default, then larger.
@@ -29,11 +30,11 @@ class Sweep:
     runs: list[pd.DataFrame]
 
 
-def nets_model() -> Model:
+def nets_model() -> DeclaredModel:
     return load_model("itn_relapse")
 
 
-def sweeps(model: Model) -> list[Sweep]:
+def sweeps(model: DeclaredModel) -> list[Sweep]:
     results = []
     for name, larger in SWEPT.items():
         parameter = model.declaration.parameters[name]
@@ -44,7 +45,7 @@ def sweeps(model: Model) -> list[Sweep]:
     return results
 
 
-def compare_nets(model: Model) -> list[PrintedFigure]:
+def compare_nets(model: DeclaredModel) -> list[PrintedFigure]:
     low = Equations.of(model, {"net_uptake": 5e-4, "recovery": 0.25, "p_to_mosquito": 0.08333})
     usual, no_relapse = Equations.of(model), Equations.of(model, {"relapse": 0.0})
     r0_low, r0_usual, r0_no_relapse = (basic_r0(each) ** 2 for each in (low, usual, no_relapse))

@@ -7,7 +7,7 @@ import pandas as pd
 from malariafit.analyse.dynamics.analysis import Analysis, analyse_model
 from malariafit.analyse.dynamics.simulation import simulate
 from malariafit.analyse.reproduction.comparison import PrintedFigure, agreement
-from malariafit.model.declaration import load_model
+from malariafit.model.catalogue import load_model
 
 PRINTED_R0 = "0.6785"
 PRINTED_CRITICAL_B = 14.1927

@@ -9,7 +9,6 @@ import numpy as np
 from malariafit.analyse.records import band
 from malariafit.analyse.scenarios import budget, thresholds
 from malariafit.analyse.scenarios.future import Future, Projection
-from malariafit.analyse.scenarios.moves import obstacle
 from malariafit.analyse.scenarios.results import (
     CERTAINTY,
     Appraisal,
@@ -50,7 +49,7 @@ def appraise(fit: Fit, scenarios: Sequence[Scenario], planning: PlanningSettings
         model=problem.model.name,
         trend=problem.trend,
         converged=fit.convergence.converged,
-        compartments=len(problem.solver.states) + 2,
+        compartments=problem.dynamics.compartments,
         draws=future.draws,
         years=planning.years,
         month_days=future.grid.nodes[1::2].tolist(),
@@ -74,8 +73,7 @@ class Planner:
         return self.future.run({})
 
     def obstacle(self, measures: Sequence[Measure]) -> str:
-        solver, values = self.future.solver, self.future.values
-        found = (obstacle(solver, values, measure.intervention) for measure in measures)
+        found = (self.future.obstacle(measure.intervention) for measure in measures)
         return "; ".join(dict.fromkeys(filter(None, found)))
 
     def outcome(self, name: str, measures: Sequence[Measure]) -> Outcome:

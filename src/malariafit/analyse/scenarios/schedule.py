@@ -6,7 +6,7 @@ import numpy as np
 
 from malariafit.analyse.scenarios.settings import Measure
 from malariafit.arrays import Array
-from malariafit.model.declaration import Intervention
+from malariafit.model.protocol import Intervention
 
 Effects = dict[Intervention, Array]
 STEPS_A_YEAR = 24

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, model_validator
 
-from malariafit.model.declaration import Intervention
+from malariafit.model.protocol import Intervention
 from malariafit.yamlfile import Strict
 
 BASELINE = "baseline"

@@ -10,7 +10,7 @@ from malariafit.analyse.sensitivity.sobol import Sobol, sobol_design, sobol_indi
 from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit, in_batches
 from malariafit.fit.number import Number
-from malariafit.model.declaration import DRIVER
+from malariafit.model.protocol import DRIVER
 
 MAX_TIMES = 12
 DUMMY = "dummy"
@@ -37,13 +37,13 @@ class Sensitivity:
         return [names[n] for n in np.argsort(-index) if index[n] - reach[n] > floor]
 
 
-class _Response:
+class _AroundMedian:
     """The model around the posterior median, running freely under the fitted mosquito density."""
 
     def __init__(self, fit: Fit):
         self.problem, self.design = fit.problem, fit.problem.design
         self.centre = fit.problem.solve(np.median(fit.points, axis=1, keepdims=True))
-        self.density = float(self.design.years[-1] @ self.centre.density[:, 0])
+        self.density = float(self.design.years[-1] @ self.centre.trajectory.density[:, 0])
         count = len(self.design.years)
         chosen = np.unique(np.linspace(0, count - 1, MAX_TIMES).round().astype(int))
         self.years = self.design.years[chosen]
@@ -55,34 +55,31 @@ class _Response:
     def ranges(self, spread: float) -> dict[str, tuple[float, float]]:
         """Independent ranges, as Sobol's method needs. Posterior draws are not independent."""
         ranges = {DRIVER: (self.density * (1 - spread), self.density * (1 + spread))}
-        for name in self.problem.solver.parameters:
+        for name in self.problem.dynamics.parameters:
             value = float(self.centre.values[name][0])
-            top = self.problem.model.declaration.parameters[name].maximum or np.inf
+            top = self.problem.model.parameters[name].maximum or np.inf
             # Near its maximum, it is a share's remainder that matters.
             if reach := spread * min(value, top - value):
                 ranges[name] = value - reach, value + reach
         return ranges | {DUMMY: (0.0, 1.0)}
 
     def outputs(self, names: list[str], runs: Array) -> dict[str, Array]:
-        solver, design, centre = self.problem.solver, self.design, self.centre
-        ones = np.ones(runs.shape[1])
-        values = centre.values | dict(zip(names, runs, strict=True))
-        parameters = np.array([values[name] * ones for name in solver.parameters])
-        settled = solver.endemic_state(parameters, design.growth, values[DRIVER])
-        density = centre.density * values[DRIVER] / self.density
-        exposure = np.exp(centre.log_exposure[0]) * ones
-        start, _ = solver.equilibrium(parameters, design.grid.growth[0], exposure)
-        states = solver.run(parameters, start, design.grid, log_density=np.log(density)).states
-        yearly = self.years @ solver.outputs(parameters, states, density)["prevalence"]
+        dynamics, design, centre = self.problem.dynamics, self.design, self.centre.trajectory
+        values = self.centre.values | dict(zip(names, runs, strict=True))
+        parameters = np.array([values[n] * np.ones(runs.shape[1]) for n in dynamics.parameters])
+        start = dynamics.restart(parameters, design.grid, centre)
+        log_density = np.log(centre.density * values[DRIVER] / self.density)
+        path = dynamics.run(parameters, start, design.grid, log_density)
+        settled = dynamics.equilibrium(parameters, design.growth, values[DRIVER])
         return {
-            "r0": solver.r0(parameters, design.growth, values[DRIVER]),
-            "prevalence": solver.outputs(parameters, settled, values[DRIVER])["prevalence"],
-            **dict(zip(self.times, yearly, strict=True)),
+            "r0": dynamics.r0(parameters, design.growth, values[DRIVER]),
+            "prevalence": settled["prevalence"],
+            **dict(zip(self.times, self.years @ path.outputs["prevalence"], strict=True)),
         }
 
 
 def study_sensitivity(fit: Fit, settings: SensitivitySettings) -> Sensitivity:
-    response, rng = _Response(fit), fit.random("sensitivity")
+    response, rng = _AroundMedian(fit), fit.random("sensitivity")
     ranges = response.ranges(settings.spread)
 
     def evaluate(runs: Array) -> dict[str, Array]:

@@ -7,14 +7,13 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any
 
-import sympy as sp
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Patch, Polygon
 
-from malariafit.model.declaration import Flow, Model
-from malariafit.model.system import symbol, to_sympy
-from malariafit.report.model.notation import Notation
+from malariafit.model.declared.declaration import DeclaredModel, Flow
+from malariafit.model.declared.notation import Notation
+from malariafit.model.declared.typeset import rate_per_head
 from malariafit.report.style import BLACK, BLUE, GREY, RED, WIDTH_INCHES, new_figure
 
 BOX_WIDTH, BOX_HEIGHT, PITCH, LANE, STUB, TOP, LEGEND = 1.24, 0.54, 1.08, 0.21, 0.17, 0.8, 0.55
@@ -36,7 +35,7 @@ class _Link:
         return 0 if abs(self.end - self.start) == 1 else 1 if self.end > self.start else -1
 
 
-def flow_diagram(model: Model) -> Figure:
+def flow_diagram(model: DeclaredModel) -> Figure:
     declared, notation = model.declaration, Notation.of(model)
     columns = _columns(model)
     links = [_links(model, names) for _, names in columns]
@@ -72,7 +71,7 @@ def flow_diagram(model: Model) -> Figure:
     return figure
 
 
-def _columns(model: Model) -> list[tuple[str, list[str]]]:
+def _columns(model: DeclaredModel) -> list[tuple[str, list[str]]]:
     declared, columns = model.declaration, []
     for title, host in (("Humans", declared.humans), ("Mosquitoes", declared.mosquitoes)):
         joined = {name: {name} for name in host}
@@ -86,7 +85,7 @@ def _columns(model: Model) -> list[tuple[str, list[str]]]:
     return columns + ([("Other", list(declared.other))] if declared.other else [])
 
 
-def _links(model: Model, names: list[str]) -> list[_Link]:
+def _links(model: DeclaredModel, names: list[str]) -> list[_Link]:
     """Shortest first, so that longer ones take the outer lanes."""
     pairs: dict[tuple[int, int], list[Flow]] = {}
     for flow in model.declaration.flows:
@@ -100,14 +99,12 @@ def _label(flows: list[Flow], notation: Notation) -> str:
     """The rate per head, where it is short enough to read beside an arrow."""
     text = "infection"
     if not any(flow.infection for flow in flows):
-        rate = sp.Add(*(to_sympy(flow.rate, {}) / symbol(flow.source or "") for flow in flows))
-        shown = {x: sp.Symbol(notation.plain(x.name)) for x in rate.free_symbols}
-        text = str(rate.xreplace(shown)).replace("**", "^").replace(" ", "").replace("*", "·")
-        text = text.replace("-", "−") if len(text) <= 18 else ""
+        text = rate_per_head(flows, notation)
+        text = text if len(text) <= 18 else ""
     return f"{text}*" if any(flow.case for flow in flows) else text
 
 
-def _box(axes: Any, centre: Point, name: str, model: Model, notation: Notation) -> None:
+def _box(axes: Any, centre: Point, name: str, model: DeclaredModel, notation: Notation) -> None:
     declared, (x, y) = model.declaration, centre
     top, bottom = y - BOX_HEIGHT / 2, y + BOX_HEIGHT / 2
     fill = INFECTED if name in declared.infected else UNINFECTED

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from malariafit.analyse.dynamics.analysis import Analysis
 from malariafit.analyse.dynamics.bifurcation import Bifurcation
-from malariafit.model.declaration import Compartment
+from malariafit.model.declared.declaration import Compartment
 from malariafit.report.style import (
     BLACK,
     BLUE,

@@ -5,7 +5,6 @@ import pandas as pd
 from malariafit.analyse.dynamics import findings
 from malariafit.analyse.dynamics.analysis import Analysis
 from malariafit.analyse.dynamics.r0 import CriticalValue
-from malariafit.model.system import published_system
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, answers, bullets, heading, paragraph
 from malariafit.report.model import figures, structure
@@ -53,10 +52,10 @@ def _r0(analysis: Analysis, assets: Assets) -> list[Block]:
         rows.append((f"Without control ({settings})", bare, bare**2))
     table = pd.DataFrame(
         [(name, f"{r0:.7g}", f"{cycle:.7g}") for name, r0, cycle in rows],
-        columns=["Model", "r0", "r0_cycle"],
+        columns=["DeclaredModel", "r0", "r0_cycle"],
     )
     blocks = [
-        *structure.r0_formula(published_system(analysis.model)),
+        *structure.r0_formula(analysis.model, fitted=False),
         assets.table("r0", table, "R0 in both conventions. They cross 1 together."),
     ]
     if elasticities := analysis.elasticities:

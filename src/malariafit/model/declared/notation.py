@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from malariafit.model.declaration import DRIVER, Model
+from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.protocol import DRIVER
 
 _SUBSCRIPTS = dict(zip("0123456789aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
 
@@ -17,7 +18,7 @@ class Notation:
     compartments: frozenset[str]
 
     @classmethod
-    def of(cls, model: Model) -> "Notation":
+    def of(cls, model: DeclaredModel) -> "Notation":
         declared = model.declaration
         wanted = {name: each.symbol or name for name, each in declared.parameters.items()}
         wanted = wanted | {DRIVER: wanted.get(DRIVER, "m"), "growth": "g"}

@@ -4,8 +4,8 @@ from functools import cache
 
 import sympy as sp
 
-from malariafit.model.system import System
-from malariafit.model.threshold import next_generation
+from malariafit.model.declared.system import System
+from malariafit.model.declared.threshold import next_generation
 
 
 @cache

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.model.solver import Solver
+from malariafit.model.declared.solver import Solver
 
 # The share of the ceiling, 1 / b, at which the prior on the level ends, and how softly.
 CEILING_SHARE, SOFTNESS = 0.9, 0.03

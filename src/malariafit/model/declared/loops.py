@@ -13,7 +13,7 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from malariafit.model.layout import Layout
+from malariafit.model.declared.layout import Layout
 
 LANES = 32
 MAX_STEPS = 200_000

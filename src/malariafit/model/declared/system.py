@@ -6,8 +6,9 @@ from functools import cache
 
 import sympy as sp
 
-from malariafit.model.declaration import DRIVER, Model
-from malariafit.model.expression import parse
+from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.expression import parse
+from malariafit.model.protocol import DRIVER
 
 
 def symbol(name: str) -> sp.Symbol:
@@ -25,7 +26,7 @@ class System:
     Expressions may still name it; `closed` writes it out.
     """
 
-    model: Model
+    model: DeclaredModel
     states: tuple[sp.Symbol, ...]
     remainders: dict[sp.Symbol, sp.Expr]
     flows: tuple[sp.Expr, ...]  # the rate of each declared flow
@@ -57,7 +58,7 @@ def to_sympy(text: str, known: Mapping[str, sp.Expr]) -> sp.Expr:
     return expression.evaluate(values, sp, sp.Rational)
 
 
-def _net_flow(model: Model, flows: list[sp.Expr], *names: str) -> sp.Expr:
+def _net_flow(model: DeclaredModel, flows: list[sp.Expr], *names: str) -> sp.Expr:
     pairs = zip(model.declaration.flows, flows, strict=True)
     return sp.Add(*(((f.target in names) - (f.source in names)) * rate for f, rate in pairs))
 
@@ -67,7 +68,7 @@ def _remainder(names: list[str], total: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
 
 
 @cache
-def published_system(model: Model) -> System:
+def published_system(model: DeclaredModel) -> System:
     """The equations exactly as declared."""
     declared = model.declaration
     known: dict[str, sp.Expr] = {}
@@ -96,7 +97,7 @@ def published_system(model: Model) -> System:
 
 
 @cache
-def fit_system(model: Model) -> System:
+def fit_system(model: DeclaredModel) -> System:
     """Every compartment as a share of its host, in a human population growing at `growth`.
 
     Mosquitoes number `mosquito_density` a person, and their births replace their deaths.
@@ -134,7 +135,9 @@ def fit_system(model: Model) -> System:
     return system
 
 
-def _balance_births(model: Model, flows: list[sp.Expr], host: list[str], growth: sp.Expr) -> None:
+def _balance_births(
+    model: DeclaredModel, flows: list[sp.Expr], host: list[str], growth: sp.Expr
+) -> None:
     """Scale a host's births, keeping their split, to make up for its deaths and its growth."""
     declared = list(enumerate(model.declaration.flows))
     births = [n for n, flow in declared if flow.source is None and flow.target in host]

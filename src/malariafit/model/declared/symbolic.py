@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 
-from malariafit.model.declaration import Model
-from malariafit.model.system import DENSITY, GROWTH, fit_system
+from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.system import DENSITY, GROWTH, fit_system
 
 EXPOSURE = sp.Symbol("exposure")
 
@@ -45,7 +45,7 @@ def indent(lines: Iterable[str]) -> list[str]:
 class Numbered:
     """States are y0, y1, ...; parameters p0, ...; the shares left over in each host s0, ..."""
 
-    def __init__(self, model: Model):
+    def __init__(self, model: DeclaredModel):
         self.system = system = fit_system(model)
         declared = model.declaration
         infection = system.total("infection", tuple(declared.humans))

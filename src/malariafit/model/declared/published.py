@@ -9,15 +9,16 @@ import numpy as np
 import sympy as sp
 
 from malariafit.errors import InputError
-from malariafit.model.declaration import Model
-from malariafit.model.system import published_system, symbol
-from malariafit.model.threshold import disease_free
+from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.formula import r0_cycle_formula
+from malariafit.model.declared.system import published_system, symbol
+from malariafit.model.declared.threshold import disease_free
 
 # The imaginary part of f(x + ih) is h f'(x) to rounding error, however badly x is scaled.
 COMPLEX_STEP = 1e-40
 
 
-def _function(model: Model, expressions: Sequence[sp.Expr]) -> Callable[..., list[Any]]:
+def _function(model: DeclaredModel, expressions: Sequence[sp.Expr]) -> Callable[..., list[Any]]:
     declared = model.declaration
     groups = [list(map(symbol, names)) for names in (declared.compartments, declared.parameters)]
     # The generated code holds none of the user's names, which need not be valid in Python.
@@ -44,7 +45,7 @@ def stacked(function: Callable[..., list[Any]], state: np.ndarray, values: Any) 
 class Structure:
     """What does not depend on the values. A state lists every compartment, remainders too."""
 
-    def __init__(self, model: Model):
+    def __init__(self, model: DeclaredModel):
         declared = model.declaration
         self.model, self.system = model, published_system(model)
         self.names = list(declared.compartments)
@@ -75,6 +76,18 @@ class Structure:
         full = [self.system.closed(symbol(name)).xreplace(found) for name in self.names]
         return _function(self.model, full)
 
+    @cached_property
+    def used_parameters(self) -> list[str]:
+        """The parameters in the published equations. Others serve only in a fit."""
+        used = set().union(*(flow.free_symbols for flow in self.system.flows))
+        return [name for name in self.model.parameters if symbol(name) in used]
+
+    @cached_property
+    def r0_cycle_formula(self) -> str | None:
+        """In a model file's own notation, or None where R0 has no formula."""
+        formula = r0_cycle_formula(self.system)
+        return None if formula is None else str(formula).replace("**", "^")
+
     def complete(self, free: np.ndarray) -> np.ndarray:
         return ((self.embedding @ free).T + self.totals).T
 
@@ -85,7 +98,7 @@ class Structure:
 
 
 @cache
-def structure_of(model: Model) -> Structure:
+def structure_of(model: DeclaredModel) -> Structure:
     return Structure(model)
 
 
@@ -98,7 +111,7 @@ class Equations:
     values: np.ndarray
 
     @classmethod
-    def of(cls, model: Model, parameters: dict[str, float] | None = None) -> "Equations":
+    def of(cls, model: DeclaredModel, parameters: dict[str, float] | None = None) -> "Equations":
         return cls(structure_of(model), np.array(list(model.values(parameters).values()), float))
 
     def flows(self, state: np.ndarray, factor: Any = 1.0) -> np.ndarray:

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from malariafit.model.layout import Layout
-from malariafit.model.loops import LANES
-from malariafit.model.scheme import ERROR, NODES, REACHES, RESULT, WEIGHTS
-from malariafit.model.symbolic import EXPOSURE, Numbered, assign, code, indent
+from malariafit.model.declared.layout import Layout
+from malariafit.model.declared.loops import LANES
+from malariafit.model.declared.scheme import ERROR, NODES, REACHES, RESULT, WEIGHTS
+from malariafit.model.declared.symbolic import EXPOSURE, Numbered, assign, code, indent
 
 DRIVE, FEEDBACK = sp.symbols("drive feedback")
 # Errors die away near an equilibrium, and pile up while the states move: for longest when

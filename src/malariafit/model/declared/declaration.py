@@ -5,26 +5,17 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from pydantic import Field, NonNegativeFloat
 
 from malariafit import yamlfile
 from malariafit.errors import InputError, suggestion
-from malariafit.model.expression import FUNCTIONS, parse
-from malariafit.model.prior import Prior
+from malariafit.model.declared.expression import FUNCTIONS, parse
+from malariafit.model.prior import Parameter
+from malariafit.model.protocol import DRIVER, Dynamics, Intervention
 from malariafit.yamlfile import Document, Keys, Strict
 
-BUILT_IN = ("seirs_sei", "sirs_si", "protected", "spitr", "itn_relapse", "reservoir")
-DRIVER = "mosquito_density"
-Intervention = Literal[
-    "bed_nets",
-    "indoor_spraying",
-    "larval_control",
-    "faster_treatment",
-    "preventive_treatment",
-    "vaccination",
-]
 # Names that a fit or a scenario gives a meaning of its own.
 RESERVED = (
     *FUNCTIONS,
@@ -48,16 +39,6 @@ class Flow(Strict):
     infection: bool = False
     case: bool = False
     malaria_death: bool = False
-
-
-class Parameter(Prior):
-    """`default` is the value as published; the prior is what a fit uses."""
-
-    default: NonNegativeFloat
-    unit: str = ""
-    meaning: str = ""
-    symbol: str = ""
-    maximum: PositiveFloat | None = None
 
 
 class Declaration(Strict):
@@ -84,8 +65,8 @@ class Declaration(Strict):
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """A checked model file. `name` is its file's stem, and names its folder of results."""
+class DeclaredModel:
+    """A checked model file, as a `protocol.Model`. `name` is its file's stem."""
 
     name: str
     declaration: Declaration
@@ -98,6 +79,31 @@ class Model:
     @property
     def digest(self) -> str:
         return sha256(self.declaration.model_dump_json().encode()).hexdigest()
+
+    @property
+    def reference(self) -> str:
+        return self.declaration.reference
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return self.declaration.parameters
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return tuple(self.declaration.outputs)
+
+    @property
+    def has_deaths(self) -> bool:
+        return any(flow.malaria_death for flow in self.declaration.flows)
+
+    def dynamics(self) -> Dynamics:
+        from malariafit.model.declared.dynamics import DeclaredDynamics
+
+        return DeclaredDynamics(self)
+
+    def record(self) -> dict[str, Any]:
+        declaration = self.declaration.model_dump(by_alias=True, exclude_none=True)
+        return {"model": self.name, "declaration": declaration}
 
     def values(self, changes: dict[str, float] | None = None) -> dict[str, float]:
         """The published parameter values, with `changes` checked and applied."""
@@ -112,28 +118,16 @@ class Model:
         return {name: parameter.default for name, parameter in known.items()} | (changes or {})
 
 
-def model_path(model: str | Path) -> Path:
-    """The file behind a built-in name or a path."""
-    if model in BUILT_IN:
-        return Path(__file__).with_name("builtin") / f"{model}.yaml"
-    if not Path(model).is_file():
-        cause = f"'{model}' is neither a built-in model nor a file"
-        raise InputError(cause, suggestion(str(model), BUILT_IN))
-    return Path(model)
-
-
-def load_model(model: "str | Path | Model") -> Model:
-    """Read and check a built-in model, by name, or a model file."""
-    if isinstance(model, Model):
-        return model
-    document = yamlfile.load(model_path(model))
+def read_model(path: Path) -> DeclaredModel:
+    """Read and check a model file. Raises InputError at the line of its first mistake."""
+    document = yamlfile.load(path)
     declaration = document.validate(Declaration)
     _check_names(declaration, document)
     _check_starts(declaration, document)
     _check_flows(declaration, document)
     _check_expressions(declaration, document)
     name = re.sub(r"[^A-Za-z0-9_-]+", "_", document.path.stem).strip("-") or "model"
-    return Model(name, declaration, document)
+    return DeclaredModel(name, declaration, document)
 
 
 def _check_names(model: Declaration, document: Document) -> None:

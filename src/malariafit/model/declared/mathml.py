@@ -8,8 +8,8 @@ from itertools import count
 
 import sympy as sp
 
-from malariafit.model.system import System
-from malariafit.report.model.notation import Notation
+from malariafit.model.declared.notation import Notation
+from malariafit.model.declared.system import System
 
 # About as many characters as fit across a phone.
 WIDEST = 30

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from malariafit.model.declaration import Model
-from malariafit.model.kernels import Kernels
-from malariafit.model.symbolic import EXPOSURE, Numbered, assign, indent
-from malariafit.model.threshold import disease_free, next_generation
+from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.kernels import Kernels
+from malariafit.model.declared.symbolic import EXPOSURE, Numbered, assign, indent
+from malariafit.model.declared.threshold import disease_free, next_generation
 
 _HEADER = """\
 import math
@@ -45,7 +45,7 @@ def _formulas(form: Numbered) -> list[str]:
     ]
 
 
-def generate(model: Model) -> str:
+def generate(model: DeclaredModel) -> str:
     form = Numbered(model)
     position = {name: n for n, name in enumerate(model.declaration.parameters)}
     parameters = [position[parameter.name] for parameter in form.parameters]

@@ -6,7 +6,7 @@ from functools import cache
 
 import sympy as sp
 
-from malariafit.model.system import System
+from malariafit.model.declared.system import System
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,12 @@ import numpy as np
 from filelock import FileLock
 
 from malariafit.arrays import Array
-from malariafit.model import loops, scheme
-from malariafit.model.cache import cache_folder, generated_module
-from malariafit.model.declaration import Model
-from malariafit.model.layout import Layout
-from malariafit.model.loops import LANES
+from malariafit.model.declared import loops, scheme
+from malariafit.model.declared.cache import cache_folder, generated_module
+from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.layout import Layout
+from malariafit.model.declared.loops import LANES
+from malariafit.model.grid import Grid
 
 # A bound on one step's estimated error, as codegen.py weights it. The estimate is of a lower
 # order than the step, and this keeps period totals within 1e-5 (see the tests).
@@ -23,24 +24,7 @@ STEP_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
-class Grid:
-    """The day numbers at which inputs are tabulated.
-
-    Between nodes the population is linear, and so is the logarithm of the driver.
-    """
-
-    nodes: Array
-    people: Array  # at each node
-    growth: Array  # per day, in each segment
-
-    def part(self, first: int, last: int) -> "Grid":
-        """The nodes from `first` to `last`, both included."""
-        nodes = slice(first, last + 1)
-        return Grid(self.nodes[nodes], self.people[nodes], self.growth[first:last])
-
-
-@dataclass(frozen=True)
-class Trajectory:
+class Solved:
     states: Array  # [state, node, member], shares of each host; no rows unless they were kept
     cases: Array  # [segment, member], true cases, reported or not
     deaths: Array  # [segment, member]
@@ -53,7 +37,7 @@ def _dense(values: Any) -> Array:
 
 
 class Solver:
-    def __init__(self, model: Model):
+    def __init__(self, model: DeclaredModel):
         declared = model.declaration
         self.model = model
         self._code = generated_module(model)
@@ -88,7 +72,7 @@ class Solver:
         log_density: Array | None = None,
         log_exposure: Array | None = None,
         keep_states: bool = True,
-    ) -> Trajectory:
+    ) -> Solved:
         """Solve from `start`, driven by one of two inputs, each given as [node, member].
 
         Density is mosquitoes a person. Exposure is *infectious* mosquitoes a person: that
@@ -116,7 +100,7 @@ class Solver:
             STEP_TOLERANCE,
             path[1:],
         )
-        return Trajectory(path[:, :count].swapaxes(0, 1), path[1:, count], path[1:, count + 1])
+        return Solved(path[:, :count].swapaxes(0, 1), path[1:, count], path[1:, count + 1])
 
     def equilibrium(
         self, parameters: Array, growth: float, exposure: Array, near: Array | None = None

@@ -12,7 +12,7 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from malariafit.files import write_text
-from malariafit.model.declaration import Model
+from malariafit.model.declared.declaration import DeclaredModel
 
 _GENERATORS = [
     "codegen",
@@ -38,7 +38,7 @@ def cache_folder() -> Path:
     return folder
 
 
-def generated_module(model: Model) -> ModuleType:
+def generated_module(model: DeclaredModel) -> ModuleType:
     """The model's solver module. One job writes and compiles it while any others wait."""
     digest = sha256(model.digest.encode())
     for generator in _GENERATORS:
@@ -48,7 +48,7 @@ def generated_module(model: Model) -> ModuleType:
         path = cache_folder() / f"{name}.py"
         with FileLock(path.with_suffix(".lock")):
             if not path.exists():
-                from malariafit.model.codegen import generate
+                from malariafit.model.declared.codegen import generate
 
                 write_text(path, generate(model))
             spec = importlib.util.spec_from_file_location(name, path)

@@ -1,0 +1,32 @@
+"""Finding a model: by its built-in name, by its file, or from what a posterior stored of it."""
+
+from pathlib import Path
+from typing import Any
+
+from malariafit.errors import InputError, suggestion
+from malariafit.model.declared.declaration import Declaration, DeclaredModel, read_model
+from malariafit.model.protocol import Model
+from malariafit.yamlfile import Document
+
+BUILT_IN = ("seirs_sei", "sirs_si", "protected", "spitr", "itn_relapse", "reservoir")
+
+
+def model_path(model: str | Path) -> Path:
+    """The file behind a built-in name or a path."""
+    if model in BUILT_IN:
+        return Path(__file__).with_name("builtin") / f"{model}.yaml"
+    if not Path(model).is_file():
+        cause = f"'{model}' is neither a built-in model nor a file"
+        raise InputError(cause, suggestion(str(model), BUILT_IN))
+    return Path(model)
+
+
+def load_model(model: str | Path | DeclaredModel) -> DeclaredModel:
+    """Read and check a built-in model, by name, or a model file."""
+    return model if isinstance(model, DeclaredModel) else read_model(model_path(model))
+
+
+def restore_model(record: dict[str, Any], path: Path) -> Model:
+    """The inverse of `Model.record`. `path` is the file that held it, for errors to name."""
+    declaration = Declaration.model_validate(record["declaration"])
+    return DeclaredModel(record["model"], declaration, Document(path, {}))

@@ -1,0 +1,157 @@
+"""All that a fit, and what is computed from one, may ask of a transmission model.
+
+A kind of model implements these three. Time is in days. Everything is done for a batch of
+parameter sets at once, and the batch's member is the last axis of every array. `parameters` is
+[parameter, member], in the order of `Dynamics.parameters`; `growth` is the population's, per day;
+`density` is mosquitoes per person; and a state is [row, member], whose rows only its model knows.
+
+The Snakefile reads this, so it does not load NumPy.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+if TYPE_CHECKING:
+    from malariafit.arrays import Array
+    from malariafit.model.grid import Grid
+    from malariafit.model.prior import Parameter
+
+DRIVER = "mosquito_density"
+Intervention = Literal[
+    "bed_nets",
+    "indoor_spraying",
+    "larval_control",
+    "faster_treatment",
+    "preventive_treatment",
+    "vaccination",
+]
+
+
+class Model(Protocol):
+    """What can be said of a model without solving it."""
+
+    @property
+    def name(self) -> str:
+        """Safe as the name of a folder."""
+
+    @property
+    def title(self) -> str:
+        """For readers."""
+
+    @property
+    def reference(self) -> str:
+        """Its source, or nothing."""
+
+    @property
+    def digest(self) -> str:
+        """A fingerprint, which changes whenever its results could."""
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        """Each one's published value, prior and meaning."""
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The names of what a survey could measure. `prevalence` is always one."""
+
+    @property
+    def has_deaths(self) -> bool:
+        """Whether malaria kills anybody in it."""
+
+    def dynamics(self) -> Dynamics:
+        """Its equations, ready to solve. The first call on a machine compiles them."""
+
+    def record(self) -> dict[str, Any]:
+        """The model in JSON's types, for a posterior file to hold."""
+
+
+class Trajectory(Protocol):
+    """A batch, solved over a `Grid`."""
+
+    @property
+    def cases(self) -> Array:
+        """[segment, member]: true cases, reported or not. NaN where the solver failed."""
+
+    @property
+    def deaths(self) -> Array:
+        """[segment, member]: true deaths from malaria."""
+
+    @property
+    def excess(self) -> Array:
+        """[member]: how far past what the model can do it was asked to go, in standard deviations
+        of the prior's soft edge. It is 0 inside."""
+
+    @property
+    def states(self) -> Array:
+        """[row, node, member]. `Dynamics.run` can go on from any node."""
+
+    @property
+    def density(self) -> Array:
+        """[node, member]: mosquitoes per person."""
+
+    @property
+    def outputs(self) -> dict[str, Array]:
+        """[node, member], for each of `Model.outputs`."""
+
+    def shares(self) -> dict[str, dict[str, Array]]:
+        """For `humans` and for `mosquitoes`: each compartment's label, and its share of that host
+        as [node, member]."""
+
+
+class Dynamics(Protocol):
+    """A model's equations in the form that is fitted: per person, in a growing population."""
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of those that this form uses."""
+
+    @property
+    def compartments(self) -> int:
+        """How many there are, as a measure of the model's detail."""
+
+    def warm_up(self) -> None:
+        """Compile now whatever the first solution would have to."""
+
+    def follow(
+        self, parameters: Array, grid: Grid, level: Array, season: Array | None, last_node: int
+    ) -> Trajectory:
+        """Solve under whatever transmission gives a wanted incidence.
+
+        `level` is the log of true cases per person per day, and `season` is added to it. Both are
+        [node, member]. The run starts at rest at the first level. The nodes after `last_node` are
+        a forecast, and add nothing to the excess.
+        """
+
+    def run(self, parameters: Array, start: Array, grid: Grid, log_density: Array) -> Trajectory:
+        """Solve from the state `start`, under a given density as [node, member]."""
+
+    def restart(self, parameters: Array, grid: Grid, like: Trajectory) -> Array:
+        """The state at rest under the bites with which `like`, a batch of one, began."""
+
+    def equilibrium(self, parameters: Array, growth: float, density: Array) -> dict[str, Array]:
+        """[member]: each output at rest under a constant density, which is free of disease if R0
+        is at most 1."""
+
+    def ceiling(self, parameters: Array, growth: float) -> Array:
+        """[member]: the most cases per person per day that any density can sustain."""
+
+    def r0(self, parameters: Array, growth: float, density: Array) -> Array:
+        """The spectral radius of the next-generation matrix, in the shape of `density`. Its square
+        counts human cases per human case."""
+
+    def next_generation(
+        self, parameters: Array, growth: float, density: Array
+    ) -> tuple[Array, Array]:
+        """F and V on two new last axes, per day. Rare infection grows as dx/dt = (F - V) x."""
+
+    def intervene(
+        self, values: Mapping[str, Array], name: Intervention, effect: Array
+    ) -> dict[str, Array]:
+        """Those of `values`, the parameters and `DRIVER`, that an intervention changes, at an
+        `effect` from 0 to 1."""
+
+    def obstacle(self, values: Mapping[str, Array], name: Intervention, effects: Array) -> str:
+        """Why an intervention cannot be represented at each of `effects`, which start at 0, or
+        nothing if it can. The text has {} where the intervention's name belongs."""

@@ -1,0 +1,58 @@
+"""Which package may import which, and that no two classes share a name."""
+
+import ast
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+SOURCE = Path(__file__).parents[1] / "src" / "malariafit"
+TREES = {
+    path.relative_to(SOURCE).as_posix(): ast.parse(path.read_text(encoding="utf-8"))
+    for path in SOURCE.rglob("*.py")
+}
+STAGES = ["read", "model", "fit", "analyse", "report", "steps"]
+# These are about declared models as they were published, and take numbers and text from them.
+AS_PUBLISHED = ("analyse/dynamics/", "analyse/reproduction/", "report/model/", "steps/models.py")
+DESCRIPTIONS = ("declaration", "published", "typeset", "notation")
+
+
+def imports(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def importers(*prefixes):
+    return [
+        (path, name)
+        for path, tree in TREES.items()
+        for name in imports(tree)
+        if name.startswith(prefixes)
+    ]
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_no_import_runs_backward(stage):
+    earlier = tuple(f"{name}/" for name in STAGES[: STAGES.index(stage)])
+    assert [pair for pair in importers(f"malariafit.{stage}.") if pair[0].startswith(earlier)] == []
+
+
+def test_only_models_know_how_they_are_solved():
+    allowed = tuple(f"malariafit.model.declared.{name}" for name in DESCRIPTIONS)
+    reaching = [
+        (path, name)
+        for path, name in importers("sympy", "numba", "malariafit.model.declared")
+        if not path.startswith("model/")
+        and not (path.startswith(AS_PUBLISHED) and name.startswith(allowed))
+    ]
+    assert reaching == []
+
+
+def test_each_class_has_a_name_of_its_own():
+    names = Counter(
+        node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef)
+    )
+    assert len(names) > 50 and [name for name, count in names.items() if count > 1] == []
