@@ -13,12 +13,13 @@ import pints
 
 from benchmarks.contest import PEERS, Entry, contenders
 from benchmarks.markdown import progress, say, table, verdict
-from benchmarks.task import Task, accra, accra_fit, posterior_task, reference
+from benchmarks.task import Task, accra, accra_fit, posterior_task, reference, with_mosquitoes
 from malariafit.arrays import Array
-from malariafit.fit.convergence import autocorrelation_time
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.problem import Problem
-from malariafit.model.declared.solver import Solver, Trajectory
+from malariafit.fit.sampler.convergence import autocorrelation_time
+from malariafit.model.declared.cache import generated_module
+from malariafit.model.declared.solver import Solved, Solver
 
 TARGET = 10
 BATCH = 32  # points a call: half of emcee's walkers, or all of PINTS's chains
@@ -29,7 +30,7 @@ Density = Callable[[Array], Array]  # of points as rows
 
 
 @dataclass(frozen=True)
-class Run:
+class Timing:
     name: str
     seconds: float
     chains: int
@@ -52,16 +53,18 @@ class _PeerSolver(Solver):
     """Ours for the starting equilibrium, and the peer's for the trajectory."""
 
     def __init__(self, problem: Problem, entry: Entry, task: Task):
-        super().__init__(problem.model)
+        super().__init__(generated_module(problem.model), "following")
         self.task, self.setting, self.solve = task, entry.setting, entry.build(task)
 
-    def run(self, parameters: Array, start: Array, grid: Any, **drivers: Any) -> Trajectory:
-        drive = np.asarray(drivers["log_exposure"])
-        task = replace(self.task, parameters=parameters, start=start, log_drive=drive)
+    def run(self, parameters: Array, start: Array, grid: Any, log_drive: Array) -> Solved:
+        task = replace(
+            self.task, parameters=parameters, start=with_mosquitoes(start), log_drive=log_drive
+        )
         # Only yearly sums are used, so each year's cases can stand in its first segment.
         cases = np.zeros((len(grid.growth), task.size))
         cases[task.bounds[:-1]] = self.solve(task, self.setting) * grid.people[0]
-        return Trajectory(np.empty(0), cases, np.empty(0))
+        # The states serve only the prior's seasonal edge, and these data have no season.
+        return Solved(np.repeat(start[:, None], len(grid.nodes), axis=1), cases, np.empty(0))
 
 
 def _peer_density() -> tuple[Entry, Density]:
@@ -69,7 +72,7 @@ def _peer_density() -> tuple[Entry, Density]:
     exact = reference(task)
     entries = [contenders(peer, task, exact, BATCH)[0] for peer in PEERS]
     entry = min(entries, key=lambda each: each.cpu_seconds)
-    vars(problem)["solver"] = _PeerSolver(problem, entry, task.only(slice(BATCH)))
+    problem.dynamics.following = _PeerSolver(problem, entry, task.only(slice(BATCH)))
 
     def density(points: Array) -> Array:
         values = problem.log_posterior(points.T)
@@ -107,13 +110,13 @@ def _pints(density: Density) -> Iterator[Array]:
         yield np.array([chain.tell(value)[0] for chain, value in zip(chains, values, strict=True)])
 
 
-def _timed(name: str, steps: Iterator[Array], seconds: float) -> Run:
+def _timed(name: str, steps: Iterator[Array], seconds: float) -> Timing:
     records, start = [next(steps)], time.process_time()
     while (took := time.process_time() - start) < seconds:
         records.append(next(steps))
     kept = np.array(records[int(WARM_UP_SHARE * len(records)) :])
     progress(f"{name}: {len(records):,} steps")
-    return Run(name, took, kept.shape[1], len(kept), autocorrelation_time(kept))
+    return Timing(name, took, kept.shape[1], len(kept), autocorrelation_time(kept))
 
 
 def report(options: Namespace) -> None:
@@ -122,7 +125,7 @@ def report(options: Namespace) -> None:
     fit = fit_problem(problem, seed=2)
     took, found = time.process_time() - start, fit.convergence
     chains = len(fit.draws) * found.walkers
-    ours = Run("malariafit", took, chains, found.kept_steps, found.autocorrelation_time)
+    ours = Timing("malariafit", took, chains, found.kept_steps, found.autocorrelation_time)
 
     entry, density = _peer_density()
     points = fit.some_points(BATCH)

@@ -29,11 +29,11 @@ Runner = tuple[Entry, Task]
 
 
 def _ours(method: str) -> Solve:
-    solver, keep = Solver(load_model("seirs_sei")), method == STATES
+    solver, keep = Solver(generated_module(load_model("seirs_sei")), "free"), method == STATES
 
     def solve(task: Task, _: float) -> Array:
         inputs = task.parameters, task.start, task.grid
-        return task.yearly(solver.run(*inputs, log_density=task.log_drive, keep_states=keep).cases)
+        return task.yearly(solver.run(*inputs, task.log_drive, keep).cases)
 
     return solve
 
@@ -122,7 +122,7 @@ def _instructions() -> str:
         return "The kernel's instructions were not inspected: only x86-64 is understood."
     module = generated_module(load_model("seirs_sei"))
     options = module.OPTIONS | {"cache": False}
-    kernel: Any = cfunc(module.advance._sig, **options)(module.advance.__wrapped__)
+    kernel: Any = cfunc(module.free_advance._sig, **options)(module.free_advance.__wrapped__)
     code = kernel._library.get_asm_str()
     found = re.findall(
         r"^\s*v?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)([ps])d\s.*%([xyz])mm", code, re.M

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from scipy.integrate import odeint
@@ -17,6 +18,7 @@ from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
 
 ACCURACY = 1e-5
+SCARCE = 0.02  # as in malariafit.model.declared.forms
 STATES = ("E", "I", "R", "V", "W")
 PARAMETERS = (
     *("biting_rate", "p_to_human", "p_to_mosquito", "disease_death", "human_death"),
@@ -27,18 +29,23 @@ PARAMETERS = (
 def slopes(y: Any, p: Any, drive: Any, growth: Any, people: Any, free: bool) -> tuple[Any, ...]:
     """The model's fitted form and its flow of cases, written apart from the generated kernel.
 
-    It is plain arithmetic, so Numba, JAX and SymPy can all trace it.
+    It is plain arithmetic, so Numba, JAX and SymPy can all trace it. Unless it is `free`, the
+    mosquitoes start at zero and stay there, as a fit does not solve them.
     """
     incubating, infectious, immune, carrying, biting = y[0], y[1], y[2], y[3], y[4]
-    exposure = drive * biting if free else drive
-    leaving = p[4] + growth
+    susceptible, leaving = 1 - incubating - infectious - immune, p[4] + growth
+    if free:
+        infections = p[0] * p[1] * biting * susceptible
+        infected = p[0] * p[2] * infectious * (drive - carrying - biting)
+    else:
+        plenty = susceptible * (susceptible**3 + SCARCE**3)
+        infections, infected = drive * plenty / (plenty + SCARCE**4), 0 * drive
     return (
-        p[0] * p[1] * exposure * (1 - incubating - infectious - immune)
-        - (p[5] + leaving) * incubating,
+        infections - (p[5] + leaving) * incubating,
         p[5] * incubating - (p[6] + p[3] + leaving) * infectious,
         p[6] * infectious - (p[7] + leaving) * immune,
-        p[0] * p[2] * infectious * (1 - carrying - biting) - (p[9] + p[8]) * carrying,
-        p[9] * carrying - p[8] * biting,
+        infected - (p[9] + p[8] + growth) * carrying,
+        p[9] * carrying - (p[8] + growth) * biting,
         p[5] * incubating * people,
     )
 
@@ -50,7 +57,7 @@ class Task:
     grid: Grid
     bounds: np.ndarray  # the nodes between years
     bends: np.ndarray  # the ends, and the nodes at which an input is not smooth
-    free: bool  # whether the driver is the mosquito density, and not the exposure
+    free: bool  # whether the driver is the mosquito density, and not the rate of infection
     parameters: Array
     start: Array
     log_drive: Array  # [node, draw]
@@ -77,7 +84,7 @@ def accra() -> Problem:
     files = {"cases": "data/cases.csv", "population": "data/population.csv"}
     (place,) = ingest(DataSettings.model_validate(files), None, Path(__file__).parents[1]).places
     problem = Problem(place, load_model("seirs_sei"), "transmission")
-    assert (problem.solver.states, problem.solver.parameters) == (STATES, PARAMETERS)
+    assert problem.dynamics.parameters == PARAMETERS
     return problem
 
 
@@ -88,17 +95,25 @@ def accra_fit() -> Fit:
 
 def posterior_task(count: int, free: bool) -> Task:
     """Draws from the Accra posterior, each with its own driver, tabulated as a fit has it."""
-    design, solution = accra_fit().problem.design, accra_fit().some_solutions(count)
+    problem, solution = accra_fit().problem, accra_fit().some_solutions(count)
+    design, path = problem.design, solution.trajectory
+    start, log_drive = path.states[:, 0], np.log(path.density)
+    if not free:
+        with patch.object(
+            problem.dynamics.following, "run", wraps=problem.dynamics.following.run
+        ) as run:
+            accra_fit().some_solutions(count)
+        _, humans, _, log_drive = run.call_args.args
+        start = with_mosquitoes(humans)
     nodes, people = design.grid.nodes, design.grid.people
-    return Task(
-        Grid(nodes - nodes[0], people / people[0], design.grid.growth),
-        design.bounds,
-        np.arange(len(nodes)),
-        free,
-        solution.parameters,
-        solution.trajectory.states[:, 0],
-        np.log(solution.density) if free else solution.log_exposure,
-    )
+    grid = Grid(nodes - nodes[0], people / people[0], design.grid.growth)
+    bends = np.arange(len(nodes))
+    return Task(grid, design.bounds, bends, free, solution.parameters, start, log_drive)
+
+
+def with_mosquitoes(humans: Array) -> Array:
+    """A fit's starting state, with no mosquitoes."""
+    return np.pad(humans, [(0, len(STATES) - len(humans)), (0, 0)])
 
 
 def straightened(task: Task) -> Task:

@@ -7,9 +7,10 @@ import pandas as pd
 
 from malariafit.analyse.assessment import bands_of
 from malariafit.analyse.records import band
-from malariafit.analyse.tables import fitted_table, summary_table
+from malariafit.analyse.tables import discounted_table, fitted_table, summary_table
 from malariafit.config import plan_from
 from malariafit.errors import InputError, suggestion
+from malariafit.files import replacing
 from malariafit.fit.fitting import Fit, fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.fit.store import load_fit, save_fit
@@ -20,11 +21,12 @@ from malariafit.yamlfile import Document
 class Posterior:
     """One model fitted to one place. Get one from `fit_model` or `open_posterior`."""
 
-    def __init__(self, fit: Fit):
-        self._fit = fit
+    def __init__(self, fit: Fit, stored: bytes | None = None):
+        self._fit, self._stored = fit, stored
 
     @property
     def converged(self) -> bool:
+        """Whether the sampler passed every test of convergence."""
         return self._fit.convergence.converged
 
     def summary(self) -> pd.DataFrame:
@@ -37,10 +39,19 @@ class Posterior:
 
     def fitted(self) -> pd.DataFrame:
         """The posterior predictive band, with the columns of fitted.csv."""
-        return fitted_table(self._fit.problem.place.cases, band(self._fit.predictions["cases"]))
+        return fitted_table(self._fit.problem.place, band(self._fit.predictions["cases"]))
+
+    def discounted(self) -> pd.DataFrame:
+        """The counts that were left out of the fit, with the columns of data/discounted.csv."""
+        return discounted_table([self._fit.problem.place])
 
     def save(self, path: str | Path) -> None:
-        save_fit(self._fit, path)
+        """Write a posterior.nc. One that was opened from a file is written as it was."""
+        if self._stored is None:
+            save_fit(self._fit, path)
+        else:
+            with replacing(Path(path)) as scratch:
+                scratch.write_bytes(self._stored)
 
 
 def fit_model(
@@ -65,4 +76,4 @@ def fit_model(
 
 def open_posterior(path: str | Path) -> Posterior:
     """Open a posterior.nc from the workflow or from `Posterior.save`."""
-    return Posterior(load_fit(path))
+    return Posterior(load_fit(path), Path(path).read_bytes())

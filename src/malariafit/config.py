@@ -68,7 +68,7 @@ class Config(Strict):
 
 
 def digest(*parts: Any) -> str:
-    """A fingerprint of settings and the package's version, for Snakemake to notice changes by."""
+    """A fingerprint of settings and the package's version, to notice changes by."""
 
     def dumped(part: Any) -> Any:
         if isinstance(part, dict):

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
+# Every file that this process has written, or found as it would have written it.
+WRITTEN: set[Path] = set()
 
 
 @contextmanager
@@ -25,6 +27,7 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield scratch
         scratch.replace(path)
+        WRITTEN.add(path)
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -38,6 +41,7 @@ def write_if_changed(path: Path, text: str) -> None:
     """Leave an unchanged file's time stamp alone, so that nothing made from it is remade."""
     if not path.exists() or path.read_bytes() != text.encode():
         write_text(path, text)
+    WRITTEN.add(path)
 
 
 def plain(value: Any) -> Any:
@@ -70,9 +74,10 @@ def read_json(path: Path) -> dict[str, Any]:
     return content
 
 
-def check_format(version: int, path: object) -> None:
-    if version > FORMAT_VERSION:
-        cause = f"this file has format {version}, and this malariafit reads up to {FORMAT_VERSION}"
+def check_format(version: int, path: object, newest: int = FORMAT_VERSION) -> None:
+    """Refuse a file that a later version wrote."""
+    if version > newest:
+        cause = f"this file has format {version}, and this malariafit reads up to {newest}"
         raise InputError(cause, "Upgrade malariafit.", path)
 
 

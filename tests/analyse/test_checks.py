@@ -28,7 +28,7 @@ def test_periodic_r0_is_the_threshold_of_the_seasonal_linear_model():
 
     def rates(_, y, m):
         e, i, v, w = y
-        bitten, biting = a * b * m * w / seasonal, a * c * i / seasonal
+        bitten, biting = a * b * w / seasonal, a * c * m * i / seasonal
         return [
             *(bitten - (rho + mu) * e, rho * e - (nu + mu + delta) * i),
             *(biting - (rho_v + theta) * v, rho_v * v - theta * w),
@@ -53,12 +53,15 @@ def test_smoothed_weights_give_the_exact_leave_one_out_density_of_a_normal_mean(
     assert k.max() < 0.7
 
 
-def test_only_a_large_and_reliable_gap_separates_fits():
-    noise = np.random.default_rng(2).normal(0, 0.1, 12)
-    scores = {"best": 0 * noise, "near": noise - 0.2, "far": noise - 2}
-    for k, clear in ((0.3, ["far"]), (0.9, [])):
-        found = gaps({name: Loo(score, np.full(12, k), []) for name, score in scores.items()})
-        assert [name for name, gap in found.items() if gap.clear] == clear
+@pytest.mark.parametrize(
+    ("counts", "k", "clear"), [(120, 0.3, ["far"]), (120, 0.9, []), (12, 0.3, [])]
+)
+def test_only_a_large_and_reliable_gap_on_many_counts_separates_fits(counts, k, clear):
+    noise = np.random.default_rng(2).normal(0, 0.1, counts)
+    scores = {"best": 0 * noise, "near": noise - 2.4 / counts, "far": noise - 24 / counts}
+    found = gaps({name: Loo(score, np.full(counts, k), []) for name, score in scores.items()})
+    assert [name for name, gap in found.items() if gap.clear] == clear
+    assert found["far"].large == np.isfinite(found["far"].error) == (counts >= 100)
 
 
 def test_a_refit_replaces_an_unreliable_count_and_weaker_priors_widen_r0():

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 from synthetic import RATES, place_of, problem_of, series, simulate, simulated_place
 
 from malariafit.analyse.adequacy import check_adequacy
@@ -52,6 +52,16 @@ def test_a_seasonal_series_with_gaps_gives_back_the_mean_r0_and_a_lower_periodic
     r0 = np.median(fit.quantities["r0_last"])
     assert r0 == pytest.approx(1.3, rel=0.02)
     assert 1 < np.median(periodic_quantities(fit)["r0_periodic_last"]) < r0 - 0.005
+
+
+@pytest.mark.parametrize("strength", [0, 1, 2, 3, 4])
+def test_r0_comes_back_however_strong_the_season(strength):
+    def r0(years):
+        return 1.5 * np.sqrt(np.exp(strength * np.sin(2 * np.pi * years)) / special.i0(strength))
+
+    fit = fitted(simulated_place(r0, 60, "M"))
+    assert np.median(fit.quantities["r0_last"]) == pytest.approx(1.5, rel=0.02)
+    assert holds(fit, "r0_last", 1.5)
 
 
 def test_small_weekly_counts_with_zeros_are_fitted():

@@ -1,14 +1,16 @@
 """The sampler against distributions that are known exactly."""
 
+import emcee
 import numpy as np
 import pytest
 from scipy import signal, stats
 
-from malariafit.fit.convergence import autocorrelation_time, mixing, stuck
-from malariafit.fit.ensemble import Target
-from malariafit.fit.mcmc import sample
+from malariafit.fit.sampler.convergence import autocorrelation_time, mixing, stuck
+from malariafit.fit.sampler.crank_nicolson import CrankNicolsonMove
+from malariafit.fit.sampler.ensemble import Target
+from malariafit.fit.sampler.schedule import sample
+from malariafit.fit.sampler.transport import Conditional, TransportMap
 from malariafit.fit.settings import McmcSettings
-from malariafit.fit.transport import Shape, Transport
 
 SKEWED = stats.loggamma(2)
 
@@ -32,7 +34,7 @@ def smallest_p_value(run):
 
 
 def run_on(density, seed=1, **settings):
-    target = Target(density, lambda count, rng: rng.normal(size=(5, count)), Shape(5, 3, 2))
+    target = Target(density, lambda count, rng: rng.normal(size=(5, count)), Conditional(5, 3, 2))
     return sample(target, McmcSettings(**settings), np.random.default_rng(seed))
 
 
@@ -46,6 +48,48 @@ def test_the_same_check_fails_for_a_slightly_wrong_density():
     assert smallest_p_value(run_on(lambda x: 1.4 * log_density(x))) < 1e-4
 
 
+class NoStrideRatio(CrankNicolsonMove):
+    def log_stride_ratio(self, stride, here, there):
+        return 0.0
+
+
+class NoJacobian(CrankNicolsonMove):
+    def log_weight(self, normal, log_density, log_jacobian):
+        return super().log_weight(normal, log_density, 0.0)
+
+
+class NoReference(CrankNicolsonMove):
+    def log_weight(self, normal, log_density, log_jacobian):
+        return log_density + log_jacobian
+
+
+@pytest.mark.parametrize("move", [CrankNicolsonMove, NoStrideRatio, NoJacobian, NoReference])
+def test_the_move_keeps_exact_draws_exact_and_needs_each_of_its_terms(move):
+    """Walkers move on their own, so exact independent draws must stay so. The map is a poor one,
+    narrow and skewed, so that many walkers are heavy and every term has work to do."""
+    rng = np.random.default_rng(6)
+    lessons = rng.gamma(3, size=(3000, 2)) / 3 - 1
+    state = emcee.State(rng.normal(size=(50_000, 2)))
+    state.log_prob = stats.norm.logpdf(state.coords).sum(axis=1)
+    transport = TransportMap.learn(lessons, Conditional(2, 1), 3000)
+    stepper = move(transport, state)
+    stepper.adapt(transport, state)
+    model = emcee.model.Model(
+        lambda x: stats.norm.logpdf(x).sum(axis=1), None, map, np.random.RandomState(7)
+    )
+
+    def log_weights():
+        normal, log_jacobian = transport.to_normal(state.coords)
+        return CrankNicolsonMove.log_weight(stepper, normal, state.log_prob, log_jacobian)
+
+    before = log_weights()
+    for _ in range(60):
+        state, _ = stepper.propose(model, state)
+    tests = [stats.kstest(column, "norm") for column in state.coords.T]
+    p_value = min(test.pvalue for test in [*tests, stats.ks_2samp(before, log_weights())])
+    assert p_value > 0.01 if move is CrankNicolsonMove else p_value < 1e-5
+
+
 def test_at_the_cap_a_run_is_marked_as_not_converged_and_is_repeatable():
     first, again, other = (run_on(log_density, seed, max_steps=30) for seed in (1, 1, 2))
     assert first.convergence.total_steps == 30
@@ -57,7 +101,7 @@ def test_at_the_cap_a_run_is_marked_as_not_converged_and_is_repeatable():
 def test_the_transport_map_inverts_and_knows_its_volume():
     rng = np.random.default_rng(3)
     points = rng.gamma(3, size=(3000, 5)).cumsum(axis=1)
-    transport = Transport.learn(points, Shape(5, 3, 2), 3000)
+    transport = TransportMap.learn(points, Conditional(5, 3, 2), 3000)
     normal, volume = transport.to_normal(points[:20])
     back, volume_back = transport.from_normal(normal)
     assert back == pytest.approx(points[:20]) and volume_back == pytest.approx(volume)

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import h5netcdf
 import numpy as np
+import pandas as pd
 import pytest
 
 import malariafit
@@ -59,3 +60,15 @@ def test_files_of_format_1_still_open_and_mean_the_same():
     assert load_record(RunRecord, STORED / "run-00001.json").places["Greater Accra"].converged
     assert load_plan(STORED / "config.yaml").config.scenarios[0].coverage == 0.5
     assert malariafit.analyse_model(STORED / "model.yaml").r0 == pytest.approx(0.6785, abs=5e-5)
+
+
+@pytest.mark.parametrize("name", ["posterior", "weekly"])
+def test_a_posterior_of_format_1_gives_the_figures_that_it_gave_and_is_saved_whole(name, tmp_path):
+    """The tables beside it were written by the release that made it."""
+    malariafit.open_posterior(STORED / f"{name}.nc").save(tmp_path / "copy.nc")
+    posterior = malariafit.open_posterior(tmp_path / "copy.nc")
+    summary = pd.read_csv(STORED / f"{name}-summary.csv", index_col="quantity")
+    pd.testing.assert_frame_equal(posterior.summary(), summary, rtol=1e-6, atol=0)
+    fitted = pd.read_csv(STORED / f"{name}-fitted.csv")
+    pd.testing.assert_frame_equal(posterior.fitted(), fitted, check_dtype=False, rtol=0.1)
+    assert posterior.discounted().empty

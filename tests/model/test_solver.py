@@ -7,104 +7,132 @@ from scipy.integrate import solve_ivp
 from synthetic import RATES, place_of, problem_of, simulate
 
 from malariafit.model.catalogue import BUILT_IN, load_model
-from malariafit.model.declared.solver import Solver
-from malariafit.model.declared.system import DENSITY, GROWTH, fit_system, symbol
+from malariafit.model.declared import forms
+from malariafit.model.declared.mosquitoes import Mosquitoes
+from malariafit.model.declared.system import GROWTH, fit_system, symbol
 from malariafit.model.grid import Grid
 
 
-def scipy_cases(problem, solution, log_drive, forced):
+def scipy_cases(problem, form, parameters, state, log_drive):
     """Every draw at once, as one large system, by DOP853 on the equations that SymPy derived."""
-    system, solver, grid = fit_system(problem.model), problem.solver, problem.design.grid
-    arguments = [system.states, [symbol(name) for name in solver.parameters], DENSITY, GROWTH]
-    formulas = [system.closed(rate) for rate in (*system.rates, system.total("case"))]
-    rates = sp.lambdify(arguments, formulas, cse=True)
-    state, size, cases = solution.trajectory.states[:, 0], log_drive.shape[1], []
+    grid, size, cases = problem.design.grid, log_drive.shape[1], []
+    names = [symbol(name) for name in problem.dynamics.parameters]
+    formulas = sp.Tuple(*form.integrands[:-1]).xreplace({forms.FORCING: form.forcing})
+    arguments = [form.states, names, forms.DRIVE, GROWTH]
+    rates = sp.lambdify(arguments, list(formulas.xreplace(form.remainders)), cse=True)
     for n, days in enumerate(np.diff(grid.nodes)):
 
         def slope(day, y, n=n, days=days):
             y, along = y.reshape(-1, size)[:-1], day / days
-            density = np.exp(log_drive[n] + along * (log_drive[n + 1] - log_drive[n]))
-            density = density / solver.infectious_share(y) if forced else density
-            change = np.array(rates(y, solution.parameters, density, grid.growth[n]))
+            drive = np.exp(log_drive[n] + along * (log_drive[n + 1] - log_drive[n]))
+            change = np.array(rates(y, parameters, drive, grid.growth[n]))
             change[-1] *= grid.people[n] + along * (grid.people[n + 1] - grid.people[n])
             return change.ravel()
 
         start = np.append(state, np.zeros(size))
-        floor = np.append(1e-14 * state, 1e-12 * slope(0, start)[-size:])
+        floor = np.append(
+            1e-14 * (np.abs(state) + np.abs(state).mean(axis=0)), 1e-12 * slope(0, start)[-size:]
+        )
         end = solve_ivp(slope, (0, days), start, "DOP853", rtol=1e-10, atol=floor).y[:, -1]
         state = end.reshape(-1, size)[:-1]
         cases.append(end[-size:])
     return problem.design.totals(np.array(cases))
 
 
+def problem_over(periods, unit, model):
+    return problem_of(place_of(np.ones(periods), 3e6 * 1.03 ** np.arange(12), unit), model=model)
+
+
 @pytest.mark.parametrize(("unit", "periods"), [("Y", 12), ("M", 24)])
 @pytest.mark.parametrize("model", BUILT_IN)
-def test_period_totals_match_scipy_over_1000_prior_draws(model, unit, periods):
-    place = place_of(np.ones(periods), 3e6 * 1.03 ** np.arange(12), unit)
-    problem = problem_of(place, model=model)
-    solution = problem.solve(problem.draw_prior(1000, np.random.default_rng(1)))
-    expected = scipy_cases(problem, solution, solution.log_exposure, forced=True)
-    found = problem.design.totals(solution.trajectory.cases)
-    assert np.abs(found / expected - 1).max() < 1e-5
+def test_period_totals_match_scipy_over_1000_prior_draws(model, unit, periods, monkeypatch):
+    problem = problem_over(periods, unit, model)
+    points, solver, asked = (
+        problem.draw_prior(1000, np.random.default_rng(1)),
+        problem.dynamics.following,
+        [],
+    )
+    monkeypatch.setattr(solver, "run", lambda *a, run=solver.run: asked.append(a) or run(*a))
+    found = problem.design.totals(problem.solve(points).trajectory.cases)
+    ((parameters, start, _, log_drive),) = asked
+    form = forms.following(Mosquitoes(fit_system(problem.model)))
+    assert np.abs(found / scipy_cases(problem, form, parameters, start, log_drive) - 1).max() < 1e-5
 
 
 @pytest.mark.parametrize(("unit", "periods"), [("Y", 12), ("M", 24)])
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_running_freely_matches_scipy_and_gives_back_the_fitted_cases(model, unit, periods):
-    place = place_of(np.ones(periods), 3e6 * 1.03 ** np.arange(12), unit)
-    problem = problem_of(place, model=model)
-    solution = problem.solve(problem.draw_prior(1000, np.random.default_rng(2)))
-    log_density, start = np.log(solution.density), solution.trajectory.states[:, 0]
-    path = problem.solver.run(
-        solution.parameters, start, problem.design.grid, log_density=log_density
-    )
-    found = problem.design.totals(path.cases)
-    assert np.abs(found / scipy_cases(problem, solution, log_density, False) - 1).max() < 1e-5
+    problem = problem_over(periods, unit, model)
+    points = problem.draw_prior(1000, np.random.default_rng(2))
+    # Most of the prior's seasons fall faster than mosquitoes can die. The next test has those.
+    points[problem.unknowns.waves] /= 8
+    solution = problem.solve(points)
+    log_density, start = np.log(solution.trajectory.density), solution.trajectory.states[:, 0]
+    path = problem.dynamics.run(solution.parameters, start, problem.design.grid, log_density)
+    found, form = problem.design.totals(path.cases), forms.free(fit_system(problem.model))
+    expected = scipy_cases(problem, form, solution.parameters, start, log_density)
+    assert np.abs(found / expected - 1).max() < 1e-5
     # The recovered density is known only at the nodes, so this round trip is close and not exact.
-    # The prior's seasons are too sharp between nodes for it to say anything of monthly data.
-    if unit == "Y":
-        fitted = problem.design.totals(solution.trajectory.cases)
-        assert np.median(np.abs(found / fitted - 1)) < 0.02
+    fitted = problem.design.totals(solution.trajectory.cases)
+    assert np.median(np.abs(found / fitted - 1)) < 0.02
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_a_density_that_falls_faster_than_mosquitoes_die_leaves_nothing_negative(model):
+    problem = problem_over(24, "M", model)
+    solution = problem.solve(problem.draw_prior(1000, np.random.default_rng(2)))
+    log_density, start = np.log(solution.trajectory.density), solution.trajectory.states[:, 0]
+    path = problem.dynamics.run(solution.parameters, start, problem.design.grid, log_density)
+    assert (path.states >= 0).all() and (path.cases >= 0).all()
 
 
 @pytest.mark.parametrize("size", [1, 31, 32, 77])
-def test_a_lean_solution_has_the_same_totals_and_each_draw_its_own(size):
-    problem = problem_of(place_of(np.ones(12), 3e6 * 1.03 ** np.arange(12)))
+def test_each_draw_has_its_own_solution_whether_or_not_states_are_kept(size):
+    problem = problem_over(12, "Y", "seirs_sei")
     points = problem.draw_prior(size, np.random.default_rng(3))
-    whole, lean = problem.solve(points).trajectory, problem.solve(points, lean=True).trajectory
-    assert np.array_equal(lean.cases, whole.cases) and np.array_equal(lean.deaths, whole.deaths)
+    solution = problem.solve(points)
+    whole = solution.trajectory
+    inputs = solution.parameters, whole.states[:, 0], problem.design.grid, np.log(whole.density)
+    kept, lean = (problem.dynamics.free.run(*inputs, keep=keep) for keep in (True, False))
+    assert np.array_equal(lean.cases, kept.cases) and np.array_equal(lean.deaths, kept.deaths)
     for draw in range(size):
         alone = problem.solve(points[:, [draw]]).trajectory
         assert alone.states[..., 0] == pytest.approx(whole.states[..., draw], rel=1e-3)
         assert alone.deaths.sum() == pytest.approx(whole.deaths[:, draw].sum(), rel=1e-5)
 
 
-def parameters_of(solver, size, **changes):
-    return np.array([np.full(size, (RATES | changes)[name]) for name in solver.parameters])
+@pytest.fixture(scope="module")
+def dynamics():
+    return load_model("seirs_sei").dynamics()
 
 
-def test_the_fitted_form_agrees_with_the_model_written_out_in_counts():
-    cases, prevalence, population = simulate(lambda _: 1.5, 1, growth=0)
-    solver = Solver(load_model("seirs_sei"))
-    parameters = parameters_of(solver, 1)
-    density = (1.5 / solver.r0(parameters, 0.0, np.ones(1))) ** 2
-    state = solver.endemic_state(parameters, 0.0, density)
-    grid = Grid(np.array([0.0, 366.0]), np.full(2, population[0]), np.zeros(1))
-    path = solver.run(parameters, state, grid, log_density=np.log([density, density]))
-    assert path.cases[0, 0] == pytest.approx(cases[0], rel=1e-6)
-    assert solver.outputs(parameters, state, density)["prevalence"] == pytest.approx(prevalence)
+def parameters_of(dynamics, size, **changes):
+    return np.array([np.full(size, (RATES | changes)[name]) for name in dynamics.parameters])
 
 
-def test_a_stiff_draw_is_refined_and_leaves_its_neighbours_alone():
-    solver = Solver(load_model("seirs_sei"))
-    grid = Grid(91.0 * np.arange(9), np.ones(9), np.zeros(8))
-    drive = np.log(0.05) + np.sin(np.arange(9))[:, None] * np.ones(2)
+@pytest.mark.parametrize("growth", [0, 0.03 / 365.25])
+def test_the_fitted_form_agrees_with_the_model_written_out_in_counts(dynamics, growth):
+    cases, prevalence, _ = simulate(lambda _: 1.5, 1, growth=growth)
+    parameters = parameters_of(dynamics, 1)
+    density = (1.5 / dynamics.r0(parameters, growth, np.ones(1))) ** 2
+    state = dynamics.endemic_state(parameters, growth, density)
+    days = np.linspace(0, 366, 13)
+    grid = Grid(days, 3e6 * np.exp(growth * days), np.full(12, growth))
+    path = dynamics.run(parameters, state, grid, np.log([density] * 13))
+    assert path.cases.sum() == pytest.approx(cases[0], rel=1e-6)
+    settled = dynamics.equilibrium(parameters, growth, density)
+    assert settled["prevalence"] == pytest.approx(prevalence)
+
+
+def test_a_stiff_draw_is_refined_and_leaves_its_neighbours_alone(dynamics):
+    grid, solver = Grid(91.0 * np.arange(9), np.ones(9), np.zeros(8)), dynamics.following
+    drive = np.log(0.001) + np.sin(np.arange(9))[:, None] * np.ones(2)
 
     def cases(parameters):
-        start, _ = solver.equilibrium(parameters, 0.0, np.exp(drive[0]))
-        return solver.run(parameters, start, grid, log_exposure=drive).cases
+        start, _ = solver.equilibrium(parameters, 0.0, np.full(2, 0.05))
+        return solver.run(parameters, start, grid, drive).cases
 
-    usual, stiff = parameters_of(solver, 2), parameters_of(solver, 2, recovery=80.0)
+    usual, stiff = parameters_of(dynamics, 2), parameters_of(dynamics, 2, recovery=80.0)
     mixed = cases(np.column_stack([usual[:, 0], stiff[:, 0]]))
     assert mixed[:, 0] == pytest.approx(cases(usual)[:, 0], rel=1e-5)
     assert mixed[:, 1] == pytest.approx(cases(stiff)[:, 0], rel=1e-5)
@@ -114,23 +142,20 @@ def test_a_stiff_draw_is_refined_and_leaves_its_neighbours_alone():
 
 
 @pytest.mark.parametrize("low", [-12.0, -800.0])
-def test_a_driver_that_climbs_steeply_or_from_nothing_gives_its_integral(low):
-    """With so little exposure nobody is immune, and with fast incubation all become cases."""
-    solver = Solver(load_model("seirs_sei"))
-    parameters = parameters_of(solver, 1, human_incubation=1.0, human_death=0.0)
+def test_a_driver_that_climbs_steeply_or_from_nothing_gives_its_integral(dynamics, low):
+    """With fast incubation and no deaths, every infection becomes a case."""
+    parameters = parameters_of(dynamics, 1, human_incubation=1.0, human_death=0.0)
     grid = Grid(np.array([0.0, 10.0, 20.0, 30.0, 130.0]), np.ones(5), np.zeros(4))
     drive = np.array([[low], [low], [-30.0], [-12.0], [-112.0]])
-    start, _ = solver.equilibrium(parameters, 0.0, np.exp(drive[0]))
-    cases = solver.run(parameters, start, grid, log_exposure=drive).cases
+    start, _ = dynamics.following.equilibrium(parameters, 0.0, np.exp(drive[0]))
+    cases = dynamics.following.run(parameters, start, grid, drive).cases
     rises, days = np.diff(drive[1:, 0]), np.diff(grid.nodes[1:])
-    exposure = 10 * np.exp(low) + (np.diff(np.exp(drive[1:, 0])) / rises * days).sum()
-    expected = RATES["biting_rate"] * RATES["p_to_human"] * exposure + start[0, 0]
-    assert cases.sum() == pytest.approx(expected, rel=1e-4)
+    infections = 10 * np.exp(low) + (np.diff(np.exp(drive[1:, 0])) / rises * days).sum()
+    assert cases.sum() == pytest.approx(infections + start[0, 0], rel=1e-4)
 
 
-def test_there_is_no_endemic_state_below_the_threshold():
-    solver = Solver(load_model("seirs_sei"))
-    parameters = parameters_of(solver, 2)
-    density = (np.array([0.99, 1.01]) / solver.r0(parameters, 0.0, np.ones(2))) ** 2
-    state = solver.endemic_state(parameters, 0.0, density)
+def test_there_is_no_endemic_state_below_the_threshold(dynamics):
+    parameters = parameters_of(dynamics, 2)
+    density = (np.array([0.99, 1.01]) / dynamics.r0(parameters, 0.0, np.ones(2))) ** 2
+    state = dynamics.endemic_state(parameters, 0.0, density)
     assert (state[:, 0] == 0).all() and (state[:, 1] > 0).all()

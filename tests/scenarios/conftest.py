@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from malariafit.fit.convergence import Convergence
 from malariafit.fit.fitting import Fit
 from malariafit.fit.least_squares import least_squares
 from malariafit.fit.problem import Problem
+from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import FitSettings
 from malariafit.model.catalogue import load_model
 from malariafit.read.place import Place, Series
@@ -16,6 +16,7 @@ from malariafit.read.place import Place, Series
 MONTHS = np.arange(36)
 CASES = {
     "steady": ("Y", 2e5 * 1.03 ** np.arange(8) * (1 + 0.02 * np.cos(2.0 * np.arange(8)))),
+    "rising": ("Y", 1e5 * 1.15 ** np.arange(8)),
     "falling": ("Y", 2e5 * np.exp(-0.09 * np.arange(8) ** 2)),
     "seasonal": ("M", 1.5e4 * np.exp(0.5 * np.sin(np.pi * MONTHS / 6) + 0.03 * np.cos(2 * MONTHS))),
 }

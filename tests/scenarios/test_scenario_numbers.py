@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.interpolate import CubicSpline
 
 from malariafit.analyse.scenarios.appraisal import DRAWS, appraise
 from malariafit.analyse.scenarios.future import Future
 from malariafit.analyse.scenarios.schedule import over_plan
 from malariafit.analyse.scenarios.settings import KINDS, Measure, PlanningSettings, Scenario
 from malariafit.model.catalogue import BUILT_IN
+from malariafit.model.prior import Prior
 
 PLAN = PlanningSettings(years=3, coverage_map=())
 YEAR = 365.25
@@ -22,36 +24,53 @@ def alone(intervention, coverage, **terms):
 
 
 def by_hand(fit, solution, draw, scale):
-    """Three years of seirs_sei, written out: cases and prevalence, month by month."""
+    """Three years of seirs_sei, written out in numbers of mosquitoes that emerge uninfected: cases
+    and prevalence, month by month."""
     design, place = fit.problem.design, fit.problem.place
     p = {name: np.broadcast_to(v, fit.points.shape[1])[draw] for name, v in solution.values.items()}
     end, density = design.span[1], solution.trajectory.density[:, draw]
+    days = YEAR * np.arange(13) / 12
+    log_density = CubicSpline(design.grid.nodes - end + YEAR, np.log(density))
+    if place.cases.per_year == 1:
+        log_density = CubicSpline(days, np.full(13, np.log(design.years[-1] @ density)))
 
     def rates(day, y):
-        e, i, r, v, w, _ = y
-        t = day / YEAR
+        e, i, r, v, w, total, _ = y
+        t, usual = day / YEAR, p["mosquito_death"]
         nets = scale * 0.5 * 0.4 * np.clip(t - 0.3, 0, 1) * 0.5 ** (max(t - 1.3, 0) / 2)
         spray, drugs = scale * 0.2 * 0.3 * (t >= 1), scale * 0.4 * 0.5
-        m = design.years[-1] @ density
-        if place.cases.per_year > 1:
-            m = np.interp(end - YEAR + day % YEAR, design.grid.nodes, density)
+        emerging = np.exp(log_density(day % YEAR)) * (usual + log_density(day % YEAR, 1))
         people, later = place.people(end + day + np.array([0, 0.01]))
-        births = np.log(later / people) / 0.01 + p["human_death"]
-        bites, death = p["biting_rate"] * (1 - nets), p["mosquito_death"] / (1 - spray)
+        growth = np.log(later / people) / 0.01
+        births, bites = growth + p["human_death"], p["biting_rate"] * (1 - nets)
         recovery, onset = p["recovery"] / (1 - drugs), p["human_incubation"] * e
+        death = usual / (1 - spray)
         return [
-            bites * p["p_to_human"] * m * (1 - spray) * w * (1 - e - i - r) - onset - births * e,
+            bites * p["p_to_human"] * w * (1 - e - i - r) - onset - births * e,
             onset - (recovery + p["disease_death"] + births) * i,
             recovery * i - (p["immunity_loss"] + births) * r,
-            bites * p["p_to_mosquito"] * i * (1 - v - w) - (p["mosquito_incubation"] + death) * v,
-            p["mosquito_incubation"] * v - death * w,
+            bites * p["p_to_mosquito"] * i * (total - v - w)
+            - (p["mosquito_incubation"] + death + growth) * v,
+            p["mosquito_incubation"] * v - (death + growth) * w,
+            emerging * (1 - scale * 0.6 * 0.5 * (t >= 0.5)) - death * total,
             onset * people,
         ]
 
-    start = [*solution.trajectory.states[:, design.last_node, draw], 0]
-    days = YEAR * np.arange(37) / 12
-    y = solve_ivp(rates, (0, days[-1]), start, t_eval=days, rtol=1e-8, atol=1e-12).y
-    return np.diff(y[5]), y[1]
+    state = [*solution.trajectory.states[:, design.last_node, draw], np.exp(log_density(0)), 0]
+    months = [np.array(state)[:, None]]
+    for year in range(3):
+        span = (year * YEAR + 1e-9, (year + 1) * YEAR)
+        options = {
+            "t_eval": np.minimum(year * YEAR + days[1:], span[1]),
+            "rtol": 1e-8,
+            "atol": 1e-12,
+        }
+        months.append(solve_ivp(rates, span, state, **options).y)
+        # The last year's profile starts again.
+        state = months[-1][:, -1].copy()
+        state[5] *= np.exp(log_density(0) - log_density(YEAR))
+    y = np.hstack(months)
+    return np.diff(y[6]), y[1]
 
 
 @pytest.mark.parametrize(("shape", "tolerance"), [("steady", 1e-3), ("seasonal", 5e-3)])
@@ -64,6 +83,7 @@ def test_trajectories_agree_with_scipy(fit_of, shape, tolerance, scale):
         Measure(intervention="bed_nets", coverage=0.5, efficacy=0.4, **timing),
         Measure(intervention="indoor_spraying", coverage=0.2, efficacy=0.3, start_years=1),
         Measure(intervention="faster_treatment", coverage=0.4, efficacy=0.5),
+        Measure(intervention="larval_control", coverage=0.6, efficacy=0.5, start_years=0.5),
     ]
     effects = over_plan(measures, [scale * each.coverage for each in measures], 3)
     course = Future.after(fit.problem, solution, 3).run(effects)
@@ -103,6 +123,17 @@ def test_the_baseline_carries_on_from_the_fit(fit_of, shape, trend):
     np.testing.assert_allclose(baseline["r0"], expected, rtol=1e-5)
     cases = fit.problem.place.cases
     assert baseline["reported_cases"][0] == pytest.approx(cases.value[-cases.per_year :].sum(), 0.1)
+
+
+def test_spitr_drifts_because_recovery_protects_for_life(fit_of):
+    fit, plan = fit_of("spitr", "rising"), PlanningSettings(coverage_map=())
+    drift = appraise(fit, [], plan).drift
+    assert drift.change < -0.05 and drift.compartment == "P: protected"
+    assert drift.shares[1] > drift.shares[0]
+    nobody = replace(
+        fit.problem, priors={"return_share": Prior(prior="uniform", lower=1 - 1e-9, upper=1)}
+    )
+    assert abs(appraise(replace(fit, problem=nobody), [], plan).drift.change) < -drift.change / 3
 
 
 @pytest.mark.parametrize(

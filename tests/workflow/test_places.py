@@ -1,5 +1,10 @@
 """Several places, with awkward names. These tests share one project and run in order."""
 
+import copy
+import os
+import shutil
+import time
+
 import openpyxl
 import pytest
 from browsing import faults_in, needs_chromium
@@ -18,7 +23,7 @@ FLAT = [5000, 5300, 4800, 5100, 4900, 5200, 4950, 5050]
 CASES = {
     "../x": [90000, 71000, 60000, 45000, 38000, 29000, 24000, 18000],
     "=1+1": FLAT,
-    "<b>x</b>": [2 * count for count in FLAT],
+    "<b>x</b>": [2 * count * (25 if n == 3 else 1) for n, count in enumerate(FLAT)],
 }
 ACCRA = ("Accra", "thesis's R0", "Laboratory", "rose by")
 
@@ -66,6 +71,37 @@ def test_the_findings_follow_the_data(project):
     assert not [words for words in ACCRA if words in falling + flat]
 
 
+def test_a_discounted_count_is_named_on_each_first_screen(project):
+    assert "<b>x</b>'s 255,000 cases in 2013, far above" in project.text().split("Of 3 places")[0]
+    opening = project.text(page_of(project, "<b>x</b>")).split("How much malaria")[0]
+    assert "255,000 cases in 2013" in opening and "data.keep" in opening
+    assert project.table("data/discounted.csv")["reported"].tolist() == [255_000]
+
+
+def test_a_clone_is_judged_by_its_content_and_not_by_its_dates(project, tmp_path):
+    clone = copy.copy(project)
+    clone.folder, clone.results = tmp_path / "clone", tmp_path / "clone" / "results"
+    shutil.copytree(project.folder, clone.folder, ignore=shutil.ignore_patterns(".snakemake"))
+    # Each file is older than those it was made from, and all are ahead of the clock.
+    paths = sorted((p for p in clone.folder.rglob("*") if p.is_file()), key=os.path.getmtime)
+    for n, path in enumerate(paths):
+        if path.suffix in (".csv", ".json") and path.is_relative_to(clone.results):
+            path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+        os.utime(path, (time.time() + 9000 - n,) * 2)
+    assert "Nothing to be done" in clone.run()
+
+    falling = clone.results / page_of(clone, "../x").parent
+    lost = [falling / "figures" / "forecast.svg", clone.results / "models" / "own" / "solver.txt"]
+    for path in lost:
+        path.unlink()
+    cases = (clone.folder / "data/cases.csv").read_text()
+    clone.write("data/cases.csv", cases.replace("5050", "5051"))
+    shutil.rmtree(clone.folder / ".snakemake")
+    said = clone.run()
+    assert all(path.exists() for path in lost)
+    assert said.count("rule fit:") == 1 and "=1+1: 1 row of cases revised" in clone.text()
+
+
 @needs_chromium
 def test_the_overview_is_sound_in_a_browser(project):
     assert (
@@ -97,6 +133,14 @@ def test_an_unconverged_fit_gives_a_warning_and_no_findings(project):
     project.run()
     assert not project.table("diagnostics.csv")["converged"].any()
     assert "has not converged" in project.text()[:200] and "How much malaria" not in project.text()
+
+
+def test_a_dropped_place_is_marked_and_the_one_that_stays_is_not(project):
+    for name, dropped in (("../x", True), ("=1+1", False)):
+        page = page_of(project, name)
+        assert project.text(page).startswith("Out of date") == dropped
+        for folder in (page.parent, page.parent / "own" / "transmission"):
+            assert (project.results / folder / "OUT_OF_DATE.txt").exists() == dropped
 
 
 def test_a_fit_that_cannot_be_made_is_reported_and_not_fatal(project):

@@ -1,14 +1,19 @@
-from pathlib import Path
+import time
+from functools import cache
 
-from malariafit.config import digest
-from malariafit.files import read_json
-from malariafit.steps.launch import prepare
-from malariafit.steps.paths import place_data, place_notes
+from malariafit.files import write_text
+from malariafit.steps import jobs
+from malariafit.steps.launch import SCRATCH, prepare
+from malariafit.steps.receipts import Audit, fingerprint, receipt_path
 
-PLAN, DATA_HASHES, STEP = prepare(config)
-SETTINGS = PLAN.config
+PLAN, STEP = prepare(config)
 FIT = "results/{location}/{model}/{trend}"
 FIT_LOG = "results/logs/{location}/{model}-{trend}"
+INGEST = jobs.Job("data.read_data")
+# A file that is new on every run. A job that is due takes it as an input that has changed.
+NOW = SCRATCH / "now"
+if workflow.is_main_process:
+    write_text(NOW, str(time.time_ns()))
 
 
 wildcard_constraints:
@@ -17,32 +22,33 @@ wildcard_constraints:
     trend="transmission|reporting|none",
 
 
-def locations():
-    """The places' slugs. Asking makes Snakemake wait for the data to be read."""
-    return list(read_json(Path(checkpoints.ingest.get().output.manifest))["places"])
+@cache
+def audit(after_ingest):
+    """One look at the results before the data are read again, and one after."""
+    return Audit(PLAN)
 
 
-def ingested(path_of):
-    """A place's own file. It is no rule's output, so that it keeps its date while it is unchanged."""
+def inputs_of(step, *names, needs_data=True):
+    """A rule's inputs, from malariafit.steps.jobs. `names` are the wildcards that its step takes.
 
-    def path(wildcards):
-        checkpoints.ingest.get()
-        return path_of(wildcards.location).as_posix()
+    Their dates are hidden from Snakemake while the job's receipt shows that it is current.
+    """
 
-    return path
+    def paths(wildcards):
+        if needs_data:
+            checkpoints.ingest.get()
+        job = jobs.Job(step, tuple(wildcards[name] for name in names))
+        found = [path.as_posix() for path in jobs.made_from(job, PLAN)[1]]
+        results = audit(fingerprint(receipt_path(INGEST)))
+        if not results.is_current(job):
+            results.backdate(job)
+            return [*found, NOW.as_posix()]
+        # What follows a job that the user forces must see that it has run.
+        forcing = workflow.dag_settings.forcerun or workflow.dag_settings.forcetargets
+        return [*(found if forcing else map(ancient, found)), ancient(NOW.as_posix())]
+
+    return paths
 
 
-def each_fit(name, fits=PLAN.fits):
-    return [f"results/{{location}}/{model}/{trend}/{name}" for model, trend in fits]
-
-
-def each_place(name):
-    return lambda wildcards: [f"results/{slug}/{name}" for slug in locations()]
-
-
-def model_digest(wildcards):
-    return digest(PLAN.models[wildcards.model].digest)
-
-
-def fit_digest(wildcards):
-    return PLAN.fit_digest(wildcards.model)
+def inputs_of_fit(step):
+    return inputs_of(step, "location", "model", "trend")

@@ -1,7 +1,6 @@
 rule fit_page:
     input:
-        FIT + "/assessment.json",
-        FIT + "/sensitivity.json",
+        inputs_of_fit("pages.fit"),
     output:
         FIT + "/report.html",
         FIT + "/sections.json",
@@ -13,27 +12,19 @@ rule fit_page:
 
 rule place_page:
     input:
-        ingested(place_notes),
-        each_fit("sections.json"),
-        expand("results/models/{model}/sections.json", model=PLAN.models),
-        rules.scenarios.output,
-        rules.forecast.output,
-        rules.reproduction.output,
+        inputs_of("pages.place", "location"),
     output:
         "results/{location}/report.html",
         "results/{location}/place.json",
     log:
         "results/logs/{location}/page.log",
-    params:
-        settings=digest(PLAN.fits),
     shell:
         "{STEP:q} {log:q} pages.place {wildcards.location}"
 
 
 rule main_report:
     input:
-        each_place("place.json"),
-        "results/data/manifest.json",
+        inputs_of("summary.main_report"),
     output:
         report("results/report.html", category="Report"),
         report("results/summary.csv", category="Tables"),
@@ -44,7 +35,5 @@ rule main_report:
         report("results/tables.xlsx", category="Tables"),
     log:
         "results/logs/report.log",
-    params:
-        settings=digest(PLAN.given),
     shell:
         "{STEP:q} {log:q} summary.main_report"

@@ -1,23 +1,17 @@
-PARTS = 8
-
-
 rule calibration_part:
     input:
-        data=lambda wildcards: place_data(locations()[0]).as_posix(),
-        solver=f"results/models/{PLAN.fits[0][0]}/solver.txt",
+        inputs_of("validation.simulate", "likelihood", "part"),
     output:
         "results/validation/parts/{likelihood}-{part}.json",
     log:
         "results/logs/validation/{likelihood}-{part}.log",
-    params:
-        settings=digest(PLAN.fit_digest(PLAN.fits[0][0]), PLAN.fits[0], SETTINGS.validation),
     shell:
-        "{STEP:q} {log:q} validation.simulate {wildcards.likelihood} {wildcards.part} {PARTS}"
+        "{STEP:q} {log:q} validation.simulate {wildcards.likelihood} {wildcards.part}"
 
 
 rule validate:
     input:
-        expand(rules.calibration_part.output, likelihood=["right", "wrong"], part=range(PARTS)),
+        inputs_of("validation.page"),
     output:
         "results/validation/report.html",
         "results/validation/ranks.csv",
@@ -25,4 +19,4 @@ rule validate:
     log:
         "results/logs/validation/page.log",
     shell:
-        "{STEP:q} {log:q} validation.page {PARTS}"
+        "{STEP:q} {log:q} validation.page"

@@ -81,12 +81,17 @@ def _ceiling(fit: Fit) -> Ceiling:
         return dynamics.ceiling(parameters, problem.design.growth) * YEAR_DAYS
 
     # Scores straight from the normal: `Fit.prior_points` has the ceiling applied already.
-    prior = problem.unknowns.values(fit.random("ceiling").normal(size=(len(fit.points), DRAWS)))
+    points, sampled = fit.some_points(DRAWS), len(problem.unknowns.sampled)
+    points[:sampled] = fit.random("ceiling").normal(size=points[:sampled].shape)
+    prior = problem.unknowns.values(points)
+    # A season's peak can be out of reach when its year's total is not.
+    with np.errstate(all="ignore"):
+        past_edge = problem.solve(points).trajectory.excess > 1
     cases = problem.place.cases
     rate = yearly_rate(problem.place, cases)
     years = np.array_split(rate, max(1, len(rate) // cases.per_year))
     worst = max(np.nanmean(year) for year in years if np.isfinite(year).any())
     return Ceiling(
         cases_per_year=ceiling(problem.unknowns.values(np.zeros((len(fit.points), 1))))[0],
-        prior_ruled_out=float(np.mean(ceiling(prior) * prior["reporting"] < worst)),
+        prior_ruled_out=float(np.mean(past_edge | (ceiling(prior) * prior["reporting"] < worst))),
     )

@@ -11,8 +11,8 @@ from malariafit.analyse.loo import Loo, leave_one_out
 from malariafit.analyse.prior_checks import PriorChecks, check_priors
 from malariafit.analyse.records import Numbers, band
 from malariafit.arrays import Array
-from malariafit.fit.convergence import Convergence
 from malariafit.fit.fitting import Fit, quantities_at
+from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import McmcSettings
 
 PLOTTED_DRAWS = 1000

@@ -14,6 +14,7 @@ from malariafit.fit.fitting import fit_problem, predict, quantities_at, random_s
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import McmcSettings
 from malariafit.model.prior import Prior
+from malariafit.read.places.screening import screen
 
 QUANTITIES = ("r0_first", "r0_last", "prevalence_last", "reporting")
 # The control that must fail: a likelihood that takes the scatter to be this, whatever it is.
@@ -24,7 +25,7 @@ SIGNIFICANCE = 0.01
 
 
 def simulate_place(problem: Problem, truth: Array, rng: np.random.Generator) -> Problem:
-    """The same problem, with its data replaced by a draw from the model at `truth`."""
+    """The same problem, with data drawn from the model at `truth` and screened as real ones are."""
     drawn, place = predict(problem, truth, rng), problem.place
     for name in problem.counts:
         series = getattr(place, name)
@@ -34,7 +35,8 @@ def simulate_place(problem: Problem, truth: Array, rng: np.random.Generator) -> 
         replace(survey, positives=drawn["surveys"][n, 0], tested=problem.proportions.tested[n, 0])
         for n, survey in enumerate(problem.surveys)
     )
-    return replace(problem, place=replace(place, surveys=surveys))
+    kept = tuple(d for d in place.discounts if d.series not in problem.counts)
+    return replace(problem, place=screen(replace(place, surveys=surveys, discounts=kept)))
 
 
 def trial(

@@ -50,7 +50,8 @@ def periodic_quantities(fit: Fit) -> dict[str, Array]:
     if not 1 < cases.per_year <= len(cases) or not design.waves.size:
         return {}
     solution, found = fit.some_solutions(DRAWS // 2), {}
-    for when, weights in (("first", design.first_year), ("last", design.years[-1])):
+    for when, close in (("first", design.first_close), ("last", design.closes[-1])):
+        weights = design.year_to(close)
         nodes = np.flatnonzero(weights > 0.1 * weights.max())
         density = (
             solution.trajectory.density[nodes[:-1]] + solution.trajectory.density[nodes[1:]]

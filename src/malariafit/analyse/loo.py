@@ -7,14 +7,16 @@ import numpy as np
 from scipy.special import logsumexp
 
 from malariafit.analyse.records import Numbers
+from malariafit.arrays import Array
 from malariafit.fit import arviz_bridge
 from malariafit.fit.fitting import Fit, fit_problem, predict
 from malariafit.fit.number import Number
 from malariafit.fit.settings import McmcSettings
 
 RELIABLE_K = 0.7
-# Below this, a difference's standard error is itself unreliable (Sivula et al. 2020).
-SMALL_DIFFERENCE = 4.0
+# A difference's standard error is itself unreliable if the difference is under the first of these,
+# or the counts number under the second (Sivula et al., arXiv 2008.10296).
+SMALL_DIFFERENCE, ENOUGH_COUNTS = 4.0, 100
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,17 @@ class Loo:
 
     @property
     def error(self) -> float:
-        return float(np.sqrt(len(self.pointwise)) * self.pointwise.std())
+        """The standard error of `elpd`, or NaN if the counts are too few to give one."""
+        return _standard_error(self.pointwise)
 
     @property
     def unreliable(self) -> int:
         return len(set(np.flatnonzero(~(self.pareto_k <= RELIABLE_K))) - set(self.refitted))
+
+
+def _standard_error(pointwise: Array) -> float:
+    enough = len(pointwise) >= ENOUGH_COUNTS
+    return float(np.sqrt(len(pointwise)) * pointwise.std()) if enough else np.nan
 
 
 def leave_one_out(fit: Fit, settings: McmcSettings) -> Loo:
@@ -65,7 +73,8 @@ class Gap:
 
     @property
     def large(self) -> bool:
-        return -self.difference > max(SMALL_DIFFERENCE, 2 * self.error)
+        """Never true with no standard error."""
+        return -self.difference > SMALL_DIFFERENCE and -self.difference > 2 * self.error
 
     @property
     def clear(self) -> bool:
@@ -73,10 +82,11 @@ class Gap:
 
 
 def gaps(scores: Mapping[str, Loo]) -> dict[str, Gap]:
+    """Each fit against the one with the highest score. All must be of the same counts."""
     best = max(scores.values(), key=lambda score: score.elpd)
     found = {}
     for name, score in scores.items():
         each = score.pointwise - best.pointwise
         # Importance sampling errs on the high side, so a loser's unreliable counts cannot save it.
-        found[name] = Gap(each.sum(), np.sqrt(len(each)) * each.std(), not best.unreliable)
+        found[name] = Gap(each.sum(), _standard_error(each), not best.unreliable)
     return found

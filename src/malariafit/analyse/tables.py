@@ -1,12 +1,13 @@
 """The result tables whose columns are public."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from malariafit.arrays import Array
-from malariafit.read.place import Series
+from malariafit.read.place import Place
 
 if TYPE_CHECKING:
     from malariafit.analyse.sensitivity.study import Sensitivity
@@ -25,6 +26,7 @@ COLUMNS = {
     ],
     "backtest": ["location", "forecaster", "horizon", "wis", "relative_wis", "coverage_95"],
     "fitted": ["start", "end", "observed", *BAND],
+    "discounted": ["location", "series", "start", "end", "reported", "expected", "reason"],
     "sobol": ["output", "parameter", "s1", "s1_conf", "st", "st_conf"],
     "sobol_pairs": ["output", "parameter", "other", "s2", "s2_conf"],
     "prcc": ["output", "parameter", "prcc", "lower", "upper", "p_value"],
@@ -37,7 +39,15 @@ def summary_table(bands: Mapping[str, Array]) -> pd.DataFrame:
     )
 
 
-def fitted_table(cases: Series, predicted: Array) -> pd.DataFrame:
+def discounted_table(places: Iterable[Place]) -> pd.DataFrame:
+    """A row for each count that was reported and is not used."""
+    rows = [(place.name, *astuple(each)) for place in places for each in place.discounts]
+    return pd.DataFrame(rows, columns=COLUMNS["discounted"])
+
+
+def fitted_table(place: Place, predicted: Array) -> pd.DataFrame:
+    """`predicted` is a band for each period. `observed` is as reported, discounted or not."""
+    cases = place.reported.cases
     columns = cases.start.astype(str), cases.end.astype(str), cases.value, *predicted
     return pd.DataFrame(dict(zip(COLUMNS["fitted"], columns, strict=True)))
 

@@ -29,8 +29,7 @@ class Design:
     waves: Array  # the sine and cosine of each harmonic, then each covariate
     harmonics: int
     log_tests: Array | None  # tests per head in each segment, relative to the last year
-    years: Array  # [year, node]: weights that average over each year, counted back from the end
-    first_year: Array  # [node]: the same for the first year
+    closes: Array  # the day on which each year ends, counted back from the end of the data
 
     @property
     def span(self) -> tuple[float, float]:
@@ -42,6 +41,31 @@ class Design:
         """The population's mean growth a day."""
         inside = slice(self.bounds[0], self.last_node)
         return float(np.average(self.grid.growth[inside], weights=np.diff(self.grid.nodes)[inside]))
+
+    def year_to(self, close: float) -> Array:
+        """[node]: weights that average over the year that ends on the day `close`."""
+        return averaging(self.grid.nodes, max(self.span[0], close - YEAR_DAYS), close)
+
+    @cached_property
+    def years(self) -> Array:
+        """[year, node]: weights that average over each year."""
+        return np.array([self.year_to(close) for close in self.closes])
+
+    @property
+    def first_close(self) -> float:
+        """The day on which the year that starts with the data ends."""
+        return min(self.span[1], self.span[0] + YEAR_DAYS)
+
+    def per_person_year(self, by_segment: Array, close: float) -> Array:
+        """[member]: the yearly rate of a flow [segment, member], in the year to `close`."""
+        grid, inside = self.grid, self.inside_year_to(close)
+        person_years = np.diff(grid.nodes) * (grid.people[:-1] + grid.people[1:]) / 2 / YEAR_DAYS
+        return (inside @ by_segment) / (inside @ person_years)
+
+    def inside_year_to(self, close: float) -> Array:
+        """[segment]: the share of each that lies in that year, which is not whole weeks long."""
+        nodes = self.grid.nodes
+        return np.diff(nodes.clip(max(self.span[0], close - YEAR_DAYS), close)) / np.diff(nodes)
 
     @cached_property
     def _summing(self) -> csr_array:
@@ -105,19 +129,17 @@ def build_design(place: Place, trend: Trend, settings: FitSettings, horizon: int
         waves.append(_standardised(covariate, nodes, start, end, longest))
 
     closes = end - YEAR_DAYS * np.arange(max(1, int(years + 0.02)))[::-1]
-    yearly = np.array([averaging(nodes, max(start, day - YEAR_DAYS), day) for day in closes])
     return Design(
         periods=periods,
         grid=grid,
         bounds=bounds,
         last_node=int(bounds[len(place.cases)]),
         knots=knots,
-        trend=_spline(knots, nodes.clip(start, end)),
+        trend=spline(knots, nodes.clip(start, end)),
         waves=np.array(waves).reshape(-1, len(nodes)).T,
         harmonics=harmonics,
         log_tests=_log_tests(place, nodes, end),
-        years=yearly,
-        first_year=averaging(nodes, start, min(end, start + YEAR_DAYS)),
+        closes=closes,
     )
 
 
@@ -132,7 +154,7 @@ def _knots(start: float, end: float, per_year: int, settings: FitSettings) -> Ar
     return np.linspace(start + inset, end - inset, max(1, round(years / spacing)) + 1)
 
 
-def _spline(knots: Array, days: Array) -> Array:
+def spline(knots: Array, days: Array) -> Array:
     """[day, knot]: a natural cubic spline's weights, going straight on beyond the end knots."""
     if len(knots) == 1:
         return np.ones((len(days), 1))

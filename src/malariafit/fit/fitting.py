@@ -2,18 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from hashlib import sha256
 
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.fit.convergence import Convergence
-from malariafit.fit.guide import Guide
 from malariafit.fit.least_squares import Optimum, least_squares
 from malariafit.fit.observations import draw_counts
 from malariafit.fit.problem import Problem, Solution
 from malariafit.fit.quantities import headline
+from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import McmcSettings
 
 _BATCH = 1024
@@ -125,8 +124,9 @@ def fit_problem(
     progress: Callable[[str], None] = lambda _: None,
 ) -> Fit:
     # emcee takes a second to import, which jobs that only read a fit are spared.
-    from malariafit.fit.ensemble import Target
-    from malariafit.fit.mcmc import sample
+    from malariafit.fit.sampler.ensemble import Target
+    from malariafit.fit.sampler.laplace import draw_starts, laplace_for
+    from malariafit.fit.sampler.schedule import sample
 
     rng = problem_stream(problem, seed, "fit")
     optimum = least_squares(problem, rng)
@@ -136,7 +136,8 @@ def fit_problem(
         found = quantities_at(problem, points)
         return np.array([found[name] for name in CHECKED])
 
-    guide = Guide(problem, optimum, rng)
-    target = Target(problem.log_posterior, guide.draw, guide, derived)
+    curves = laplace_for(problem, optimum)
+    starts = partial(draw_starts, problem, optimum, curves)
+    target = Target(problem.log_posterior, starts, curves, derived)
     run = sample(target, settings or McmcSettings(), rng, progress)
     return Fit(problem, seed, optimum, run.draws, run.convergence, run.trace)

@@ -42,7 +42,8 @@ def jacobian(residuals: Residuals, point: Array, free: np.ndarray) -> Array:
     points[free, columns] += step
     points[free, columns + 1] -= step
     values = residuals(points)
-    return np.nan_to_num((values[:, ::2] - values[:, 1::2]) / (2 * step))
+    # SciPy refuses slopes that are not finite, or whose squares are not.
+    return np.nan_to_num((values[:, ::2] - values[:, 1::2]) / (2 * step)).clip(-1e50, 1e50)
 
 
 def minimise(
@@ -75,7 +76,7 @@ def bounds(problem: Problem, scores: float = SCORE_BOUND) -> Array:
 
 
 def penalised_residuals(problem: Problem, points: Array) -> Array:
-    """The data's residuals, then the priors'."""
+    """[row, member]: the data's residuals, then the priors', and last the edge's."""
     solution, unknowns = problem.solve(points), problem.unknowns
     penalties = unknowns.scores(points, solution.values)[unknowns.scales :]
     return np.vstack([problem.residuals(solution), penalties, solution.trajectory.excess])
@@ -107,7 +108,8 @@ def least_squares(problem: Problem, rng: np.random.Generator, starts: int | None
         results.append(minimise(residuals, start, free, bound))
     costs = [cost for _, cost in results]
     point = results[np.nanargmin(costs)][0]
-    slopes = jacobian(residuals, point, free)
+    # An optimum can lie against the prior's edge, which cuts the posterior off and is no curvature.
+    slopes = jacobian(residuals, point, free)[:-1]
     covariance = np.diag(np.pad(scale_variance, (0, len(free))))
     covariance[np.ix_(free, free)] = np.linalg.inv(slopes.T @ slopes)
     return Optimum(point, (covariance + covariance.T) / 2, costs)

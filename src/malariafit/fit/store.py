@@ -11,16 +11,19 @@ from pydantic import TypeAdapter
 from malariafit import __version__
 from malariafit.arrays import Array
 from malariafit.errors import FitError, InputError
-from malariafit.files import FORMAT_VERSION, check_format, plain, replacing
-from malariafit.fit.convergence import Convergence
+from malariafit.files import check_format, plain, replacing
 from malariafit.fit.fitting import CHECKED, Fit
+from malariafit.fit.format1 import Format1Problem
 from malariafit.fit.least_squares import Optimum
 from malariafit.fit.problem import Problem
+from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import FitSettings
 from malariafit.model.catalogue import restore_model
 from malariafit.model.prior import Prior
 from malariafit.read.place import Place
 
+# In format 1 the same coordinates stand for other equations: see format1.py.
+POSTERIOR_FORMAT = 2
 # Each variable is its values with the draws last, and the name of its other axis if it has one.
 Variables = dict[str, tuple[Array, str | None]]
 
@@ -90,7 +93,7 @@ def save_failure(reason: str, path: Path) -> None:
 
 
 def _attributes(**more: str) -> dict[str, Any]:
-    return {"format": FORMAT_VERSION, "malariafit_version": __version__, **more}
+    return {"format": POSTERIOR_FORMAT, "malariafit_version": __version__, **more}
 
 
 def _record(fit: Fit) -> dict[str, Any]:
@@ -111,7 +114,8 @@ def load_fit(path: str | Path) -> Fit:
     """Open a posterior.nc. Raises FitError if it records that the fit could not be made."""
     try:
         with h5netcdf.File(path, "r") as file:
-            check_format(int(file.attrs["format"]), path)
+            version = int(file.attrs["format"])
+            check_format(version, path, POSTERIOR_FORMAT)
             if "not_fitted" in file.attrs:
                 raise FitError(file.attrs["not_fitted"])
             record = json.loads(file.attrs["record"])
@@ -120,7 +124,7 @@ def load_fit(path: str | Path) -> Fit:
     except (OSError, KeyError):
         cause = "cannot be opened as a posterior from malariafit"
         raise InputError(cause, "Check the path, or delete the file and rerun.", path) from None
-    problem = Problem(
+    problem = (Format1Problem if version == 1 else Problem)(
         Place.from_json(record["place"]),
         restore_model(record, Path(path)),
         record["trend"],

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.fit.design import Design
+from malariafit.fit.design import Design, spline
 from malariafit.fit.settings import NUISANCES, SCALES, Nuisance
 from malariafit.model.prior import Parameter, Prior
 from malariafit.model.protocol import Model
@@ -50,7 +50,7 @@ class Unknowns:
             *(f"effect[{name}]" for name in covariates),
         ]
         self._wave_sd = np.array([SEASON_SD / k for k in orders] + [COVARIATE_SD] * len(covariates))
-        self._whitening = _whitening(design.knots)
+        self._whitening = _whitening(design)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -90,13 +90,21 @@ class Unknowns:
         return -squares / 2 - changes * np.log(values.get("trend_sd", 1.0))
 
 
-def _whitening(knots: Array) -> Array:
-    """From knots to the first level and the innovations of autoregressive changes."""
+def _whitening(design: Design) -> Array:
+    """From the knots to the first level, and to the innovations of their changes, when `trend_sd`
+    is 1.
+
+    The changes from knot to knot are a first-order autoregression. They are scaled so that the
+    trend's change over one year has the standard deviation `trend_sd`, however far apart they are.
+    """
+    knots = design.knots
     matrix = np.diff(np.eye(len(knots)), axis=0, prepend=0)
     matrix[0] /= LEVEL_SIGMA
     if len(knots) > 1:
-        years = (knots[1] - knots[0]) / YEAR_DAYS
-        memory = np.exp(-years / SLOPE_MEMORY_YEARS)
+        memory = np.exp(-(knots[1] - knots[0]) / YEAR_DAYS / SLOPE_MEMORY_YEARS)
         matrix[2:] = (matrix[2:] - memory * matrix[1:-1]) / np.sqrt(1 - memory**2)
-        matrix[1:] /= np.sqrt(years)
+        span = min(YEAR_DAYS, knots[-1] - knots[0])
+        days = np.linspace(knots[0], knots[-1] - span, 8 * len(knots))
+        yearly = (spline(knots, days + span) - spline(knots, days)) * YEAR_DAYS / span
+        matrix[1:] *= np.sqrt(np.mean(np.sum((yearly @ np.linalg.inv(matrix)) ** 2, axis=1)))
     return matrix

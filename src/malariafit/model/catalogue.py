@@ -30,3 +30,11 @@ def restore_model(record: dict[str, Any], path: Path) -> Model:
     """The inverse of `Model.record`. `path` is the file that held it, for errors to name."""
     declaration = Declaration.model_validate(record["declaration"])
     return DeclaredModel(record["model"], declaration, Document(path, {}))
+
+
+def format1_dynamics(model: Model) -> Any:
+    """The equations that posteriors of format 1 were fitted with. All were of declared models."""
+    from malariafit.model.declared.format1 import Format1Dynamics
+
+    assert isinstance(model, DeclaredModel)
+    return Format1Dynamics(model)

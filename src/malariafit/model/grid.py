@@ -1,6 +1,10 @@
 """The time axis on which a model is solved."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
 
 from malariafit.arrays import Array
 
@@ -16,7 +20,29 @@ class Grid:
     people: Array  # at each node
     growth: Array  # per day, in each segment
 
-    def part(self, first: int, last: int) -> "Grid":
-        """The nodes from `first` to `last`, both included."""
-        nodes = slice(first, last + 1)
-        return Grid(self.nodes[nodes], self.people[nodes], self.growth[first:last])
+    def divided(self, segment: int, parts: int) -> "Grid":
+        """One segment, in equal parts."""
+        nodes, people = (
+            np.linspace(each[segment], each[segment + 1], parts + 1)
+            for each in (self.nodes, self.people)
+        )
+        return Grid(nodes, people, np.full(parts, self.growth[segment]))
+
+    @cached_property
+    def derivative(self) -> csr_array:
+        """[node, node]: from values at the nodes to their slope a day, by the polynomial through
+        the five nearest."""
+        size, width = len(self.nodes), min(5, len(self.nodes))
+        columns = (np.arange(size) - width // 2).clip(0, size - width)[:, None] + np.arange(width)
+        step = np.diff(self.nodes).mean()
+        offsets = (self.nodes[columns] - self.nodes[:, None]) / step
+        weights = np.linalg.inv(offsets[..., None] ** np.arange(width))[:, 1] / step
+        return csr_array((weights.ravel(), columns.ravel(), width * np.arange(size + 1)))
+
+    def smoothed(self, values: Array) -> Array:
+        """[node, member]: the smooth curve that has the same means as straight lines between
+        `values`. Chords fall short of a curve by h^2 / 12 times its second derivative."""
+        days = np.diff(self.nodes)[:, None]
+        bends = np.diff(np.diff(values, axis=0) / days, axis=0)
+        gaps = bends * days[1:] * days[:-1] / (days[1:] + days[:-1]) / 6
+        return values + np.pad(gaps, [(1, 1), (0, 0)])

@@ -85,18 +85,20 @@ class Prior(Strict):
         if self.is_fixed:
             return np.full(np.shape(score), self.numbers[0])
         first, second = self.numbers
-        if self.prior == "logitnormal":
-            return special.expit(np.log(first / (1 - first)) + second * score)
-        if self.prior == "lognormal":
-            if maximum is not None:
-                kept = special.ndtr(np.log(maximum / first) / second)
+        if self.prior in ("lognormal", "logitnormal"):
+            link, back = (
+                (np.log, np.exp) if self.prior == "lognormal" else (special.logit, special.expit)
+            )
+            if maximum is not None and (maximum < 1 or self.prior == "lognormal"):
+                kept = special.ndtr((link(maximum) - link(first)) / second)
                 score = special.ndtri(kept * special.ndtr(score))
-            return first * np.exp(second * score)
+            return back(link(first) + second * score)
         share = special.ndtr(score)
         if self.prior == "uniform":
-            return first + (second - first) * share
+            return first + (min(second, maximum or second) - first) * share
         if self.prior == "beta":
-            return special.betaincinv(first, second, share)
+            kept = special.betainc(first, second, min(maximum or 1, 1))
+            return special.betaincinv(first, second, kept * share)
         low, high = special.ndtr((np.array([0, maximum or np.inf]) - first) / second)
         return first + second * special.ndtri(low + (high - low) * share)
 

@@ -131,8 +131,8 @@ class Dynamics(Protocol):
         """The state at rest under the bites with which `like`, a batch of one, began."""
 
     def equilibrium(self, parameters: Array, growth: float, density: Array) -> dict[str, Array]:
-        """[member]: each output at rest under a constant density, which is free of disease if R0
-        is at most 1."""
+        """[member]: each output at rest under a constant density. It is free of disease if that
+        density cannot sustain any."""
 
     def ceiling(self, parameters: Array, growth: float) -> Array:
         """[member]: the most cases per person per day that any density can sustain."""
@@ -145,6 +145,9 @@ class Dynamics(Protocol):
         self, parameters: Array, growth: float, density: Array
     ) -> tuple[Array, Array]:
         """F and V on two new last axes, per day. Rare infection grows as dx/dt = (F - V) x."""
+
+    def turnover(self, parameters: Array, density: Array) -> Array:
+        """[member]: the share of mosquitoes that die and are replaced each day."""
 
     def intervene(
         self, values: Mapping[str, Array], name: Intervention, effect: Array

@@ -1,5 +1,6 @@
 """Everything that a fit may know about one location."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -10,6 +11,7 @@ from malariafit.arrays import Array, Dates
 from malariafit.files import read_json
 
 YEAR_DAYS = 365.25
+COUNTED = ("cases", "deaths", "tests")
 
 
 def day_number(dates: Any) -> Array:
@@ -78,12 +80,29 @@ class Covariate:
 
 
 @dataclass(frozen=True)
+class Discount:
+    """A count that was reported and is not used.
+
+    `series` is one of `COUNTED`. `reason` is `high`, `low` or `incomplete`, and then `expected` is
+    what the counts around it suggest; or it is `dropped`, by the user. Dates are ISO, inclusive.
+    """
+
+    series: str
+    start: str
+    end: str
+    reported: float
+    expected: float | None
+    reason: str
+
+
+@dataclass(frozen=True)
 class Place:
     """One location's data.
 
     `cases` has no holes: a period with no report is there as NaN, and the first and last periods
-    have counts. `population` holds only the counts that the file gave, each standing at the middle
-    of its period. `deaths` and `tests`, where given, have the periods of `cases`.
+    were reported. `population` holds only the counts that the file gave, each standing at the
+    middle of its period. `deaths` and `tests`, where given, have the periods of `cases`. A count in
+    `discounts` is NaN in its series too, so that nothing is estimated from it.
     """
 
     name: str
@@ -94,6 +113,24 @@ class Place:
     tests: Series | None = None
     covariates: dict[str, Covariate] = field(default_factory=dict)
     surveys: tuple[Survey, ...] = ()
+    discounts: tuple[Discount, ...] = ()
+    kept: tuple[str, ...] = ()  # the first days of the periods whose counts the user vouches for
+
+    def discounting(self, discounts: Sequence[Discount]) -> "Place":
+        """The place with these counts left out, and no others."""
+        series = {name: own for name in COUNTED if (own := getattr(self, name))}
+        values = {name: own.value.copy() for name, own in series.items()}
+        for group, leave_out in ((self.discounts, False), (discounts, True)):
+            for each in group:
+                row = self.cases.start == np.datetime64(each.start)
+                values[each.series][row] = np.nan if leave_out else each.reported
+        changed: dict[str, Any] = {n: replace(series[n], value=values[n]) for n in series}
+        return replace(self, discounts=tuple(discounts), **changed)
+
+    @property
+    def reported(self) -> "Place":
+        """The place with every count as its file gave it."""
+        return self.discounting(())
 
     def people(self, days: Array) -> Array:
         """Population on given day numbers: steady growth between counts, and beyond them."""
@@ -126,6 +163,7 @@ class Place:
                 for name, covariate in self.covariates.items()
             },
             surveys=tuple(s for s in self.surveys if np.datetime64(s.end) <= last_day),
+            discounts=tuple(d for d in self.discounts if np.datetime64(d.end) <= last_day),
         )
 
     @classmethod
@@ -140,9 +178,14 @@ class Place:
             name: Covariate(Series.from_json(entry["series"]), entry["lag_days"])
             for name, entry in content["covariates"].items()
         }
-        surveys = tuple(Survey(**survey) for survey in content["surveys"])
         return cls(
-            content["name"], content["slug"], **series, covariates=covariates, surveys=surveys
+            content["name"],
+            content["slug"],
+            **series,
+            covariates=covariates,
+            surveys=tuple(Survey(**survey) for survey in content["surveys"]),
+            discounts=tuple(Discount(**each) for each in content.get("discounts", ())),
+            kept=tuple(content.get("kept", ())),
         )
 
     @classmethod

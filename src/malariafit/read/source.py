@@ -7,9 +7,13 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
+from malariafit.read.cells.periods import parse
 from malariafit.yamlfile import Strict
 
 DEFAULT_POPULATION = Path("data/population.csv")
+EVERY = "all"
+# A place, or None for every place, and a period as the user wrote it, or `EVERY`.
+PeriodChoice = tuple[str | None, str]
 _LAG = re.compile(r"(\d+(?:\.\d+)?) *(day|week|month)s?|0")
 _DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
 
@@ -109,7 +113,7 @@ class DataSettings(Strict):
 
     With no `population`, it is a column of the cases file or else `DEFAULT_POPULATION`. With no
     `deaths`, they are a column of the cases file if it has one. `same_place` maps a place's name
-    in the cases file to its other names.
+    in the cases file to its other names. `keep` and `drop` overrule the screening of counts.
     """
 
     cases: Source = Source(path=Path("data/cases.csv"))
@@ -120,6 +124,26 @@ class DataSettings(Strict):
     covariates: dict[str, CovariateSource] = {}
     same_place: dict[str, tuple[str, ...]] = {}
     extrapolate_years: float = Field(10.0, ge=0)
+    keep: tuple[PeriodChoice, ...] = ()
+    drop: tuple[PeriodChoice, ...] = ()
+
+    @field_validator("keep", "drop", mode="before")
+    @classmethod
+    def _places_and_periods(cls, given: Any) -> list[PeriodChoice]:
+        """From periods, `place: periods` entries, or a list of either."""
+        choices: list[PeriodChoice] = []
+        for entry in _listed(given):
+            for name, periods in entry.items() if isinstance(entry, dict) else [(None, entry)]:
+                choices += [(name, str(period).strip()) for period in _listed(periods)]
+        for _, text in choices:
+            readings = {parse(text, day_first) for day_first in (True, False)} - {None}
+            if text.lower() != EVERY and len(readings) != 1:
+                what = "could be day first or month first" if readings else "is not a period"
+                raise ValueError(
+                    f"'{text}' {what}. Write one such as 2024-11, 2024W8 or 2024-11-30, with "
+                    "`Place: 2024-11` for one place alone"
+                )
+        return [(name, EVERY if text.lower() == EVERY else text) for name, text in choices]
 
     @field_validator("surveys", mode="before")
     @classmethod

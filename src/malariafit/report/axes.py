@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from malariafit.arrays import Array
-from malariafit.read.place import Series
-from malariafit.report.style import BLUE
+from malariafit.read.place import Place, Series
+from malariafit.report.style import BLUE, RED
 from malariafit.report.words import decimal_years
 
 
@@ -32,6 +32,19 @@ def count_scale(axes: Any, counts: Array) -> None:
     if np.nanmax(counts) > 50 * (np.nanquantile(counts, 0.25) + 1):
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
     axes.set_ylim(bottom=0)
+
+
+def mark_discounted(axes: Any, place: Place, name: str) -> None:
+    """Crosses for the discounted counts of one series. One that is off the scale is at its top."""
+    reported = getattr(place.reported, name)
+    if len(
+        left_out := reported.select(
+            np.isnan(getattr(place, name).value) & np.isfinite(reported.value)
+        )
+    ):
+        top = axes.get_ylim()[1]
+        look = {"color": RED, "clip_on": False, "scaley": False, "label": "Left out"}
+        axes.plot(when(reported, left_out.middle), np.minimum(left_out.value, top), "x", **look)
 
 
 def forest(axes: Any, labels: list[str], bands: Array, colours: Any = BLUE) -> None:

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from malariafit.config import plan_from
 from malariafit.errors import InputError
-from malariafit.files import read_json
+from malariafit.files import WRITTEN, read_json
+from malariafit.steps.jobs import Job
+from malariafit.steps.receipts import close_receipt, open_receipt
 from malariafit.yamlfile import Document
 
 # Jobs run side by side, and the matrices are too small to gain from threads. These count only if
@@ -25,7 +27,9 @@ def main(settings: str, log: str, step: str, *arguments: str) -> int:
     module, function = step.split(".")
     try:
         plan = plan_from(Document(Path("config.yaml"), read_json(Path(settings))["given"]))
+        receipt = open_receipt(Job(step, arguments), plan)
         getattr(import_module(f"malariafit.steps.{module}"), function)(plan, *arguments)
+        close_receipt(receipt, WRITTEN)
     except InputError as error:
         logger.error("error: %s", error)
         return 1

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from malariafit.analyse.tables import discounted_table
 from malariafit.config import Plan
 from malariafit.errors import InputError
 from malariafit.files import json_text, write_csv, write_if_changed, write_json
@@ -38,6 +39,7 @@ def read_data(plan: Plan) -> None:
         write_if_changed(place_data(place.slug), json_text(place))
         write_if_changed(place_notes(place.slug), json_text(notes))
     write_csv(MANIFEST.with_name("joined.csv"), pd.concat(map(_joined, found.places)))
+    write_csv(MANIFEST.with_name("discounted.csv"), discounted_table(found.places))
     manifest = {
         "places": {place.slug: place.name for place in found.places},
         "skipped": found.skipped,
@@ -48,6 +50,7 @@ def read_data(plan: Plan) -> None:
 
 
 def _joined(place: Place) -> pd.DataFrame:
+    place = place.reported
     cases = place.cases
     return pd.DataFrame(
         {

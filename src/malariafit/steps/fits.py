@@ -13,8 +13,8 @@ import pandas as pd
 
 from malariafit.analyse.tables import COLUMNS, fitted_table, sensitivity_tables
 from malariafit.config import Plan
-from malariafit.errors import FitError
 from malariafit.files import write_csv, write_json, write_text
+from malariafit.fit.failures import NUMERICAL
 from malariafit.fit.fitting import Fit, fit_problem, quantities_at
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import Trend
@@ -23,11 +23,10 @@ from malariafit.read.place import Place
 from malariafit.steps.paths import RESULTS, fit_folder, place_data
 
 log = logging.getLogger(__name__)
-NUMERICAL = (FitError, np.linalg.LinAlgError, FloatingPointError)
 
 
 def compile_model(plan: Plan, model: str) -> None:
-    """Fill the solver cache before the fits need it, and find a model's faults early."""
+    """Fill the solver cache ahead of the fits, and find a model's faults early."""
     dynamics = plan.models[model].dynamics()
     dynamics.warm_up()
     write_text(RESULTS / "models" / model / "solver.txt", "\n".join(dynamics.parameters) + "\n")
@@ -39,29 +38,40 @@ def problem_for(plan: Plan, slug: str, model: str, trend: Trend) -> Problem:
 
 
 def fit(plan: Plan, slug: str, model: str, trend: Trend) -> None:
-    from malariafit.analyse.assessment import assess
-
-    problem, folder = problem_for(plan, slug, model, trend), fit_folder(slug, model, trend)
+    """Write posterior.nc. It is a job of its own, so that no later fault can lose it."""
 
     def progress(text: str) -> None:
         log.info("%s/%s/%s: %s", slug, model, trend, text)
 
+    problem, path = problem_for(plan, slug, model, trend), _posterior(slug, model, trend)
+    problem.dynamics.warm_up()
     try:
         found = fit_problem(problem, plan.config.seed, plan.config.mcmc, progress)
-        assessment = assess(found, plan.config.mcmc)
-    except (*NUMERICAL, ValueError) as failure:  # SciPy's way to refuse a degenerate problem
+    except NUMERICAL as failure:
         progress(f"not fitted: {failure}")
-        save_failure(str(failure), folder / "posterior.nc")
+        save_failure(str(failure), path)
+        return
+    progress("converged" if found.convergence.converged else "NOT CONVERGED")
+    save_fit(found, path)
+
+
+def assess(plan: Plan, slug: str, model: str, trend: Trend) -> None:
+    """Write the tables of one fit, and all that its pages say of it."""
+    from malariafit.analyse import assessment
+
+    folder = fit_folder(slug, model, trend)
+    try:
+        found = load_fit(_posterior(slug, model, trend))
+        assessed = assessment.assess(found, plan.config.mcmc)
+    except NUMERICAL as failure:
         write_csv(folder / "fitted.csv", pd.DataFrame(columns=COLUMNS["fitted"]))
         for name in ("least_squares.json", "assessment.json"):
             write_json(folder / name, {"not_fitted": str(failure)})
         return
-    progress("converged" if found.convergence.converged else "NOT CONVERGED")
-    predicted = assessment.adequacy.predicted["cases"]
+    predicted = assessed.adequacy.predicted["cases"]
     write_json(folder / "least_squares.json", _least_squares(found))
-    write_csv(folder / "fitted.csv", fitted_table(problem.place.cases, predicted))
-    write_json(folder / "assessment.json", assessment)
-    save_fit(found, folder / "posterior.nc")
+    write_csv(folder / "fitted.csv", fitted_table(found.problem.place, predicted))
+    write_json(folder / "assessment.json", assessed)
 
 
 def _least_squares(found: Fit) -> dict[str, Any]:

@@ -10,6 +10,8 @@ from malariafit.errors import InputError
 from malariafit.files import json_text, write_if_changed
 from malariafit.read.places.notes import notes_path
 
+SCRATCH = Path(".snakemake", "malariafit")
+
 
 def data_hashes(plan: Plan) -> dict[str, str]:
     """The SHA-256 of each data file. Time stamps would miss a file replaced by an older one."""
@@ -25,18 +27,18 @@ def data_hashes(plan: Plan) -> dict[str, str]:
     return hashes
 
 
-def prepare(overrides: dict[str, Any]) -> tuple[Plan, dict[str, str], list[str]]:
-    """The plan, the data's hashes, and the command that runs a step. Bad input ends the run here.
+def prepare(overrides: dict[str, Any]) -> tuple[Plan, list[str]]:
+    """The plan, and the command that runs a step. Bad input ends the run here.
 
     Jobs read the settings from a file named by its content, so that an edit to config.yaml in
     the middle of a run reaches none of them.
     """
     try:
         plan = load_plan(Path("config.yaml"), overrides)
-        hashes = data_hashes(plan)
+        data_hashes(plan)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
         raise SystemExit(1) from None
-    settings = Path(".snakemake", "malariafit", f"settings-{digest(plan.given)}.json")
+    settings = SCRATCH / (f"settings-{digest(plan.given)}.json")
     write_if_changed(settings, json_text({"given": plan.given}))
-    return plan, hashes, [sys.executable, "-m", "malariafit.steps", str(settings)]
+    return plan, [sys.executable, "-m", "malariafit.steps", str(settings)]

@@ -55,6 +55,7 @@ def _load(kind: type[Record], path: Path) -> Record | str:
 def fit(plan: Plan, slug: str, model: str, trend: str) -> None:
     from malariafit.analyse.assessment import Assessment
     from malariafit.analyse.sensitivity.study import Sensitivity
+    from malariafit.report import discounts
     from malariafit.report.fit.cautions import label, not_converged
     from malariafit.report.fit.sections import fit_sections
 
@@ -66,6 +67,7 @@ def fit(plan: Plan, slug: str, model: str, trend: str) -> None:
     else:
         lead = [paragraph(f"{found.title}. {found.reference}")]
         lead += [] if found.convergence.converged else [warning(not_converged(found))]
+        lead += discounts.of_place(data)
         sections = fit_sections(
             found, _load(Sensitivity, folder / "sensitivity.json"), data, assets
         )
@@ -82,6 +84,7 @@ def fit(plan: Plan, slug: str, model: str, trend: str) -> None:
 def place(plan: Plan, slug: str) -> None:
     from malariafit.analyse.assessment import Assessment
     from malariafit.analyse.sensitivity.study import Sensitivity
+    from malariafit.report import discounts
     from malariafit.report.fit.cautions import label
     from malariafit.report.place import comparison, findings, methods
     from malariafit.report.place.data import data_section
@@ -104,6 +107,7 @@ def place(plan: Plan, slug: str) -> None:
         for key, found in loaded.items()
         if isinstance(found, str)
     ]
+    lead += discounts.of_place(data)
     sections, primary = [data_section(data, notes, assets)], loaded[plan.fits[0]]
     if not isinstance(primary, str):
         advice, planned = scenario_sections(scenarios["fits"], assets)
@@ -162,7 +166,9 @@ def _record(
 ) -> PlaceRecord:
     from malariafit.report.fit.cautions import cautions
 
-    series = {name: getattr(data, name) for name in ("cases", "population", "deaths", "tests")}
+    series = {
+        name: getattr(data.reported, name) for name in ("cases", "population", "deaths", "tests")
+    }
     series |= {f"covariate {name}": covariate.series for name, covariate in data.covariates.items()}
     rows = {
         kind: {

@@ -4,6 +4,9 @@ from pathlib import Path
 
 RESULTS = Path("results")
 MANIFEST = RESULTS / "data" / "manifest.json"
+RECEIPTS = RESULTS / "data" / "receipts"
+HISTORY = RESULTS / "history"
+VALIDATION = RESULTS / "validation"
 
 
 def place_data(slug: str) -> Path:

@@ -14,6 +14,7 @@ from malariafit.analyse.tables import COLUMNS, FIT_KEYS, RUN_TABLES
 from malariafit.config import Plan, digest
 from malariafit.files import read_json, write_csv
 from malariafit.read.place import Place
+from malariafit.report import discounts
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section
 from malariafit.report.changes import changes
@@ -21,8 +22,9 @@ from malariafit.report.overview import alerts, not_fitted_section, overview
 from malariafit.report.page import write_page
 from malariafit.report.provenance import provenance
 from malariafit.report.workbook import write_workbook
+from malariafit.steps.dropped import mark_dropped
 from malariafit.steps.pages import PlacePage
-from malariafit.steps.paths import MANIFEST, RESULTS, fit_folder, place_data
+from malariafit.steps.paths import HISTORY, MANIFEST, RESULTS, fit_folder, place_data
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +50,7 @@ def main_report(plan: Plan) -> None:
     fits = [plan.fit_digest(model) for model in plan.models]
     settings = digest(fits, plan.fits, config.forecast, config.data)
     inputs = digest(settings, [digest(read_json(place_data(slug))) for slug in slugs.values()])
-    now, before = record_run(RESULTS / "history", inputs, settings, records)
+    now, before = record_run(HISTORY, inputs, settings, records)
     checks = {
         name: check_previous(before.places[name].forecast, Place.load(place_data(slug)).cases)
         for name, slug in slugs.items()
@@ -67,7 +69,10 @@ def main_report(plan: Plan) -> None:
             overview(records, slugs, assets),
         )
         failed = tables["diagnostics"].query("not converged")["location"].unique().tolist()
-        urgent = alerts(failed, len(reasons))
+        left_out, listed = discounts.of_places(
+            [Place.load(place_data(s)) for s in slugs.values()], assets
+        )
+        urgent, sections = [*alerts(failed, len(reasons)), *left_out], [*sections, listed]
     sections = [
         *sections,
         not_fitted_section(reasons),
@@ -78,6 +83,7 @@ def main_report(plan: Plan) -> None:
     write_page(
         RESULTS, "report.html", config.report.title or title, [*urgent, *opening, *lead], sections
     )
+    mark_dropped(plan, slugs.values())
     log.info("Done. Open %s", RESULTS / "report.html")
 
 

@@ -10,6 +10,7 @@ default-resources:
   runtime: 10
 set-resources:
   fit: {mem_mb: 1500, runtime: 120}
+  assess: {mem_mb: 1500, runtime: 120}
   sensitivity: {runtime: 30}
   forecast: {runtime: 30}
   main_report: {mem_mb: 2000, runtime: 30}

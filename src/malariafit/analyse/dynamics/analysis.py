@@ -50,6 +50,7 @@ def analyse_model(
     model = load_model(model)
     equations = Equations.of(model, parameters)
     values = model.values(parameters)
+    formula = equations.structure.r0_cycle_formula
     radius = r0.basic_r0(equations)
     uncontrolled = _without_control(model, values)
     bifurcation, branch = bifurcate(equations) or (None, None)
@@ -62,7 +63,7 @@ def analyse_model(
         {name: values[name] for name in equations.structure.used_parameters},
         radius,
         radius**2,
-        equations.structure.r0_cycle_formula,
+        formula,
         uncontrolled,
         None if uncontrolled is None else uncontrolled**2,
         r0.elasticities(equations),

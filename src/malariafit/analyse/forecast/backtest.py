@@ -9,10 +9,11 @@ from malariafit.analyse.forecast.ensemble import FORECASTERS, Forecast, make_for
 from malariafit.analyse.forecast.scores import LEVELS, covered, weighted_interval_score
 from malariafit.analyse.forecast.transmission import approximate_points
 from malariafit.arrays import Array
-from malariafit.errors import FitError
+from malariafit.fit.failures import NUMERICAL
 from malariafit.fit.fitting import problem_stream
 from malariafit.fit.problem import Problem
 from malariafit.read.place import Series
+from malariafit.read.places.screening import screen
 
 MIN_ORIGINS = 2
 DRAWS = 250
@@ -86,21 +87,22 @@ def choose_origins(cases: Series, horizon: int, most: int) -> np.ndarray:
 def forecast_from(problem: Problem, last_day: np.datetime64, horizon: int, seed: int) -> Forecast:
     """The forecast that could have been made at the end of `last_day`.
 
-    The problem is posed and fitted afresh: not even a starting point comes from the full fit.
+    The problem is posed and fitted afresh: not even a starting point comes from the full fit. The
+    counts are screened afresh too, so a slip is discounted only if it could have been seen then.
     """
-    past = replace(problem, place=problem.place.until(last_day))
+    past = replace(problem, place=screen(problem.place.until(last_day)))
     rng = problem_stream(past, seed, f"backtest {last_day}")
     try:
         points = approximate_points(past, DRAWS, rng)
-    except (FitError, np.linalg.LinAlgError):
+    except NUMERICAL:
         points = None
     return make_forecast(past, points, horizon, rng)
 
 
 def backtest(problem: Problem, horizon: int, most_origins: int, seed: int) -> Backtest:
-    """It has no origins if the series is too short."""
+    """It has no origins if the series is too short. A discounted count is never scored."""
     cases = problem.place.cases
-    origins = choose_origins(cases, horizon, most_origins)
+    origins = choose_origins(problem.place.reported.cases, horizon, most_origins)
     shape = (len(origins), horizon, len(LEVELS))
     quantiles = {name: np.full(shape, np.nan) for name in FORECASTERS}
     totals = np.empty((len(origins), len(LEVELS)))

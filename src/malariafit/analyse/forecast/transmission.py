@@ -61,6 +61,10 @@ def future_drift(ahead: Problem, points: Array, rng: np.random.Generator) -> Arr
 
     # A fit with no trend has not shown that the future will have none.
     size = ahead.unknowns.values(points).get("trend_sd", NUISANCES["trend_sd"].median)
+    # A slope that wanders changes the level in a year by a little less than its own size.
+    size = size / np.sqrt(
+        2 * SLOPE_MEMORY_YEARS * (1 + SLOPE_MEMORY_YEARS * np.expm1(-1 / SLOPE_MEMORY_YEARS))
+    )
     new_slope = wander = np.zeros(points.shape[1])
     for node, step in enumerate(np.diff(years[last:]), last + 1):
         memory, before = np.exp(-step / SLOPE_MEMORY_YEARS), new_slope

@@ -14,6 +14,7 @@ from malariafit.analyse.scenarios.results import (
     Appraisal,
     Assumption,
     CoverageMap,
+    Drift,
     Outcome,
     Three,
 )
@@ -60,6 +61,7 @@ def appraise(fit: Fit, scenarios: Sequence[Scenario], planning: PlanningSettings
         outcomes=[planner.scenario(scenario) for scenario in scenarios],
         coverage_map=planner.coverage_map(pair) if pair else None,
         best_mix=planner.best_mix(priced, planning.budget) if planning.budget else None,
+        drift=planner.drift(),
     )
 
 
@@ -71,6 +73,19 @@ class Planner:
     @cached_property
     def baseline(self) -> Projection:
         return self.future.run({})
+
+    def drift(self) -> Drift | None:
+        """A slow compartment, such as lifelong protection, can still be catching up with the data's
+        last years. Near an R0 of 1 a small change in it makes a large one in cases."""
+        future, baseline = self.future, self.baseline
+        if future.years < 2 or not np.isfinite(baseline.cases).all():
+            return None
+        rates = baseline.cases / future.person_years[:, None]
+        first, last = rates[:STEPS_A_YEAR].sum(axis=0), rates[-STEPS_A_YEAR:].sum(axis=0)
+        before, after = baseline.humans[0], baseline.humans[-1]
+        name = max(list(before)[1:], key=lambda each: abs(np.median(after[each] - before[each])))
+        shares = float(np.median(before[name])), float(np.median(after[name]))
+        return Drift(float(np.median(last / np.maximum(first, 1e-300))) - 1, name, shares)
 
     def obstacle(self, measures: Sequence[Measure]) -> str:
         found = (self.future.obstacle(measure.intervention) for measure in measures)

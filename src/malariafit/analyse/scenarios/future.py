@@ -4,21 +4,26 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy import special
+from scipy.interpolate import CubicSpline
 
 from malariafit.analyse.scenarios.schedule import MAX_EFFECT, STEPS_A_YEAR, Effects
 from malariafit.analyse.scenarios.settings import KINDS
 from malariafit.arrays import Array
 from malariafit.fit.problem import Problem, Solution
-from malariafit.fit.quantities import per_person_year
 from malariafit.model.grid import Grid
 from malariafit.model.protocol import DRIVER, Dynamics, Intervention
 from malariafit.read.place import YEAR_DAYS
+
+# Mosquito numbers can change quickly after a measure begins, so they are given more often.
+PARTS_OF_A_STEP = 4
 
 
 @dataclass(frozen=True)
 class Projection:
     cases: Array  # [step, member], reported or not
     prevalence: Array  # [node, member]
+    humans: list[dict[str, Array]]  # at the end of each year: each compartment's share, as [member]
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class Future:
     dynamics: Dynamics
     grid: Grid
     values: dict[str, Array]  # the parameters, and the last year's mean mosquito density
-    log_season: Array  # [node of one year]: density relative to that mean
+    log_season: Array  # [end of each part of a step, over one year]: density relative to that mean
     state: Array  # where the data end
     reporting: Array  # the share of the last year's cases that were reported
     growth: float  # the population growth at which the fit takes R0
@@ -40,14 +45,17 @@ class Future:
         people = problem.place.people(nodes)
         values = dict(zip(dynamics.parameters, solution.parameters, strict=True))
         true, reported = (
-            per_person_year(problem, flow, design.years[-1])
+            design.per_person_year(flow, design.closes[-1])
             for flow in (path.cases, solution.reporting * path.cases)
         )
         return cls(
             dynamics,
             Grid(nodes, people, np.maximum(np.diff(np.log(people)) / np.diff(nodes), 0)),
             values | {DRIVER: design.years[-1] @ solution.trajectory.density},
-            _log_season(problem, solution, nodes[: STEPS_A_YEAR + 1] - YEAR_DAYS),
+            _log_season(
+                problem,
+                solution,
+            ),
             path.states[:, design.last_node].copy(),
             reported / true,
             design.growth,
@@ -81,7 +89,7 @@ class Future:
         return self.dynamics.obstacle(self.values, name, effects).format(KINDS[name].label)
 
     def _under(self, effects: Effects) -> tuple[Array, Array]:
-        """The parameters and the mean density under all the effects, whose order does not matter."""
+        """The parameters, and the mean density that they lead to, whatever the effects' order."""
         values = self.values
         for name in KINDS:
             if name in effects:
@@ -98,26 +106,56 @@ class Future:
     def run(self, effects: Effects) -> Projection:
         """`effects` are given as [step, member]. Every run takes the same steps, so a scenario
         differs from the baseline by its effects and by nothing else."""
-        state, cases = self.state, []
+        dynamics, state, cases = self.dynamics, self.state, []
         prevalence: list[Array] = []
+        humans = []
+        usual, mean = self._under({})
+        turnover = dynamics.turnover(usual, mean)
+        left: list[Array] = [np.ones(self.draws)]
         for step in range(len(self.grid.growth)):
             parameters, density = self._under({name: e[step] for name, e in effects.items()})
-            season = self.log_season[step % STEPS_A_YEAR :][:2]
-            log_density = np.log(np.maximum(density, 1e-100)) + season
-            part = self.grid.part(step, step + 1)
-            path = self.dynamics.run(parameters, state, part, log_density)
-            prevalence.extend(path.outputs["prevalence"][min(step, 1) :])
-            cases.append(path.cases[0])
-            state = path.states[:, 1]
-        return Projection(np.array(cases), np.array(prevalence))
+            part, deaths = (
+                self.grid.divided(step, PARTS_OF_A_STEP),
+                dynamics.turnover(parameters, density),
+            )
+            season = self.log_season[step % STEPS_A_YEAR * PARTS_OF_A_STEP :][: PARTS_OF_A_STEP + 1]
+            days, emerging, left = (
+                part.nodes[1] - part.nodes[0],
+                deaths * density / (turnover * mean),
+                left[-1:],
+            )
+            for rise in np.diff(season, axis=0) / days:
+                births = np.maximum(turnover + rise, 0)
+                left.append(mosquitoes_left(left[-1], days, births, emerging, deaths - turnover))
+            log_density = np.log(np.maximum(mean * left, 1e-100)) + season
+            path = dynamics.run(parameters, state, part, log_density)
+            prevalence.extend(path.outputs["prevalence"][::PARTS_OF_A_STEP][min(step, 1) :])
+            cases.append(path.cases.sum(axis=0))
+            state = path.states[:, -1]
+            if (step + 1) % STEPS_A_YEAR == 0:
+                humans.append({name: share[-1] for name, share in path.shares()["humans"].items()})
+        return Projection(np.array(cases), np.array(prevalence), humans)
 
 
-def _log_season(problem: Problem, solution: Solution, days: Array) -> Array:
+def mosquitoes_left(
+    start: Array, days: float, births: Array, emerging: Array, extra_deaths: Array
+) -> Array:
+    """[member]: mosquitoes under a measure, as a share x of those without it, after some `days`.
+
+    A measure removes none at a stroke. It leaves the share `emerging` of the baseline's `births` a
+    mosquito a day, or adds to their deaths: dx/dt = births emerging - (births + extra_deaths) x.
+    """
+    loss = births + extra_deaths
+    return start + (births * emerging - loss * start) * days * special.exprel(-loss * days)
+
+
+def _log_season(problem: Problem, solution: Solution) -> Array:
+    design, density = problem.design, solution.trajectory.density
+    days = design.span[1] + YEAR_DAYS * np.linspace(-1, 0, STEPS_A_YEAR * PARTS_OF_A_STEP + 1)
     if problem.place.cases.per_year == 1:
-        return np.zeros((len(days), solution.trajectory.density.shape[1]))
-    nodes = problem.design.grid.nodes
-    density = np.array([np.interp(days, nodes, draw) for draw in solution.trajectory.density.T]).T
-    log_density = np.log(density)
+        return np.zeros((len(days), density.shape[1]))
+    nodes = design.grid.nodes
+    log_density = CubicSpline(nodes, np.eye(len(nodes)))(days) @ np.log(density)
     # The solver takes the logarithm as linear between nodes. Simpson's rule gives that mean.
-    middle = np.exp((log_density[:-1] + log_density[1:]) / 2)
-    return log_density - np.log((density[:-1] + 4 * middle + density[1:]).mean(axis=0) / 6)
+    ends, middle = np.exp(log_density), np.exp((log_density[:-1] + log_density[1:]) / 2)
+    return log_density - np.log((ends[:-1] + 4 * middle + ends[1:]).mean(axis=0) / 6)

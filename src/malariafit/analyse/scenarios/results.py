@@ -45,6 +45,15 @@ class CoverageMap:
 
 
 @dataclass(frozen=True)
+class Drift:
+    """How the baseline moves from the plan's first year to its last, by medians over the draws."""
+
+    change: float  # in cases per person, as a fraction
+    compartment: str  # the human one, other than the first, whose share changes most
+    shares: tuple[float, float]  # at the end of those two years
+
+
+@dataclass(frozen=True)
 class Appraisal:
     location: str
     model: str
@@ -61,6 +70,7 @@ class Appraisal:
     outcomes: list[Outcome]
     coverage_map: CoverageMap | None
     best_mix: Outcome | None
+    drift: Drift | None = None
 
     def rows(self) -> list[dict[str, str | float]]:
         """For scenarios.csv. A single number, such as a probability, fills all three columns."""

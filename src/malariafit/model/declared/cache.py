@@ -17,9 +17,12 @@ from malariafit.model.declared.declaration import DeclaredModel
 _GENERATORS = [
     "codegen",
     "expression",
+    "format1",
+    "forms",
     "kernels",
     "layout",
     "loops",
+    "mosquitoes",
     "scheme",
     "symbolic",
     "system",
@@ -38,18 +41,21 @@ def cache_folder() -> Path:
     return folder
 
 
-def generated_module(model: DeclaredModel) -> ModuleType:
-    """The model's solver module. One job writes and compiles it while any others wait."""
-    digest = sha256(model.digest.encode())
-    for generator in _GENERATORS:
-        digest.update(Path(__file__).with_stem(generator).read_bytes())
+def generated_module(model: DeclaredModel, generator: str = "codegen") -> ModuleType:
+    """The model's solver module. One job writes and compiles it while any others wait.
+
+    `generator` is the module of this package whose `generate` gives the source. It is imported only
+    if that is needed, as SymPy is slow to load.
+    """
+    digest = sha256((generator + model.digest).encode())
+    for source in _GENERATORS:
+        digest.update(Path(__file__).with_stem(source).read_bytes())
     name = f"malariafit_solver_{digest.hexdigest()[:20]}"
     if name not in sys.modules:
         path = cache_folder() / f"{name}.py"
         with FileLock(path.with_suffix(".lock")):
             if not path.exists():
-                from malariafit.model.declared.codegen import generate
-
+                generate = importlib.import_module(f"{__package__}.{generator}").generate
                 write_text(path, generate(model))
             spec = importlib.util.spec_from_file_location(name, path)
             assert spec and spec.loader

@@ -1,13 +1,14 @@
 """The source of one model's solver module: its Numba kernels, and a few NumPy formulas."""
 
-from collections.abc import Iterable
-
 import sympy as sp
 
+from malariafit.model.declared import forms
 from malariafit.model.declared.declaration import DeclaredModel
 from malariafit.model.declared.kernels import Kernels
-from malariafit.model.declared.symbolic import EXPOSURE, Numbered, assign, indent
-from malariafit.model.declared.threshold import disease_free, next_generation
+from malariafit.model.declared.mosquitoes import EXPOSURE, Mosquitoes
+from malariafit.model.declared.symbolic import Numbering
+from malariafit.model.declared.system import DENSITY, fit_system
+from malariafit.model.declared.threshold import NextGeneration, disease_free, next_generation
 
 _HEADER = """\
 import math
@@ -19,35 +20,40 @@ OPTIONS = dict(cache=True, error_model="numpy", fastmath={"contract", "arcp", "n
 """
 
 
-def _formula(form: Numbered, name: str, expressions: Iterable[sp.Expr]) -> list[str]:
-    """A NumPy function of the parameters and states, which returns a list."""
-    closed = [form.renamed(form.system.closed(expression)) for expression in expressions]
-    targets = [f"out{n}" for n in range(len(closed))]
-    used = sp.Tuple(*closed).free_symbols
-    body = [f"{x} = p[{n}]" for n, x in enumerate(form.p) if x in used]
-    body += [f"{x} = y[{n}]" for n, x in enumerate(form.y) if x in used]
-    body += [*assign(targets, closed), f"return [{', '.join(targets)}]"]
-    return [f"def {name}(p, growth, density=None, y=None):", *indent(body)]
-
-
-def _formulas(form: Numbered) -> list[str]:
-    system = form.system
-    free, generation = disease_free(system), next_generation(system)
-    force = system.closed(form.exposed(form.infection)).diff(EXPOSURE)
-    cycle = generation.r0_cycle
-    return [
-        *_formula(form, "disease_free", free.values()),
-        *_formula(form, "infectivity", [force.xreplace({**free, EXPOSURE: 0})]),
-        *_formula(form, "infectious_share", [form.infectious]),
-        *_formula(form, "outputs", system.outputs.values()),
-        *_formula(form, "next_generation", [*generation.infections, *generation.transitions]),
-        *_formula(form, "r0_cycle", [] if cycle is None else [cycle]),
+def module_source(names: Numbering, generation: NextGeneration, source: list[str]) -> str:
+    """`source`, with the formulas that every module has and its parameters' places in the model."""
+    system, order = names.system, list(names.system.model.parameters)
+    lines = [
+        _HEADER,
+        f"PARAMETERS = {[order.index(name) for name in names.parameters]}",
+        *source,
+        *names.formula("disease_free", disease_free(system).values()),
+        *names.formula("outputs", system.outputs.values()),
+        *names.formula("next_generation", [*generation.infections, *generation.transitions]),
+        *names.formula("r0_cycle", [] if generation.r0_cycle is None else [generation.r0_cycle]),
     ]
+    return "\n".join(lines) + "\n"
 
 
 def generate(model: DeclaredModel) -> str:
-    form = Numbered(model)
-    position = {name: n for n, name in enumerate(model.declaration.parameters)}
-    parameters = [position[parameter.name] for parameter in form.parameters]
-    lines = [_HEADER, f"PARAMETERS = {parameters}", *Kernels(form).source(), *_formulas(form)]
-    return "\n".join(lines) + "\n"
+    """The module that `DeclaredDynamics` runs on."""
+    system = fit_system(model)
+    names, mosquitoes = Numbering(system), Mosquitoes(system)
+    kernels = [
+        *Kernels("following", forms.following(mosquitoes), names).source(settles=True),
+        *Kernels("free", forms.free(system), names).source(settles=False),
+    ]
+    inputs = [EXPOSURE, *mosquitoes.numbers, *mosquitoes.slopes]
+    of_people = not sp.Tuple(*system.outputs.values()).has(DENSITY, *mosquitoes.numbers)
+    formulas = [
+        f"LINEAR_MOSQUITOES, OUTPUTS_OF_PEOPLE = {mosquitoes.linear}, {of_people}",
+        *names.formula("infectivity", forms.infectivity(mosquitoes)[1:]),
+        *names.formula("susceptible_share", [forms.susceptible_share(mosquitoes)]),
+        *names.formula("relapses", [forms.relapses(mosquitoes)]),
+        *names.formula("exposure", [forms.exposure(mosquitoes)], [forms.DRIVE]),
+        *names.formula("carriers", [sp.Add(*mosquitoes.carriers)]),
+        *names.formula("uninfected", mosquitoes.uninfected()),
+        *names.formula("newton_step", mosquitoes.newton_step(), inputs),
+        *names.formula("turnover", [mosquitoes.turnover()]),
+    ]
+    return module_source(names, next_generation(system), kernels + formulas)

@@ -1,104 +1,147 @@
 """A declared model as `protocol.Dynamics`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 
 import numpy as np
+from filelock import FileLock
 
 from malariafit.arrays import Array
-from malariafit.model.declared import interventions
+from malariafit.model.declared import interventions, recovery, solver
+from malariafit.model.declared.cache import cache_folder, generated_module
 from malariafit.model.declared.declaration import DeclaredModel
 from malariafit.model.declared.response import MAX_FORCE, Response
-from malariafit.model.declared.solver import Solved, Solver
+from malariafit.model.declared.solver import Solver
+from malariafit.model.declared.trajectory import DeclaredTrajectory
 from malariafit.model.grid import Grid
 from malariafit.model.protocol import Intervention, Trajectory
 
-
-@dataclass(frozen=True)
-class DeclaredTrajectory:
-    solver: Solver
-    parameters: Array
-    solved: Solved
-    log_drive: Array
-    forced: bool
-    excess: Array
-
-    @property
-    def cases(self) -> Array:
-        return self.solved.cases
-
-    @property
-    def deaths(self) -> Array:
-        return self.solved.deaths
-
-    @property
-    def states(self) -> Array:
-        return self.solved.states
-
-    @cached_property
-    def density(self) -> Array:
-        drive = np.exp(self.log_drive)
-        return drive / self.solver.infectious_share(self.states) if self.forced else drive
-
-    @cached_property
-    def outputs(self) -> dict[str, Array]:
-        return self.solver.outputs(self.parameters, self.states, self.density)
-
-    def shares(self) -> dict[str, dict[str, Array]]:
-        states, hosts = dict(zip(self.solver.states, self.states, strict=True)), {}
-        for host in ("humans", "mosquitoes"):
-            compartments = getattr(self.solver.model.declaration, host)
-            first, *others = compartments
-            shares = states | {first: 1 - np.sum([states[name] for name in others], axis=0)}
-            hosts[host] = {
-                f"{name}: {entry.meaning}".rstrip(": "): shares[name]
-                for name, entry in compartments.items()
-            }
-        return hosts
+# The prior ends, this softly, where a season leaves so small a share of people to infect, or so
+# small a share of its cases that are not relapses.
+LEAST_ROOM, ROOM_SOFTNESS = 0.06, 0.006
+# Infections per person per day. It keeps a wild proposal from costing a million steps.
+MAX_INFECTIONS = 0.1
 
 
 class DeclaredDynamics:
+    """A state is the human compartments as shares, then the mosquitoes' as numbers a person, each
+    without its first. The protocol describes the methods."""
+
     def __init__(self, model: DeclaredModel):
-        self.model, self.solver = model, Solver(model)
-        self.parameters = self.solver.parameters
-        self.compartments = len(self.solver.states) + 2
-        self.warm_up, self.r0 = self.solver.warm_up, self.solver.r0
-        self.next_generation = self.solver.next_generation
+        self.model, self.code = model, generated_module(model)
+        self.following, self.free = Solver(self.code, "following"), Solver(self.code, "free")
+        self.parameters = tuple(list(model.parameters)[n] for n in self.code.PARAMETERS)
+        self.compartments = self.free.states + 2
+        self.r0 = partial(solver.r0, self.code)
+        self.next_generation = partial(solver.next_generation, self.code)
+        self._mosquitoes = partial(recovery.mosquitoes, self.code)
+
+    def warm_up(self) -> None:
+        nobody = np.empty((len(self.parameters), 0))
+        grid = Grid(np.arange(2.0), np.ones(2), np.zeros(1))
+        with FileLock(cache_folder() / "loops.lock"):
+            start, _ = self.following.equilibrium(nobody, 0.0, np.empty(0))
+            self.following.run(nobody, start, grid, np.empty((2, 0)))
 
     def follow(
         self, parameters: Array, grid: Grid, level: Array, season: Array | None, last_node: int
     ) -> Trajectory:
-        solver, growth = self.solver, grid.growth[0]
+        """The curve sets the rate at which people are infected, so the cases hardly depend on the
+        biological rates. That is what keeps the posterior close to normal."""
+        code, growth = self.code, grid.growth[0]
         peak = np.exp(level[: last_node + 1].max(axis=0))
-        response = Response.near(solver, parameters, growth, peak)
-        log_exposure = response.log_exposure(level)
-        exposure = np.exp(log_exposure[0])
-        start, first = solver.equilibrium(parameters, growth, exposure)
-        r0 = solver.r0(parameters, growth, exposure / solver.infectious_share(start))
-        if season is not None:
-            log_exposure = np.minimum(log_exposure + season, response.log_largest)
-        solved = solver.run(parameters, start, grid, log_exposure=log_exposure)
-        excess = response.excess(first, r0)
-        return DeclaredTrajectory(solver, parameters, solved, log_exposure, True, excess)
+        response = Response.near(self.following, parameters, growth, peak)
+        exposure = np.exp(response.log_exposure(level[0]))
+        start, cases = self.following.equilibrium(parameters, growth, exposure)
+        # Not every infection is a case.
+        share = code.susceptible_share(parameters, growth, y=start)[0]
+        drive = exposure * share * self.following.infectivity(parameters, growth)
+        drive += code.relapses(parameters, growth, y=start)[0]
+        log_drive = level + (0 if season is None else season) + np.log(drive / cases)
+        log_drive = np.minimum(log_drive, np.log(MAX_INFECTIONS))
+        solved = self.following.run(parameters, start, grid, log_drive)
+
+        density = self._mosquitoes(parameters, growth, start, exposure).sum(axis=0)
+        excess = response.excess(cases, self.r0(parameters, growth, density))
+        humans, drive = solved.states[:, : last_node + 1], np.exp(log_drive[: last_node + 1])
+        bitten = 1 - code.relapses(parameters, growth, y=humans)[0] / drive
+        room = np.minimum(code.susceptible_share(parameters, growth, y=humans)[0], bitten)
+        excess = np.hypot(excess, np.maximum(LEAST_ROOM - room.min(axis=0), 0) / ROOM_SOFTNESS)
+
+        def count_mosquitoes() -> Array:
+            drive = np.exp(np.maximum(grid.smoothed(log_drive), -600))
+            exposure = code.exposure(parameters, growth, y=solved.states, x=[drive])[0]
+            at_nodes = np.append(grid.growth, grid.growth[-1])[:, None]
+            return self._mosquitoes(parameters, at_nodes, solved.states, exposure, grid)
+
+        totals = solved.cases, solved.deaths, excess
+        return DeclaredTrajectory(
+            self.model, code, parameters, *totals, solved.states, count_mosquitoes
+        )
 
     def run(self, parameters: Array, start: Array, grid: Grid, log_density: Array) -> Trajectory:
-        solved = self.solver.run(parameters, start, grid, log_density=log_density)
-        inside = np.zeros(parameters.shape[1])
-        return DeclaredTrajectory(self.solver, parameters, solved, log_density, False, inside)
+        solved = self.free.run(parameters, start, grid, log_density)
+        humans, others = np.split(solved.states, [self.following.states])
+
+        def count_mosquitoes() -> Array:
+            return np.array([np.maximum(np.exp(log_density) - others.sum(axis=0), 0), *others])
+
+        totals = solved.cases, solved.deaths, np.zeros(parameters.shape[1])
+        return DeclaredTrajectory(
+            self.model, self.code, parameters, *totals, humans, count_mosquitoes
+        )
 
     def restart(self, parameters: Array, grid: Grid, like: Trajectory) -> Array:
-        exposure = like.density[0] * self.solver.infectious_share(like.states[:, 0])
-        each = exposure * np.ones(parameters.shape[1])
-        return self.solver.equilibrium(parameters, grid.growth[0], each)[0]
+        exposure = self.code.carriers(None, y=like.states[:, 0])[0] * np.ones(parameters.shape[1])
+        return self._at_rest(parameters, grid.growth[0], exposure)[0]
+
+    def _at_rest(
+        self, parameters: Array, growth: float, exposure: Array, near: Array | None = None
+    ) -> tuple[Array, Array]:
+        """The state under a constant exposure, and the density that sustains it."""
+        humans, _ = self.following.equilibrium(parameters, growth, exposure, near)
+        mosquitoes = self._mosquitoes(parameters, growth, humans, exposure)
+        return np.vstack([humans, mosquitoes[1:]]), mosquitoes.sum(axis=0)
+
+    def endemic_state(self, parameters: Array, growth: float, density: Array) -> Array:
+        """[row, member]: the equilibrium at a density, free of disease if that is no more than
+        the faintest exposure needs."""
+        threshold = self._at_rest(parameters, growth, np.full_like(density, 1e-14))[1]
+        members = np.flatnonzero(density > threshold)
+        free = self.code.disease_free(parameters, growth, density)
+        result = np.array(np.broadcast_arrays(*free, density)[:-1], dtype=float)
+        result[:, members] = np.nan
+        # The density that an exposure implies is nearly linear in it, so the secant method is
+        # quick. It starts from above, with every mosquito infectious, and so finds the highest
+        # equilibrium.
+        exposure, state, before = density[members], None, None
+        for _ in range(60):
+            if not len(members):
+                break
+            state, implied = self._at_rest(parameters[:, members], growth, exposure, state)
+            miss = implied / density[members] - 1
+            done = np.abs(miss) < 1e-11
+            result[:, members[done]] = state[:, done]
+            guess = exposure / 2
+            if before is not None:
+                with np.errstate(all="ignore"):
+                    secant = exposure - miss * (exposure - before[0]) / (miss - before[1])
+                guess = np.fmin(np.fmax(secant, exposure / 10), density[members])
+            before = exposure[~done], miss[~done]
+            members, exposure, state = members[~done], guess[~done], state[:, ~done]
+        return result
 
     def equilibrium(self, parameters: Array, growth: float, density: Array) -> dict[str, Array]:
-        state = self.solver.endemic_state(parameters, growth, density)
-        return self.solver.outputs(parameters, state, density)
+        state = self.endemic_state(parameters, growth, density)
+        values = self.code.outputs(parameters, growth, density, state)
+        return dict(zip(self.model.outputs, values, strict=True))
+
+    def turnover(self, parameters: Array, density: Array) -> Array:
+        return self.code.turnover(parameters, 0.0, density)[0] + np.zeros_like(density)
 
     def ceiling(self, parameters: Array, growth: float) -> Array:
-        exposure = 100 * MAX_FORCE / self.solver.infectivity(parameters, growth)
-        return self.solver.equilibrium(parameters, growth, exposure)[1]
+        exposure = 100 * MAX_FORCE / self.following.infectivity(parameters, growth)
+        return self.following.equilibrium(parameters, growth, exposure)[1]
 
     def intervene(
         self, values: Mapping[str, Array], name: Intervention, effect: Array

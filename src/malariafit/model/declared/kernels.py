@@ -9,16 +9,13 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
+from malariafit.model.declared.forms import DRIVE, FORCING, Form
 from malariafit.model.declared.layout import Layout
 from malariafit.model.declared.loops import LANES
 from malariafit.model.declared.scheme import ERROR, NODES, REACHES, RESULT, WEIGHTS
-from malariafit.model.declared.symbolic import EXPOSURE, Numbered, assign, code, indent
+from malariafit.model.declared.symbolic import Numbering, assign, code, indent
 
-DRIVE, FEEDBACK = sp.symbols("drive feedback")
-# Errors die away near an equilibrium, and pile up while the states move: for longest when
-# mosquitoes carry them back to people. So a step's error is weighted by the states' relative
-# change over this many days. The figures are set by the accuracy reached on prior draws.
-FORCED_MEMORY, FREE_MEMORY, MAX_WEIGHT = 1800.0, 5000.0, 1000.0
+MAX_WEIGHT = 1000.0
 SERIES_LIMIT = 0.4
 POWER_ITERATIONS = 10
 
@@ -39,6 +36,11 @@ def _load(names: Sequence[object], first_row: int) -> list[str]:
     return [f"{name} = {_cell(first_row + n)}" for n, name in enumerate(names)]
 
 
+def _remainder(name: sp.Symbol, value: sp.Expr) -> str:
+    """A given total can fall faster than its infected part dies off. Then none is left over."""
+    return f"{name} = max({code(value)}, 0.0)" if value.has(DRIVE) else f"{name} = {code(value)}"
+
+
 def _kernel(name: str, arguments: str, body: Iterable[str]) -> list[str]:
     kinds = ", ".join("i8" if each == "steps" else "f8" for each in arguments.split(", "))
     decorator = f'@cfunc("void(CPointer(f8), {kinds})", **OPTIONS)'
@@ -46,54 +48,94 @@ def _kernel(name: str, arguments: str, body: Iterable[str]) -> list[str]:
 
 
 class Kernels:
-    def __init__(self, form: Numbered):
-        self.form, self.count = form, len(form.y)
-        self.at = at = Layout.of(self.count, len(form.parameters))
+    """One `Form`'s kernels, each under a name that starts with `prefix`."""
+
+    def __init__(self, prefix: str, form: Form, names: Numbering):
+        self.prefix, self.memory, self.count = prefix, form.memory, len(form.states)
+        self.at = at = Layout.of(self.count, len(names.p))
+        self.y = [names.renamed(x) for x in form.states]
+        self.s = [names.renamed(x) for x in form.remainders]
+        self._constants: dict[sp.Expr, sp.Symbol] = {}
         # The states' rates of change, then the flows of cases and of deaths.
-        self.rates = [form.hoisted(form.exposed(rate)) for rate in form.integrands]
-        self.remainders = [form.renamed(value) for value in form.system.remainders.values()]
-        self.exposure = DRIVE * (1 - FEEDBACK + FEEDBACK * form.renamed(form.infectious))
-        # Under a given exposure, as when there is no feedback.
+        self.rates = [self._hoisted(names.renamed(rate)) for rate in form.integrands]
+        self.remainders = [names.renamed(value) for value in form.remainders.values()]
+        self.forcing = self._with_constants(names.renamed(form.forcing))
+        # Under a given forcing.
         self.jacobian = self._slopes(self.rates[: self.count])
 
-        self.constants = _load(list(form.constants.values()), at.constants)
-        store = assign(_cells(at.constants, len(form.constants)), list(form.constants))
-        self.prologue = _lanes(*_load(form.p, at.parameters), *store)
-        spare = at.constants + len(form.constants)
+        constants = self._constants
+        self.constants = _load(list(constants.values()), at.constants)
+        store = assign(_cells(at.constants, len(constants)), list(constants))
+        self.prologue = _lanes(*_load(names.p, at.parameters), *store)
+        spare = at.constants + len(constants)
         *self.trials, self.factors = (spare + n * self.count for n in range(len(NODES) + 1))
 
-    def source(self) -> list[str]:
+    def source(self, settles: bool) -> list[str]:
+        """`advance` and `stiffness`, and `linearise` if equilibria are to be found."""
         advance = ["share = 1.0 / max(steps, 1)", "h = days * share", "gained *= share"]
         advance += [*self.prologue, *self._begin()]
         advance += ["for step in range(steps):", *indent(self._step()), *self._check()]
+        name = self.prefix
         return [
-            f"ROWS = {self.factors + len(NODES)}",
-            *_kernel("advance", "steps, days, people, gained, growth, feedback", advance),
-            *_kernel("stiffness", "growth, feedback", self._stiffness()),
-            *_kernel("linearise", "growth", self._linearise()),
+            f"{name}_shape = {(self.count, self.factors + len(NODES))}",
+            *_kernel(f"{name}_advance", "steps, days, people, gained, growth", advance),
+            *_kernel(f"{name}_stiffness", "growth", self._stiffness()),
+            *(_kernel(f"{name}_linearise", "growth", self._linearise()) if settles else []),
         ]
+
+    def _constant(self, fixed: sp.Expr) -> sp.Expr:
+        """What does not move within a segment, as a symbol whose value is worked out once."""
+        fixed = sp.factor(fixed)
+        if fixed.is_number:
+            return fixed
+        sign = -1 if fixed.could_extract_minus_sign() else 1
+        fresh = sp.Symbol(f"c{len(self._constants)}")
+        return sign * self._constants.setdefault(sign * fixed, fresh)
+
+    def _hoisted(self, expression: sp.Expr) -> sp.Expr:
+        """A sum of constants times terms that move, so that a step multiplies no parameters."""
+        groups: dict[sp.Expr, sp.Expr] = {}
+        for term in sp.Add.make_args(sp.expand(expression)):
+            fixed, moving = term.as_independent(*self.y, *self.s, FORCING, as_Add=False)
+            groups[moving] = groups.get(moving, 0) + fixed
+        return sp.Add(*(self._constant(fixed) * moving for moving, fixed in groups.items()))
+
+    def _with_constants(self, expression: sp.Expr) -> sp.Expr:
+        """The expression in its own shape, with each part that does not move as a constant."""
+        moving = (*self.y, *self.s, DRIVE)
+        if not expression.has(*moving):
+            return self._constant(expression)
+        if expression.is_Mul or expression.is_Add:
+            fixed, rest = expression.as_independent(*moving, as_Add=expression.is_Add)
+            parts = (fixed, *expression.func.make_args(rest))
+            return expression.func(*map(self._with_constants, parts))
+        return (
+            expression.func(*map(self._with_constants, expression.args))
+            if expression.args
+            else expression
+        )
 
     def _slopes(self, expressions: Sequence[sp.Expr]) -> sp.Matrix:
         """Derivatives by each state, directly and through the remainders."""
-        column, y = sp.Matrix(expressions), self.form.y
-        return column.jacobian(y) + column.jacobian(self.form.s) * sp.Matrix(
-            self.remainders
-        ).jacobian(y)
+        column, y = sp.Matrix(expressions), self.y
+        return column.jacobian(y) + column.jacobian(self.s) * sp.Matrix(self.remainders).jacobian(y)
 
     def _evaluate(
-        self, targets: Iterable[str], expressions: Sequence[sp.Expr], state: int, stage: int = 0
+        self,
+        targets: Iterable[str],
+        expressions: Sequence[sp.Expr],
+        state: int,
+        stage: int = 0,
+        forcing: sp.Expr | None = None,
     ) -> list[str]:
         """Lines that compute expressions, from the state in the rows from `state` on."""
         return [
             *self.constants,
-            *_load(self.form.y, state),
+            *_load(self.y, state),
             f"drive = {_cell(self.at.drive)}",
             *[f"drive *= {_cell(self.factors + stage - 1)}"] * (stage > 0),
-            *(
-                f"{s} = {code(value)}"
-                for s, value in zip(self.form.s, self.remainders, strict=True)
-            ),
-            f"exposure = {code(self.exposure)}",
+            *map(_remainder, self.s, self.remainders),
+            *assign(["forcing"], [self.forcing if forcing is None else forcing]),
             *assign(targets, expressions),
         ]
 
@@ -152,8 +194,9 @@ class Kernels:
                 f"change += abs(y{n} - {_cell(self.trials[1] + n)}) * per",
                 f"fastest = max(fastest, abs(d{n}))",
             ]
-        memory = f"({FORCED_MEMORY} + feedback * {FREE_MEMORY - FORCED_MEMORY})"
-        weight = f"min(1.0 + {memory} / (h * {count * (1 - REACHES[1])}) * change, {MAX_WEIGHT})"
+        weight = (
+            f"min(1.0 + {self.memory} / (h * {count * (1 - REACHES[1])}) * change, {MAX_WEIGHT})"
+        )
         return _lanes(
             *body, f"{_cell(at.error)} = error * {weight}", f"{_cell(at.fastest)} = fastest"
         )
@@ -162,7 +205,7 @@ class Kernels:
         """The Jacobian's spectral radius, by power iteration. Cycles of flows, and above all the
         one through the mosquitoes, put it up to half as high again as the diagonal says."""
         at, count = self.at, self.count
-        through = sp.Matrix(self.rates[:count]).diff(EXPOSURE) * self._slopes([self.exposure])
+        through = sp.Matrix(self.rates[:count]).diff(FORCING) * self._slopes([self.forcing])
         vector, cells = sp.symbols(f"v:{count}"), _cells(self.trials[0], count)
         first = [
             f"{v} = {(-1.0) ** n} * ({_cell(at.state + n)} + 1e-30)" for n, v in enumerate(cells)
@@ -175,8 +218,8 @@ class Kernels:
         return [*self.prologue, *_lanes(*first), repeat, *indent(_lanes(*body))]
 
     def _linearise(self) -> list[str]:
-        """The rates of change, the flow of cases and the Jacobian, under a given exposure."""
+        """The rates of change, the flow of cases and the Jacobian, at a given forcing."""
         at, count = self.at, self.count
         cells = [*_cells(at.slope, count + 1), *_cells(at.jacobian, count * count)]
-        body = self._evaluate(cells, [*self.rates[: count + 1], *self.jacobian], at.state)
-        return ["feedback = 0.0", *self.prologue, *_lanes(*body)]
+        body = self._evaluate(cells, [*self.rates[: count + 1], *self.jacobian], at.state, 0, DRIVE)
+        return [*self.prologue, *_lanes(*body)]

@@ -20,6 +20,7 @@ MAX_STEPS = 200_000
 NEWTON_LIMIT = 40
 # After a segment is redone, steps hardly lengthen for this many, lest they fail again.
 WARY_SEGMENTS = 8
+FIRST_SEGMENT_STEPS = 2.5  # times the usual
 _KEYS = 128
 _MAGNITUDE, _INFINITY = 2**63 - 1, 0x7FF << 52
 
@@ -121,7 +122,6 @@ def integrate(
     days: Any,
     people: Any,
     growth: Any,
-    feedback: float,
     stable_step: float,
     tolerance: float,
     path: Any,
@@ -140,7 +140,7 @@ def integrate(
         _gather(work[at.parameters :], parameters, order[first:])
         _gather(work[at.state :], start, order[first:])
         _gather(work[at.drive :], first_drive, order[first:])
-        _call(stiffness, work, (growth[0], feedback))
+        _call(stiffness, work, (growth[0],))
         _copy(rates, first, fastest, 0, min(LANES, size - first))
     ranks = _ranks(rates)
     for member in range(size):
@@ -149,18 +149,18 @@ def integrate(
         order[spare] = order[size - 1]
 
     for first in range(0, size, LANES):
-        members, failures = order[first:], 0
+        members, any_failed = order[first:], False
         _gather(work[at.parameters :], parameters, members)
         _gather(work[at.saved :], start, members)
         _gather(work[at.saved + count :], first_drive, members)
         _gather(heights, log_drive[:2], members)
-        _call(advance, work, (0, 1.0, 0.0, 0.0, growth[0], feedback))
+        _call(advance, work, (0, 1.0, 0.0, 0.0, growth[0]))
         # The diagonal is followed from here on. How far it falls short is measured only once.
         diagonal = radius = 0.0
         for lane in range(LANES):
             own = rates[members[lane]]
             failed[lane] = not (own + fastest[lane]) * days[0] < MAX_STEPS
-            failures += failed[lane]
+            any_failed |= failed[lane] > 0
             if not failed[lane]:
                 diagonal, radius = max(diagonal, fastest[lane]), max(radius, own)
         shortfall = max(radius - diagonal, 0.0)
@@ -169,13 +169,16 @@ def integrate(
             length, gained = days[segment], people[segment + 1] - people[segment]
             rate = _largest(fastest, failed) + shortfall
             wanted = length * max(rate / stable_step, 1 / accurate_step)
+            if not segment:
+                # A start out of balance decays within a few steps, unseen by the last one's error.
+                wanted *= FIRST_SEGMENT_STEPS
             for lane in range(LANES):
                 heights[1, lane] = log_drive[segment + 1, np.uint64(members[lane])]
             # Just past the edge of stability the error is huge, and one more step mends it.
             limit = 1.1
             while True:
                 steps = int(min(wanted, MAX_STEPS - 1)) + 1
-                inputs = (steps, length, people[segment], gained, growth[segment], feedback)
+                inputs = (steps, length, people[segment], gained, growth[segment])
                 _call(advance, work, inputs)
                 excess = _largest(errors, failed) / tolerance
                 if excess <= 1 or steps >= MAX_STEPS:
@@ -186,7 +189,7 @@ def integrate(
             if excess > 1:
                 for lane in range(LANES):
                     failed[lane] |= not errors[lane] <= tolerance
-                accurate_step, failures = np.inf, 1
+                accurate_step, any_failed = np.inf, True
             else:
                 stretch = 0.9 / math.sqrt(math.sqrt(excess))
                 accurate_step = length / steps * (min(stretch, 1.05) if wary > 0 else stretch)
@@ -195,8 +198,9 @@ def integrate(
             _copy(work, (at.saved + count) * LANES, work, at.drive * LANES, LANES)
             _copy(heights, 0, heights, LANES, LANES)
             for n in range(rows):
-                into, row = (segment * rows + n) * size + first, at.drive - rows + n
-                if failures:
+                into = (segment * rows + n) * size + first
+                row = at.state + count + 2 - rows + n
+                if any_failed:
                     for lane in range(LANES):
                         if failed[lane]:
                             work[row, lane] = np.nan

@@ -36,7 +36,8 @@ def _on_trials(weights: tuple[float, ...]) -> list[float]:
 
 
 # The step's result, as weights on its first state and its trial states.
-RESULT = [1 + _on_trials(WEIGHTS)[0], *_on_trials(WEIGHTS)[1:]]
+RESULT = _on_trials(WEIGHTS)
+RESULT[0] += 1
 # Its estimated error, as weights on that result and the trial states.
 _first, *_rest = _on_trials(ERROR_WEIGHTS)
 ERROR = [

@@ -9,10 +9,8 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 
-from malariafit.model.declared.declaration import DeclaredModel
-from malariafit.model.declared.system import DENSITY, GROWTH, fit_system
-
-EXPOSURE = sp.Symbol("exposure")
+from malariafit.model.declared.forms import integrands
+from malariafit.model.declared.system import DENSITY, GROWTH, System, symbol
 
 
 class _Printer(NumPyPrinter):
@@ -33,6 +31,7 @@ code = _Printer().doprint
 
 
 def assign(targets: Iterable[str], expressions: Sequence[sp.Expr]) -> list[str]:
+    """Lines that give each target its expression, computing shared parts once."""
     shared, reduced = sp.cse(list(expressions), symbols=sp.numbered_symbols("t"))
     pairs = [*shared, *zip(targets, reduced, strict=True)]
     return [f"{target} = {code(expression)}" for target, expression in pairs]
@@ -42,52 +41,38 @@ def indent(lines: Iterable[str]) -> list[str]:
     return ["    " + line for line in lines]
 
 
-class Numbered:
-    """States are y0, y1, ...; parameters p0, ...; the shares left over in each host s0, ..."""
+class Numbering:
+    """A safe name for each symbol of a system: p0, p1, ... for the parameters that it uses, y0, ...
+    for its states, and s0, ... for what is left over in each host."""
 
-    def __init__(self, model: DeclaredModel):
-        self.system = system = fit_system(model)
-        declared = model.declaration
-        infection = system.total("infection", tuple(declared.humans))
-        carriers = [x for x in system.states if x.name in declared.mosquitoes and infection.has(x)]
-        self.infectious = sp.Add(*carriers)
-        self.infection = infection
-        self.integrands = [*system.rates, system.total("case"), system.total("malaria_death")]
-        used = sp.Tuple(*self.integrands, *system.outputs.values()).free_symbols
-        by_name = {x.name: x for x in used - {DENSITY}}
-        self.parameters = [by_name[name] for name in declared.parameters if name in by_name]
+    def __init__(self, system: System):
+        self.system = system
+        used = sp.Tuple(*integrands(system), *system.outputs.values()).free_symbols - {DENSITY}
+        self.parameters = [name for name in system.model.parameters if symbol(name) in used]
         self.y = sp.symbols(f"y:{len(system.states)}")
         self.p = sp.symbols(f"p:{len(self.parameters)}")
-        self.s = sp.symbols(f"s:{len(system.remainders)}")
-        old = (*system.states, *self.parameters, *system.remainders, DENSITY, GROWTH)
-        new = (*self.y, *self.p, *self.s, *sp.symbols("density growth"))
-        self.renaming = dict(zip(old, new, strict=True))
-        self.constants: dict[sp.Expr, sp.Symbol] = {}
+        s = sp.symbols(f"s:{len(system.remainders)}")
+        old = (*system.states, *map(symbol, self.parameters), *system.remainders, DENSITY, GROWTH)
+        new = (*self.y, *self.p, *s, *sp.symbols("density growth"))
+        self._renaming = dict(zip(old, new, strict=True))
 
     def renamed(self, expression: sp.Expr) -> sp.Expr:
-        return expression.xreplace(self.renaming)
+        return sp.S(expression).xreplace(self._renaming)
 
-    def exposed(self, expression: sp.Expr) -> sp.Expr:
-        """In terms of the exposure, infectious mosquitoes a person, in place of their density."""
-        if not expression.has(DENSITY):
-            return expression
-        moving = (*self.system.states, *self.system.remainders, DENSITY)
-        terms = sp.expand(expression).as_independent(DENSITY, as_Add=True)
-        swapped = sp.factor(terms[1]).xreplace({DENSITY: EXPOSURE / self.infectious})
-        return terms[0] + sp.collect(swapped, moving)
-
-    def hoisted(self, expression: sp.Expr) -> sp.Expr:
-        """A sum of constants times terms that move, so that a step multiplies no parameters."""
-        groups: dict[sp.Expr, sp.Expr] = {}
-        for term in sp.Add.make_args(sp.expand(self.renamed(expression))):
-            fixed, moving = term.as_independent(*self.y, *self.s, EXPOSURE, as_Add=False)
-            groups[moving] = groups.get(moving, 0) + fixed
-        total = sp.Integer(0)
-        for moving, fixed in groups.items():
-            fixed = sp.factor(fixed)
-            sign = -1 if fixed.could_extract_minus_sign() else 1
-            if not fixed.is_number:
-                fresh = sp.Symbol(f"c{len(self.constants)}")
-                fixed = sign * self.constants.setdefault(sign * fixed, fresh)
-            total += fixed * moving
-        return total
+    def formula(
+        self, name: str, expressions: Iterable[sp.Expr], inputs: Sequence[sp.Symbol] = ()
+    ) -> list[str]:
+        """The source of a NumPy function that returns a list. It takes the parameters `p`, and as
+        far as it needs them `growth`, `density`, the states `y` and the values `x` of `inputs`."""
+        x = dict(zip(inputs, sp.symbols(f"x:{len(inputs)}"), strict=True))
+        closed = [self.renamed(self.system.closed(sp.S(e).xreplace(x))) for e in expressions]
+        targets = [f"out{n}" for n in range(len(closed))]
+        used = sp.Tuple(*closed).free_symbols
+        body = [
+            f"{each} = {array}[{n}]"
+            for array, names in (("p", self.p), ("y", self.y), ("x", x.values()))
+            for n, each in enumerate(names)
+            if each in used
+        ]
+        body += [*assign(targets, closed), f"return [{', '.join(targets)}]"]
+        return [f"def {name}(p, growth=0.0, density=None, y=None, x=None):", *indent(body)]

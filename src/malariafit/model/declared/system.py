@@ -97,7 +97,7 @@ def published_system(model: DeclaredModel) -> System:
 
 
 @cache
-def fit_system(model: DeclaredModel) -> System:
+def share_system(model: DeclaredModel) -> System:
     """Every compartment as a share of its host, in a human population growing at `growth`.
 
     Mosquitoes number `mosquito_density` a person, and their births replace their deaths.
@@ -133,6 +133,39 @@ def fit_system(model: DeclaredModel) -> System:
     system = System(model, tuple(map(symbol, names)), remainders, tuple(flows), rates, outputs)
     _check_fittable(system)
     return system
+
+
+@cache
+def fit_system(model: DeclaredModel) -> System:
+    """People as shares, and mosquitoes as numbers a person, which total `mosquito_density`.
+
+    When that total changes it is the first, susceptible, compartment that takes up the change:
+    mosquitoes emerge uninfected. Held as shares, new ones would arrive as infected as the old.
+    """
+    shares, declared = share_system(model), model.declaration
+    mosquitoes = list(declared.mosquitoes)
+    per_person = {symbol(name): symbol(name) / DENSITY for name in mosquitoes}
+
+    def counted(expression: sp.Expr, compartment: str | None) -> sp.Expr:
+        scale = DENSITY if compartment in mosquitoes else sp.Integer(1)
+        terms = sp.Add.make_args(expression.xreplace(per_person))
+        return sp.Add(*(scale * term for term in terms))
+
+    flows = zip(shares.flows, declared.flows, strict=True)
+    # Where people multiply, the same mosquitoes are fewer for each of them.
+    thinning = GROWTH if sp.Tuple(*shares.rates).has(GROWTH) else 0
+    rates = tuple(
+        counted(rate, state.name) - (thinning * state if state.name in mosquitoes else 0)
+        for rate, state in zip(shares.rates, shares.states, strict=True)
+    )
+    return System(
+        model,
+        shares.states,
+        shares.remainders | _remainder(mosquitoes, DENSITY),
+        tuple(counted(rate, flow.source or flow.target) for rate, flow in flows),
+        rates,
+        {name: counted(output, None) for name, output in shares.outputs.items()},
+    )
 
 
 def _balance_births(

@@ -6,7 +6,7 @@ from functools import cache
 
 import sympy as sp
 
-from malariafit.model.declared.system import System
+from malariafit.model.declared.system import GROWTH, System
 
 
 @dataclass(frozen=True)
@@ -49,14 +49,17 @@ def disease_free(system: System) -> dict[sp.Symbol, sp.Expr]:
 
 
 @cache
-def next_generation(system: System) -> NextGeneration:
+def next_generation(system: System, diluted: bool = False) -> NextGeneration:
+    """R0 counts infections, not shares. A growing population thins the infected share but ends no
+    infection, so it is left out of F and V unless `diluted`."""
     free = disease_free(system)
     names = system.model.declaration.infected
     rows = [n for n, state in enumerate(system.states) if state.name in names]
     infected = tuple(system.states[n] for n in rows)
 
     def linearised(rates: list[sp.Expr]) -> sp.Matrix:
-        return system.closed(sp.Matrix(rates)).jacobian(infected).xreplace(free)
+        slopes = system.closed(sp.Matrix(rates)).jacobian(infected)
+        return (slopes if diluted else slopes.xreplace({GROWTH: 0})).xreplace(free)
 
     gains = [system.total("infection", (state.name,)) for state in infected]
     losses = [gain - system.rates[n] for gain, n in zip(gains, rows, strict=True)]

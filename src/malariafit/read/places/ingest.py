@@ -12,7 +12,9 @@ from malariafit.read.cells.periods import Period
 from malariafit.read.cells.words import key
 from malariafit.read.place import YEAR_DAYS, Covariate, Place, Series, Survey, day_number
 from malariafit.read.places import timeline
+from malariafit.read.places.choices import Choices
 from malariafit.read.places.inputs import Input, Inputs, read_inputs
+from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.places.slugs import slugs
 from malariafit.read.places.timeline import Unusable
 from malariafit.read.source import DataSettings
@@ -42,18 +44,20 @@ def ingest(data: DataSettings, locations: Sequence[str] | None, root: Path) -> I
     """Read the files of `data`, relative to `root`, for `locations` or else for every place."""
     inputs = read_inputs(data, root)
     slug_of = slugs(inputs.cases.table.places)
+    choices = Choices(data, inputs.cases.gazetteer)
     places, skipped, place_notes = [], [], {}
     for name in _wanted(inputs, data, locations):
         notes: list[str] = []
         try:
-            places.append(_place(name, slug_of.get(name, ""), inputs, data, notes))
+            place = _place(name, slug_of.get(name, ""), inputs, data, notes)
+            places.append(_usable(screen(choices.applied(place, notes))))
             place_notes[slug_of[name]] = tuple(notes)
         except Unusable as reason:
             skipped.append(Skipped(name, f"{reason}."))
     if not places:
         reasons = " ".join(f"'{place.name}': {place.reason}" for place in skipped[:5])
         raise InputError("no place can be fitted", reasons, data.cases.path)
-    return Ingested(tuple(places), tuple(skipped), inputs.notes, place_notes)
+    return Ingested(tuple(screen_together(places)), tuple(skipped), inputs.notes, place_notes)
 
 
 def _wanted(inputs: Inputs, data: DataSettings, locations: Sequence[str] | None) -> list[str]:
@@ -103,6 +107,14 @@ def _place(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: list
         },
         _surveys(name, inputs, cases, notes),
     )
+
+
+def _usable(place: Place) -> Place:
+    if (left := int(np.isfinite(place.cases.value).sum())) < MIN_PERIODS:
+        raise Unusable(f"Its discounted counts leave only {left} of the {MIN_PERIODS} needed")
+    if not np.nansum(place.cases.value):
+        raise Unusable("Its only cases are in discounted counts, which `data.keep` can restore")
+    return place
 
 
 def _absent(found: Input) -> float:

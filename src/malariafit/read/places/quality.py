@@ -1,4 +1,4 @@
-"""What looks wrong in a place's case counts. Nothing here changes the data."""
+"""What looks odd among the case counts that the screening left in. It changes no data."""
 
 from dataclasses import dataclass
 
@@ -33,7 +33,7 @@ class Finding:
 def check(place: Place) -> tuple[Finding, ...]:
     """The findings for one place, in order of time."""
     people = place.people(place.cases.middle)
-    found = [*_gaps(place.cases), *_above_population(place.cases, people)]
+    found = [*_gaps(place.reported.cases), *_above_population(place.cases, people)]
     seen = ~np.isnan(place.cases.value)
     if seen.sum() >= MIN_COUNTS:
         found += _departures(place.cases.select(seen), people[seen])

@@ -2,14 +2,15 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.course import Course
 from malariafit.arrays import Array
-from malariafit.read.place import Series
+from malariafit.read.place import Place, Series
 from malariafit.report import words
-from malariafit.report.axes import count_scale, ribbon, time_axis, when
+from malariafit.report.axes import count_scale, mark_discounted, ribbon, time_axis, when
 from malariafit.report.style import BLACK, BLUE, GREY, PALETTE, new_figure, plain_numbers
 
 
@@ -18,15 +19,16 @@ def _points(axes: Any, series: Series) -> None:
     axes.plot(when(series), series.value, "o", color=BLACK, ms=size, label="Reported")
 
 
-def fitted(series: Series, band: Array, what: str) -> Figure:
-    figure, axes = new_figure()
+def fitted(place: Place, band: Array, what: str) -> Figure:
+    (figure, axes), series = new_figure(), getattr(place, what)
     ribbon(axes, when(series), band, label="Model, with its 95% predictive band")
     _points(axes, series)
     count_scale(axes, series.value)
+    mark_discounted(axes, place, what)
     axes.set_ylabel(f"Reported {what} per {words.cadence(series)}")
     plain_numbers(axes.yaxis)
     time_axis(axes)
-    figure.legend(loc="outside upper center", ncols=2)
+    figure.legend(loc="outside upper center", ncols=3)
     return figure
 
 
@@ -82,7 +84,7 @@ def prior_predictive(cases: Series, found: Assessment) -> Figure:
     )
     _points(axes, cases)
     axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-    axes.set_ylim(bottom=found.priors.predicted[1].min() / 3 if cases.value.min() > 9 else 0)
+    axes.set_ylim(bottom=found.priors.predicted[1].min() / 3 if np.nanmin(cases.value) > 9 else 0)
     axes.set_ylabel(f"Reported cases per {words.cadence(cases)}")
     plain_numbers(axes.yaxis)
     time_axis(axes)

@@ -57,7 +57,7 @@ def _agreement(found: Assessment, place: Place, assets: Assets) -> Section:
         *map(warning, cautions(found)),
     ]
     for what, band in adequacy.predicted.items():
-        figure = course_figures.fitted(getattr(place, what), band, what)
+        figure = course_figures.fitted(place, band, what)
         caption = f"Reported {what} and the model. About 19 points in 20 should lie in the band."
         alt = f"Reported {what} as points, over the model's median and band."
         blocks.append(
@@ -134,7 +134,7 @@ def _parameters(found: Assessment, assets: Assets) -> Section:
         for name, entry in found.parameters.items()
     ]
     for name in found.setup.covariates:
-        meaning = f"change in log exposure for one standard deviation of {name}"
+        meaning = f"change in log infections for one standard deviation of {name}"
         effect = words.interval(found.bands[f"effect_of_{name}"])
         rows.append((f"effect_of_{name}", meaning, "normal, about zero", "assumed", effect))
     table = pd.DataFrame(rows, columns=["Parameter", "Meaning", "Prior", "Source", "Posterior"])

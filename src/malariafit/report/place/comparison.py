@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from malariafit.analyse.assessment import Assessment
-from malariafit.analyse.loo import RELIABLE_K, SMALL_DIFFERENCE, Gap, gaps
+from malariafit.analyse.loo import ENOUGH_COUNTS, RELIABLE_K, SMALL_DIFFERENCE, Gap, gaps
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.axes import forest
@@ -37,8 +37,12 @@ def estimates_figure(
 
 def _verdict(fits: dict[str, Assessment], behind: dict[str, Gap]) -> str:
     rule = f"by more than {SMALL_DIFFERENCE:g} points and two standard errors"
+    count = len(next(iter(fits.values())).loo.pointwise)
     if len(behind) < 2:
         text = "There are not two converged fits to compare."
+    elif count < ENOUGH_COUNTS:
+        text = f"With {count} counts the data cannot separate these fits, so none is ranked. A "
+        text += f"difference in score has no reliable standard error with under {ENOUGH_COUNTS}."
     elif worse := [name for name, gap in behind.items() if gap.clear]:
         text = (
             f"These predict clearly worse than the highest score, {rule}: {words.listing(worse)}."
@@ -51,13 +55,16 @@ def _verdict(fits: dict[str, Assessment], behind: dict[str, Gap]) -> str:
         text = "The data cannot separate these fits, so none is ranked."
         text += f" None is behind {rule}."
     if most := max(fit.loo.unreliable for fit in fits.values()):
-        count = len(next(iter(fits.values())).loo.pointwise)
         text += (
             f" The score is unreliable for up to {most} of the {count} counts (Pareto k above "
             f"{RELIABLE_K:g}), where it tends to be too high. Set `fit.loo_refits` to refit "
             "without them."
         )
     return text
+
+
+def _with_error(score: float, error: float) -> str:
+    return f"{score:.1f}" + f"\xa0±\xa0{error:.1f}" * bool(np.isfinite(error))
 
 
 def comparison_section(assessments: Sequence[Assessment], slug: str, assets: Assets) -> Section:
@@ -77,8 +84,8 @@ def comparison_section(assessments: Sequence[Assessment], slug: str, assets: Ass
     scores = pd.DataFrame(
         {
             "Fit": name,
-            "Score": f"{fit.loo.elpd:.1f}\xa0±\xa0{fit.loo.error:.1f}",
-            "From the highest": f"{gap.difference:.1f}\xa0±\xa0{gap.error:.1f}"
+            "Score": _with_error(fit.loo.elpd, fit.loo.error),
+            "From the highest": _with_error(gap.difference, gap.error)
             if (gap := behind.get(name))
             else "–",
             "Largest Pareto k": round(fit.loo.pareto_k.max(), 2),
@@ -98,8 +105,8 @@ def comparison_section(assessments: Sequence[Assessment], slug: str, assets: Ass
         "between rows come from how the models are built, which no single interval includes."
     )
     score_caption = (
-        "How well each fit predicts a count that is left out (PSIS-LOO), with standard errors. "
-        "Higher is better. The rows are in the config's order."
+        "How well each fit predicts a count that is left out (PSIS-LOO), with standard errors "
+        "where there are enough counts. Higher is better. The rows are in the config's order."
     )
     pages = [
         (f"{name}: {fit.title}", f"{slug}/{fit.model}/{fit.trend}/report.html")

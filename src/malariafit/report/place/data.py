@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from malariafit.analyse.summaries import yearly_rate
 from malariafit.read.place import Place
 from malariafit.read.places.quality import MIN_COUNTS
-from malariafit.report import words
+from malariafit.report import discounts, words
 from malariafit.report.assets import Assets
-from malariafit.report.axes import time_axis, when
+from malariafit.report.axes import mark_discounted, time_axis, when
 from malariafit.report.blocks import Block, Section, bullets, heading, links, paragraph
 from malariafit.report.style import new_figure, plain_numbers
 
@@ -33,22 +33,26 @@ def _figure(place: Place) -> Figure:
         axes.set_title(title, loc="left", pad=3)
         axes.set_ylim(0, 1.1 * np.nanmax(values) or 1)
         plain_numbers(axes.yaxis)
+    mark_discounted(column[0], place, "cases")
     time_axis(column[-1])
     return figure
 
 
-def _quality(findings: list[str], counts: int) -> list[Block]:
+def _quality(findings: list[str], counts: int, discounted: bool) -> list[Block]:
     if len(findings) > MAX_FINDINGS:
         findings = [*findings[:MAX_FINDINGS], f"And {len(findings) - MAX_FINDINGS} more."]
     blocks = [bullets(findings)] if findings else []
     if counts < MIN_COUNTS:
         text = "Outliers, jumps and an incomplete last period were not looked for"
         blocks.append(paragraph(f"{text}: that takes {MIN_COUNTS} counts."))
-    return blocks or [paragraph("No gap, outlier, jump or incomplete last period was found.")]
+    other = "other " * discounted
+    return blocks or [
+        paragraph(f"No {other}gap, outlier, jump or incomplete last period was found.")
+    ]
 
 
 def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section:
-    cases = place.cases
+    cases = place.reported.cases
     counts = int(np.isfinite(cases.value).sum())
     blocks = [
         paragraph(
@@ -59,12 +63,14 @@ def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section
         assets.figure(
             "data",
             _figure(place),
-            "The data as read. The second panel shows the trend with population growth taken out.",
+            "The data as read. The second panel shows the trend with population growth taken out."
+            + " A cross is a count that is left out." * bool(place.discounts),
             f"Line charts of reported cases, cases per person and population in {place.name}.",
         ),
         *([bullets(notes["notes"])] if notes["notes"] else []),
         heading("Data quality"),
-        *_quality([finding["text"] for finding in notes["quality"]], counts),
+        *discounts.of_place(place),
+        *_quality([finding["text"] for finding in notes["quality"]], counts, bool(place.discounts)),
         links([("The data as joined (CSV)", "data/joined.csv")]),
     ]
     return Section("The data", blocks)

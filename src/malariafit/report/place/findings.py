@@ -61,8 +61,8 @@ def _how_much(place: Place, primary: Assessment, others: Sequence[Assessment]) -
     whole = "" if complete else " in all"
     text = (
         f"In {words.last_year(place.cases)}, {reported:,.0f} cases were reported"
-        f"{'' if complete else ', with some periods missing'}. Allowing for those that go "
-        "unreported, there were about "
+        f"{'' if complete else ', leaving out periods with no usable count'}. Allowing for "
+        "those that go unreported, there were about "
         f"{words.interval(true_cases(place, primary.bands['incidence_last']))}{whole}. The share "
         "of people infectious at a time (prevalence) was "
         f"{words.interval(primary.bands['prevalence_last'], words.percent)}."

@@ -27,14 +27,14 @@ def methods_section(place: Place, fits: Sequence[Assessment], config: Config) ->
         f"Reported malaria cases in {place.name}, by {words.cadence(cases)} from "
         f"{words.period(cases, 0)} to {words.period(cases, -1)}, were fitted with malariafit "
         f"{__version__}, using {words.listing(list(models.values()))}. Each model was written in "
-        "shares of people and of mosquitoes, with births following the population series, and "
-        "solved by fourth-order Runge-Kutta with error control. R0 was the spectral radius of the "
-        "next-generation matrix.",
+        "shares of people and in mosquitoes per person, with births following the population "
+        "series, and solved by fourth-order Runge-Kutta with error control. R0 was the spectral "
+        "radius of the next-generation matrix.",
         f"The primary model, {primary.model}, was fitted under the "
         f"assumption{'s' * (' and ' in trends)} that {trends}.",
-        "Transmission entered as the number of infectious mosquitoes per person, from which the "
-        "mosquito density was recovered. Its level was set through the reported incidence that it "
-        f"would sustain, with a lognormal prior (median {LEVEL_MEDIAN:g} per person per year, "
+        "Transmission entered as the rate at which people were infected, from which the mosquito "
+        "density was recovered. Its level was set through the reported incidence that it "
+        f"gave, with a lognormal prior (median {LEVEL_MEDIAN:g} per person per year, "
         f"sigma {LEVEL_SIGMA:g}) that ended below the model's ceiling.",
     ]
     if setup.knots > 1:
@@ -54,7 +54,9 @@ def methods_section(place: Place, fits: Sequence[Assessment], config: Config) ->
     model.append(f"The model started at its endemic equilibrium{run_in * (cases.per_year > 1)}.")
     inference = [
         "Counts were negative binomial, with a mean equal to the reporting share times the model's "
-        "new cases over each period's dates. Missing counts were left out.",
+        "new cases over each period's dates. Missing counts were left out"
+        + f", as were {len(place.discounts)} named at the top of this page" * bool(place.discounts)
+        + ".",
         *(_FURTHER[kind] for kind in setup.fitted if kind in _FURTHER),
         "Bounded least squares on variance-stabilised residuals, with the priors as penalties, was "
         f"run from {setup.starts} starts (SciPy). The posterior was then sampled with emcee, in "

@@ -20,6 +20,7 @@ NOT_ELIMINATION = [
     "model without them reads the same cases as a lower R0, and so overstates what a push can do.",
     "R0 rises again when the extra control stops or wanes.",
 ]
+NOTABLE_DRIFT = 0.05
 
 
 def sections(comparison: Comparison, assets: Assets) -> list[Section]:
@@ -58,6 +59,19 @@ def _assumed(comparison: Comparison, assets: Assets) -> list[Block]:
             "doubt about coverage and efficacy, which are taken as given."
         ),
     ]
+    drifts = [
+        f"Under {label}, cases per person {'rise' if drift.change > 0 else 'fall'} by "
+        f"{abs(drift.change):.0%} from the first year to the last, while the share of people in "
+        f"“{drift.compartment}” goes from {drift.shares[0]:.1%} to {drift.shares[1]:.1%}."
+        for label, fit in comparison.fits.items()
+        if (drift := fit.drift) and abs(drift.change) >= NOTABLE_DRIFT
+    ]
+    if drifts:
+        text = "With no change a model can still drift, until it settles at the last year's "
+        blocks += [
+            paragraph(text + "transmission. Every scenario shares that drift."),
+            bullets(drifts),
+        ]
     if not all(fit.converged for fit in comparison.fits.values()):
         text = "Numbers marked “not converged” come from a fit that failed its checks."
         blocks.append(warning(f"{text} Do not act on them."))

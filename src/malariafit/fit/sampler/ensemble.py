@@ -9,9 +9,9 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.errors import FitError
-from malariafit.fit.convergence import autocorrelation_time, stuck
-from malariafit.fit.move import TransportMove
-from malariafit.fit.transport import Shape, Transport
+from malariafit.fit.sampler.convergence import autocorrelation_time, stuck
+from malariafit.fit.sampler.crank_nicolson import CrankNicolsonMove
+from malariafit.fit.sampler.transport import Conditional, TransportMap
 
 MAX_RECORDS = 600
 DIFFERENTIAL_SHARE = 0.04
@@ -19,15 +19,19 @@ DIFFERENTIAL_SHARE = 0.04
 
 @dataclass(frozen=True)
 class Target:
-    """A density to sample. Its functions take and give points as columns."""
+    """A density to sample. Its functions take and give points as [coordinate, member]."""
 
     log_density: Callable[[Array], Array]
     draw_start: Callable[[int, np.random.Generator], Array]
-    shape: Shape
+    conditional: Conditional
     derived: Callable[[Array], Array] | None = None  # further quantities that must converge
 
 
 class Ensemble:
+    """Each step is, at random, a `CrankNicolsonMove` or differential evolution (ter Braak 2006):
+    x' = x + g (x_a - x_b), for two other walkers a and b. Both leave the target unchanged. The
+    second needs no map, so it still works where the map is poor."""
+
     def __init__(self, target: Target, walkers: int, rng: np.random.Generator):
         self.target, self.rng = target, rng
         self.failures = self.evaluations = self.restarted = 0
@@ -35,7 +39,9 @@ class Ensemble:
         # Differential evolution needs twice as many walkers as dimensions.
         walkers = max(walkers, 16 * int(np.ceil(cloud.shape[1] / 8)))
         self.state = self._first_state(cloud, walkers)
-        self.move = TransportMove(Transport.learn(cloud, target.shape, len(cloud)), self.state)
+        self.move = CrankNicolsonMove(
+            TransportMap.learn(cloud, target.conditional, len(cloud)), self.state
+        )
         moves = [(self.move, 1 - DIFFERENTIAL_SHARE), (emcee.moves.DEMove(), DIFFERENTIAL_SHARE)]
         self.sampler = emcee.EnsembleSampler(
             walkers, cloud.shape[1], self._log_density, moves=moves, vectorize=True
@@ -75,9 +81,11 @@ class Ensemble:
 
     @property
     def stuck(self) -> np.ndarray:
+        """[walker]: whether it has been stuck since the last adaptation."""
         return stuck(np.array([record[:, 0] for record in self._records]), self.sampler.ndim)
 
     def run(self, steps: int) -> None:
+        """Go on with the same kernel. Records are thinned by half whenever they fill up."""
         options = {"iterations": steps, "store": False, "skip_initial_state_check": True}
         for state in self.sampler.sample(self.state, **options):
             self.steps += 1
@@ -99,12 +107,13 @@ class Ensemble:
             lost[:] = False
         # The first run still remembers its start; later ones add to what came before.
         chain = self.chain[0 if self._lessons else len(self._records) // 2 :, ~lost]
-        time = autocorrelation_time(chain[..., : self.target.shape.head + 1])
+        time = autocorrelation_time(chain[..., : self.target.conditional.scalars + 1])
         points = chain[:: max(1, int(time / 3), chain[..., 0].size // 8000)]
         lesson = points.reshape(-1, self.sampler.ndim), chain[..., 0].size / time
         self._lessons = [*self._lessons[-2:], lesson]
         draws, effective = zip(*self._lessons, strict=True)
         self.move.adapt(
-            Transport.learn(np.vstack(draws), self.target.shape, sum(effective)), self.state
+            TransportMap.learn(np.vstack(draws), self.target.conditional, sum(effective)),
+            self.state,
         )
         self._forget()

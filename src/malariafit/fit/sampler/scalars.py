@@ -1,7 +1,4 @@
-"""The first block of a transport map: scalar parameters, made close to standard normal.
-
-Points are rows here, as in emcee.
-"""
+"""The transport map's block for the scalar parameters. Arrays are [point, scalar]."""
 
 from dataclasses import dataclass
 
@@ -23,9 +20,10 @@ def _unskew(skewed: Array, skew: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Knee:
-    """The centre and width of the second scale along the first.
+class ScaleOnScale:
+    """The second scale standardised given the first: u2 = (theta2 - m(theta1)) / s(theta1).
 
+    m and s are its mean and standard deviation by Nadaraya-Watson kernel regression, tabulated.
     A series can be rough because it is noisy or because its trend is, so the two scales can lie on
     an L that no linear map straightens.
     """
@@ -35,7 +33,8 @@ class Knee:
     log_width: Array
 
     @classmethod
-    def learn(cls, first: Array, second: Array) -> "Knee":
+    def learn(cls, first: Array, second: Array) -> "ScaleOnScale":
+        """From draws of the two scales."""
         low, high = np.quantile(first, [0.002, 0.998])
         along = np.linspace(low, high, 24)
         weights = np.exp(-(((first - along[:, None]) / (0.2 * first.std())) ** 2))
@@ -45,8 +44,8 @@ class Knee:
         centre = weights @ second
         return cls(along, centre, np.log(weights @ second**2 - centre**2) / 2)
 
-    def bend(self, points: Array, direction: int) -> tuple[Array, Array]:
-        """Straighten (-1) or bend again (+1). Also gives the log of the volume."""
+    def apply(self, points: Array, direction: int) -> tuple[Array, Array]:
+        """Standardise (-1) or undo that (+1). Also gives log s, the log Jacobian of undoing it."""
         centre, log_width = (
             np.interp(points[:, 0], self.along, y) for y in (self.centre, self.log_width)
         )
@@ -58,9 +57,10 @@ class Knee:
 
 
 @dataclass(frozen=True)
-class Margin:
-    """One scale's distribution, as a table from its values to normal scores.
+class MarginalMap:
+    """One scale's normal scores, z = Phi^-1(F(theta)), as a table that is linear between rows.
 
+    F is a kernel estimate of its distribution function, made from the draws.
     A scale that the data allow to be near zero keeps its prior's long tail on that side. Few draws
     show that tail, so a wide normal is mixed in to cover it.
     """
@@ -69,7 +69,8 @@ class Margin:
     scores: Array
 
     @classmethod
-    def learn(cls, draws: Array) -> "Margin":
+    def learn(cls, draws: Array) -> "MarginalMap":
+        """From draws of one scale."""
         centre, spread = draws.mean(), draws.std() + 1e-12
         offsets = np.linspace(-15, 15, 151)
         quantiles = (np.quantile(draws, (np.arange(100) + 0.5) / 100) - centre) / spread
@@ -80,7 +81,7 @@ class Margin:
         return cls(centre + spread * offsets, scores)
 
     def convert(self, given: Array, to_scores: bool) -> tuple[Array, Array]:
-        """Also gives the log of the volume."""
+        """Values to scores, or back. Also gives log(d value / d score)."""
         old, new = (self.values, self.scores) if to_scores else (self.scores, self.values)
         row = np.searchsorted(old[1:-1], given)
         slope = (new[row + 1] - new[row]) / (old[row + 1] - old[row])
@@ -89,9 +90,20 @@ class Margin:
 
 
 @dataclass(frozen=True)
-class Head:
-    knee: Knee | None
-    margins: list[Margin]
+class ScalarMap:
+    """From standard normal z to theta, in three steps:
+
+        u = L z                                             L L' is the draws' shrunken covariance
+        v = median + width (u + skew (sqrt(1 + u^2) - 1))   each margin's location, size and skew
+        theta = v
+
+    except that the scales' v are normal scores, and go through their `MarginalMap` and then
+    `ScaleOnScale`. The skew is matched to the 2.3% and 97.7% points, and is under 1 in size, so the
+    second step is monotone.
+    """
+
+    pair: ScaleOnScale | None
+    margins: list[MarginalMap]
     median: Array
     width: Array
     skew: Array
@@ -99,10 +111,11 @@ class Head:
     inverse: Array
 
     @classmethod
-    def learn(cls, points: Array, scales: int, effective: float) -> "Head":
-        knee = Knee.learn(points[:, 0], points[:, 1]) if scales > 1 else None
-        points = knee.bend(points, -1)[0] if knee else points.copy()
-        margins = [Margin.learn(points[:, n]) for n in range(scales)]
+    def learn(cls, points: Array, scales: int, effective: float) -> "ScalarMap":
+        """From draws worth `effective` independent ones, whose first columns are the scales."""
+        pair = ScaleOnScale.learn(points[:, 0], points[:, 1]) if scales > 1 else None
+        points = pair.apply(points, -1)[0] if pair else points.copy()
+        margins = [MarginalMap.learn(points[:, n]) for n in range(scales)]
         for n, margin in enumerate(margins):
             points[:, n] = margin.convert(points[:, n], True)[0]
         low, median, high = np.quantile(points, [0.02275, 0.5, 0.97725], axis=0)
@@ -117,28 +130,30 @@ class Head:
         if len(skew) and np.linalg.eigvalsh(kept * covariance)[0] < 0.2:
             kept = 1 + 1e-8 * np.eye(len(skew))
         root = np.linalg.cholesky(kept * covariance)
-        return cls(knee, margins, median, width, skew, root, np.linalg.inv(root))
+        return cls(pair, margins, median, width, skew, root, np.linalg.inv(root))
 
-    def _log_volume(self, even: Array) -> Array:
+    def _log_jacobian(self, even: Array) -> Array:
         return np.log1p(self.skew * even / np.sqrt(1 + even * even)).sum(axis=1)
 
     def _convert(self, points: Array, to_scores: bool) -> Array | float:
-        """Convert the scales in place. Returns the log of the volume."""
-        log_volume: Array | float = 0.0
+        """Convert the scales in place. Returns the log Jacobian."""
+        log_jacobian: Array | float = 0.0
         for n, margin in enumerate(self.margins):
             points[:, n], gained = margin.convert(points[:, n], to_scores)
-            log_volume = log_volume + gained
-        return log_volume
+            log_jacobian = log_jacobian + gained
+        return log_jacobian
 
     def to_normal(self, points: Array) -> tuple[Array, Array]:
-        points, log_volume = self.knee.bend(points, -1) if self.knee else (points.copy(), 0.0)
-        log_volume = log_volume + self._convert(points, True)
+        """The inverse of `from_normal`, with the same log Jacobian."""
+        points, log_jacobian = self.pair.apply(points, -1) if self.pair else (points.copy(), 0.0)
+        log_jacobian = log_jacobian + self._convert(points, True)
         even = _unskew((points - self.median) / self.width, self.skew)
-        return even @ self.inverse.T, self._log_volume(even) + log_volume
+        return even @ self.inverse.T, self._log_jacobian(even) + log_jacobian
 
     def from_normal(self, normal: Array) -> tuple[Array, Array]:
+        """theta, and each point's log Jacobian up to a constant."""
         even = normal @ self.root.T
         points = self.median + self.width * (even + self.skew * (np.sqrt(1 + even * even) - 1))
-        log_volume = self._log_volume(even) + self._convert(points, False)
-        points, bent = self.knee.bend(points, +1) if self.knee else (points, 0.0)
-        return points, log_volume + bent
+        log_jacobian = self._log_jacobian(even) + self._convert(points, False)
+        points, bent = self.pair.apply(points, +1) if self.pair else (points, 0.0)
+        return points, log_jacobian + bent

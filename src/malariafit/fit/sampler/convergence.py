@@ -13,6 +13,8 @@ from malariafit.fit.settings import McmcSettings
 
 @dataclass(frozen=True)
 class Convergence:
+    """A run's diagnostics, each at its worst over the unknowns and the checked quantities."""
+
     rhat_max: Number
     ess_bulk_min: Number
     ess_tail_min: Number
@@ -37,6 +39,8 @@ class Convergence:
 
 def autocorrelation_time(chain: Array) -> float:
     """The longest integrated time of `chain[step, walker, quantity]`, with Sokal's window.
+
+    It is tau = 1 + 2 (rho_1 + ... + rho_M), in steps, for the least M that is at least 5 tau.
 
     emcee's estimate centres each walker on its own mean, which hides one that sits apart from the
     rest. This centres all on their common mean.
@@ -65,6 +69,8 @@ def stuck(log_density: Array, size: int) -> np.ndarray:
 def mixing(draws: Array) -> tuple[float, float, float]:
     """The worst R-hat, bulk ESS and tail ESS of `draws[ensemble, walker, step, quantity]`.
 
+    They are the rank-normalised ones of Vehtari et al. (2021), from ArviZ.
+
     An ensemble is one chain. For R-hat its draws are in time order, so that splitting shows drift.
     For ESS each walker's are together, so that their autocorrelation counts. ArviZ sees the second
     order in posterior.nc, so R-hat is held to the worse of the two.
@@ -81,6 +87,7 @@ def mixing(draws: Array) -> tuple[float, float, float]:
 def shortfalls(
     settings: McmcSettings, rhat: float, ess: float, times: float, stuck_walkers: int
 ) -> list[str]:
+    """The tests that a run fails, in words. `times` is its length in autocorrelation times."""
     needed = settings.autocorrelation_times
     tests = {
         f"R-hat is {rhat:.3f}, above {settings.rhat:g}": rhat <= settings.rhat,

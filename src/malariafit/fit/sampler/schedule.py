@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.fit.convergence import Convergence, autocorrelation_time, mixing, shortfalls
-from malariafit.fit.ensemble import Ensemble, Target
+from malariafit.fit.sampler.convergence import Convergence, autocorrelation_time, mixing, shortfalls
+from malariafit.fit.sampler.ensemble import Ensemble, Target
 from malariafit.fit.settings import McmcSettings
 
 WARM_UP = (50, 80, 130)
@@ -17,7 +17,7 @@ WORTH_RELEARNING = 3.5
 
 
 @dataclass(frozen=True)
-class Run:
+class Chains:
     draws: Array  # [ensemble, walker, step, coordinate], thinned
     convergence: Convergence
     trace: Array  # [ensemble, step, coordinate]: the path of one walker from each
@@ -28,9 +28,16 @@ def sample(
     settings: McmcSettings,
     rng: np.random.Generator,
     progress: Callable[[str], None] = lambda _: None,
-) -> Run:
-    """The moves adapt only between runs, and each adaptation discards the run before it. So the
-    draws come from one fixed Markov kernel for each ensemble."""
+) -> Chains:
+    """Draws from `target`, and whether they can be trusted. `progress` is told how it goes.
+
+    The ensembles share nothing but the target. After each run of `WARM_UP` every one learns a new
+    map from its own draws. They then run until the kept steps span the required number of
+    autocorrelation times and pass the other tests. If that looks far off they learn again.
+
+    The moves adapt only between runs, and each adaptation discards the run before it. So the draws
+    come from one fixed Markov kernel for each ensemble, and no diminishing adaptation is needed.
+    """
     ensembles = [Ensemble(target, settings.walkers, own) for own in rng.spawn(settings.ensembles)]
     total = 0
 
@@ -79,7 +86,7 @@ def _judge(
     time: float,
     stuck: int,
     total: int,
-) -> Run:
+) -> Chains:
     """Thin the run to the draws that will be stored, and test those very draws."""
     records, walkers, size = ensembles[0].chain.shape
     wanted = max(8, round(4 * settings.ess / (walkers * len(ensembles))))
@@ -106,4 +113,4 @@ def _judge(
         problems=shortfalls(settings, rhat, min(bulk, tail), kept / time, stuck),
     )
     trace = np.array([ensemble.chain[:: 1 + records // 300, 0] for ensemble in ensembles])
-    return Run(draws, convergence, trace)
+    return Chains(draws, convergence, trace)

@@ -1,0 +1,46 @@
+"""The problem that a posterior of format 1 answers, so that its points mean what they meant."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.fit.design import Design
+from malariafit.fit.problem import Problem
+from malariafit.fit.unknowns import Unknowns
+from malariafit.model.catalogue import format1_dynamics
+
+
+class Format1Design(Design):
+    def inside_year_to(self, close: float) -> Array:
+        """Whole segments only."""
+        weights = self.year_to(close)
+        return 1.0 * (np.minimum(weights[:-1], weights[1:]) > 1e-2 * weights.max())
+
+
+@dataclass(frozen=True, eq=False)
+class Format1Problem(Problem):
+    """It gives a point's quantities and predictions. It has no prior, and cannot be fitted."""
+
+    @cached_property
+    def dynamics(self) -> Any:
+        return format1_dynamics(self.model)
+
+    @cached_property
+    def design(self) -> Design:
+        design = super().design
+        return Format1Design(
+            **{field.name: getattr(design, field.name) for field in fields(design)}
+        )
+
+    @cached_property
+    def unknowns(self) -> Unknowns:
+        unknowns = super().unknowns
+        for name, prior in unknowns.priors.items():
+            if prior.prior in ("logitnormal", "beta"):  # These were not cut off at a maximum.
+                unknowns.declared[name] = unknowns.declared[name].model_copy(
+                    update={"maximum": None}
+                )
+        return unknowns

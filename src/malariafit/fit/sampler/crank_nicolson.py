@@ -1,0 +1,97 @@
+"""The Student-t preconditioned Crank-Nicolson (t-pCN) move, in a transport map's coordinates."""
+
+from typing import Any
+
+import emcee
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.fit.sampler.transport import TransportMap
+
+# A stride of 1 forgets the current point; a small one is a local step.
+STRIDES = np.array([1.0, 0.8, 0.55, 0.35, 0.2, 0.08])
+# Where the log importance weight is this far above its median, long strides are nearly all refused.
+# A walker there takes mostly short ones, and walks out.
+HEAVY_LOG_WEIGHT = 2.0
+HEAVY_STRIDE_CHANCES = np.array([0.15, 0.1, 0.2, 0.25, 0.2, 0.1])
+
+
+class CrankNicolsonMove(emcee.moves.Move):
+    """The pCN step of Cotter et al. (2013), with the Student-t reference of Grumitt et al. (2024),
+    taken in the coordinates z of a map x = T(z), as in Parno and Marzouk (2018).
+
+    In d dimensions, with nu degrees of freedom and a stride b, it proposes
+
+        z' = sqrt(1 - b^2) z + b sqrt(v) e,    e ~ N(0, I),    v = (nu + |z|^2) / chi2(d + nu).
+
+    That is reversible for the t density t(z), proportional to (1 + |z|^2 / nu)^(-(d + nu) / 2). So
+    Metropolis-Hastings needs only the importance weight w(z) = posterior(T(z)) |det T'(z)| / t(z).
+    The stride is drawn with a chance c(b | z) that depends on whether w(z) is heavy, so the chance
+    of drawing it for the way back counts too:
+
+        accept with probability  min(1, w(z') c(b | z') / (w(z) c(b | z))).
+
+    Each walker moves on its own. T, c and the bound of "heavy" change only in `adapt`.
+    """
+
+    def __init__(self, transport: TransportMap, state: emcee.State):
+        self._tried, self._taken = np.ones((2, len(STRIDES)))
+        self._freedom = 10.0 + state.coords.shape[1]
+        self.adapt(transport, state)
+        self._heavy = np.inf  # walkers that have only just been scattered show nothing usual
+
+    def adapt(self, transport: TransportMap, state: emcee.State) -> None:
+        """Take a new map, and favour the strides by the square of their expected squared jump."""
+        self.transport = transport
+        gain = (self._taken / self._tried * (1 - np.sqrt(1 - STRIDES**2))) ** 2
+        usual = 0.85 * gain / gain.sum() + 0.15 / len(STRIDES)
+        self._chances = np.array([usual, HEAVY_STRIDE_CHANCES])
+        self._tried, self._taken = np.ones((2, len(STRIDES)))
+        self._left: Array = np.empty(0)  # where this move last left the walkers
+        self._locate(state)
+        self._heavy = float(np.median(self._log_weight)) + HEAVY_LOG_WEIGHT
+
+    def log_weight(self, normal: Array, log_density: Array, log_jacobian: Array) -> Array:
+        """[walker]: log w(z), up to a constant, for z as [walker, coordinate]."""
+        power = (normal.shape[1] + self._freedom) / 2
+        log_reference = -power * np.log1p((normal * normal).sum(axis=1) / self._freedom)
+        return log_density + log_jacobian - log_reference
+
+    def log_stride_ratio(self, stride: np.ndarray, here: Array, there: Array) -> Array:
+        """[walker]: log c(b | z') - log c(b | z), from the strides' rows and both log weights."""
+        back, out = (self._chances[self._kind(weight), stride] for weight in (there, here))
+        return np.log(back / out)
+
+    def _kind(self, log_weight: Array) -> np.ndarray:
+        return (log_weight > self._heavy).astype(int)
+
+    def _locate(self, state: emcee.State) -> None:
+        """Find the walkers in the map's coordinates, unless nothing else has moved them."""
+        if not np.array_equal(self._left, state.coords):
+            self._here, log_jacobian = self.transport.to_normal(state.coords)
+            self._log_weight = self.log_weight(self._here, state.log_prob, log_jacobian)
+
+    def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, np.ndarray]:
+        """emcee's hook: one step of every walker. Returns the new state, and who moved."""
+        random, (walkers, size) = model.random, state.coords.shape
+        self._locate(state)
+        here, kind = self._here, self._kind(self._log_weight)
+        choice = (random.rand(walkers, 1) > self._chances.cumsum(axis=1)[kind, :-1]).sum(axis=1)
+        stride = STRIDES[choice, None]
+        variance = self._freedom + (here * here).sum(axis=1)
+        variance /= random.chisquare(size + self._freedom, walkers)
+        kick = np.sqrt(variance)[:, None] * random.standard_normal(here.shape)
+        there = np.sqrt(1 - stride**2) * here + stride * kick
+        proposed, log_jacobian = self.transport.from_normal(there)
+
+        # emcee's own wrapper unpacks the results one by one, which costs as much as the solver.
+        log_density = model.log_prob_fn(proposed)
+        weight = self.log_weight(there, log_density, log_jacobian)
+        gain = weight - self._log_weight + self.log_stride_ratio(choice, self._log_weight, weight)
+        accepted = -random.standard_exponential(walkers) < gain
+        self._tried += np.bincount(choice, 1 - kind, minlength=len(STRIDES))
+        self._taken += np.bincount(choice, accepted * (1 - kind), minlength=len(STRIDES))
+        state = self.update(state, emcee.State(proposed, log_prob=log_density), accepted)
+        self._here[accepted], self._log_weight[accepted] = there[accepted], weight[accepted]
+        self._left = state.coords.copy()
+        return state, accepted
