@@ -26,6 +26,8 @@ class Form:
     integrands: list[sp.Expr]  # each state's derivative, then the flows of cases and of deaths
     forcing: sp.Expr
     memory: float
+    # Once this is negative a member is far outside the prior, and no longer worth accurate steps.
+    margin: sp.Expr | None = None
 
 
 def integrands(system: System) -> list[sp.Expr]:
@@ -90,4 +92,5 @@ def following(mosquitoes: Mosquitoes) -> Form:
     own = [*every[: len(humans)], *every[-2:]]
     rates = [mosquitoes.eliminated(rate).xreplace({EXPOSURE: FORCING}) for rate in own]
     remainders = {first: system.remainders[first]}
-    return Form(tuple(humans), remainders, rates, exposure(mosquitoes), FORCED_MEMORY)
+    margin = susceptible_share(mosquitoes) - 7 * SCARCE / 4
+    return Form(tuple(humans), remainders, rates, exposure(mosquitoes), FORCED_MEMORY, margin)

@@ -60,6 +60,9 @@ class Kernels:
         self.rates = [self._hoisted(names.renamed(rate)) for rate in form.integrands]
         self.remainders = [names.renamed(value) for value in form.remainders.values()]
         self.forcing = self._with_constants(names.renamed(form.forcing))
+        self.margin = (
+            None if form.margin is None else self._with_constants(names.renamed(form.margin))
+        )
         # Under a given forcing.
         self.jacobian = self._slopes(self.rates[: self.count])
 
@@ -183,7 +186,8 @@ class Kernels:
         return lines + _lanes(*body, f"{_cell(at.drive)} *= {_cell(self.factors + len(NODES) - 1)}")
 
     def _check(self) -> list[str]:
-        """The last step's weighted error, and the largest rate on the Jacobian's diagonal."""
+        """The last step's weighted error, or -1 past the form's margin, and the largest rate on the
+        Jacobian's diagonal."""
         at, count = self.at, self.count
         body = self._evaluate([f"d{n}" for n in range(count)], self.jacobian.diagonal(), at.state)
         body.append("error = change = fastest = 0.0")
@@ -197,9 +201,10 @@ class Kernels:
         weight = (
             f"min(1.0 + {self.memory} / (h * {count * (1 - REACHES[1])}) * change, {MAX_WEIGHT})"
         )
-        return _lanes(
-            *body, f"{_cell(at.error)} = error * {weight}", f"{_cell(at.fastest)} = fastest"
-        )
+        body.append(f"error *= {weight}")
+        if self.margin is not None:
+            body.append(f"error = -1.0 if {code(self.margin)} < 0.0 else error")
+        return _lanes(*body, f"{_cell(at.error)} = error", f"{_cell(at.fastest)} = fastest")
 
     def _stiffness(self) -> list[str]:
         """The Jacobian's spectral radius, by power iteration. Cycles of flows, and above all the

@@ -20,7 +20,7 @@ MAX_STEPS = 200_000
 NEWTON_LIMIT = 40
 # After a segment is redone, steps hardly lengthen for this many, lest they fail again.
 WARY_SEGMENTS = 8
-FIRST_SEGMENT_STEPS = 2.5  # times the usual
+FIRST_SEGMENT_STEPS = 5.0  # times the usual
 _KEYS = 128
 _MAGNITUDE, _INFINITY = 2**63 - 1, 0x7FF << 52
 
@@ -129,11 +129,13 @@ def integrate(
     """Fill `path[segment, row, member]`: the closing states if there are rows for them, and totals.
 
     A segment is redone with more steps until the embedded third-order estimate of its last step's
-    weighted error is within `tolerance`. A member that `MAX_STEPS` cannot serve becomes NaN.
+    weighted error is within `tolerance`. A member that `MAX_STEPS` cannot serve becomes NaN. One
+    whose kernel has given it a negative error is from then on only kept stable.
     """
     count, (_, rows, size) = at.states, path.shape
     errors, fastest, heights = work[at.error], work[at.fastest], work[at.heights :]
     failed, rates, order = np.zeros(LANES, np.int64), np.empty(size), _queue(size)
+    excused = np.zeros(LANES, np.int64)
 
     # All lanes take the steps that the stiffest needs, so like members are solved together.
     for first in range(0, size, LANES):
@@ -161,6 +163,7 @@ def integrate(
             own = rates[members[lane]]
             failed[lane] = not (own + fastest[lane]) * days[0] < MAX_STEPS
             any_failed |= failed[lane] > 0
+            excused[lane] = 0
             if not failed[lane]:
                 diagonal, radius = max(diagonal, fastest[lane]), max(radius, own)
         shortfall = max(radius - diagonal, 0.0)
@@ -180,7 +183,9 @@ def integrate(
                 steps = int(min(wanted, MAX_STEPS - 1)) + 1
                 inputs = (steps, length, people[segment], gained, growth[segment])
                 _call(advance, work, inputs)
-                excess = _largest(errors, failed) / tolerance
+                for lane in range(LANES):
+                    excused[lane] |= failed[lane] | (errors[lane] < 0)
+                excess = _largest(errors, excused) / tolerance
                 if excess <= 1 or steps >= MAX_STEPS:
                     break
                 wanted = steps * min(1.1 * math.sqrt(math.sqrt(excess)), limit)
