@@ -33,6 +33,7 @@ _COMMANDS = (
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. Returns the exit status: 1 after an error in the user's input."""
     parser = argparse.ArgumentParser(
         prog="malariafit",
         description="Fit malaria transmission models to case series.",

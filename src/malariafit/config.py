@@ -100,6 +100,7 @@ class Plan:
         return pairs
 
     def priors(self, model: str) -> dict[str, Prior]:
+        """The user's priors that bear on one model, by parameter."""
         return priors_for(self.models[model], self.config.parameters)
 
     def fit_digest(self, model: str) -> str:
@@ -137,6 +138,7 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def plan_from(document: Document) -> Plan:
+    """Check a config and load its models. Raises InputError at the line of a mistake."""
     config = document.validate(Config)
     models: dict[str, Model] = {}
     for n, entry in enumerate(config.models):

@@ -33,6 +33,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """As UTF-8 with Unix line endings, whole or not at all."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
 
@@ -60,6 +61,7 @@ def plain(value: Any) -> Any:
 
 
 def json_text(content: Any) -> str:
+    """A dict or a dataclass as JSON, with the format version."""
     return json.dumps({"format": FORMAT_VERSION, **plain(content)}, indent=1) + "\n"
 
 
@@ -69,6 +71,7 @@ def write_json(path: Path, content: Any) -> None:
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """The content without its format version, which must not be from a later release."""
     content = json.loads(path.read_text(encoding="utf-8"))
     check_format(content.pop("format"), path)
     return content
@@ -88,6 +91,7 @@ def inert(cell: Any) -> Any:
 
 
 def csv_text(table: "pd.DataFrame") -> str:
+    """A table with ten significant digits, and with its text made inert."""
     safe = table.copy()
     for column in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
         safe[column] = safe[column].map(inert)
@@ -95,4 +99,5 @@ def csv_text(table: "pd.DataFrame") -> str:
 
 
 def write_csv(path: Path, table: "pd.DataFrame") -> None:
+    """Write `csv_text` of a table."""
     write_text(path, csv_text(table))

@@ -43,6 +43,7 @@ class Document:
         return InputError(cause, mend, self.path, self.lines.get(next(known, ())))
 
     def validate(self, schema: type[Schema]) -> Schema:
+        """The content as `schema`. Raises InputError at the line of the first mistake."""
         try:
             return schema.model_validate(self.content)
         except ValidationError as failure:
@@ -101,6 +102,7 @@ def _decode(path: Path) -> str:
 
 
 def load(path: Path) -> Document:
+    """Read a YAML mapping. Raises InputError if the file is not one."""
     # Text pasted from a web page or a word processor brings no-break spaces with it.
     text = _decode(path).replace("\xa0", " ").rstrip("\x1a")
     try:

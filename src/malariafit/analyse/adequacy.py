@@ -25,6 +25,7 @@ class Ceiling:
 
     @property
     def pressed(self) -> bool:
+        """Whether the cases rule out enough of the prior to warn of."""
         return self.prior_ruled_out > PRESSED_SHARE
 
 
@@ -42,10 +43,12 @@ class Adequacy:
 
     @property
     def autocorrelated(self) -> bool:
+        """Whether the residuals run together by more than two standard errors."""
         return self.autocorrelation > 2 / np.sqrt(np.isfinite(self.residuals).sum())
 
 
 def check_adequacy(fit: Fit) -> Adequacy:
+    """Hold the posterior predictions against the counts that were fitted."""
     problem, observed = fit.problem, fit.problem.place.cases.value
     predicted = {name: band(fit.predictions[name]) for name in problem.counts}
     mean = np.median(fit.predictions["cases_mean"], axis=1)

@@ -78,6 +78,7 @@ def bands_of(fit: Fit) -> dict[str, Array]:
 
 
 def assess(fit: Fit, settings: McmcSettings) -> Assessment:
+    """Run every check of a fit. `settings` serve any leave-one-out refits."""
     problem, unknowns = fit.problem, fit.problem.unknowns
     shown = ("r0_last", *unknowns.sampled)
     every = max(1, fit.points.shape[1] // PLOTTED_DRAWS)

@@ -70,10 +70,12 @@ class Calibration:
 
     @property
     def passed(self) -> bool:
+        """Whether none of the three tests rejects."""
         return min(self.p_95, self.p_50, self.p_uniform) > SIGNIFICANCE
 
 
 def judge(ranks: Array) -> Calibration:
+    """Test ranks, each the share of draws below a truth, against the uniform distribution."""
     count = len(ranks)
     wide, narrow = (int(np.sum(np.abs(ranks - 0.5) <= level / 2)) for level in (0.95, 0.5))
     return Calibration(

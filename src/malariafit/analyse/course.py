@@ -26,6 +26,7 @@ class Course:
 
 
 def trace_course(fit: Fit) -> Course:
+    """Bands over time, from `DRAWS` draws of the posterior."""
     problem, solution = fit.problem, fit.some_solutions(DRAWS)
     design = problem.design
     inside = slice(design.bounds[0], None)

@@ -40,6 +40,7 @@ class RowChanges:
 
 
 def row_changes(old: dict[str, float], new: dict[str, float]) -> RowChanges:
+    """The keys that were added, revised and removed between two runs' rows."""
     revised = [key for key, value in new.items() if old.get(key, value) != value]
     return RowChanges([k for k in new if k not in old], revised, [k for k in old if k not in new])
 

@@ -26,6 +26,7 @@ class Evidence:
 
     @property
     def verdict(self) -> str:
+        """`INFORMED`, `PARTLY` or `PRIOR`, by the rules in docs/methods.md."""
         sides = self.profile.closed_sides if self.profile else None
         if self.contraction >= STRONG_CONTRACTION and sides in (2, None):
             return PARTLY if self.flat_share > 0.5 else INFORMED
@@ -43,6 +44,7 @@ class Identifiability:
 
 
 def assess_identifiability(fit: Fit) -> Identifiability:
+    """The evidence on the last year's R0 and on each sampled parameter."""
     unknowns, draws = fit.problem.unknowns, fit.quantities
     profiler, biological = Profiler(fit), unknowns.sampled[unknowns.scales :]
     information, axes = profiler.information()

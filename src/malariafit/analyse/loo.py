@@ -27,6 +27,7 @@ class Loo:
 
     @property
     def elpd(self) -> float:
+        """The expected log predictive density, summed over the counts."""
         return float(self.pointwise.sum())
 
     @property
@@ -36,6 +37,7 @@ class Loo:
 
     @property
     def unreliable(self) -> int:
+        """How many counts have too high a Pareto k and were not refitted."""
         return len(set(np.flatnonzero(~(self.pareto_k <= RELIABLE_K))) - set(self.refitted))
 
 
@@ -78,6 +80,7 @@ class Gap:
 
     @property
     def clear(self) -> bool:
+        """Whether this fit can be called worse."""
         return self.reliable and self.large
 
 

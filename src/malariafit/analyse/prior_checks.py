@@ -38,6 +38,7 @@ class PriorChecks:
 
 
 def check_priors(fit: Fit) -> PriorChecks:
+    """The prior's predictions, power-scaling, and R0 at other reporting shares."""
     cases = fit.prior_predictions["cases"]
     return PriorChecks(
         predicted=band(cases),

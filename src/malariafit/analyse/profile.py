@@ -24,6 +24,7 @@ class Profile:
 
     @property
     def closed_sides(self) -> int:
+        """On how many sides, 0 to 2, the data alone rule out the furthest value."""
         return int(np.sum(self.deviance[[0, -1]] > CHI_SQUARED_95))
 
 

@@ -19,4 +19,5 @@ def band(draws: Array) -> Array:
 
 
 def load_record(kind: type[Record], path: Path) -> Record:
+    """The dataclass `kind`, from the JSON file that `write_json` made of it."""
     return TypeAdapter(kind).validate_python(read_json(path))

@@ -34,6 +34,7 @@ COLUMNS = {
 
 
 def summary_table(bands: Mapping[str, Array]) -> pd.DataFrame:
+    """A row for each quantity, from its median, lower and upper bounds."""
     return pd.DataFrame(
         [(name, *three) for name, three in bands.items()], columns=["quantity", *BAND]
     )

@@ -32,6 +32,7 @@ def rhat(draws: Array) -> Array:
 
 
 def ess_bulk(draws: Array) -> Array:
+    """[quantity]: the rank-normalised effective size of `draws[chain, draw, quantity]`."""
     return _each(_arviz().ess, draws, method="bulk")
 
 

@@ -102,6 +102,7 @@ def with_future(cases: Series, horizon: int) -> Series:
 
 
 def build_design(place: Place, trend: Trend, settings: FitSettings, horizon: int = 0) -> Design:
+    """The time axis for a place's periods, and for `horizon` more after them."""
     periods = with_future(place.cases, horizon)
     edges = np.append(day_number(periods.start), day_number(periods.end[-1]) + 1)
     start, end = edges[0], edges[len(place.cases)]

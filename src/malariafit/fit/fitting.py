@@ -83,14 +83,17 @@ class Fit:
 
     @cached_property
     def prior_points(self) -> Array:
+        """[coordinate, draw]: draws from the prior."""
         return self.problem.draw_prior(2000, self.random("prior"))
 
     @cached_property
     def prior_quantities(self) -> dict[str, Array]:
+        """The same as `quantities`, for `prior_points`."""
         return quantities_at(self.problem, self.prior_points)
 
     @cached_property
     def prior_predictions(self) -> dict[str, Array]:
+        """The same as `predictions`, for `prior_points`."""
         return predict(self.problem, self.prior_points, self.random("prior predictive"))
 
     @cached_property
@@ -107,13 +110,16 @@ class Fit:
         return self.points[:, self.random("subset").permutation(chosen)]
 
     def some_solutions(self, count: int) -> Solution:
+        """The model solved at `some_points`."""
         return self.problem.solve(self.some_points(count))
 
     def random(self, purpose: str) -> np.random.Generator:
+        """Random numbers that are this fit's own for one purpose."""
         return problem_stream(self.problem, self.seed, purpose)
 
 
 def problem_stream(problem: Problem, seed: int, purpose: str) -> np.random.Generator:
+    """The random numbers of one place, model and trend, for one purpose."""
     return random_stream(seed, problem.place.name, problem.model.name, problem.trend, purpose)
 
 
@@ -123,6 +129,7 @@ def fit_problem(
     settings: McmcSettings | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Fit:
+    """Sample a problem's posterior. Raises FitError if it has no solution to start from."""
     # emcee takes a second to import, which jobs that only read a fit are spared.
     from malariafit.fit.sampler.ensemble import Target
     from malariafit.fit.sampler.laplace import draw_starts, laplace_for

@@ -26,6 +26,7 @@ class Optimum:
 
     @property
     def starts_at_optimum(self) -> int:
+        """How many starts reached the lowest cost."""
         return int(np.sum(np.array(self.costs) < np.nanmin(self.costs) + SAME_COST))
 
     def draw(self, count: int, rng: np.random.Generator, spread: float = 1.0) -> Array:
@@ -72,6 +73,7 @@ def minimise(
 
 
 def bounds(problem: Problem, scores: float = SCORE_BOUND) -> Array:
+    """[coordinate]: how far from 0 each may go, with the parameters held to `scores`."""
     return np.where(np.arange(len(problem.unknowns)) < problem.unknowns.knots.start, scores, 40.0)
 
 

@@ -21,10 +21,12 @@ class Counts:
 
     @classmethod
     def of(cls, values: Array) -> "Counts":
+        """From a value for each period, with NaN where there is none to fit."""
         rows = np.flatnonzero(np.isfinite(values))
         return cls(rows, values[rows, None])
 
     def log_likelihood(self, mean: Array, scatter: Array) -> Array:
+        """[count, member]: negative binomial, of variance mean + (scatter mean)^2."""
         count, mean, size = self.observed, mean[self.rows] + _TINY, scatter**-2
         # A difference of two log-gammas would lose every digit as the scatter nears zero.
         ways = -special.betaln(count + 1, size) - np.log(count + size)
@@ -48,6 +50,7 @@ class Counts:
 
 
 def draw_counts(mean: Array, scatter: Array, rng: np.random.Generator) -> Array:
+    """Negative binomial counts in the shape of `mean`, with `scatter` as [member]."""
     size = scatter**-2
     return rng.poisson(np.minimum(rng.gamma(size, mean / size), 1e15)).astype(float)
 
@@ -61,15 +64,18 @@ class Proportions:
 
     @classmethod
     def of(cls, surveys: tuple[Survey, ...]) -> "Proportions":
+        """From surveys that give counts, or a share with its interval."""
         counts = np.array([_as_counts(survey) for survey in surveys]).reshape(-1, 2, 1)
         return cls(counts[:, 0], counts[:, 1])
 
     def log_likelihood(self, share: Array) -> Array:
+        """[survey, member]: binomial, where the counts need not be whole."""
         yes, no, share = self.observed, self.tested - self.observed, share.clip(_TINY, 1 - 1e-12)
         ways = -np.log(self.tested + 1) - special.betaln(yes + 1, no + 1)
         return ways + yes * np.log(share) + no * np.log1p(-share)
 
     def deviance(self, share: Array) -> Array:
+        """[survey, member]: residuals whose squares are twice the loss of likelihood."""
         seen = self.observed / self.tested
         loss = self.log_likelihood(seen) - self.log_likelihood(share)
         return np.sign(seen - share) * np.sqrt(2 * np.maximum(loss, 0))

@@ -44,10 +44,12 @@ class Problem:
 
     @cached_property
     def dynamics(self) -> Dynamics:
+        """The model's equations, compiled."""
         return self.model.dynamics()
 
     @cached_property
     def design(self) -> Design:
+        """The time axis, and the curves' bases on it."""
         return build_design(self.place, self.trend, self.settings, self.horizon)
 
     @cached_property
@@ -73,10 +75,12 @@ class Problem:
 
     @cached_property
     def proportions(self) -> Proportions:
+        """`surveys`, as the likelihood takes them."""
         return Proportions.of(self.surveys)
 
     @cached_property
     def unknowns(self) -> Unknowns:
+        """The coordinates of a point, and their prior."""
         names = ["overdispersion", "reporting", *self.dynamics.parameters]
         names += ["trend_sd"] * (self.trend != "none")
         names += ["death_overdispersion", "death_reporting"] * ("deaths" in self.counts)
@@ -149,6 +153,7 @@ class Problem:
         return np.concatenate(parts)
 
     def log_prior(self, points: Array, solution: Solution) -> Array:
+        """[member]: up to a constant, with the soft edge where the model gives out."""
         return self.unknowns.log_prior(points, solution.values) - solution.trajectory.excess**2 / 2
 
     def allowed(self, points: Array) -> np.ndarray:

@@ -59,10 +59,12 @@ class Prior(Strict):
 
     @property
     def numbers(self) -> list[float]:
+        """Its settings, in the order in which the manual gives them."""
         return [getattr(self, key) for key in _NEEDS[self.prior]]
 
     @property
     def is_fixed(self) -> bool:
+        """Whether it is one value, and so is not sampled."""
         return self.prior == "fixed"
 
     def exceeds(self, maximum: float | None) -> bool:
@@ -72,6 +74,7 @@ class Prior(Strict):
         return self.numbers[1 if self.prior == "uniform" else 0] > maximum
 
     def describe(self) -> str:
+        """In a few words, for a table."""
         if self.is_fixed:
             return f"fixed at {self.numbers[0]:.4g}"
         pairs = zip(_NEEDS[self.prior], self.numbers, strict=True)

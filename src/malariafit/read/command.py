@@ -23,6 +23,7 @@ _CHOICES = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The arguments of `malariafit read`."""
     parser.add_argument("file", metavar="FILE", help="a CSV, TSV, xlsx, xls or DHIS2 JSON file")
     for name, (metavar, meaning) in _OPTIONS.items():
         parser.add_argument(f"--{name}", metavar=metavar, help=meaning)
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    """Print the file that the arguments name, as it is understood."""
     from malariafit.files import inert
     from malariafit.read.reading import Reading
     from malariafit.read.tables.table import read, source_from

@@ -33,6 +33,7 @@ class Series:
 
     @property
     def days(self) -> Array:
+        """Each period's length."""
         return day_number(self.end) + 1 - day_number(self.start)
 
     @property
@@ -46,13 +47,16 @@ class Series:
         return max(1, round(YEAR_DAYS / float(np.median(self.days))))
 
     def select(self, rows: Any) -> Self:
+        """The periods at `rows`: a slice, a mask or positions."""
         return replace(self, start=self.start[rows], end=self.end[rows], value=self.value[rows])
 
     def until(self, last_day: np.datetime64) -> Self:
+        """The periods that had ended by `last_day`."""
         return self.select(self.end <= last_day)
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> Self:
+        """The inverse of `files.plain`."""
         start, end = (np.array(content[key], dtype="datetime64[D]") for key in ("start", "end"))
         return cls(start, end, np.array(content["value"], dtype=float))
 
@@ -190,4 +194,5 @@ class Place:
 
     @classmethod
     def load(cls, path: Path) -> Self:
+        """From the JSON file that the ingest job wrote."""
         return cls.from_json(read_json(path))

@@ -36,13 +36,16 @@ class Reading:
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
+        """Record an assumption, once."""
         if text not in self.notes:
             self.notes.append(text)
 
     def error(self, cause: str, mend: str = "", line: int | None = None) -> InputError:
+        """An error in this file, for the caller to raise."""
         return InputError(cause, mend, self.source.path, line)
 
     def limit(self, size: int, most: int, unit: str) -> None:
+        """Refuse the file if `size` is more than `most`."""
         if size > most:
             mend = "Export fewer places, periods or columns."
             raise self.error(f"the file is too large: the limit is {most:,} {unit}", mend)

@@ -91,6 +91,7 @@ class CovariateSource(Source):
 
     @property
     def lag_days(self) -> float:
+        """The lag, with a month taken as a twelfth of a year."""
         match = _LAG.fullmatch(self.lag)
         return float(match[1]) * _DAYS_IN[match[2]] if match and match[1] else 0.0
 

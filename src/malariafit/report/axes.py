@@ -17,6 +17,7 @@ def when(cases: Series, days: Array | None = None) -> Array:
 
 
 def time_axis(axes: Any) -> None:
+    """Label the x axis in whole years."""
     axes.set_xlabel("Year")
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
 

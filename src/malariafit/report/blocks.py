@@ -25,22 +25,27 @@ class Section:
 
 
 def paragraph(text: str) -> Block:
+    """Plain text, in which a config key in backticks is set as code."""
     return Block("paragraph", text)
 
 
 def warning(text: str) -> Block:
+    """A paragraph that stands out."""
     return Block("warning", text)
 
 
 def heading(text: str) -> Block:
+    """A title within a section."""
     return Block("heading", text)
 
 
 def bullets(items: list[str]) -> Block:
+    """A list of plain texts."""
     return Block("bullets", items=items)
 
 
 def code(text: str) -> Block:
+    """Text that keeps its spacing."""
     return Block("code", text)
 
 
@@ -65,5 +70,6 @@ def save_sections(path: Path, sections: list[Section]) -> None:
 
 
 def load_sections(path: Path) -> list[Section]:
+    """The inverse of `save_sections`."""
     stored = read_json(path)["sections"]
     return [Section(s["title"], [Block(**block) for block in s["blocks"]]) for s in stored]

@@ -19,6 +19,7 @@ _FIELDS = ("data_sets", "coverage_95", "coverage_50", "p_95", "p_50", "p_uniform
 
 
 def calibration_table(verdicts: Verdicts) -> pd.DataFrame:
+    """The rows of coverage.csv: one for each likelihood and quantity."""
     return pd.DataFrame(
         {"likelihood": kind, "quantity": name, **{key: getattr(found, key) for key in _FIELDS}}
         for kind, each in verdicts.items()
@@ -43,6 +44,7 @@ def _rank_figure(verdicts: Verdicts) -> Figure:
 def calibration_page(
     results: Path, subject: str, verdicts: Verdicts, unconverged: Mapping[str, int]
 ) -> None:
+    """Write validation/report.html. `unconverged` counts fits, by likelihood."""
     assets, right = Assets(results, "validation"), verdicts["right"]
     failed = [name for name, found in right.items() if not found.passed]
     caught = [name for name, found in verdicts["wrong"].items() if not found.passed]

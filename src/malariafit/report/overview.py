@@ -16,6 +16,7 @@ CHART_ROWS = 30
 
 
 def not_fitted_section(reasons: Sequence[str]) -> Section:
+    """The reasons as a list. With none, the section is empty and is not shown."""
     return Section("Places that could not be fitted", [bullets(list(reasons))] if reasons else [])
 
 

@@ -36,6 +36,7 @@ FILES = [
 def provenance(
     plan: Plan, run: RunRecord, hashes: Mapping[str, str], notes: Sequence[str], assets: Assets
 ) -> Section:
+    """The versions, input files and config. `hashes` are by path."""
     inputs = [*hashes.items(), *((f"model {name}", m.digest) for name, m in plan.models.items())]
     versions = ", ".join(f"{package} {version(package)}" for package in PACKAGES)
     config = yaml.dump(plan.given, sort_keys=False, allow_unicode=True, default_flow_style=None)

@@ -20,6 +20,7 @@ def rounded(value: float, digits: int = 2) -> str:
 
 
 def percent(share: float) -> str:
+    """A share from 0 to 1, to two significant digits."""
     if 0 < abs(share) < 1e-5:
         return "under 0.001%"
     return f"{rounded(100 * share)}%"
@@ -37,6 +38,7 @@ def interval(three: Iterable[float], show: Callable[[float], str] = rounded) -> 
 
 
 def listing(items: Sequence[str]) -> str:
+    """Such as a, b and c."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
@@ -62,6 +64,7 @@ def name(quantity: str) -> str:
 
 
 def cadence(series: Series) -> str:
+    """The name of one of a series' periods, such as month."""
     return {1: "year", 4: "quarter", 12: "month", 52: "week"}.get(series.per_year, "period")
 
 

@@ -19,6 +19,7 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 
 def main(settings: str, log: str, step: str, *arguments: str) -> int:
+    """Run one step, and leave its receipt. Returns the exit status."""
     os.environ.update(ONE_THREAD)
     logger = logging.getLogger("malariafit")
     logger.setLevel(logging.INFO)

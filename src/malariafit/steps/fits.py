@@ -33,6 +33,7 @@ def compile_model(plan: Plan, model: str) -> None:
 
 
 def problem_for(plan: Plan, slug: str, model: str, trend: Trend) -> Problem:
+    """One fit's problem, on the place that the ingest job wrote."""
     place = Place.load(place_data(slug))
     return Problem(place, plan.models[model], trend, plan.priors(model), plan.config.fit)
 
@@ -97,6 +98,7 @@ def _posterior(slug: str, model: str, trend: str) -> Path:
 
 
 def sensitivity(plan: Plan, slug: str, model: str, trend: Trend) -> None:
+    """Write one fit's Sobol and PRCC tables."""
     from malariafit.analyse.sensitivity.study import study_sensitivity
 
     folder, study = fit_folder(slug, model, trend), None
@@ -110,6 +112,7 @@ def sensitivity(plan: Plan, slug: str, model: str, trend: Trend) -> None:
 
 
 def scenarios(plan: Plan, slug: str) -> None:
+    """Write a place's scenarios.json, from all of its fits."""
     from malariafit.steps.scenarios import scenarios_for_fit
 
     stored, failures = [], []
@@ -123,6 +126,7 @@ def scenarios(plan: Plan, slug: str) -> None:
 
 
 def forecast(plan: Plan, slug: str) -> None:
+    """Write a place's forecast.json, from its primary fit."""
     from malariafit.steps.forecast import forecast_place
 
     try:

@@ -65,6 +65,7 @@ def add_analyse_arguments(parser: ArgumentParser) -> None:
 
 
 def run_analyse(args: Namespace) -> None:
+    """`malariafit analyse`: print the analysis, and write its page if asked."""
     folder = args.page
     if folder and (folder / "report.html").exists() and not (folder / "analysis.json").exists():
         raise InputError("holds another report.html", "Give --page a folder of its own.", folder)

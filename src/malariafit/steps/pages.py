@@ -40,10 +40,12 @@ class PlacePage:
 
 
 def model(plan: Plan, name: str) -> None:
+    """Write one model's page."""
     models.model_page(plan.models[name], RESULTS)
 
 
 def reproduction(plan: Plan) -> None:
+    """Write the page of published figures."""
     models.reproduction_page(RESULTS)
 
 
@@ -53,6 +55,7 @@ def _load(kind: type[Record], path: Path) -> Record | str:
 
 
 def fit(plan: Plan, slug: str, model: str, trend: str) -> None:
+    """Write one fit's page, and its sections for the place's."""
     from malariafit.analyse.assessment import Assessment
     from malariafit.analyse.sensitivity.study import Sensitivity
     from malariafit.report import discounts
@@ -82,6 +85,7 @@ def fit(plan: Plan, slug: str, model: str, trend: str) -> None:
 
 
 def place(plan: Plan, slug: str) -> None:
+    """Write one place's page, and what the main report takes from it."""
     from malariafit.analyse.assessment import Assessment
     from malariafit.analyse.sensitivity.study import Sensitivity
     from malariafit.report import discounts

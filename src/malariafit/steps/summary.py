@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 
 
 def main_report(plan: Plan) -> None:
+    """Write the run's tables and report.html, and add to the history."""
     manifest, assets, config = read_json(MANIFEST), Assets(RESULTS), plan.config
     slugs = {name: slug for slug, name in manifest["places"].items()}
     reasons = [f"{place['name']}: {place['reason']}" for place in manifest["skipped"]]

@@ -36,6 +36,7 @@ def simulate(plan: Plan, likelihood: str, part: str) -> None:
 
 
 def page(plan: Plan) -> None:
+    """Gather the parts, test the ranks and write the report."""
     from malariafit.analyse.calibration import QUANTITIES, judge
     from malariafit.report.calibration import calibration_page, calibration_table
 

@@ -50,6 +50,7 @@ def long_run(equations: Equations, start: np.ndarray) -> np.ndarray | None:
 def tally(
     equations: Equations, ends: list[np.ndarray | None], equilibria: list[np.ndarray]
 ) -> GlobalCheck:
+    """Count the runs that ended at each equilibrium. An end of None did not settle."""
     settled = [0] * len(equilibria)
     targets = np.array(equilibria)
     for end in ends:

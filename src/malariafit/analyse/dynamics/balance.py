@@ -32,9 +32,11 @@ class Balance:
         return cls(equations, occupied)
 
     def point(self, state: np.ndarray, factor: float = 1.0) -> np.ndarray:
+        """The logs of a state's occupied compartments, then that of the factor."""
         return np.log(np.r_[state[self.occupied], factor])
 
     def state(self, point: np.ndarray) -> np.ndarray:
+        """The full state at a point, or at each column of several."""
         state = np.zeros((len(self.occupied), *point.shape[1:]), point.dtype)
         state[self.occupied] = np.exp(point[:-1])
         return state

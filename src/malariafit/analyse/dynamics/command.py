@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 
 def add_analyse_arguments(parser: ArgumentParser) -> None:
+    """The arguments of `malariafit analyse`."""
     _add_model_arguments(parser)
     parser.add_argument(
         "--critical",
@@ -23,6 +24,7 @@ def add_analyse_arguments(parser: ArgumentParser) -> None:
 
 
 def add_simulate_arguments(parser: ArgumentParser) -> None:
+    """The arguments of `malariafit simulate`."""
     _add_model_arguments(parser)
     parser.add_argument("--days", type=int, required=True, metavar="N", help="days to run for")
     parser.add_argument(
@@ -35,6 +37,7 @@ def add_simulate_arguments(parser: ArgumentParser) -> None:
 
 
 def print_analysis(args: Namespace) -> "Analysis":
+    """Print the analysis that the arguments ask for, as text or JSON, and return it."""
     from malariafit.analyse.dynamics.analysis import analyse_model
     from malariafit.analyse.dynamics.text import analysis_text
     from malariafit.files import json_text
@@ -51,6 +54,7 @@ def print_analysis(args: Namespace) -> "Analysis":
 
 
 def run_simulate(args: Namespace) -> None:
+    """Print the trajectory that the arguments ask for, as CSV."""
     from malariafit.analyse.dynamics.simulation import simulate
     from malariafit.files import csv_text
 

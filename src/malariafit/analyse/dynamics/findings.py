@@ -6,12 +6,14 @@ from malariafit.analyse.dynamics.stability import Equilibrium
 
 
 def label(equilibrium: Equilibrium) -> str:
+    """An equilibrium's name, by its prevalence."""
     if equilibrium.kind == "disease_free":
         return "disease-free"
     return f"endemic at {100 * equilibrium.prevalence:.4g}%"
 
 
 def eigenvalues(equilibrium: Equilibrium) -> list[str]:
+    """Each as text, per day."""
     return [
         f"{real:.6g}"
         + (f" {'+' if imaginary > 0 else '-'} {abs(imaginary):.6g}i" * bool(imaginary))
@@ -20,6 +22,7 @@ def eigenvalues(equilibrium: Equilibrium) -> list[str]:
 
 
 def outcome(analysis: Analysis) -> str:
+    """What happens in the long run, in a sentence."""
     free, *endemic = analysis.equilibria
     levels = " or ".join(f"{100 * each.prevalence:.4g}%" for each in endemic if each.stable)
     if levels and free.stable:
@@ -39,6 +42,7 @@ def outcome(analysis: Analysis) -> str:
 
 
 def bifurcation(analysis: Analysis) -> str:
+    """What happens at R0 = 1, in a few sentences."""
     found = analysis.bifurcation
     if found is None:
         return "No amount of transmission to humans gives a simple threshold at R0 = 1."
@@ -62,6 +66,7 @@ def bifurcation(analysis: Analysis) -> str:
 
 
 def global_check(analysis: Analysis) -> str:
+    """Where the runs from scattered starts ended."""
     check = analysis.global_check
     ends = [
         f"{count} ended {label(equilibrium)}"
@@ -77,6 +82,7 @@ def global_check(analysis: Analysis) -> str:
 
 
 def critical(found: CriticalValue) -> str:
+    """Where one parameter puts R0 at 1, or that no value of it does."""
     if found.value is None:
         low, high = found.r0_range
         return (

@@ -49,16 +49,19 @@ def spectral_radii(equations: Equations, values: np.ndarray, factor: object = 1.
 
 
 def r0_at_factors(equations: Equations, factors: np.ndarray) -> np.ndarray:
+    """R0 with every infection of humans multiplied by each factor."""
     return spectral_radii(equations, np.tile(equations.values[:, None], len(factors)), factors)
 
 
 def r0_along(equations: Equations, parameter: str, grid: np.ndarray) -> np.ndarray:
+    """R0 at each value in `grid` of one parameter, with the others as they are."""
     values = np.tile(equations.values[:, None], len(grid))
     values[list(equations.structure.model.declaration.parameters).index(parameter)] = grid
     return spectral_radii(equations, values)
 
 
 def basic_r0(equations: Equations) -> float:
+    """R0 at the equations' own values. Raises InputError if it is not finite."""
     _ = equations.disease_free  # Its absence is the likelier cause, and has its own message.
     r0 = float(spectral_radii(equations, equations.values[:, None])[0])
     if not r0 < 1e100:
@@ -83,6 +86,7 @@ def elasticities(equations: Equations) -> dict[str, float]:
 
 
 def critical_value(equations: Equations, parameter: str) -> CriticalValue:
+    """Search one parameter's whole range for the values at which R0 is 1."""
     model = equations.structure.model
     known = model.declaration.parameters
     if parameter not in known:

@@ -28,6 +28,7 @@ def is_stable(eigenvalues: np.ndarray) -> bool:
 
 
 def describe(equations: Equations, state: np.ndarray) -> Equilibrium:
+    """An equilibrium's outputs and local stability, from its full state."""
     jacobian = equations.jacobian(state)
     eigenvalues = np.sort_complex(np.linalg.eigvals(jacobian))[::-1]
     polynomial, determinants = routh_hurwitz(jacobian)

@@ -10,6 +10,7 @@ from malariafit.analyse.dynamics.stability import Equilibrium
 
 
 def analysis_text(analysis: Analysis, critical: Iterable[CriticalValue] = ()) -> str:
+    """The whole analysis, as `malariafit analyse` prints it."""
     ranked = sorted(analysis.elasticities.items(), key=lambda item: -abs(item[1]))
     parts = {
         analysis.model.title: [findings.outcome(analysis)],

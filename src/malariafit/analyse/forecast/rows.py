@@ -21,6 +21,7 @@ def forecast_rows(place: Place, forecast: Forecast) -> list[dict[str, Any]]:
 
 
 def backtest_rows(place: Place, tested: Backtest) -> list[dict[str, Any]]:
+    """A row for each forecaster and horizon, and one for each over all horizons."""
     rows = [
         (place.name, name, horizon or "all", score.wis, score.relative_wis, score.coverage_95)
         for (name, horizon), score in tested.scores().items()

@@ -12,4 +12,5 @@ class ForecastSettings(Strict):
     backtest_origins: int = Field(96, ge=0, le=1000)
 
     def periods_ahead(self, per_year: int) -> int:
+        """The horizon, for data with so many periods a year."""
         return self.horizon or (3 if per_year == 1 else per_year)

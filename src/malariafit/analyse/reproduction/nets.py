@@ -31,10 +31,12 @@ class Sweep:
 
 
 def nets_model() -> DeclaredModel:
+    """The paper's model, as built in."""
     return load_model("itn_relapse")
 
 
 def sweeps(model: DeclaredModel) -> list[Sweep]:
+    """R0 and a run of the model at each value of the parameters that the paper varies."""
     results = []
     for name, larger in SWEPT.items():
         parameter = model.declaration.parameters[name]
@@ -46,6 +48,7 @@ def sweeps(model: DeclaredModel) -> list[Sweep]:
 
 
 def compare_nets(model: DeclaredModel) -> list[PrintedFigure]:
+    """Each figure that the paper prints, beside its value now."""
     low = Equations.of(model, {"net_uptake": 5e-4, "recovery": 0.25, "p_to_mosquito": 0.08333})
     usual, no_relapse = Equations.of(model), Equations.of(model, {"relapse": 0.0})
     r0_low, r0_usual, r0_no_relapse = (basic_r0(each) ** 2 for each in (low, usual, no_relapse))

@@ -29,6 +29,7 @@ class Thesis:
 
 
 def reproduce_thesis() -> Thesis:
+    """Analyse and run the thesis's model with its own values."""
     model = load_model("seirs_sei")
     declared, values = model.declaration, model.values()
     people, mosquitoes = (
@@ -56,6 +57,7 @@ def reproduce_thesis() -> Thesis:
 
 
 def compare_thesis(thesis: Thesis) -> list[PrintedFigure]:
+    """Each figure that the thesis prints, beside its value now."""
     published, values = thesis.published, thesis.published.parameters
     free, *endemic = published.equilibria
     real = [value for value, imaginary in free.eigenvalues if imaginary == 0]

@@ -36,6 +36,7 @@ DRAWS = 1000
 
 
 def appraise(fit: Fit, scenarios: Sequence[Scenario], planning: PlanningSettings) -> Appraisal:
+    """The baseline, each scenario, and the coverage map and best mix if they are asked for."""
     try:
         check_starts(scenarios, planning)
     except ValueError as failure:
@@ -72,6 +73,7 @@ class Planner:
 
     @cached_property
     def baseline(self) -> Projection:
+        """The plan's years with no measure."""
         return self.future.run({})
 
     def drift(self) -> Drift | None:
@@ -88,10 +90,12 @@ class Planner:
         return Drift(float(np.median(last / np.maximum(first, 1e-300))) - 1, name, shares)
 
     def obstacle(self, measures: Sequence[Measure]) -> str:
+        """Why the model cannot represent these measures, or nothing if it can."""
         found = (self.future.obstacle(measure.intervention) for measure in measures)
         return "; ".join(dict.fromkeys(filter(None, found)))
 
     def outcome(self, name: str, measures: Sequence[Measure]) -> Outcome:
+        """The measures run together, against the baseline draw by draw."""
         future, assumed = self.future, _assumptions(measures)
         if reason := self.obstacle(measures):
             return Outcome(name, assumed, reason)
@@ -143,6 +147,7 @@ class Planner:
         return replace(outcome, numbers=outcome.numbers | more)
 
     def coverage_map(self, pair: Sequence[Measure]) -> CoverageMap:
+        """R0 on the plan's last day, over a grid of two measures' coverages."""
         if reason := self.obstacle(pair):
             return CoverageMap(_assumptions(pair), reason)
         r0 = thresholds.r0_map(self.future, pair)
@@ -154,6 +159,7 @@ class Planner:
         )
 
     def best_mix(self, priced: Sequence[Measure], money: float) -> Outcome:
+        """The outcome of the split of `money` that averts most cases."""
         measures = [measure for measure in priced if not self.obstacle([measure])]
         if not measures:
             return Outcome(BEST_MIX, [], self.obstacle(priced))

@@ -40,6 +40,7 @@ class Future:
 
     @classmethod
     def after(cls, problem: Problem, solution: Solution, years: int) -> Self:
+        """The `years` that follow each member of a fit's solution."""
         design, dynamics, path = problem.design, problem.dynamics, solution.trajectory
         nodes = design.span[1] + YEAR_DAYS * np.arange(years * STEPS_A_YEAR + 1) / STEPS_A_YEAR
         people = problem.place.people(nodes)
@@ -63,10 +64,12 @@ class Future:
 
     @property
     def draws(self) -> int:
+        """How many there are."""
         return len(self.reporting)
 
     @property
     def years(self) -> int:
+        """The length of the plan."""
         return len(self.grid.growth) // STEPS_A_YEAR
 
     @property
@@ -75,6 +78,7 @@ class Future:
         return (self.grid.people[:-1] + self.grid.people[1:]) / 2 / STEPS_A_YEAR
 
     def take(self, draws: np.ndarray) -> Self:
+        """The future of these draws alone, which may repeat."""
         return replace(
             self,
             values={name: value[draws] for name, value in self.values.items()},

@@ -81,10 +81,12 @@ class Measure(_Terms):
 
     @property
     def efficacy_used(self) -> float:
+        """The one given, or else the intervention's default, from 0 to 1."""
         return KINDS[self.intervention].efficacy if self.efficacy is None else self.efficacy
 
     @property
     def efficacy_source(self) -> str:
+        """Where `efficacy_used` comes from."""
         usual = KINDS[self.intervention].source if self.efficacy is None else "assumed"
         return self.source or usual
 
@@ -114,6 +116,7 @@ class Scenario(_Terms):
 
     @property
     def measures(self) -> tuple[Measure, ...]:
+        """Those under `combine`, or else the scenario itself as one."""
         return self.combine or (Measure(**self.model_dump(exclude={"name", "combine"})),)
 
 

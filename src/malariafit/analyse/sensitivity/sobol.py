@@ -28,10 +28,12 @@ class Sobol:
 
     @property
     def widest(self) -> float:
+        """The largest half-width of any first-order or total index's interval."""
         return float(max(self.first[1].max(), self.total[1].max()))
 
     @property
     def converged(self) -> bool:
+        """Whether every such interval is within `CONVERGED_WIDTH`."""
         return self.widest <= CONVERGED_WIDTH
 
 

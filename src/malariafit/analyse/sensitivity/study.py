@@ -79,6 +79,7 @@ class _AroundMedian:
 
 
 def study_sensitivity(fit: Fit, settings: SensitivitySettings) -> Sensitivity:
+    """Sobol indices and PRCC for R0 and prevalence, about the posterior median."""
     response, rng = _AroundMedian(fit), fit.random("sensitivity")
     ranges = response.ranges(settings.spread)
 

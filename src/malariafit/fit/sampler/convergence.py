@@ -30,10 +30,12 @@ class Convergence:
 
     @property
     def converged(self) -> bool:
+        """Whether every test was passed."""
         return not self.problems
 
     @property
     def ess_min(self) -> float:
+        """The smaller of the bulk and the tail effective sample sizes."""
         return min(self.ess_bulk_min, self.ess_tail_min)
 
 

@@ -61,6 +61,7 @@ class Declaration(Strict):
 
     @property
     def compartments(self) -> dict[str, Compartment]:
+        """The humans', the mosquitoes' and the others, in that order."""
         return {**self.humans, **self.mosquitoes, **self.other}
 
 

@@ -32,6 +32,7 @@ class Expression:
 
     @property
     def names(self) -> list[str]:
+        """The words in it that are not functions."""
         return [word for word in self.words if word not in FUNCTIONS]
 
     def evaluate(

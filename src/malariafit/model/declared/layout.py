@@ -20,6 +20,7 @@ class Layout(NamedTuple):
 
     @classmethod
     def of(cls, states: int, parameters: int) -> "Layout":
+        """The rows for a form with so many states and parameters."""
         rows = [0]
         for size in (states + 2, 1, states + 1, states + 1, 2, 1, 1, parameters, states * states):
             rows.append(rows[-1] + size)

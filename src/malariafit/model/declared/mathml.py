@@ -35,6 +35,7 @@ class Typesetter:
     notation: Notation
 
     def definition(self, name: sp.Symbol, value: sp.Expr) -> str:
+        """The line `name = value`."""
         return self._equation(self._set(name), value)
 
     def derivative(self, state: sp.Symbol, rate: sp.Expr, system: System) -> str:

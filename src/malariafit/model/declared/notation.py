@@ -19,6 +19,7 @@ class Notation:
 
     @classmethod
     def of(cls, model: DeclaredModel) -> "Notation":
+        """Each parameter's declared symbol, where no other name shares it."""
         declared = model.declaration
         wanted = {name: each.symbol or name for name, each in declared.parameters.items()}
         wanted = wanted | {DRIVER: wanted.get(DRIVER, "m"), "growth": "g"}
@@ -35,6 +36,7 @@ class Notation:
         return (match[1] or match[3], match[2] or match[4]) if match else (text, "")
 
     def plain(self, name: str) -> str:
+        """A name's symbol as text, with a Unicode subscript where there is one."""
         base, subscript = self.parts(name)
         if all(character in _SUBSCRIPTS for character in subscript):
             return base + "".join(_SUBSCRIPTS[character] for character in subscript)

@@ -72,6 +72,7 @@ class Structure:
 
     @cached_property
     def disease_free(self) -> Callable[..., list[Any]]:
+        """A function of any state and the values, for the state with no infection."""
         found = disease_free(self.system)
         full = [self.system.closed(symbol(name)).xreplace(found) for name in self.names]
         return _function(self.model, full)
@@ -89,6 +90,7 @@ class Structure:
         return None if formula is None else str(formula).replace("**", "^")
 
     def complete(self, free: np.ndarray) -> np.ndarray:
+        """The full state, from the free ones."""
         return ((self.embedding @ free).T + self.totals).T
 
     def sizes(self, state: np.ndarray) -> np.ndarray:
@@ -99,6 +101,7 @@ class Structure:
 
 @cache
 def structure_of(model: DeclaredModel) -> Structure:
+    """A model's structure, worked out once."""
     return Structure(model)
 
 
@@ -112,9 +115,11 @@ class Equations:
 
     @classmethod
     def of(cls, model: DeclaredModel, parameters: dict[str, float] | None = None) -> "Equations":
+        """At the published values, with `parameters` checked and laid over them."""
         return cls(structure_of(model), np.array(list(model.values(parameters).values()), float))
 
     def flows(self, state: np.ndarray, factor: Any = 1.0) -> np.ndarray:
+        """[flow, ...]: each declared flow a day, at a full state or a batch of them."""
         flows = stacked(self.structure.flows, state, self.values)
         flows[self.structure.human_infections] *= factor
         return flows
@@ -124,15 +129,18 @@ class Equations:
         return self.structure.change[self.structure.free] @ self.flows(state, factor)
 
     def jacobian(self, state: np.ndarray, factor: float = 1.0) -> np.ndarray:
+        """[free state, free state], per day, at a full state."""
         nudged = state[:, None] + 1j * COMPLEX_STEP * self.structure.embedding
         return self.rates(nudged, factor).imag / COMPLEX_STEP
 
     def outputs(self, state: np.ndarray) -> dict[str, Any]:
+        """Each declared output, at a full state or a batch of them."""
         results = stacked(self.structure.outputs, state, self.values)
         return dict(zip(self.structure.system.outputs, results, strict=True))
 
     @cached_property
     def disease_free(self) -> np.ndarray:
+        """The full state with no infection. Raises InputError if there is none."""
         state = stacked(self.structure.disease_free, self.structure.totals, self.values)
         with np.errstate(all="ignore"):
             if not (np.isfinite(state).all() and np.isfinite(self.jacobian(state)).all()):
@@ -144,7 +152,9 @@ class Equations:
 
     @cached_property
     def sizes(self) -> np.ndarray:
+        """For each compartment, the size of its host when free of disease."""
         return self.structure.sizes(self.disease_free)
 
     def error(self, cause: str, mend: str) -> InputError:
+        """An error that blames these values of this model."""
         return InputError(f"at these values {self.structure.model.name} {cause}", mend)

@@ -1,8 +1,8 @@
-"""From a level of incidence to the exposure that would sustain it.
+"""From a level of incidence to the exposure that would sustain it, and the most that any could.
 
-Case counts identify incidence, whatever the biological rates are. Placing the trend there makes
-the posterior nearly Gaussian. At equilibrium, incidence = exposure / (a + b * exposure): exactly so
-when everyone is bitten alike, and closely near the points where a and b are measured otherwise.
+This gives a fit its starting state and its ceiling. Exposure is infectious mosquitoes a person. At
+equilibrium, incidence = exposure / (a + b * exposure): exactly so when everyone is bitten alike,
+and closely near the points where a and b are measured otherwise.
 """
 
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ class Response:
     b: Array
     log_largest: Array
     peak: Array
-    twist: Array | None = None  # mends the curve below the peak, where it is not exact
+    correction: Array | None = None  # mends the curve below the peak, where it is not exact
 
     @classmethod
     def near(cls, solver: Solver, parameters: Array, growth: float, peak: Array) -> "Response":
@@ -52,12 +52,13 @@ class Response:
             if not refinement and not (np.abs(error) > 1e-7).any():
                 return curve
         halfway = np.exp(curve.log_exposure(np.log(peak / 2)))
-        return replace(curve, twist=np.log(peak / 2 * cost(halfway) / halfway).clip(-0.5, 0.5))
+        return replace(curve, correction=np.log(peak / 2 * cost(halfway) / halfway).clip(-0.5, 0.5))
 
     def log_exposure(self, log_incidence: Array) -> Array:
-        if self.twist is not None:
+        """Log infectious mosquitoes a person, for log incidence as [..., member]."""
+        if self.correction is not None:
             below = 2 * np.maximum(1 - np.exp(log_incidence) / self.peak, 0)
-            log_incidence = log_incidence + self.twist * below**2
+            log_incidence = log_incidence + self.correction * below**2
         share = np.minimum(self.b * np.exp(log_incidence), 0.98)
         return np.minimum(log_incidence + np.log(self.a / (1 - share)), self.log_largest)
 

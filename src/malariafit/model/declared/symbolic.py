@@ -38,6 +38,7 @@ def assign(targets: Iterable[str], expressions: Sequence[sp.Expr]) -> list[str]:
 
 
 def indent(lines: Iterable[str]) -> list[str]:
+    """Lines of source, one level further in."""
     return ["    " + line for line in lines]
 
 
@@ -57,6 +58,7 @@ class Numbering:
         self._renaming = dict(zip(old, new, strict=True))
 
     def renamed(self, expression: sp.Expr) -> sp.Expr:
+        """An expression in the safe names."""
         return sp.S(expression).xreplace(self._renaming)
 
     def formula(

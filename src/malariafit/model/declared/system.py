@@ -12,6 +12,7 @@ from malariafit.model.protocol import DRIVER
 
 
 def symbol(name: str) -> sp.Symbol:
+    """The real SymPy symbol for a name in a model file."""
     return sp.Symbol(name, real=True)
 
 
@@ -34,6 +35,7 @@ class System:
     outputs: dict[str, sp.Expr]
 
     def closed(self, expression: sp.Expr) -> sp.Expr:
+        """An expression with the remainders written out in the states."""
         return expression.xreplace(self.remainders)
 
     def total(self, mark: str, into: tuple[str, ...] | None = None) -> sp.Expr:
@@ -49,10 +51,12 @@ class System:
 
     @property
     def jacobian(self) -> sp.Matrix:
+        """Of the rates by the states."""
         return self.closed(sp.Matrix(self.rates)).jacobian(self.states)
 
 
 def to_sympy(text: str, known: Mapping[str, sp.Expr]) -> sp.Expr:
+    """A model file's expression, with the `known` names replaced by their own."""
     expression = parse(text)
     values = {name: known.get(name, symbol(name)) for name in expression.names}
     return expression.evaluate(values, sp, sp.Rational)

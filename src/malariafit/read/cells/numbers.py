@@ -41,6 +41,7 @@ class Number:
 
 
 def is_missing(cell: str) -> bool:
+    """Whether a cell is one of the ways to write that there is no value."""
     return fold(cell) in _MISSING
 
 
@@ -62,6 +63,7 @@ def _parse(cell: str, decimal: str) -> Number | None:
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark."""
     return _parse(cell, "point") is not None or _parse(cell, "comma") is not None
 
 

@@ -58,10 +58,12 @@ class Period(NamedTuple):
 
     @property
     def days(self) -> int:
+        """Its length, with both ends counted."""
         return (self.end - self.start).days + 1
 
 
 def months(year: int, month: int, count: int = 1) -> Period:
+    """The `count` whole months that start with this one."""
     last_year, last = divmod(12 * year + month - 1 + count - 1, 12)
     end = date(last_year, last + 1, monthrange(last_year, last + 1)[1])
     return Period(date(year, month, 1), end)
@@ -189,6 +191,7 @@ def parse(cell: str, day_first: bool = True) -> Period | None:
 
 
 def is_period(cell: str) -> bool:
+    """Whether a cell names a period, in either order of day and month."""
     return parse(cell) is not None or parse(cell, False) is not None
 
 

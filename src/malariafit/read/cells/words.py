@@ -21,6 +21,7 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=2**16)
 def words(text: str) -> tuple[str, ...]:
+    """The words of a text, folded, without punctuation."""
     spaced = (" " if unicodedata.category(c)[0] in "PSZC" else c for c in fold(text))
     return tuple("".join(spaced).split())
 
@@ -130,10 +131,12 @@ def names_measure(text: str) -> bool:
 
 
 def place_level(heading: str) -> int | None:
+    """Which of `PLACE_LEVELS` a heading names, if any."""
     name = heading_key(heading)
     stem = name.removesuffix("name")
     return next((n for n, keys in enumerate(PLACE_LEVELS) if name in keys or stem in keys), None)
 
 
 def names_place(heading: str) -> bool:
+    """Whether a heading is one for a column of places."""
     return heading_key(heading) in PLACE or place_level(heading) is not None

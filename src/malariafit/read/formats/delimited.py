@@ -21,6 +21,7 @@ _USUAL = re.compile(
 
 
 def decode(raw: bytes, reading: Reading) -> str:
+    """A file's text: by its byte-order mark, else the settings, else what its bytes suggest."""
     marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     encoding = marked or reading.source.encoding or _unmarked(raw, reading)
     try:

@@ -15,6 +15,7 @@ _ZEROS = "DHIS2 often leaves zeros out: `blank: zero` reads them as 0."
 
 
 def rows(text: str, reading: Reading) -> list[Line]:
+    """A reply's header and values, as lines of cells."""
     try:
         reply = json.loads(text)
     except (ValueError, RecursionError) as failure:

@@ -10,6 +10,7 @@ from malariafit.read.tables.header import find_frame, holds_table
 
 
 def load(reading: Reading) -> Frame:
+    """The table in the file that `reading` names. Raises InputError if there is none."""
     path = reading.root / reading.source.path.expanduser()
     try:
         with path.open("rb") as file:

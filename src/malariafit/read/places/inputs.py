@@ -24,6 +24,7 @@ class Input:
         self.gazetteer = Gazetteer(table.places, same_place)
 
     def rows(self, name: str) -> list[Row]:
+        """A place's rows under all its names, in order of time."""
         rows = [row for found in self.gazetteer.find(name) for row in self.table.places[found]]
         return sorted(rows, key=lambda row: row.period)
 
@@ -47,6 +48,7 @@ class Inputs:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """The assumptions made in reading, each once and with its file."""
         every = [self.cases, self.population, self.deaths, self.tests, *self.covariates.values()]
         every += [found for found, _ in self.surveys]
         notes = (
@@ -59,6 +61,7 @@ class Inputs:
 
 
 def read_inputs(data: DataSettings, root: Path) -> Inputs:
+    """Read every file that `data` names, with paths relative to `root`."""
     frames: dict[tuple[object, ...], Frame] = {}
 
     def given(source: Source, role: str, by_name: bool = False) -> Input:

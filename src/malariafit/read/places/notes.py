@@ -25,9 +25,10 @@ class SeriesNotes(Strict):
     compare_with_thesis: bool = False
 
     def applies_to(self, place: "Place") -> bool:
+        """Whether the place's reported cases are those that the notes are about."""
         if not (total := self.only_if):
             return True
-        rows = zip(place.cases.start.tolist(), place.cases.value, strict=True)
+        rows = zip(place.cases.start.tolist(), place.reported.cases.value, strict=True)
         return total.cases == sum(n for day, n in rows if total.start <= day <= total.end and n > 0)
 
 
@@ -37,9 +38,11 @@ class NotesFile(Strict):
 
 
 def notes_path(cases: Path) -> Path:
+    """Where the notes on a cases file would be."""
     return cases.with_name(f"{cases.stem}.notes.yaml")
 
 
 def read_notes(cases: Path) -> dict[str, SeriesNotes]:
+    """The notes on a cases file, by place. There may be none."""
     path = notes_path(cases)
     return yamlfile.load(path).validate(NotesFile).places if path.exists() else {}

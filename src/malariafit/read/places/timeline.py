@@ -20,15 +20,18 @@ class Unusable(Exception):
 
 
 def series(periods: Sequence[Period], values: Sequence[float]) -> Series:
+    """Periods and their values, as arrays."""
     start, end = (np.array([p[side] for p in periods], dtype="datetime64[D]") for side in (0, 1))
     return Series(start, end, np.array(values, dtype=float))
 
 
 def observed(rows: Sequence[Row]) -> list[Row]:
+    """The rows that have a value."""
     return [row for row in rows if not math.isnan(row.value)]
 
 
 def check_no_overlap(rows: Sequence[Row], what: str) -> None:
+    """Raise Unusable if any of these sorted rows starts before the last has ended."""
     for earlier, later in pairwise(rows):
         if later.period.start <= earlier.period.end:
             raise Unusable(f"Its {what} periods on lines {earlier.line} and {later.line} overlap")

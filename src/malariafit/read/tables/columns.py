@@ -20,11 +20,13 @@ class Values:
 
 
 def is_numeric(frame: Frame, column: int) -> bool:
+    """Whether at least half of a column's first values are numbers."""
     cells = [cell for cell in frame.cells(column)[:2000] if not is_missing(cell)]
     return 2 * sum(map(is_number, cells)) >= len(cells)
 
 
 def place_column(frame: Frame, taken: list[int], reading: Reading) -> int | None:
+    """The column of places: the one named, or else the likeliest not yet `taken`."""
     if reading.source.location:
         return frame.column(reading.source.location, reading)
     free = [n for n in range(len(frame.keys)) if n not in taken and n not in frame.measures]
@@ -84,6 +86,7 @@ def one_indicator(frame: Frame, taken: list[int], reading: Reading) -> tuple[Fra
 def value_columns(
     frame: Frame, taken: list[int], place: int | None, indicator: str | None, reading: Reading
 ) -> Values:
+    """The columns that hold the wanted values, and the place that each is about."""
     wanted = reading.source.value
     if wanted and indicator and w.fold(wanted) == w.fold(indicator) and not frame.matching(wanted):
         wanted = None

@@ -24,13 +24,16 @@ class Frame:
 
     @cached_property
     def names(self) -> list[str]:
+        """Each column's heading, with its levels joined by |."""
         return ["|".join(heading) for heading in self.headings]
 
     @cached_property
     def keys(self) -> list[str]:
+        """Each heading's last level, in the form in which words are looked up."""
         return [w.heading_key(heading[-1]) if heading else "" for heading in self.headings]
 
     def cells(self, column: int) -> list[str]:
+        """One column's text, row by row."""
         return [row[column] for _, row in self.rows]
 
     def matching(self, name: str) -> list[int]:
@@ -42,6 +45,7 @@ class Frame:
         return [n for n, levels in enumerate(self.headings) if w.fold(name) in map(w.fold, levels)]
 
     def column(self, name: str, reading: Reading) -> int:
+        """The one column called `name`. Raises InputError if there is not just one."""
         found = self.matching(name)
         if len(found) == 1:
             return found[0]

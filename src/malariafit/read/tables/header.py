@@ -138,10 +138,12 @@ def _headings(levels: list[list[str]], width: int) -> list[Heading]:
 
 
 def holds_table(lines: list[Line]) -> bool:
+    """Whether a header can be found among these lines."""
     return _find_header(_tidy(lines)) is not None
 
 
 def find_frame(raw: list[Line], separator: str, reading: Reading) -> Frame:
+    """The table among a file's lines. Raises InputError if there is none."""
     lines = _tidy(raw)
     if not lines:
         raise reading.error("the file is empty", "It needs a header row and rows of data.", 1)

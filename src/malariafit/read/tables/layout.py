@@ -16,6 +16,7 @@ _UNITS |= dict.fromkeys(w.QUARTER, "Q")
 
 
 def without_footnotes(frame: Frame, reading: Reading) -> Frame:
+    """The table without the notes under its last row."""
     rows = list(frame.rows)
     while len(rows) > 1 and _is_footnote(rows[-1][1], frame.across):
         rows.pop()
@@ -94,6 +95,7 @@ def _check_no_column_lost(frame: Frame, between: list[int], reading: Reading) ->
 
 
 def is_total(label: str) -> bool:
+    """Whether a label names a total or a subtotal."""
     return w.key(label) in w.TOTAL or not {"total", "subtotal"}.isdisjoint(w.words(label))
 
 
@@ -133,5 +135,6 @@ def filled_down(frame: Frame, column: int, reading: Reading) -> Frame:
 
 
 def with_unit(cell: str, heading_key: str) -> str:
+    """A bare number with the letter of its heading's unit before it, such as M3."""
     number = re.fullmatch(r"(\d\d?)(?:[.,]0+)?", cell)
     return f"{_UNITS.get(heading_key, 'M')}{number[1]}" if number else cell

@@ -64,6 +64,7 @@ def is_part(label: str) -> bool:
 
 
 def kept_apart(places: dict[int, str], reading: Reading) -> dict[int, str | None]:
+    """The place of each column, with a number added to any name that repeats."""
     seen: Counter[str] = Counter()
     taken = set(map(w.fold, places.values()))
     apart: dict[int, str | None] = {}

@@ -41,6 +41,7 @@ class Table:
 
     @property
     def rows(self) -> list[Row]:
+        """Those of every place."""
         return [row for rows in self.places.values() for row in rows]
 
 
@@ -119,6 +120,7 @@ def _renamed(places: dict[str, list[Row]], name: str, reading: Reading) -> dict[
 
 
 def source_from(path: str | Path, options: dict[str, Any]) -> Source:
+    """Checked settings for one file. Raises InputError for a bad option."""
     try:
         return Source.model_validate({"path": path, **options})
     except ValidationError as failure:

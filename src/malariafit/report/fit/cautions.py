@@ -10,10 +10,12 @@ FEW_CASES = 100
 
 
 def label(model: str, trend: str) -> str:
+    """A fit's name in a sentence."""
     return f"{model} ({words.TRENDS[trend]})"
 
 
 def not_converged(found: Assessment) -> str:
+    """The tests that a fit failed, and what to do."""
     return (
         f"The fit of {label(found.model, found.trend)} has not converged: "
         f"{words.listing(found.convergence.problems)}. Do not rely on its numbers. Raise "
@@ -22,6 +24,7 @@ def not_converged(found: Assessment) -> str:
 
 
 def cautions(found: Assessment) -> list[str]:
+    """Every reason that applies, or none."""
     adequacy, ceiling, said = found.adequacy, found.adequacy.ceiling, []
     if ceiling.pressed:
         said.append(

@@ -20,6 +20,7 @@ def _points(axes: Any, series: Series) -> None:
 
 
 def fitted(place: Place, band: Array, what: str) -> Figure:
+    """The counts of `what`, cases or deaths, over their predictive band as [3, period]."""
     (figure, axes), series = new_figure(), getattr(place, what)
     ribbon(axes, when(series), band, label="Model, with its 95% predictive band")
     _points(axes, series)
@@ -33,6 +34,7 @@ def fitted(place: Place, band: Array, what: str) -> Figure:
 
 
 def residuals(cases: Series, values: Array) -> Figure:
+    """Each period's residual, in standard deviations."""
     figure, axes = new_figure(height=2.4)
     axes.axhspan(-2, 2, color=GREY, alpha=0.15, linewidth=0)
     axes.axhline(0, color=GREY, linewidth=0.8)
@@ -43,6 +45,7 @@ def residuals(cases: Series, values: Array) -> Figure:
 
 
 def r0_and_prevalence(cases: Series, course: Course) -> Figure:
+    """R0 in each year, above prevalence over time."""
     figure, (upper, lower) = new_figure(2, height=4.4, sharex=True)
     ribbon(upper, when(cases, course.year_days), course.r0)
     upper.axhline(1, color=BLACK, linestyle="--", linewidth=0.8)
@@ -57,6 +60,7 @@ def r0_and_prevalence(cases: Series, course: Course) -> Figure:
 
 
 def compartments(cases: Series, course: Course) -> Figure:
+    """Each compartment's median share of its host, over time."""
     figure, panels = new_figure(2, height=4.8, sharex=True)
     hosts = ("people", course.humans), ("mosquitoes", course.mosquitoes)
     for axes, (host, shares) in zip(panels, hosts, strict=True):
@@ -77,6 +81,7 @@ def compartments(cases: Series, course: Course) -> Figure:
 
 
 def prior_predictive(cases: Series, found: Assessment) -> Figure:
+    """The counts, over what the priors alone would give."""
     figure, axes = new_figure()
     axes.plot(when(cases), found.priors.examples.T, color=BLUE, linewidth=0.4, alpha=0.5)
     ribbon(

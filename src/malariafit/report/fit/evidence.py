@@ -16,6 +16,7 @@ _SIDES = ("open on both sides", "closed on one side", "closed on both sides")
 
 
 def best_measurement(found: Assessment) -> str:
+    """A sentence on what would narrow R0 most."""
     name, gain = next(iter(found.identifiability.narrowing.items()))
     if gain < WORTH_MEASURING:
         return "No one further measurement would narrow R0 much."
@@ -43,6 +44,7 @@ def _in_words(found: Assessment) -> str:
 
 
 def data_section(found: Assessment, assets: Assets) -> Section:
+    """What the data inform, and what they leave to the priors."""
     result = found.identifiability
     table = pd.DataFrame(
         {
@@ -99,6 +101,7 @@ def data_section(found: Assessment, assets: Assets) -> Section:
 
 
 def prior_section(found: Assessment, cases: Series, assets: Assets) -> Section:
+    """How far the answers lean on the priors."""
     checks, r0 = found.priors, found.bands["r0_last"]
     rows = [("as fitted", 1.0, found.bands, 0.0)]
     rows += [(each.part, each.power, each.bands, each.pareto_k) for each in checks.rescaled]

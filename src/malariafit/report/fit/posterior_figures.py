@@ -41,6 +41,7 @@ def _axis_label(axes: Any, found: Assessment, name: str) -> None:
 
 
 def prior_and_posterior(found: Assessment) -> Figure:
+    """A pair of histograms for R0 and each sampled parameter."""
     figure, panels = _panels(len(found.posterior_draws), 1.3)
     for axes, (name, posterior) in zip(panels, found.posterior_draws.items(), strict=True):
         prior = found.prior_draws[name]
@@ -58,6 +59,7 @@ def prior_and_posterior(found: Assessment) -> Figure:
 
 
 def profiles(found: Assessment) -> Figure:
+    """The profile likelihood of R0 and of each parameter that has one."""
     shown = {n: e.profile for n, e in found.identifiability.evidence.items() if e.profile}
     figure, panels = _panels(len(shown), 1.3)
     for axes, (name, profile) in zip(panels, shown.items(), strict=True):
@@ -77,6 +79,7 @@ def leading(found: Assessment, count: int) -> list[str]:
 
 
 def pairs(found: Assessment) -> Figure:
+    """Draws of R0 and the leading parameters, against each other."""
     names, draws = leading(found, 4), found.posterior_draws
     size = max(1, len(names) - 1)
     figure, grid = new_figure(
@@ -102,6 +105,7 @@ def _central(draws: Array) -> tuple[float, float]:
 
 
 def traces(found: Assessment) -> Figure:
+    """One walker from each ensemble, for R0 and the leading parameters."""
     names = list(dict.fromkeys([*leading(found, 3), *list(found.traces)[1:2]]))
     figure, grid = new_figure(len(names), 1, 1.15 * len(names) + 0.5, sharex=True, squeeze=False)
     for axes, name in zip(grid[:, 0], names, strict=True):
@@ -114,6 +118,7 @@ def traces(found: Assessment) -> Figure:
 
 
 def r0_by_reporting(found: Assessment) -> Figure:
+    """The last year's R0 against the share of cases assumed to be reported."""
     figure, axes = new_figure()
     ribbon(axes, found.priors.reporting, found.priors.r0_by_reporting)
     median, lower, upper = found.bands["reporting"]

@@ -59,6 +59,7 @@ def _agreement(found: Assessment, place: Place, assets: Assets) -> Section:
     for what, band in adequacy.predicted.items():
         figure = course_figures.fitted(place, band, what)
         caption = f"Reported {what} and the model. About 19 points in 20 should lie in the band."
+        caption += " A cross that is off the scale stands at its top." * bool(place.discounts)
         alt = f"Reported {what} as points, over the model's median and band."
         blocks.append(
             assets.figure("fit" if what == "cases" else f"fit_{what}", figure, caption, alt)

@@ -95,6 +95,7 @@ def _verdicts(study: Sensitivity) -> list[Block]:
 
 
 def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
+    """What drives R0 and prevalence, by Sobol's indices and PRCC."""
     ranges = pd.DataFrame(
         [(k, *v) for k, v in study.ranges.items()], columns=["Input", "From", "To"]
     )

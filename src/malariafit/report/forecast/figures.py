@@ -21,6 +21,7 @@ LINES = {
 
 
 def fan(cases: Series, forecast: Forecast) -> Figure:
+    """Recent counts, then the ensemble's intervals and each member's median."""
     figure, axes = style.new_figure(height=3.6)
     past = cases.select(slice(-max(15, 4 * cases.per_year, 2 * len(forecast.periods)), None))
     before, after = when(cases, past.middle), when(cases, forecast.periods.middle)
@@ -45,6 +46,7 @@ def fan(cases: Series, forecast: Forecast) -> Figure:
 
 
 def skill(found: dict[tuple[str, int | None], Score], unit: str) -> Figure:
+    """Relative error and coverage by horizon. `unit` is a period's name, such as month."""
     figure, (left, right) = style.new_figure(1, 2, height=3.0)
     right.axhline(0.95, color=style.GREY, lw=0.8)
     for name in FORECASTERS:

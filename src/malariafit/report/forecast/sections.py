@@ -23,6 +23,7 @@ FEW_HORIZONS = 5
 
 
 def headline(fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastSettings) -> str:
+    """Next year's total and how far to trust it, in one sentence."""
     median, lower, upper = map(words.rounded, forecast.year_total[[MEDIAN, LOWER, UPPER]])
     when = words.period(forecast.year, 0)
     when = when if when.isdigit() else f"the year to {forecast.year.end[0]}"
@@ -44,6 +45,7 @@ def headline(fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastS
 def sections(
     fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastSettings, assets: Assets
 ) -> list[Section]:
+    """The forecast, then its backtests."""
     cases = fit.problem.place.cases
     if score := tested.score("ensemble"):
         record = _record(cases, tested, score, assets)

@@ -36,6 +36,7 @@ class _Link:
 
 
 def flow_diagram(model: DeclaredModel) -> Figure:
+    """A box for each compartment, and an arrow for each flow."""
     declared, notation = model.declaration, Notation.of(model)
     columns = _columns(model)
     links = [_links(model, names) for _, names in columns]

@@ -22,6 +22,7 @@ from malariafit.report.style import (
 
 
 def bifurcation_figure(analysis: Analysis, branch: Bifurcation) -> Figure:
+    """Prevalence at equilibrium against r0."""
     figure, axes = new_figure()
     left = max(0.0, min(analysis.r0, branch.lower_r0 or 1, 1) - 0.25)
     right = max(1.5, 1.15 * analysis.r0)
@@ -47,6 +48,7 @@ def bifurcation_figure(analysis: Analysis, branch: Bifurcation) -> Figure:
 
 
 def elasticity_figure(elasticities: dict[str, float]) -> Figure:
+    """A bar for each parameter, ordered by size."""
     ranked = dict(sorted(elasticities.items(), key=lambda item: abs(item[1])))
     figure, axes = new_figure(height=0.7 + 0.2 * len(ranked))
     colours = [RED if value > 0 else BLUE for value in ranked.values()]
@@ -73,6 +75,7 @@ def hosts_figure(run: pd.DataFrame, panels: dict[str, dict[str, Compartment]]) -
 
 
 def shares_figure(days: pd.Series, shares: dict[str, pd.Series], label: str, log: bool) -> Figure:
+    """Named shares over days, shown as percentages."""
     figure, axes = new_figure(height=2.6)
     lines(axes, days, shares)
     axes.set(xlabel="Days", ylabel=label)
@@ -83,6 +86,7 @@ def shares_figure(days: pd.Series, shares: dict[str, pd.Series], label: str, log
 
 
 def lines(axes: Any, days: pd.Series, series: dict[str, pd.Series]) -> None:
+    """Draw named series in styles that differ, with a legend beside them."""
     drawn = [
         axes.plot(days, values, DASHES[n % len(DASHES)], color=PALETTE[n % 7])[0]
         for n, values in enumerate(series.values())

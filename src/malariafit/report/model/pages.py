@@ -11,6 +11,7 @@ from malariafit.report.model import figures, structure
 
 
 def lead(analysis: Analysis) -> list[Block]:
+    """The page's opening: R0, and what happens in the end."""
     declared = analysis.model.declaration
     about = (
         "This page analyses the model with the parameter values listed below. It uses no case "
@@ -32,6 +33,7 @@ def sections(
     diagram: Block,
     assets: Assets,
 ) -> list[Section]:
+    """The rest of the page. `run` is a simulation, and `diagram` the flow diagram."""
     model = analysis.model
     parameters = structure.parameter_table(model, analysis.parameters, assets)
     return [

@@ -20,6 +20,7 @@ LEAD = (
 
 
 def why_not_below_one(thesis: Thesis) -> Block:
+    """Why the thesis's R0 cannot describe its own data."""
     first, second = thesis.yearly_cases
     return paragraph(
         f"Oppong Ankomah (2012), whose model this project builds on, reports r0 = "
@@ -35,12 +36,14 @@ def why_not_below_one(thesis: Thesis) -> Block:
 
 
 def main_section(thesis: Thesis, page: str) -> Section:
+    """That explanation for a place's page, with a link to `page`."""
     more = links([("Every published figure beside the value computed now", page)])
     title = f"Why the thesis's R0 of {thesis.published.r0:.2f} cannot describe these data"
     return Section(title, [why_not_below_one(thesis), more])
 
 
 def thesis_sections(thesis: Thesis, compared: list[PrintedFigure], assets: Assets) -> list[Section]:
+    """The thesis's figures and simulations, computed again."""
     table = _table("thesis", compared, "Oppong Ankomah (2012), the model seirs_sei.", assets)
     return [
         Section("The thesis's figures", [why_not_below_one(thesis), table]),
@@ -51,6 +54,7 @@ def thesis_sections(thesis: Thesis, compared: list[PrintedFigure], assets: Asset
 def nets_sections(
     compared: list[PrintedFigure], sweeps: list[Sweep], assets: Assets
 ) -> list[Section]:
+    """The paper's figures and sweeps, computed again."""
     table = _table("nets", compared, "Gweryina and Kimbir (2020), the model itn_relapse.", assets)
     note = paragraph(
         "The paper varies relapse, recovery and net uptake. Each sweep here begins at the paper's "

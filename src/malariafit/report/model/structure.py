@@ -12,6 +12,7 @@ from malariafit.report.model.diagram import flow_diagram
 
 
 def diagram_block(model: DeclaredModel, assets: Assets) -> Block:
+    """The flow diagram, saved and captioned."""
     moves = [f"{f.source} to {f.target}" for f in model.declaration.flows if f.source and f.target]
     return assets.figure(
         "flow_diagram",
@@ -24,6 +25,7 @@ def diagram_block(model: DeclaredModel, assets: Assets) -> Block:
 
 
 def published_equations(model: DeclaredModel) -> list[Block]:
+    """The equations as declared."""
     counts = model.declaration.units == "counts"
     kind = "counted as individuals" if counts else "shares of their own totals"
     text = f"Humans and mosquitoes are {kind}. Time is in days."
@@ -31,11 +33,12 @@ def published_equations(model: DeclaredModel) -> list[Block]:
 
 
 def fitted_equations(model: DeclaredModel) -> list[Block]:
+    """The equations that a fit uses, with R0's formula and a key."""
     key = "; ".join(f"{name}, {text}" for name, text in typeset.fitted_symbols(model).items())
     return [
         paragraph(
-            "In a fit each compartment is a share of its host, births follow the population "
-            "data, and time is in days."
+            "In a fit people are shares of the population and mosquitoes are numbers a person. "
+            "Births follow the population data, and time is in days."
         ),
         equations(typeset.fitted_equations(model)),
         *r0_formula(model, fitted=True),
@@ -44,6 +47,7 @@ def fitted_equations(model: DeclaredModel) -> list[Block]:
 
 
 def r0_formula(model: DeclaredModel, fitted: bool) -> list[Block]:
+    """That of the fitted or the published form, or a note that it has none."""
     if not (lines := typeset.r0_cycle(model, fitted)):
         text = "R0 has no short formula here. It is computed from the next-generation matrix."
         return [paragraph(text)]
@@ -57,6 +61,7 @@ def r0_formula(model: DeclaredModel, fitted: bool) -> list[Block]:
 
 
 def parameter_table(model: DeclaredModel, values: dict[str, float], assets: Assets) -> Block:
+    """Each of `values`, with its meaning, unit and source."""
     notation, rows = Notation.of(model), []
     for name, value in values.items():
         each = model.declaration.parameters[name]

@@ -68,6 +68,7 @@ def _with_error(score: float, error: float) -> str:
 
 
 def comparison_section(assessments: Sequence[Assessment], slug: str, assets: Assets) -> Section:
+    """Every fit's last year and predictive score, with links to their pages."""
     fits = {label(fit.model, fit.trend): fit for fit in assessments}
     converged = {name: fit.loo for name, fit in fits.items() if fit.convergence.converged}
     behind = gaps(converged) if converged else {}

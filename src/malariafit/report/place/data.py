@@ -52,6 +52,7 @@ def _quality(findings: list[str], counts: int, discounted: bool) -> list[Block]:
 
 
 def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section:
+    """The series as read. `notes` is the place's file of notes and findings."""
     cases = place.reported.cases
     counts = int(np.isfinite(cases.value).sum())
     blocks = [
@@ -64,7 +65,8 @@ def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section
             "data",
             _figure(place),
             "The data as read. The second panel shows the trend with population growth taken out."
-            + " A cross is a count that is left out." * bool(place.discounts),
+            + " A cross is a count that is left out, at the top if off the scale."
+            * bool(place.discounts),
             f"Line charts of reported cases, cases per person and population in {place.name}.",
         ),
         *([bullets(notes["notes"])] if notes["notes"] else []),

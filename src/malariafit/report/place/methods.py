@@ -19,6 +19,7 @@ _FURTHER = {
 
 
 def methods_section(place: Place, fits: Sequence[Assessment], config: Config) -> Section:
+    """`fits` starts with the primary one."""
     primary, cases, mcmc = fits[0], place.cases, config.mcmc
     setup, run = primary.setup, primary.convergence
     models = {fit.model: fit.model + f" ({fit.reference})" * bool(fit.reference) for fit in fits}

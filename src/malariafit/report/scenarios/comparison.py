@@ -16,6 +16,7 @@ class Comparison:
 
     @classmethod
     def of(cls, appraisals: Sequence[Appraisal]) -> Self:
+        """Appraisals under the labels that pages give them, in the same order."""
         fits = {}
         for each in appraisals:
             notes = [TRENDS[each.trend]] * (each.trend != appraisals[0].trend)
@@ -25,10 +26,12 @@ class Comparison:
 
     @property
     def first(self) -> Appraisal:
+        """The leading fit's, whose settings the others share."""
         return next(iter(self.fits.values()))
 
     @property
     def converged(self) -> "Comparison":
+        """Without the fits that did not converge."""
         return Comparison({label: fit for label, fit in self.fits.items() if fit.converged})
 
     @property

@@ -49,6 +49,7 @@ def _label(figure: Figure, panels: list[Any], across: str, up: str) -> None:
 
 
 def outcomes_figure(comparison: Comparison) -> Figure:
+    """Each scenario's outcome under each fit."""
     names = [NO_CHANGE, *(outcome.name for outcome in comparison.first.outcomes)]
     count = len(comparison.fits)
     height = 0.9 + 0.2 * math.ceil(count / 3) + len(names) * max(0.42, 0.085 * count)
@@ -111,6 +112,7 @@ def courses_figure(fits: dict[str, Appraisal], quantity: str, label: str) -> Fig
 
 
 def map_figure(maps: dict[str, CoverageMap]) -> Figure:
+    """A panel for each fit, of the chance that R0 is below 1 at two coverages."""
     figure, panels = _panels(len(maps), 1.75, 0.7, sharex=True, sharey=True)
     for axes, (title, each) in zip(panels, maps.items(), strict=True):
         grid, bound = each.coverages, np.array(each.r0_bound)

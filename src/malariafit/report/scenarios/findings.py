@@ -15,6 +15,7 @@ WIDE_GAP = 0.25
 
 
 def what_would_help(everything: Comparison) -> str:
+    """The first screen's advice, from the converged fits alone."""
     trusted = everything.converged
     if not trusted.fits:
         return "No fit converged, so the scenarios are not ranked and should not guide a decision."

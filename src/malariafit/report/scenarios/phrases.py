@@ -33,10 +33,12 @@ def given(value: float) -> str:
 
 
 def years(count: float) -> str:
+    """Such as 1 year, or 5 years."""
     return f"{count:g} year{'' if count == 1 else 's'}"
 
 
 def spread(values: Iterable[float], show: Callable[[float], str]) -> str:
+    """The least and the greatest, or one value if they read alike."""
     ordered = sorted(values)
     return " to ".join(dict.fromkeys([show(ordered[0]), show(ordered[-1])]))
 

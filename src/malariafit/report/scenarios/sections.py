@@ -24,6 +24,7 @@ NOTABLE_DRIFT = 0.05
 
 
 def sections(comparison: Comparison, assets: Assets) -> list[Section]:
+    """Effects, thresholds and, where there are prices, costs."""
     found = [
         Section(
             "What more control would do",

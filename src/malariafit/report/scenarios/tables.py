@@ -20,6 +20,7 @@ def _cell(outcome: Outcome, quantity: str, show: Callable[[float], str]) -> str:
 
 
 def assumptions(comparison: Comparison) -> pd.DataFrame:
+    """A row for each measure of each scenario."""
     rows = []
     for outcome in comparison.first.outcomes:
         for measure in outcome.measures:
@@ -43,6 +44,7 @@ def assumptions(comparison: Comparison) -> pd.DataFrame:
 
 
 def outcomes(comparison: Comparison) -> pd.DataFrame:
+    """A row for each scenario under each fit, the baseline first."""
     rows = []
     for n in range(len(comparison.first.outcomes) + 1):
         for label, fit in comparison.fits.items():
@@ -65,6 +67,8 @@ def outcomes(comparison: Comparison) -> pd.DataFrame:
 
 
 def least_coverage(comparison: Comparison) -> pd.DataFrame:
+    """The coverage that brings R0 below 1, with a column for each fit."""
+
     def cell(outcome: Outcome) -> str:
         if outcome.obstacle:
             return NO_NUMBER
@@ -79,6 +83,7 @@ def least_coverage(comparison: Comparison) -> pd.DataFrame:
 
 
 def costs(comparison: Comparison) -> pd.DataFrame:
+    """A row for each priced scenario under each fit."""
     rows = [
         {"Scenario": outcome.name, "Model": label, **_money(outcome, comparison.first.currency)}
         for n in range(len(comparison.first.outcomes))
@@ -89,6 +94,7 @@ def costs(comparison: Comparison) -> pd.DataFrame:
 
 
 def best_mixes(comparison: Comparison) -> pd.DataFrame:
+    """A row for each fit's best use of the budget."""
     rows = [
         {
             "Model": label,
