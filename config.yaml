@@ -8,6 +8,8 @@ data:
   # population: data/population.csv         # the default, unless the cases file has that column
   # tests: data/tests.csv                   # tests performed, as a driver of reporting
   # surveys: data/surveys.csv               # location,period,positives,tested
+  # keep: {Greater Accra: 2011}             # use a count that the report says is left out
+  # drop: [2003]                            # leave a count out, here in every place
   # covariates:
   #   rain: {path: data/rain.csv, lag: 2 months}
 
