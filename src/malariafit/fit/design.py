@@ -1,6 +1,6 @@
 """The time axis of a fit: where inputs are tabulated, and the curves they are made of."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -101,8 +101,13 @@ def with_future(cases: Series, horizon: int) -> Series:
     )
 
 
-def build_design(place: Place, trend: Trend, settings: FitSettings, horizon: int = 0) -> Design:
-    """The time axis for a place's periods, and for `horizon` more after them."""
+def build_design(
+    place: Place, trend: Trend, settings: FitSettings, horizon: int = 0, delay: float = 0.0
+) -> Design:
+    """The time axis for a place's periods, and for `horizon` more after them.
+
+    A covariate's lag runs to the infectious bite, and the case follows `delay` days later.
+    """
     periods = with_future(place.cases, horizon)
     edges = np.append(day_number(periods.start), day_number(periods.end[-1]) + 1)
     start, end = edges[0], edges[len(place.cases)]
@@ -127,7 +132,11 @@ def build_design(place: Place, trend: Trend, settings: FitSettings, horizon: int
     angle = 2 * np.pi * nodes / YEAR_DAYS
     waves = [wave(k * angle) for k in range(1, harmonics + 1) for wave in (np.sin, np.cos)]
     for covariate in place.covariates.values():
-        waves.append(_standardised(covariate, nodes, start, end, longest))
+        waves.append(
+            _standardised(
+                replace(covariate, lag_days=covariate.lag_days + delay), nodes, start, end, longest
+            )
+        )
 
     closes = end - YEAR_DAYS * np.arange(max(1, int(years + 0.02)))[::-1]
     return Design(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.fit.design import Design
+from malariafit.fit.design import Design, build_design
 from malariafit.fit.problem import Problem
 from malariafit.fit.unknowns import Unknowns
 from malariafit.model.catalogue import format1_dynamics
@@ -30,7 +30,7 @@ class Format1Problem(Problem):
 
     @cached_property
     def design(self) -> Design:
-        design = super().design
+        design = build_design(self.place, self.trend, self.settings)
         return Format1Design(
             **{field.name: getattr(design, field.name) for field in fields(design)}
         )

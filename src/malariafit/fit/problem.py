@@ -50,7 +50,10 @@ class Problem:
     @cached_property
     def design(self) -> Design:
         """The time axis, and the curves' bases on it."""
-        return build_design(self.place, self.trend, self.settings, self.horizon)
+        usual = {**self.model.parameters, **self.priors}
+        medians = np.array([usual[name].at(np.zeros(1)) for name in self.dynamics.parameters])
+        delay = float(self.dynamics.case_delay(medians)[0])
+        return build_design(self.place, self.trend, self.settings, self.horizon, delay)
 
     @cached_property
     def counts(self) -> dict[str, Counts]:

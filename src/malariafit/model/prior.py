@@ -4,6 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
+from malariafit.errors import InputError, suggestion
 from malariafit.yamlfile import Strict
 
 _NEEDS = {
@@ -114,3 +115,18 @@ class Parameter(Prior):
     meaning: str = ""
     symbol: str = ""
     maximum: PositiveFloat | None = None
+
+
+def with_changes(
+    model: str, known: dict[str, Parameter], changes: dict[str, float]
+) -> dict[str, float]:
+    """Each parameter's published value, or its change. Raises InputError for a change that the
+    model cannot take."""
+    for name, number in changes.items():
+        if name not in known:
+            raise InputError(f"{model} has no parameter '{name}'", suggestion(name, known))
+        top = known[name].maximum
+        if not 0 <= number <= (top or 1e300):
+            allowed = f"from 0 to {top:g}" if top else "of 0 or more"
+            raise InputError(f"{name} cannot be {number:g}", f"Give a number {allowed}.")
+    return {name: parameter.default for name, parameter in known.items()} | changes

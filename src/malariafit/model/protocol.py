@@ -146,6 +146,9 @@ class Dynamics(Protocol):
     ) -> tuple[Array, Array]:
         """F and V on two new last axes, per day. Rare infection grows as dx/dt = (F - V) x."""
 
+    def case_delay(self, parameters: Array) -> Array:
+        """[member]: the mean days from an infectious bite to the case that it causes."""
+
     def turnover(self, parameters: Array, density: Array) -> Array:
         """[member]: the share of mosquitoes that die and are replaced each day."""
 

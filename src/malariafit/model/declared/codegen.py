@@ -50,6 +50,7 @@ def generate(model: DeclaredModel) -> str:
         *names.formula("infectivity", forms.infectivity(mosquitoes)[1:]),
         *names.formula("susceptible_share", [forms.susceptible_share(mosquitoes)]),
         *names.formula("relapses", [forms.relapses(mosquitoes)]),
+        *names.formula("case_delay", [forms.case_delay(mosquitoes)]),
         *names.formula("exposure", [forms.exposure(mosquitoes)], [forms.DRIVE]),
         *names.formula("carriers", [sp.Add(*mosquitoes.carriers)]),
         *names.formula("uninfected", mosquitoes.uninfected()),

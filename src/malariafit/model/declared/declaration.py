@@ -10,9 +10,9 @@ from typing import Any, Literal
 from pydantic import Field, NonNegativeFloat
 
 from malariafit import yamlfile
-from malariafit.errors import InputError, suggestion
+from malariafit.errors import suggestion
 from malariafit.model.declared.expression import FUNCTIONS, parse
-from malariafit.model.prior import Parameter
+from malariafit.model.prior import Parameter, with_changes
 from malariafit.model.protocol import DRIVER, Dynamics, Intervention
 from malariafit.yamlfile import Document, Keys, Strict
 
@@ -108,15 +108,7 @@ class DeclaredModel:
 
     def values(self, changes: dict[str, float] | None = None) -> dict[str, float]:
         """The published parameter values, with `changes` checked and applied."""
-        known = self.declaration.parameters
-        for name, number in (changes or {}).items():
-            if name not in known:
-                raise InputError(f"{self.name} has no parameter '{name}'", suggestion(name, known))
-            top = known[name].maximum
-            if not 0 <= number <= (top or 1e300):
-                allowed = f"from 0 to {top:g}" if top else "of 0 or more"
-                raise InputError(f"{name} cannot be {number:g}", f"Give a number {allowed}.")
-        return {name: parameter.default for name, parameter in known.items()} | (changes or {})
+        return with_changes(self.name, self.parameters, changes or {})
 
 
 def read_model(path: Path) -> DeclaredModel:

@@ -16,9 +16,10 @@ from malariafit.model.declared.trajectory import DeclaredTrajectory
 from malariafit.model.grid import Grid
 from malariafit.model.protocol import Intervention, Trajectory
 
-# The prior ends, this softly, where a season leaves so small a share of people to infect, or so
-# small a share of its cases that are not relapses.
+# The prior ends, this softly, where a season leaves so small a share of people to infect, or needs
+# so few new infections for each case: relapses, or those already incubating, would supply the rest.
 LEAST_ROOM, ROOM_SOFTNESS = 0.06, 0.006
+SCARCE = 0.02  # keeps infections positive past that edge
 # Infections per person per day. It keeps a wild proposal from costing a million steps.
 MAX_INFECTIONS = 0.1
 
@@ -46,7 +47,7 @@ class DeclaredDynamics:
     def follow(
         self, parameters: Array, grid: Grid, level: Array, season: Array | None, last_node: int
     ) -> Trajectory:
-        """The curve sets the rate at which people are infected, so the cases hardly depend on the
+        """People are infected at the rate that gives the curve, so the cases hardly depend on the
         biological rates. That is what keeps the posterior close to normal."""
         code, growth = self.code, grid.growth[0]
         peak = np.exp(level[: last_node + 1].max(axis=0))
@@ -58,13 +59,16 @@ class DeclaredDynamics:
         drive = exposure * share * self.following.infectivity(parameters, growth)
         drive += code.relapses(parameters, growth, y=start)[0]
         log_drive = level + (0 if season is None else season) + np.log(drive / cases)
+        # To give cases C a mean of some days later, infections must be C + days dC/dt.
+        lead = 1 + self.case_delay(parameters) * (grid.derivative @ log_drive)
+        log_drive += np.log((lead + np.sqrt(lead * lead + SCARCE**2)) / 2)
         log_drive = np.minimum(log_drive, np.log(MAX_INFECTIONS))
         solved = self.following.run(parameters, start, grid, log_drive)
 
         density = self._mosquitoes(parameters, growth, start, exposure).sum(axis=0)
         excess = response.excess(cases, self.r0(parameters, growth, density))
         humans, drive = solved.states[:, : last_node + 1], np.exp(log_drive[: last_node + 1])
-        bitten = 1 - code.relapses(parameters, growth, y=humans)[0] / drive
+        bitten = lead[: last_node + 1] - code.relapses(parameters, growth, y=humans)[0] / drive
         room = np.minimum(code.susceptible_share(parameters, growth, y=humans)[0], bitten)
         excess = np.hypot(excess, np.maximum(LEAST_ROOM - room.min(axis=0), 0) / ROOM_SOFTNESS)
 
@@ -135,6 +139,9 @@ class DeclaredDynamics:
         state = self.endemic_state(parameters, growth, density)
         values = self.code.outputs(parameters, growth, density, state)
         return dict(zip(self.model.outputs, values, strict=True))
+
+    def case_delay(self, parameters: Array) -> Array:
+        return self.code.case_delay(parameters)[0] + np.zeros(parameters.shape[1])
 
     def turnover(self, parameters: Array, density: Array) -> Array:
         return self.code.turnover(parameters, 0.0, density)[0] + np.zeros_like(density)

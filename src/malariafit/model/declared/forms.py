@@ -65,6 +65,22 @@ def relapses(mosquitoes: Mosquitoes) -> sp.Expr:
     return cases.subs(EXPOSURE, 0) if cases.has(EXPOSURE) else sp.Integer(0)
 
 
+def case_delay(mosquitoes: Mosquitoes) -> sp.Expr:
+    """The mean days in the compartment that infections enter, if its leavers are the cases."""
+    system = mosquitoes.system
+    flows = system.model.declaration.flows
+    waiting = [
+        f.source
+        for f in flows
+        if f.case and any(g.infection and g.target == f.source for g in flows)
+    ]
+    if not waiting or mosquitoes.eliminated(system.total("case")).has(EXPOSURE):
+        return sp.Integer(0)
+    stage = symbol(waiting[0] or "")
+    leaving = -system.rates[system.states.index(stage)].diff(stage)
+    return 1 / system.closed(leaving).xreplace(disease_free(system))
+
+
 def _at_least(share: sp.Expr) -> sp.Expr:
     """1 / max(share, SCARCE), smoothly. It is within 0.2% of 1 / share above 0.1."""
     return (share**3 + SCARCE**3) / (share * (share**3 + SCARCE**3) + SCARCE**4)

@@ -135,7 +135,7 @@ def _parameters(found: Assessment, assets: Assets) -> Section:
         for name, entry in found.parameters.items()
     ]
     for name in found.setup.covariates:
-        meaning = f"change in log infections for one standard deviation of {name}"
+        meaning = f"change in log incidence for one standard deviation of {name}"
         effect = words.interval(found.bands[f"effect_of_{name}"])
         rows.append((f"effect_of_{name}", meaning, "normal, about zero", "assumed", effect))
     table = pd.DataFrame(rows, columns=["Parameter", "Meaning", "Prior", "Source", "Posterior"])

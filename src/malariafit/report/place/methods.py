@@ -33,9 +33,9 @@ def methods_section(place: Place, fits: Sequence[Assessment], config: Config) ->
         "radius of the next-generation matrix.",
         f"The primary model, {primary.model}, was fitted under the "
         f"assumption{'s' * (' and ' in trends)} that {trends}.",
-        "Transmission entered as the rate at which people were infected, from which the mosquito "
-        "density was recovered. Its level was set through the reported incidence that it "
-        f"gave, with a lognormal prior (median {LEVEL_MEDIAN:g} per person per year, "
+        "Transmission entered as a curve of incidence, from which the rate of infection and the "
+        "mosquito density were recovered. Its level was set in reported cases, "
+        f"with a lognormal prior (median {LEVEL_MEDIAN:g} per person per year, "
         f"sigma {LEVEL_SIGMA:g}) that ended below the model's ceiling.",
     ]
     if setup.knots > 1:
