@@ -51,6 +51,11 @@ def test_only_models_know_how_they_are_solved():
     assert reaching == []
 
 
+def test_only_its_own_analysis_knows_the_age_structured_model():
+    outside = {path for path, _ in importers("malariafit.model.griffin") if path[:6] != "model/"}
+    assert outside == {"analyse/dynamics/griffin.py"}
+
+
 def test_each_class_has_a_name_of_its_own():
     names = Counter(
         node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef)

@@ -11,8 +11,8 @@ __version__ = "0.3.0"
 
 _HOMES = {
     "read.tables.table": "read.table",
-    "analyse_model": "analyse.dynamics.analysis",
-    "simulate": "analyse.dynamics.simulation",
+    "analyse_model": "analyse.dynamics.published",
+    "simulate": "analyse.dynamics.published",
     "fit_model": "api",
     "open_posterior": "api",
     "Posterior": "api",

@@ -71,8 +71,11 @@ def run_analyse(args: Namespace) -> None:
         raise InputError("holds another report.html", "Give --page a folder of its own.", folder)
     analysis = command.print_analysis(args)
     if folder:
+        from malariafit.analyse.dynamics.analysis import Analysis
         from malariafit.report.assets import Assets
 
+        if not isinstance(analysis, Analysis):
+            raise InputError(f"{analysis.model.name} has no page", "Leave out --page.")
         try:
             _write_analysis(analysis, Assets(folder))
         except OSError as failure:

@@ -8,6 +8,7 @@ from malariafit.errors import InputError
 
 if TYPE_CHECKING:
     from malariafit.analyse.dynamics.analysis import Analysis
+    from malariafit.analyse.dynamics.griffin import GriffinAnalysis
 
 
 def add_analyse_arguments(parser: ArgumentParser) -> None:
@@ -36,9 +37,9 @@ def add_simulate_arguments(parser: ArgumentParser) -> None:
     )
 
 
-def print_analysis(args: Namespace) -> "Analysis":
+def print_analysis(args: Namespace) -> "Analysis | GriffinAnalysis":
     """Print the analysis that the arguments ask for, as text or JSON, and return it."""
-    from malariafit.analyse.dynamics.analysis import analyse_model
+    from malariafit.analyse.dynamics.published import analyse_model
     from malariafit.analyse.dynamics.text import analysis_text
     from malariafit.files import json_text
 
@@ -55,7 +56,7 @@ def print_analysis(args: Namespace) -> "Analysis":
 
 def run_simulate(args: Namespace) -> None:
     """Print the trajectory that the arguments ask for, as CSV."""
-    from malariafit.analyse.dynamics.simulation import simulate
+    from malariafit.analyse.dynamics.published import simulate
     from malariafit.files import csv_text
 
     changes, start = _assignments(args.set, "--set"), _assignments(args.start, "--start")

@@ -1,12 +1,15 @@
 """R0 as a number, how it responds to each parameter, and the values that bring it to 1."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
 
 from malariafit.errors import InputError, suggestion
 from malariafit.model.declared.published import COMPLEX_STEP, Equations, stacked
+from malariafit.model.prior import Parameter
 
 DECADES_SEARCHED = 9
 
@@ -88,22 +91,33 @@ def elasticities(equations: Equations) -> dict[str, float]:
 def critical_value(equations: Equations, parameter: str) -> CriticalValue:
     """Search one parameter's whole range for the values at which R0 is 1."""
     model = equations.structure.model
-    known = model.declaration.parameters
+    values = dict(zip(model.parameters, equations.values.tolist(), strict=True))
+    return search_critical(
+        model.name, model.parameters, values, parameter, partial(r0_along, equations)
+    )
+
+
+def search_critical(
+    model: str,
+    known: Mapping[str, Parameter],
+    values: Mapping[str, float],
+    parameter: str,
+    along: Callable[[str, np.ndarray], np.ndarray],
+) -> CriticalValue:
+    """The same for any model. `along` gives R0 at each of many values of a named parameter."""
     if parameter not in known:
-        cause = f"{model.name} has no parameter '{parameter}'"
-        raise InputError(cause, suggestion(parameter, known))
-    current = float(equations.values[list(known).index(parameter)])
-    top = known[parameter].maximum
+        raise InputError(f"{model} has no parameter '{parameter}'", suggestion(parameter, known))
+    current, top = values[parameter], known[parameter].maximum
     grid = np.logspace(-DECADES_SEARCHED, DECADES_SEARCHED, 10 * DECADES_SEARCHED + 1)
     if top:
         grid = top * np.r_[grid[grid < 1], 1 - grid[grid < 1], np.linspace(0, 1, 51)]
     else:
         grid = grid * (current or known[parameter].default or 1.0)
     grid = np.unique(np.r_[0.0, current, grid])
-    r0 = r0_along(equations, parameter, grid)
+    r0 = along(parameter, grid)
 
     def excess(value: float) -> float:
-        return r0_along(equations, parameter, np.array([value]))[0] - 1
+        return along(parameter, np.array([value]))[0] - 1
 
     rises = {}
     for n in np.flatnonzero(np.isfinite(r0[:-1] + r0[1:]) & ((r0[:-1] > 1) != (r0[1:] > 1))):

@@ -30,9 +30,7 @@ def simulate(
     """
     import pandas as pd
 
-    if not (0 <= days <= MAX_DAYS and days == int(days)):
-        mend = f"Give a whole number from 0 to {MAX_DAYS:,}."
-        raise InputError(f"cannot simulate {days:g} days", mend)
+    check_days(days)
     equations = Equations.of(load_model(model), parameters)
     structure = equations.structure
     first, grid = _starting_state(equations, start or {}), np.arange(int(days) + 1)
@@ -51,6 +49,13 @@ def simulate(
     states = np.maximum(states, 0.0)
     columns = dict(zip(structure.names, states, strict=True))
     return pd.DataFrame({"day": grid, **columns, **equations.outputs(states)})
+
+
+def check_days(days: float) -> None:
+    """Raise InputError unless a simulation can be this long."""
+    if not (0 <= days <= MAX_DAYS and days == int(days)):
+        mend = f"Give a whole number from 0 to {MAX_DAYS:,}."
+        raise InputError(f"cannot simulate {days:g} days", mend)
 
 
 def integrate(

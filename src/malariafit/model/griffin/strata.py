@@ -1,0 +1,99 @@
+"""The age groups and classes of exposure that people are divided into."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariafit.arrays import Array
+from malariafit.model.griffin import YEAR
+
+Values = Mapping[str, Array]  # each parameter, as [member]
+MOTHERS_AGE = 20 * YEAR
+
+
+@dataclass(frozen=True)
+class Strata:
+    """Age groups by their lower edges in years, with the last open, and a number of classes.
+
+    Methods give [age] or [class] for what is fixed, and add the axis [member] for what is not.
+    """
+
+    edges: tuple[float, ...]
+    classes: int
+
+    @property
+    def lower(self) -> Array:
+        """Each group's first day of age."""
+        return YEAR * np.array(self.edges)
+
+    @property
+    def ageing(self) -> Array:
+        """The rate a day of moving to the next group."""
+        return np.append(1 / np.diff(self.lower), 0)
+
+    @property
+    def ages(self) -> Array:
+        """The age in days that stands for each group: its middle, or the last one's edge."""
+        return np.append((self.lower[:-1] + self.lower[1:]) / 2, self.lower[-1])
+
+    @property
+    def mothers(self) -> int:
+        """The group whose immunity newborns inherit: the younger of any two that are as near."""
+        return int(np.argmin(np.abs(self.ages - MOTHERS_AGE).round(6)))
+
+    @property
+    def weights(self) -> Array:
+        """Each class's share of people, by Gauss-Hermite quadrature of a standard normal."""
+        weights = np.polynomial.hermite_e.hermegauss(self.classes)[1]
+        return weights / weights.sum()
+
+    def band(self, youngest: float, oldest: float) -> np.ndarray:
+        """Which groups start at `youngest` years or later, and before `oldest`."""
+        edges = np.round(self.edges, 9)
+        return (youngest <= edges) & (edges < oldest)
+
+    def shares(self, values: Values) -> Array:
+        """Each group's share of people: pi_i = pi_(i-1) r_(i-1) / (r_i + eta), fed by births."""
+        deaths = values["death_rate"]
+        entering = np.vstack([deaths, self.ageing[:-1, None] * np.ones_like(deaths)])
+        return np.cumprod(entering / (self.ageing[:, None] + deaths), axis=0)
+
+    def biting_by_age(self, values: Values) -> Array:
+        """Relative to an adult: psi = 1 - rho exp(-age / a0)."""
+        gap = np.exp(-self.ages[:, None] / values["bite_age_scale"])
+        return 1 - values["newborn_bite_deficit"] * gap
+
+    def biting_by_class(self, values: Values) -> Array:
+        """Lognormal with a mean of 1: zeta = exp(sigma z - sigma^2 / 2), at the normal's nodes."""
+        nodes = np.polynomial.hermite_e.hermegauss(self.classes)[0][:, None]
+        variance = values["exposure_log_variance"]
+        return np.exp(np.sqrt(variance) * nodes - variance / 2)
+
+    def maternal(self, values: Values) -> Array:
+        """Clinical immunity from the mother, as a share of hers: the group's mean of
+        P_M exp(-age / d_M)."""
+        duration = values["maternal_duration"]
+        left = np.exp(-self.lower[:, None] / duration)
+        lost = -np.diff(left, axis=0, append=left[-1:])
+        return values["maternal_share"] * duration * self.ageing[:, None] * lost
+
+    def suppression(self, values: Values) -> Array:
+        """How strongly immunity hides parasites: F = 1 - (1 - f_D0) / (1 + (age / a_D)^g)."""
+        grown = (self.ages[:, None] / values["detection_age_scale"]) ** values[
+            "detection_age_shape"
+        ]
+        return 1 - (1 - values["detection_at_birth"]) / (1 + grown)
+
+
+def mean_biting(values: Values) -> Array:
+    """[member]: omega, the mean over continuous ages of biting relative to an adult."""
+    deaths = values["death_rate"]
+    return 1 - values["newborn_bite_deficit"] * deaths / (deaths + 1 / values["bite_age_scale"])
+
+
+# The grid on which the model's equilibria are usually quoted.
+FINE = Strata(tuple(n / 10 for n in range(1000)), 10)
+# The one on which it is run over time. See docs/griffin.md for how close the two are.
+_INFANTS, _CHILDREN = (0, 0.2, 0.35, 0.5, 0.65, 0.8), (1, 1.2, 1.4, 1.7, 2, 2.4, 2.8, 3.3, 4)
+WORKING = Strata((*_INFANTS, *_CHILDREN, 5, 5.8, 6.7, 7.7, 8.8, 10, 12, 15, 20, 26, 35), 5)

@@ -1,0 +1,72 @@
+"""The age-structured model's equations written out for SciPy, apart from the kernels."""
+
+import numpy as np
+
+from malariafit.model.catalogue import load_griffin
+from malariafit.model.griffin.population import Population
+
+PUBLISHED = load_griffin().values()
+
+
+def settled(strata, eir, **changes):
+    eir = np.array(eir, float)
+    values = {name: np.array(v) * np.ones(len(eir)) for name, v in (PUBLISHED | changes).items()}
+    return Population(strata, values, eir)
+
+
+class ByHand:
+    """A state is [S T D A U P IB IC ID, age, class], at the published values."""
+
+    def __init__(self, strata):
+        lower = 365 * np.array(strata.edges)[:, None]
+        self.ageing = np.vstack([1 / np.diff(lower, axis=0), [0]])
+        age = np.vstack([(lower[1:] + lower[:-1]) / 2, lower[-1:]])
+        nodes, weights = np.polynomial.hermite.hermgauss(strata.classes)
+        self.weights, self.shape = weights / np.sqrt(np.pi), (9, len(age), strata.classes)
+        self.biting = (1 - 0.85 * np.exp(-age / 2920)) * np.exp(
+            np.sqrt(2 * 1.67) * nodes - 1.67 / 2
+        )
+        self.mothers = np.abs(age - 7300).argmin()
+        left = np.exp(-lower / 67.7)
+        self.maternal = 0.774 * 67.7 * self.ageing * (left - np.roll(left, -1))
+        self.strength = 1 - (1 - 0.0071) / (1 + (age / 7993.5) ** 4.81)
+        self.eta = PUBLISHED["death_rate"]
+        self.omega = 1 - 0.85 * self.eta / (self.eta + 1 / 2920)
+
+    def change(self, state, eir):
+        """The derivative, episodes a day, all-age prevalence and the force on mosquitoes."""
+        s, t, d, a, u, p, ib, ic, id_ = state = state.reshape(self.shape)
+        bites = eir / 365 * self.biting
+        force = bites * 0.59 * (0.5 + 0.5 / (1 + (np.abs(ib) / 43.9) ** 2.16))
+        clinical = np.abs(ic + self.maternal * ic[self.mothers])
+        phi = 0.792 * (0.00074 + (1 - 0.00074) / (1 + (clinical / 18) ** 2.37))
+        q = 0.161 + (1 - 0.161) / (1 + self.strength * (np.abs(id_) / 1.58) ** 0.477)
+        episodes = phi * force * (s + a + u)
+        change = np.array([
+            0.04 * p + u / 110 - force * s,
+            0.4 * episodes - 0.2 * t,
+            0.6 * episodes - 0.2 * d,
+            (1 - phi) * force * (s + u) + 0.2 * d - (phi * force + 0.005) * a,
+            0.005 * a - (force + 1 / 110) * u,
+            0.2 * t - 0.04 * p,
+            bites / (1 + 7.2 * bites) - ib / 3650,
+            force / (1 + 6.06 * force) - ic / 10950,
+            force / (1 + 9.45 * force) - id_ / 3650,
+        ])  # fmt: skip
+        leaving = self.ageing + self.eta
+        change -= leaving * state
+        change[:6, 1:] += self.ageing[:-1] * state[:6, :-1]
+        change[6:, 1:] += leaving[1:] * state[6:, :-1]
+        change[0, 0] += self.eta
+        infectious = 0.02176 * t + 0.068 * d + (0.0062 + 0.0618 * q**1.82) * a + 0.0062 * u
+        onward = 0.92 / 3 / self.omega * self.biting * infectious
+        return change.ravel(), *(
+            (x @ self.weights).sum() for x in (episodes, t + d + q * a, onward)
+        )
+
+    def at_rest(self, people):
+        """The first member's state, once it is shown to be at rest under these equations too."""
+        rows = [people._row(32 * n)[..., 0] for n in range(8)]
+        state = np.array([people.shares - sum(rows[:5]), *rows])
+        assert np.abs(self.change(state, people.eir[0])[0] / state.ravel()).max() < 1e-7
+        return state.ravel()
