@@ -62,6 +62,10 @@ def test_a_slip_is_found_wherever_it_is(unit, size, factor):
         ("M", dict.fromkeys(range(54, 59), 3), {}),
         ("M", dict.fromkeys(range(30, 33), 20), {}),
         ("M", {58: 8, 59: 8}, {}),
+        ("M", {58: 4, 59: 16}, {}),
+        ("M", {57: 3.5, 58: 12, 59: 42}, {}),
+        ("M", {28: 4, 29: 16, 30: 70, 31: 16, 32: 4}, {}),
+        ("M", {57: 3, 58: 3, 59: 75}, {59: "high"}),
         ("M", dict.fromkeys(range(56, 60), 0.2), {}),
         ("Y", {30: 4}, {}),
     ],
@@ -87,12 +91,26 @@ def test_deaths_and_tests_are_screened_and_everything_comes_back_from_json():
     assert back.discounts == found.discounts and (back.reported.tests.value == tests.value).all()
 
 
-@pytest.mark.parametrize(("share", "least", "most"), [(0.65, 26, 30), (1, 0, 2)])
+@pytest.mark.parametrize(("share", "least", "most"), [(0.6, 24, 30), (1, 0, 2)])
 def test_a_last_month_that_is_short_nearly_everywhere_is_seen_in_noisy_places(share, least, most):
     short = np.r_[np.ones(47), share]
     alone = [screen(place(counts(48, 12, 0.25, seed) * short)) for seed in range(30)]
-    assert sum(bool(each.discounts) for each in alone) <= 10
+    assert sum(bool(each.discounts) for each in alone) <= most / 2
     assert least <= sum(bool(each.discounts) for each in screen_together(alone)) <= most
+
+
+@pytest.mark.parametrize(("size", "factors"), [(48, [3] * 5 + [1]), (20, [1]), (22, [1])])
+def test_the_end_of_an_epidemic_or_of_a_first_season_is_no_common_shortfall(size, factors):
+    factors = np.r_[np.ones(size - len(factors)), factors]
+    alone = [screen(place(counts(size, seed=seed) * factors)) for seed in range(12)]
+    assert [each.discounts for each in screen_together(alone)] == [each.discounts for each in alone]
+
+
+def test_incomplete_cases_take_their_few_deaths_with_them():
+    whole = place(counts(48) * np.r_[np.ones(47), 0.05])
+    found = screen(replace(whole, deaths=replace(whole.cases, value=np.r_[np.full(47, 15.0), 1])))
+    assert [each.series for each in found.discounts] == ["cases", "deaths"]
+    assert np.isnan(found.deaths.value[-1])
 
 
 @pytest.fixture
@@ -122,7 +140,7 @@ def read(tmp_path):
         ({"keep": "all"}, [[], []]),
         ({"keep": "all", "drop": "2002Q4"}, [["2002-10", "2002-11", "2002-12"]] * 2),
         ({"keep": ["2001"], "drop": [{"Wa": ["2001-02-14"]}]}, [["2001-02"], []]),
-        ({"keep": {"Wa": "all"}, "drop": "2000-03"}, [["2000-03"], ["2000-03", "2001-09"]]),
+        ({"keep": {"Wa": "all"}, "drop": "2000-03"}, [[], ["2000-03", "2001-09"]]),
     ],
 )
 def test_the_config_keeps_or_drops_any_count(read, settings, expected):

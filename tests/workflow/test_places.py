@@ -90,6 +90,9 @@ def test_a_clone_is_judged_by_its_content_and_not_by_its_dates(project, tmp_path
         os.utime(path, (time.time() + 9000 - n,) * 2)
     assert "Nothing to be done" in clone.run()
 
+    (clone.results / "data" / "joined.csv").unlink()
+    assert "rule fit:" not in clone.run() and len(clone.table("data/joined.csv")) == 24
+
     falling = clone.results / page_of(clone, "../x").parent
     lost = [falling / "figures" / "forecast.svg", clone.results / "models" / "own" / "solver.txt"]
     for path in lost:
@@ -129,6 +132,10 @@ def test_report_and_sensitivity_settings_refit_nothing_and_a_changed_model_does(
 
 
 def test_an_unconverged_fit_gives_a_warning_and_no_findings(project):
+    (project.results / "kept").mkdir()
+    shutil.copy(
+        project.results / page_of(project, "../x").with_name("place.json"), project.results / "kept"
+    )
     project.write("config.yaml", CONFIG + "locations: ['=1+1']\nmcmc: {max_steps: 30}\n")
     project.run()
     assert not project.table("diagnostics.csv")["converged"].any()
@@ -136,6 +143,7 @@ def test_an_unconverged_fit_gives_a_warning_and_no_findings(project):
 
 
 def test_a_dropped_place_is_marked_and_the_one_that_stays_is_not(project):
+    assert not list((project.results / "kept").rglob("OUT_OF_DATE.txt"))
     for name, dropped in (("../x", True), ("=1+1", False)):
         page = page_of(project, name)
         assert project.text(page).startswith("Out of date") == dropped

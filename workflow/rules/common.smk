@@ -4,12 +4,12 @@ from functools import cache
 from malariafit.files import write_text
 from malariafit.steps import jobs
 from malariafit.steps.launch import SCRATCH, prepare
-from malariafit.steps.receipts import Audit, fingerprint, receipt_path
+from malariafit.steps.receipts import Audit, receipt_path
 
 PLAN, STEP = prepare(config)
 FIT = "results/{location}/{model}/{trend}"
 FIT_LOG = "results/logs/{location}/{model}-{trend}"
-INGEST = jobs.Job("data.read_data")
+INGESTED = receipt_path(jobs.Job("data.read_data"))
 # A file that is new on every run. A job that is due takes it as an input that has changed.
 NOW = SCRATCH / "now"
 if workflow.is_main_process:
@@ -39,7 +39,7 @@ def inputs_of(step, *names, needs_data=True):
             checkpoints.ingest.get()
         job = jobs.Job(step, tuple(wildcards[name] for name in names))
         found = [path.as_posix() for path in jobs.made_from(job, PLAN)[1]]
-        results = audit(fingerprint(receipt_path(INGEST)))
+        results = audit(INGESTED.exists() and INGESTED.stat().st_mtime_ns)
         if not results.is_current(job):
             results.backdate(job)
             return [*found, NOW.as_posix()]

@@ -88,7 +88,8 @@ class Discount:
     """A count that was reported and is not used.
 
     `series` is one of `COUNTED`. `reason` is `high`, `low` or `incomplete`, and then `expected` is
-    what the counts around it suggest; or it is `dropped`, by the user. Dates are ISO, inclusive.
+    what the counts around it suggest, or None if it only goes with incomplete cases; or it is
+    `dropped`, by the user. Dates are ISO, inclusive.
     """
 
     series: str

@@ -133,9 +133,12 @@ class DataSettings(Strict):
     def _places_and_periods(cls, given: Any) -> list[PeriodChoice]:
         """From periods, `place: periods` entries, or a list of either."""
         choices: list[PeriodChoice] = []
-        for entry in _listed(given):
+        for entry in _listed([] if given is None else given):
             for name, periods in entry.items() if isinstance(entry, dict) else [(None, entry)]:
-                choices += [(name, str(period).strip()) for period in _listed(periods)]
+                choices += [
+                    (name if name is None else str(name), str(period).strip())
+                    for period in _listed(periods)
+                ]
         for _, text in choices:
             readings = {parse(text, day_first) for day_first in (True, False)} - {None}
             if text.lower() != EVERY and len(readings) != 1:

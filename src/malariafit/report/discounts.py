@@ -13,6 +13,7 @@ from malariafit.report.blocks import Block, Section, warning
 
 OVERRULE = "Check them. To use one, list it under `data.keep` in the config; to leave out another, "
 OVERRULE += "list it under `data.drop`."
+WHY = {"dropped": "dropped in the config", "incomplete": "probably incomplete"}
 # A period that is short in more places than this is named once, and the table has the places.
 NAMED_PLACES = 8
 
@@ -26,7 +27,7 @@ def _count(place: Place, discount: Discount) -> str:
     """Such as: 326,468 cases in November 2024, far above the 16,000 or so expected."""
     text = f"{discount.reported:,.0f} {discount.series} in {_period(place, discount)}"
     if discount.expected is None:
-        return f"{text}, dropped in the config"
+        return f"{text}, {WHY[discount.reason]}"
     side = "far above" if discount.reason == "high" else "far below"
     text += f", {side if discount.reason != 'incomplete' else 'probably incomplete, against'}"
     text += f" the {words.rounded(discount.expected)} or so expected"
@@ -54,9 +55,8 @@ def of_places(places: Sequence[Place], assets: Assets) -> tuple[list[Block], Sec
     title, phrases = "Counts that are left out", []
     for (reason, series, period), members in sorted(groups.items(), key=lambda item: len(item[1])):
         if len(members) > NAMED_PLACES:
-            why = {"dropped": "dropped in the config", "incomplete": "probably incomplete"}
             where = f"in {len(members)} places, listed under “{title}”"
-            phrases.append(f"{series} in {period}, {why.get(reason, f'far too {reason}')}, {where}")
+            phrases.append(f"{series} in {period}, {WHY.get(reason, f'far too {reason}')}, {where}")
         else:
             phrases += [f"{place.name}'s {_count(place, each)}" for place, each in members]
     if not phrases:

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from malariafit.config import Plan
 from malariafit.files import write_if_changed
-from malariafit.steps.paths import RESULTS, fit_folder
+from malariafit.steps.jobs import Job
+from malariafit.steps.paths import RESULTS
+from malariafit.steps.receipts import receipt_path
 
 MARK = "OUT_OF_DATE.txt"
 TEXT = (
@@ -16,14 +18,24 @@ BANNER = f'<main>\n<p class="warning" role="note">{TEXT}</p>'
 
 
 def _dropped(plan: Plan, slugs: Collection[str]) -> Iterator[Path]:
-    """Folders are known by files that only malariafit writes, so a user's own are left alone."""
-    fits = {fit_folder(slug, *fit) for slug in slugs for fit in plan.fits}
-    for pattern, current in (
-        ("*/place.json", {RESULTS / slug for slug in slugs}),
-        ("*/*/*/posterior.nc", fits),
-        ("models/*/analysis.json", {RESULTS / "models" / model for model in plan.models}),
+    """Only a folder that a job made counts, so a user's own copy of one is left alone. Results from
+    before there were receipts are known by their logs."""
+    fits = {(slug, *fit) for slug in slugs for fit in plan.fits}
+    for step, pattern, log, current in (
+        ("pages.place", "*/place.json", "{}/page.log", {(slug,) for slug in slugs}),
+        ("fits.fit", "*/*/*/posterior.nc", "{}/{}-{}-fit.log", fits),
+        (
+            "pages.model",
+            "models/*/analysis.json",
+            "models/{}-page.log",
+            {(m,) for m in plan.models},
+        ),
     ):
-        yield from (path.parent for path in RESULTS.glob(pattern) if path.parent not in current)
+        for path in RESULTS.glob(pattern):
+            names = path.parent.parts[-pattern.count("*") :]
+            traces = receipt_path(Job(step, names)), RESULTS / "logs" / log.format(*names)
+            if names not in current and any(trace.exists() for trace in traces):
+                yield path.parent
 
 
 def mark_dropped(plan: Plan, slugs: Collection[str]) -> None:

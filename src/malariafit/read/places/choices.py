@@ -57,7 +57,7 @@ class Choices:
                 raise InputError(cause, mend, self._path)
             if not rows.any():
                 notes.append(f"`data.{key}` names {text}, which holds no whole period here.")
-            claims = np.maximum(claims, rows * (1 + (text != EVERY) * (1 + 2 * (name is not None))))
+            claims = np.maximum(claims, rows * (1 + (text != EVERY) + 2 * (name is not None)))
         return claims
 
 

@@ -29,9 +29,12 @@ DEVIATIONS, INCOMPLETE_DEVIATIONS = 4.0, 2.0
 WILD_FACTOR = 10.0
 # Fewer cases than this can come or go as one cluster.
 LEAST_COUNT = 20
-# Among this many places, a last period is incomplete wherever it is low if the middle place has
-# under this share of what it should.
-MANY_PLACES, COMMON_SHARE = 10, 0.75
+# A neighbour this far above what lies beyond it is an epidemic's flank, and supports a high count.
+FLANK_FACTOR = 2.0
+# Among this many places, a last period is short in common if the middle place has under these
+# shares of what the periods before it suggest, and of its year's low level. It is then discounted in
+# each place that has under the third.
+MANY_PLACES, COMMON_SHARE, COMMON_YEAR_SHARE, OWN_SHARE = 10, 0.75, 0.85, 0.9
 _HARMONICS = 3
 _MAD_TO_SD = 1.4826
 
@@ -49,7 +52,20 @@ def screen(place: Place) -> Place:
             for row, expected, reason in _doubtful(series, kept):
                 start, end = str(series.start[row]), str(series.end[row])
                 found.append(Discount(name, start, end, series.value[row], round(expected), reason))
-    return place.discounting(sorted(found, key=lambda each: (each.start, each.series)))
+    return _discounting(place, found)
+
+
+def _discounting(place: Place, found: list[Discount]) -> Place:
+    """Reports that lack cases lack their deaths and tests too, whether or not that shows."""
+    named = {(each.series, each.start): each for each in found}
+    for late in (each for each in found if (each.series, each.reason) == ("cases", "incomplete")):
+        for name in COUNTED:
+            if series := getattr(place.reported, name):
+                (value,) = series.value[series.start == np.datetime64(late.start)]
+                if np.isfinite(value):
+                    too = replace(late, series=name, reported=value, expected=None)
+                    named.setdefault((name, late.start), too)
+    return place.discounting(sorted(named.values(), key=lambda each: (each.start, each.series)))
 
 
 def screen_together(places: Sequence[Place]) -> list[Place]:
@@ -57,33 +73,33 @@ def screen_together(places: Sequence[Place]) -> list[Place]:
     low. A shortfall that lies within one place's noise does not lie within that of many."""
     places = list(places)
     last = max((place.cases.start[-1] for place in places), default=None)
-    expected = {n: _last_expected(p) for n, p in enumerate(places) if p.cases.start[-1] == last}
-    shares = {
-        n: places[n].reported.cases.value[-1] / count
-        for n, count in expected.items()
-        if count >= LEAST_COUNT
-    }
-    if len(shares) < MANY_PLACES or np.median(list(shares.values())) > COMMON_SHARE:
+    ends = {n: _last_expected(p) for n, p in enumerate(places) if p.cases.start[-1] == last}
+    expected = {n: pair for n, pair in ends.items() if pair[0] >= LEAST_COUNT}
+    shares = {n: places[n].reported.cases.value[-1] / pair for n, pair in expected.items()}
+    if len(shares) < MANY_PLACES:
         return places
-    for n, share in shares.items():
+    if (np.median(list(shares.values()), axis=0) > (COMMON_SHARE, COMMON_YEAR_SHARE)).any():
+        return places
+    for n, (share, _) in shares.items():
         place, cases = places[n], places[n].cases
-        if share < 1 and np.isfinite(cases.value[-1]) and str(last) not in place.kept:
+        if share < OWN_SHARE and np.isfinite(cases.value[-1]) and str(last) not in place.kept:
             dates = str(last), str(cases.end[-1])
-            late = Discount("cases", *dates, cases.value[-1], round(expected[n]), "incomplete")
-            places[n] = place.discounting([*place.discounts, late])
+            late = Discount("cases", *dates, cases.value[-1], round(expected[n][0]), "incomplete")
+            places[n] = _discounting(place, [*place.discounts, late])
     return places
 
 
-def _last_expected(place: Place) -> float:
-    """The last period's cases, as the three believed counts before it suggest. 0 if too few."""
-    cases = replace(
-        place.cases, value=np.r_[place.cases.value[:-1], place.reported.cases.value[-1]]
-    )
-    cases = cases.select(np.isfinite(cases.value))
-    if len(cases) < MIN_SCREENED:
-        return 0.0
+def _last_expected(place: Place) -> Array:
+    """The last period's cases, as the believed counts just before it suggest, and as the lower
+    quartile of the year before does. Both are 0 if a season cannot yet be told from a shortfall."""
+    values = np.r_[place.cases.value[:-1], place.reported.cases.value[-1]]
+    cases = replace(place.cases, value=values).select(np.isfinite(values))
+    if len(cases) < max(MIN_SCREENED, 2 * cases.per_year):
+        return np.zeros(2)
     counts = _Levels.of(cases)
-    return float(np.exp(np.median(counts.level[-4:-1]) + counts.usual[-1]))
+    before = counts.level[:-1]
+    levels = min(np.median(before[-3:]), before[-1]), np.quantile(before[-cases.per_year :], 0.25)
+    return np.exp(np.array(levels) + counts.usual[-1])
 
 
 def _doubtful(series: Series, kept: np.ndarray) -> Iterator[tuple[int, float, str]]:
@@ -122,7 +138,8 @@ class _Levels:
     @classmethod
     def of(cls, series: Series) -> "_Levels":
         """What is usual is a period's length, a steady drift and, given two years, a season. They
-        are fitted to the steps between periods, with Huber's weights."""
+        are fitted to the steps between periods, with Huber's weights. The last step is the least
+        sure, and is left out."""
         years = (series.middle - series.middle[0]) / YEAR_DAYS
         orders = min(_HARMONICS, (series.per_year - 1) // 2) * (len(series) >= 2 * series.per_year)
         angles = 2 * np.pi * np.outer(years, np.arange(1, orders + 1))
@@ -133,6 +150,7 @@ class _Levels:
         for _ in range(10):
             limit = 2 * np.median(np.abs(misses)) + 1e-9
             roots = np.sqrt(limit / np.maximum(np.abs(misses), limit))
+            roots[-1] = 0
             sizes = np.linalg.lstsq(roots[:, None] * changes, roots * steps)[0]
             misses = steps - changes @ sizes
         usual = np.log(series.days) + terms @ sizes
@@ -158,11 +176,19 @@ class _Levels:
                 at_end = rows.stop == size
                 if (length > 1 and (at_end or not first)) or (at_end and sign < 0):
                     continue
+                if sign > 0 and apart[first] < np.log(WILD_FACTOR) and self._has_flank(rows):
+                    continue
                 around = np.r_[self.level[max(first - 3, 0) : first], self.level[rows.stop :][:3]]
                 level = float(np.median(around))
                 distance = min(apart[first], least[first] - sign * level)
                 if distance > self._needed(rows, level, factor, DEVIATIONS):
                     yield _OddRun(rows, level, distance, reason)
+
+    def _has_flank(self, rows: range) -> bool:
+        """Whether the counts were already high just before these, or still are just after."""
+        sides = self.level[: rows.start][::-1], self.level[rows.stop :]
+        rises = [side[0] - np.median(side[1:4]) for side in sides if len(side) > 1]
+        return max(rises, default=0.0) > np.log(FLANK_FACTOR)
 
     def late_reports(self, most: int) -> Iterator[_OddRun]:
         """The last few periods, up to `most`, if they fall abruptly below what came before."""
