@@ -9,6 +9,7 @@ from malariafit.analyse.history import PlaceRecord
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, bullets, links, paragraph, warning
+from malariafit.report.fit.cautions import SIMPLE_MODELS
 from malariafit.report.place.comparison import estimates_figure
 from malariafit.report.place.findings import change
 
@@ -53,6 +54,7 @@ def overview(
                 "what would help most there, and how sure we are."
             ),
         ]
+    lead.append(warning(SIMPLE_MODELS))
     if doubtful := sum(place.cautions > 0 for place in fitted.values()):
         text = f"Places whose fit comes with a caution: {doubtful}. Read their pages before use."
         lead.append(warning(text))

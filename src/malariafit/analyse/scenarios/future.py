@@ -53,10 +53,7 @@ class Future:
             dynamics,
             Grid(nodes, people, np.maximum(np.diff(np.log(people)) / np.diff(nodes), 0)),
             values | {DRIVER: design.years[-1] @ solution.trajectory.density},
-            _log_season(
-                problem,
-                solution,
-            ),
+            _log_season(problem, solution),
             path.states[:, design.last_node].copy(),
             reported / true,
             design.growth,
@@ -118,16 +115,11 @@ class Future:
         left: list[Array] = [np.ones(self.draws)]
         for step in range(len(self.grid.growth)):
             parameters, density = self._under({name: e[step] for name, e in effects.items()})
-            part, deaths = (
-                self.grid.divided(step, PARTS_OF_A_STEP),
-                dynamics.turnover(parameters, density),
-            )
+            deaths = dynamics.turnover(parameters, density)
+            emerging = deaths * density / (turnover * mean)
+            part = self.grid.divided(step, PARTS_OF_A_STEP)
             season = self.log_season[step % STEPS_A_YEAR * PARTS_OF_A_STEP :][: PARTS_OF_A_STEP + 1]
-            days, emerging, left = (
-                part.nodes[1] - part.nodes[0],
-                deaths * density / (turnover * mean),
-                left[-1:],
-            )
+            days, left = part.nodes[1] - part.nodes[0], left[-1:]
             for rise in np.diff(season, axis=0) / days:
                 births = np.maximum(turnover + rise, 0)
                 left.append(mosquitoes_left(left[-1], days, births, emerging, deaths - turnover))

@@ -32,8 +32,8 @@ LEAST_COUNT = 20
 # A neighbour this far above what lies beyond it is an epidemic's flank, and supports a high count.
 FLANK_FACTOR = 2.0
 # Among this many places, a last period is short in common if the middle place has under these
-# shares of what the periods before it suggest, and of its year's low level. It is then discounted in
-# each place that has under the third.
+# shares of what the periods before it suggest, and of its year's low level. It is then discounted
+# in each place that has under the third.
 MANY_PLACES, COMMON_SHARE, COMMON_YEAR_SHARE, OWN_SHARE = 10, 0.75, 0.85, 0.9
 _HARMONICS = 3
 _MAD_TO_SD = 1.4826

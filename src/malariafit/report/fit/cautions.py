@@ -7,6 +7,10 @@ POOR_COVERAGE = 0.85
 # Beyond this coefficient of variation, the curve says little about any one period.
 WIDE_SCATTER = 0.75
 FEW_CASES = 100
+SIMPLE_MODELS = (
+    "These models have no ages and no immunity that builds over a lifetime. The prevalence and R0 "
+    "that such models give run far below field measurements, so do not quote them as estimates."
+)
 
 
 def label(model: str, trend: str) -> str:

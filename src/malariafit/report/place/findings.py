@@ -12,7 +12,7 @@ from malariafit.fit.quantities import RECENT_YEARS
 from malariafit.read.place import Place
 from malariafit.report import words
 from malariafit.report.blocks import Block, answers, paragraph, warning
-from malariafit.report.fit.cautions import cautions, not_converged
+from malariafit.report.fit.cautions import SIMPLE_MODELS, cautions, not_converged
 from malariafit.report.fit.evidence import best_measurement
 
 _R0_VERDICTS = {
@@ -42,7 +42,7 @@ def lead(
         ("What comes next?", forecast),
         ("How sure are we?", _certainty(primary)),
     ]
-    blocks += [warning(text) for text in cautions(primary)]
+    blocks += [warning(text) for text in (SIMPLE_MODELS, *cautions(primary))]
     if strained := [fit.model for fit in others if fit.adequacy.ceiling.pressed]:
         text = f"The cases press on the ceiling of {words.listing(strained)}, so the ranges across"
         blocks.append(warning(f"{text} models include a strained fit."))
