@@ -82,6 +82,17 @@ def test_ordinary_series_seldom_lose_a_count(noise, mean):
     assert np.mean(np.array(lost) > 0) <= 0.06
 
 
+@pytest.mark.parametrize("unit", PER_YEAR)
+def test_whatever_the_counts_screening_loses_none_of_what_was_reported(unit):
+    rng = np.random.default_rng(1)
+    for size in [*range(4, 30)] * 2:
+        values = rng.choice([0, 1, 30, 1000, 1e6, np.nan], size, p=rng.dirichlet(np.ones(6)))
+        values[[0, -1]] = 1000
+        found = screen(place(values, unit))
+        assert np.array_equal(found.reported.cases.value, values, equal_nan=True)
+        assert screen(found).discounts == found.discounts
+
+
 def test_deaths_and_tests_are_screened_and_everything_comes_back_from_json():
     whole = place(counts(48))
     tests = replace(whole.cases, value=counts(48, seed=1) * np.r_[np.ones(47), 0.05] // 1)
