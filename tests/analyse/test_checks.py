@@ -87,5 +87,5 @@ def test_a_calibration_trial_ranks_only_what_is_sampled():
     problem = problem_of(simulated_place(lambda _: 1.3, 6), RATES | {"reporting": 0.3})
     ranks = trial(problem, McmcSettings(), 1, 0, control=False)
     assert ranks.pop("converged")
-    assert set(ranks) == {"r0_first", "r0_last", "prevalence_last"}
+    assert set(ranks) == {"r0_first", "r0_last", "prevalence_last", "reported_change"}
     assert all(0 < rank < 1 for rank in ranks.values())

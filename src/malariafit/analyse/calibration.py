@@ -16,7 +16,8 @@ from malariafit.fit.settings import McmcSettings
 from malariafit.model.prior import Prior
 from malariafit.read.places.screening import screen
 
-QUANTITIES = ("r0_first", "r0_last", "prevalence_last", "reporting")
+# The last rests on the counts alone. On many counts, it is the one that a wrong likelihood upsets.
+QUANTITIES = ("r0_first", "r0_last", "prevalence_last", "reporting", "reported_change")
 # The control that must fail: a likelihood that takes the scatter to be this, whatever it is.
 WRONG_SCATTER = 0.02
 BINS = 10
@@ -52,7 +53,7 @@ def trial(
         settings = settings.model_copy(update={"max_steps": min(settings.max_steps, 1500)})
     fit = fit_problem(made, int(rng.integers(2**31)), settings)
     true = quantities_at(problem, truth)
-    varying = [name for name in QUANTITIES if np.ptp(fit.quantities[name])]
+    varying = [name for name in QUANTITIES if np.ptp(fit.quantities.get(name, 0))]
     ranks = {name: float(np.mean(fit.quantities[name] < true[name])) for name in varying}
     return {"converged": fit.convergence.converged, **ranks}
 

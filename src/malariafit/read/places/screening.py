@@ -1,4 +1,4 @@
-"""A place's doubtful counts discounted: by each series' own evidence, and by that of many places."""
+"""Doubtful counts discounted: by each series' own evidence, and by that of many places."""
 
 from collections.abc import Sequence
 from dataclasses import replace
