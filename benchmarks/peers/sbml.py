@@ -60,7 +60,7 @@ def _text(task: Task, form: str) -> tuple[str, list[str]]:
     lines += [f"drive := exp({_line(grid.nodes, heights, bends, form)})"]
     lines += [f"people := {people}", f"growth := {growth}"]
     lines += [f"{x}' = {rate}" for x, rate in zip(y, rates, strict=True)]
-    return "\n".join(lines), constants
+    return "\n".join(lines).replace("**", "^"), constants
 
 
 def build(method: str, first: Task) -> Solve:

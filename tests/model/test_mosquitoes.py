@@ -41,7 +41,7 @@ def test_the_recovered_density_gives_back_seasonal_cases(name):
     assert round_trip(load_model(name)) < 0.005
 
 
-@pytest.mark.parametrize(("edit", "within"), zip(EDITS, (0.1, 0.1, 0.005), strict=True))
+@pytest.mark.parametrize(("edit", "within"), [*zip(EDITS, (0.1, 0.1, 0.005), strict=True)])
 def test_unusual_mosquitoes_are_recovered_too(edit, within, tmp_path):
     """The first two take mosquitoes to be in their settled proportions, so they are only close."""
     text = model_path("seirs_sei").read_text(encoding="utf-8")
