@@ -9,7 +9,7 @@ run: .venv/.run
 	$(BIN)/python -m snakemake --cores $(CORES)
 
 test: .venv/.test
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: .venv/.lint
 	$(BIN)/python -m ruff check
