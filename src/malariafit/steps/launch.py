@@ -35,10 +35,10 @@ def prepare(overrides: dict[str, Any]) -> tuple[Plan, list[str]]:
     """
     try:
         plan = load_plan(Path("config.yaml"), overrides)
-        data_hashes(plan)
+        data_hashes(plan)  # so that a missing file is named before any job starts
     except InputError as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
         raise SystemExit(1) from None
-    settings = SCRATCH / (f"settings-{digest(plan.given)}.json")
+    settings = SCRATCH / f"settings-{digest(plan.given)}.json"
     write_if_changed(settings, json_text({"given": plan.given}))
     return plan, [sys.executable, "-m", "malariafit.steps", str(settings)]

@@ -32,7 +32,7 @@ LEAST_COUNT = 20
 # A neighbour this far above what lies beyond it is an epidemic's flank, and supports a high count.
 FLANK_FACTOR = 2.0
 _HARMONICS = 3
-_MAD_TO_SD = 1.4826
+MAD_TO_SD = 1.4826
 
 
 def doubtful(series: Series, kept: np.ndarray) -> Iterator[tuple[int, float, str]]:
@@ -158,6 +158,6 @@ class _Levels:
         others = np.delete(np.diff(self.level), slice(max(rows.start - 1, 0), rows.stop))
         # Student's t allows for a spread that rests on few steps. A median wastes half of them.
         critical = stdtrit(max(len(others) / 2, 1), ndtr(deviations))
-        spread = _MAD_TO_SD * np.median(np.abs(others)) if len(others) else np.inf
+        spread = MAD_TO_SD * np.median(np.abs(others)) if len(others) else np.inf
         noise = min(critical * spread, np.log(WILD_FACTOR))
         return max(np.log(factor), noise, deviations * np.sqrt(4 / (seen + expected)))

@@ -8,6 +8,7 @@ from scipy.special import stdtrit
 
 from malariafit.arrays import Array
 from malariafit.read.place import YEAR_DAYS, Place, Series
+from malariafit.read.places.outliers import MAD_TO_SD
 
 # With fewer counts, no step can be told from the usual one.
 MIN_COUNTS = 6
@@ -17,7 +18,6 @@ _FALSE_ALARM = 0.01
 _ANNUAL_RATIO = 1.15
 _SUBANNUAL_RATIO = 2.0
 _WILD = 5.0
-_MAD_TO_SD = 1.4826
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def _surprises(cases: Series, step: Array) -> tuple[Array, Array]:
     # A run of zeros says nothing of how much the counts vary when there are any.
     tame = cases.value[1:] + cases.value[:-1] > 0
     if tame.any():
-        tame &= np.abs(scaled) <= _WILD * _MAD_TO_SD * np.median(np.abs(scaled[tame]))
+        tame &= np.abs(scaled) <= _WILD * MAD_TO_SD * np.median(np.abs(scaled[tame]))
     others = np.maximum(tame.sum() - tame, 2)
     variance = (np.sum(scaled[tame] ** 2) - tame * scaled**2) / (others - 1)
     # Small counts bring noise of their own, which the rest of the series may not show.
