@@ -24,7 +24,7 @@ TARGET = 20
 OURS = "malariafit"
 COPIES = 16  # of the draws, in the larger batch
 ROUNDS, ROUND_SECONDS = 7, 1.0
-TOTALS, STATES = "totals only, as in a fit", "with every state at every quarter"
+TOTALS, STATES = "totals only", "with every state at every quarter"
 Runner = tuple[Entry, Task]
 
 
