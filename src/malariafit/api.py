@@ -11,8 +11,8 @@ from malariafit.analyse.tables import discounted_table, fitted_table, summary_ta
 from malariafit.config import plan_from
 from malariafit.errors import InputError, suggestion
 from malariafit.files import replacing
+from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import Fit, fit_problem
-from malariafit.fit.problem import Problem
 from malariafit.fit.store import load_fit, save_fit
 from malariafit.read.places.ingest import ingest
 from malariafit.yamlfile import Document
@@ -70,7 +70,7 @@ def fit_model(
     if others:
         mend = "Pass `location`. " + suggestion("", [each.name for each in (place, *others)])
         raise InputError("there are several places", mend, config.data.cases.path)
-    problem = Problem(place, plan.models[name], checked_trend, plan.priors(name), config.fit)
+    problem = pose(place, plan.models[name], checked_trend, plan.priors(name), config.fit)
     return Posterior(fit_problem(problem, config.seed, config.mcmc))
 
 

@@ -21,7 +21,7 @@ from malariafit.analyse.sensitivity.settings import SensitivitySettings
 from malariafit.errors import InputError, suggestion
 from malariafit.files import plain
 from malariafit.fit.settings import FitSettings, McmcSettings, Trend, check_prior, priors_for
-from malariafit.model.catalogue import BUILT_IN, load_model
+from malariafit.model.catalogue import BUILT_IN, GRIFFIN, find_model
 from malariafit.model.prior import Prior
 from malariafit.model.protocol import Model
 from malariafit.read.source import DataSettings
@@ -44,7 +44,8 @@ class Config(Strict):
     seed: int = Field(1, ge=0)
     data: DataSettings = DataSettings()
     locations: tuple[str, ...] = ()
-    models: tuple[str, ...] = Field(BUILT_IN, min_length=1)
+    models: tuple[str, ...] = Field((*BUILT_IN, GRIFFIN), min_length=1)
+    headline: str | None = None
     trends: tuple[Trend, ...] | None = Field(None, min_length=1)
     parameters: dict[str, Prior] = {}
     fit: FitSettings = FitSettings()
@@ -143,7 +144,7 @@ def plan_from(document: Document) -> Plan:
     models: dict[str, Model] = {}
     for n, entry in enumerate(config.models):
         try:
-            model = load_model(entry.replace("\\", "/"))
+            model = find_model(entry.replace("\\", "/"))
         except InputError as error:
             raise (
                 error if error.file else document.error(("models", n), error.cause, error.mend)

@@ -66,7 +66,7 @@ class ByHand:
 
     def at_rest(self, people):
         """The first member's state, once it is shown to be at rest under these equations too."""
-        rows = [people._row(32 * n)[..., 0] for n in range(8)]
+        rows = people.cells()[:8, ..., 0]
         state = np.array([people.shares - sum(rows[:5]), *rows])
         assert np.abs(self.change(state, people.eir[0])[0] / state.ravel()).max() < 1e-7
         return state.ravel()

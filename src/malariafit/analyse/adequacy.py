@@ -89,7 +89,7 @@ def _ceiling(fit: Fit) -> Ceiling:
     prior = problem.unknowns.values(points)
     # A season's peak can be out of reach when its year's total is not.
     with np.errstate(all="ignore"):
-        past_edge = problem.solve(points).trajectory.excess > 1
+        past_edge = problem.solve(points).excess > 1
     cases = problem.place.cases
     rate = yearly_rate(problem.place, cases)
     years = np.array_split(rate, max(1, len(rate) // cases.per_year))

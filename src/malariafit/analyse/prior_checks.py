@@ -84,6 +84,6 @@ def _r0_by_reporting(fit: Fit) -> Array:
         with np.errstate(all="ignore"):
             solution = problem.solve(points)
             r0 = r0_over(problem, solution, problem.design.years[-1])
-        possible = (solution.trajectory.excess < 1) & np.isfinite(r0)
+        possible = (solution.excess < 1) & np.isfinite(r0)
         bands.append(band(r0[possible]) if possible.mean() > 0.5 else np.full(3, np.nan))
     return np.array(bands).T

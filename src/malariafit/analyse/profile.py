@@ -56,14 +56,14 @@ class Profiler:
         problem = self.problem
 
         def residuals(points: Array) -> Array:
-            solution = problem.solve(points)
-            parts = [problem.residuals(solution, exact=True), solution.trajectory.excess]
+            solution = problem.solve(points, lean=not r0)
+            parts = [problem.residuals(solution, exact=True), solution.excess]
             if r0:
                 found = r0_over(problem, solution, problem.design.years[-1])
                 parts.append(np.log(found / r0) / (0.05 * self._r0_spread))
             return np.vstack([*parts, _RIDGE * (points - self.centre[:, None])])
 
-        point, cost = minimise(residuals, start, free, self.bound, tolerance)
+        point, cost = minimise(residuals, start, free, self.bound, tolerance, problem.noisy)
         return point, 2 * cost
 
     @cached_property
@@ -95,7 +95,11 @@ class Profiler:
         """Eigenvalues and eigenvectors of the information on the sampled parameters, in prior
         standard deviations, once the curves have absorbed what they can. Under 1 is flat."""
         problem = self.problem
-        slopes = jacobian(lambda x: problem.residuals(problem.solve(x)), self.centre, self.free)
+
+        def residuals(points: Array) -> Array:
+            return problem.residuals(problem.solve(points, lean=True))
+
+        slopes = jacobian(residuals, self.centre, self.free, problem.noisy)
         own, curves = np.hsplit(slopes, [len(problem.unknowns.sampled) - problem.unknowns.scales])
         left = own - curves @ np.linalg.lstsq(curves, own)[0]
         return np.linalg.eigh(left.T @ left)

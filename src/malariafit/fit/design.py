@@ -58,9 +58,8 @@ class Design:
 
     def per_person_year(self, by_segment: Array, close: float) -> Array:
         """[member]: the yearly rate of a flow [segment, member], in the year to `close`."""
-        grid, inside = self.grid, self.inside_year_to(close)
-        person_years = np.diff(grid.nodes) * (grid.people[:-1] + grid.people[1:]) / 2 / YEAR_DAYS
-        return (inside @ by_segment) / (inside @ person_years)
+        inside = self.inside_year_to(close)
+        return (inside @ by_segment) / (inside @ self.grid.person_days / YEAR_DAYS)
 
     def inside_year_to(self, close: float) -> Array:
         """[segment]: the share of each that lies in that year, which is not whole weeks long."""
@@ -102,11 +101,17 @@ def with_future(cases: Series, horizon: int) -> Series:
 
 
 def build_design(
-    place: Place, trend: Trend, settings: FitSettings, horizon: int = 0, delay: float = 0.0
+    place: Place,
+    trend: Trend,
+    settings: FitSettings,
+    horizon: int = 0,
+    delay: float = 0.0,
+    run_in: int = RUN_IN_YEARS,
 ) -> Design:
     """The time axis for a place's periods, and for `horizon` more after them.
 
     A covariate's lag runs to the infectious bite, and the case follows `delay` days later.
+    The season has `run_in` years before the data in which to settle.
     """
     periods = with_future(place.cases, horizon)
     edges = np.append(day_number(periods.start), day_number(periods.end[-1]) + 1)
@@ -115,7 +120,7 @@ def build_design(
     harmonics = min(settings.harmonics, (per_year - 1) // 2)
 
     longest = 92 if per_year == 1 else 16
-    cuts = edges if per_year == 1 else np.append(start - RUN_IN_YEARS * YEAR_DAYS, edges)
+    cuts = edges if per_year == 1 else np.append(start - run_in * YEAR_DAYS, edges)
     pieces = [
         np.linspace(low, high, int(np.ceil((high - low) / longest)), endpoint=False)
         for low, high in zip(cuts[:-1], cuts[1:], strict=True)

@@ -36,7 +36,11 @@ def quantities_at(problem: Problem, points: Array) -> dict[str, Array]:
 
     def compute(batch: Array) -> dict[str, Array]:
         solution = problem.solve(batch)
-        return headline(problem, solution) | solution.values
+        found = headline(problem, batch, solution) | solution.values
+        # That coordinate is only the part of the error that surveys leave unknown.
+        return found | (
+            {"model_error": found["model_error_last"]} if problem.model.has_ages else {}
+        )
 
     return in_batches(compute, points)
 
@@ -46,15 +50,14 @@ def predict(problem: Problem, points: Array, rng: np.random.Generator) -> dict[s
     expectation as `cases_mean`, and `cases_log_likelihood` for the periods that were observed."""
 
     def compute(batch: Array) -> dict[str, Array]:
-        solution = problem.solve(batch)
+        solution = problem.solve(batch, lean=True)
         found = {f"{k}_log_likelihood": v for k, v in problem.log_likelihood(solution).items()}
         for name in problem.counts:
             mean, scatter = problem.expected(solution, name)
             found |= {name: draw_counts(mean, scatter, rng), f"{name}_mean": mean}
-        if problem.surveys:
-            share = found["surveys_mean"] = problem.surveyed(solution).clip(0, 1)
-            tested = np.ceil(problem.proportions.tested).astype(int)
-            found["surveys"] = rng.binomial(tested, share) / tested * problem.proportions.tested
+        for name, data in problem.measured.items():
+            mean = problem.modelled(solution, name)
+            found |= {name: data.draw(mean, rng), f"{name}_mean": mean}
         return found
 
     return in_batches(compute, points)

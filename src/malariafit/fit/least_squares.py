@@ -10,7 +10,6 @@ from scipy import optimize
 from malariafit.arrays import Array
 from malariafit.errors import FitError
 from malariafit.fit.problem import Problem
-from malariafit.read.place import YEAR_DAYS
 
 Residuals = Callable[[Array], Array]
 SCORE_BOUND = 6.0
@@ -35,9 +34,10 @@ class Optimum:
         return self.point[:, None] + spread * np.linalg.cholesky(self.covariance) @ noise
 
 
-def jacobian(residuals: Residuals, point: Array, free: np.ndarray) -> Array:
-    """Central differences in one batch. Each pair lies side by side, so it shares its steps."""
-    step = 1e-4
+def jacobian(residuals: Residuals, point: Array, free: np.ndarray, noisy: bool = False) -> Array:
+    """Central differences in one batch. Each pair lies side by side, so it shares its steps.
+    `noisy` residuals, of single precision, need a longer difference."""
+    step = 5e-3 if noisy else 1e-4
     points = np.repeat(point[:, None], 2 * len(free), axis=1)
     columns = 2 * np.arange(len(free))
     points[free, columns] += step
@@ -48,7 +48,12 @@ def jacobian(residuals: Residuals, point: Array, free: np.ndarray) -> Array:
 
 
 def minimise(
-    residuals: Residuals, start: Array, free: np.ndarray, bound: Array, tolerance: float = 1e-7
+    residuals: Residuals,
+    start: Array,
+    free: np.ndarray,
+    bound: Array,
+    tolerance: float = 1e-7,
+    noisy: bool = False,
 ) -> tuple[Array, float]:
     """The best point and its cost, moving only the `free` coordinates, within +-`bound`."""
 
@@ -64,9 +69,10 @@ def minimise(
         found = optimize.least_squares(
             lambda part: residuals(whole(part)[:, None])[:, 0],
             inside,
-            lambda part: jacobian(residuals, whole(part), free),
+            lambda part: jacobian(residuals, whole(part), free, noisy),
             bounds=(-bound[free], bound[free]),
-            ftol=tolerance,
+            ftol=max(tolerance, 1e-4 * noisy),
+            xtol=1e-4 if noisy else 1e-8,
             max_nfev=80,
         )
     return whole(found.x), float(found.cost)
@@ -79,9 +85,9 @@ def bounds(problem: Problem, scores: float = SCORE_BOUND) -> Array:
 
 def penalised_residuals(problem: Problem, points: Array) -> Array:
     """[row, member]: the data's residuals, then the priors', and last the edge's."""
-    solution, unknowns = problem.solve(points), problem.unknowns
+    solution, unknowns = problem.solve(points, lean=True), problem.unknowns
     penalties = unknowns.scores(points, solution.values)[unknowns.scales :]
-    return np.vstack([problem.residuals(solution), penalties, solution.trajectory.excess])
+    return np.vstack([problem.residuals(solution), penalties, solution.implied, solution.excess])
 
 
 def least_squares(problem: Problem, rng: np.random.Generator, starts: int | None = None) -> Optimum:
@@ -90,10 +96,10 @@ def least_squares(problem: Problem, rng: np.random.Generator, starts: int | None
     unknowns = problem.unknowns
     free, bound = np.arange(unknowns.scales, len(unknowns)), bounds(problem)
 
-    residuals = partial(penalised_residuals, problem)
-    point = _first_guess(problem)
+    residuals, noisy = partial(penalised_residuals, problem), problem.noisy
+    point = guess = problem.first_guess()
     for _ in range(8):
-        point, cost = minimise(residuals, point, free, bound, 1e-4)
+        point, cost = minimise(residuals, point, free, bound, 1e-4, noisy)
         if np.isnan(cost):
             raise FitError("the model has no finite solution at the centre of its priors")
         before = point[: unknowns.scales].copy()
@@ -101,42 +107,31 @@ def least_squares(problem: Problem, rng: np.random.Generator, starts: int | None
         if np.allclose(before, point[: unknowns.scales], atol=0.05):
             break
 
-    results = [minimise(residuals, point, free, bound)]
+    results = [minimise(residuals, point, free, bound, noisy=noisy)]
     for _ in range((starts or problem.settings.starts) - 1):
         start = point.copy()
-        start[free] = _first_guess(problem)[free] + rng.normal(size=len(free)) * np.where(
+        start[free] = guess[free] + rng.normal(size=len(free)) * np.where(
             free < unknowns.knots.start, 1.0, 0.3
         )
-        results.append(minimise(residuals, start, free, bound))
+        results.append(minimise(residuals, start, free, bound, noisy=noisy))
     costs = [cost for _, cost in results]
     point = results[np.nanargmin(costs)][0]
     # An optimum can lie against the prior's edge, which cuts the posterior off and is no curvature.
-    slopes = jacobian(residuals, point, free)[:-1]
+    slopes = jacobian(residuals, point, free, problem.noisy)[:-1]
     covariance = np.diag(np.pad(scale_variance, (0, len(free))))
     covariance[np.ix_(free, free)] = np.linalg.inv(slopes.T @ slopes)
     return Optimum(point, (covariance + covariance.T) / 2, costs)
-
-
-def _first_guess(problem: Problem) -> Array:
-    """The centre of every prior, with the knots at the incidence seen in the year about them."""
-    cases = problem.place.cases.select(problem.counts["cases"].rows)
-    person_years = problem.place.people(cases.middle) * cases.days / YEAR_DAYS
-    distance = np.abs(cases.middle - problem.design.knots[:, None])
-    near = (distance <= distance.min(axis=1, keepdims=True) + YEAR_DAYS / 2) | (len(distance) == 1)
-    point = np.zeros(len(problem.unknowns))
-    point[problem.unknowns.knots] = np.log((near @ cases.value + 0.5) / (near @ person_years))
-    return point
 
 
 def _update_scales(problem: Problem, residuals: Residuals, point: Array, free: np.ndarray) -> Array:
     """Move each scale, in place, to its best value given the spread of the other coordinates
     (a step of expectation-maximisation). Returns the scales' approximate variances."""
     unknowns = problem.unknowns
-    slopes = jacobian(residuals, point, free)
+    slopes = jacobian(residuals, point, free, problem.noisy)
     root = np.linalg.cholesky(np.linalg.inv(slopes.T @ slopes)) * np.sqrt(len(free))
     cloud = np.repeat(point[:, None], 2 * len(free), axis=1)
     cloud[free] += np.hstack([root, -root]) / 100
-    near, centre = problem.solve(cloud), problem.solve(point[:, None])
+    near, centre = (problem.solve(each, lean=True) for each in (cloud, point[:, None]))
     scores = np.linspace(-SCORE_BOUND + 1, SCORE_BOUND - 1, 101)
     variances = []
     for n, name in enumerate(unknowns.sampled[: unknowns.scales]):

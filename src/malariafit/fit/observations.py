@@ -1,6 +1,7 @@
 """The data in the likelihood: counts are negative binomial and surveys binomial."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy import special
@@ -55,6 +56,23 @@ def draw_counts(mean: Array, scatter: Array, rng: np.random.Generator) -> Array:
     return rng.poisson(np.minimum(rng.gamma(size, mean / size), 1e15)).astype(float)
 
 
+class Measured(Protocol):
+    """Data other than counts over time. `model` is its value for each, as [row, member]."""
+
+    @property
+    def observed(self) -> Array:
+        """[row, 1]"""
+
+    def log_likelihood(self, model: Array) -> Array:
+        """[row, member]: of each row, given those before it."""
+
+    def deviance(self, model: Array) -> Array:
+        """[row, member]: residuals whose squares are twice the loss of likelihood."""
+
+    def draw(self, model: Array, rng: np.random.Generator) -> Array:
+        """[row, member]: what might have been `observed`."""
+
+
 @dataclass(frozen=True)
 class Proportions:
     """Surveys. `share` is [survey, member]."""
@@ -79,6 +97,11 @@ class Proportions:
         seen = self.observed / self.tested
         loss = self.log_likelihood(seen) - self.log_likelihood(share)
         return np.sign(seen - share) * np.sqrt(2 * np.maximum(loss, 0))
+
+    def draw(self, share: Array, rng: np.random.Generator) -> Array:
+        """[survey, member]: positives."""
+        tested = np.ceil(self.tested).astype(int)
+        return rng.binomial(tested, share.clip(0, 1)) / tested * self.tested
 
 
 def _as_counts(survey: Survey) -> tuple[float, float]:

@@ -1,20 +1,21 @@
 """One model against one place's data: from a batch of points to expected counts and densities."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import ClassVar, cast
 
 import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.errors import FitError, suggestion
-from malariafit.fit.design import Design, averaging, build_design
-from malariafit.fit.observations import Counts, Proportions
+from malariafit.fit.design import RUN_IN_YEARS, Design, averaging, build_design
+from malariafit.fit.observations import Counts, Measured, Proportions
 from malariafit.fit.settings import FitSettings, Trend
 from malariafit.fit.unknowns import Unknowns
 from malariafit.model.prior import Prior
-from malariafit.model.protocol import Dynamics, Model, Trajectory
-from malariafit.read.place import YEAR_DAYS, Place, Survey, day_number
+from malariafit.model.protocol import Dynamics, Model, SimpleDynamics, Trajectory
+from malariafit.read.place import YEAR_DAYS, Place, Series, Survey, day_number
 
 # Beyond this many standard deviations a prior holds less than 1e-11, and nothing is solved.
 SCORE_LIMIT = 7.0
@@ -28,7 +29,15 @@ class Solution:
     parameters: Array  # those of the dynamics, in their order
     trajectory: Trajectory
     reporting: Array  # [segment]: the share of cases reported
-    cases: Array  # [period]: expected reported cases
+    reported: Array  # [segment]: expected reported cases
+    cases: Array  # [period]: the same
+    excess: Array  # past the prior's soft edge, in its standard deviations
+    implied: Array  # [parameter]: the prior's scores of those that follow from the others
+
+    @property
+    def log_thinning(self) -> Array:
+        """The log of the chance that the prior keeps each member."""
+        return -(self.excess**2 + (self.implied**2).sum(axis=0)) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +50,18 @@ class Problem:
     priors: Mapping[str, Prior] = field(default_factory=dict)
     settings: FitSettings = FitSettings()
     horizon: int = 0
+    run_in: ClassVar[int] = RUN_IN_YEARS
+    noisy: ClassVar[bool] = False  # whether solutions are of single precision
 
     @cached_property
     def dynamics(self) -> Dynamics:
         """The model's equations, compiled."""
         return self.model.dynamics()
+
+    @property
+    def simple(self) -> SimpleDynamics | None:
+        """The same, if the model has no ages."""
+        return None if self.model.has_ages else cast(SimpleDynamics, self.dynamics)
 
     @cached_property
     def design(self) -> Design:
@@ -53,7 +69,7 @@ class Problem:
         usual = {**self.model.parameters, **self.priors}
         medians = np.array([usual[name].at(np.zeros(1)) for name in self.dynamics.parameters])
         delay = float(self.dynamics.case_delay(medians)[0])
-        return build_design(self.place, self.trend, self.settings, self.horizon, delay)
+        return build_design(self.place, self.trend, self.settings, self.horizon, delay, self.run_in)
 
     @cached_property
     def counts(self) -> dict[str, Counts]:
@@ -82,23 +98,64 @@ class Problem:
         return Proportions.of(self.surveys)
 
     @cached_property
-    def unknowns(self) -> Unknowns:
-        """The coordinates of a point, and their prior."""
+    def measured(self) -> dict[str, Measured]:
+        """The data in the likelihood other than `counts`."""
+        return {"surveys": self.proportions} if self.surveys else {}
+
+    @property
+    def fitted_data(self) -> list[str]:
+        """Every kind of data that the fit uses."""
+        return [*self.counts, *self.measured, *["tests"] * (self.design.log_tests is not None)]
+
+    @property
+    def _parameter_names(self) -> list[str]:
         names = ["overdispersion", "reporting", *self.dynamics.parameters]
         names += ["trend_sd"] * (self.trend != "none")
         names += ["death_overdispersion", "death_reporting"] * ("deaths" in self.counts)
         names += ["testing_effect"] * (self.design.log_tests is not None)
-        return Unknowns(self.model, names, self.priors, self.design, list(self.place.covariates))
+        return names
 
-    def solve(self, points: Array, drift: Array | float = 0.0) -> Solution:
+    @cached_property
+    def unknowns(self) -> Unknowns:
+        """The coordinates of a point, and their prior."""
+        covariates = list(self.place.covariates)
+        return Unknowns(self.model, self._parameter_names, self.priors, self.design, covariates)
+
+    def first_guess(self) -> Array:
+        """The centre of every prior, with the knots at what was seen in the year about them."""
+        cases = self.place.cases.select(self.counts["cases"].rows)
+        distance = np.abs(cases.middle - self.design.knots[:, None])
+        near = distance <= distance.min(axis=1, keepdims=True) + YEAR_DAYS / 2
+        point = np.zeros(len(self.unknowns))
+        point[self.unknowns.knots] = self._curve_of(near | (len(distance) == 1), cases)
+        return point
+
+    def _curve_of(self, near: np.ndarray, cases: Series) -> Array:
+        """The curve's level that fits the periods in each row of `near`."""
+        person_years = self.place.people(cases.middle) * cases.days / YEAR_DAYS
+        return np.log((near @ cases.value + 0.5) / (near @ person_years))
+
+    def solve(self, points: Array, drift: Array | float = 0.0, lean: bool = False) -> Solution:
         """The model at each of `points[coordinate, member]`. `drift[node, member]` is added to the
-        trend, as a forecast needs."""
-        design, unknowns = self.design, self.unknowns
-        values = unknowns.values(points)
+        trend, as a forecast needs. A `lean` solution may serve for no more than the likelihood."""
+        design, values = self.design, self.unknowns.values(points)
         parameters = np.array([values[name] for name in self.dynamics.parameters])
+        level, season, reporting = self._curves(points, values, drift)
+        true_daily = level - np.log(values["reporting"] * YEAR_DAYS)
+        assert self.simple
+        path = self.simple.follow(parameters, design.grid, true_daily, season, design.last_node)
+        reported = reporting * path.cases
+        totals = reporting, reported, design.totals(reported)
+        return Solution(values, parameters, path, *totals, path.excess, points[:0])
+
+    def _curves(
+        self, points: Array, values: Mapping[str, Array], drift: Array | float
+    ) -> tuple[Array, Array | None, Array]:
+        """The trend and the season as [node, member], and the share reported in each segment."""
+        design, unknowns = self.design, self.unknowns
         fitted = design.trend @ points[unknowns.knots]
         level = fitted + drift
-        reporting = values["reporting"] * np.ones((len(level) - 1, 1))
+        reporting = values.get("reporting", 1.0) * np.ones((len(level) - 1, 1))
         if self.trend == "reporting":
             highest = (design.years @ fitted).max(axis=0)
             reporting *= np.exp((level[:-1] + level[1:]) / 2 - highest)
@@ -112,9 +169,11 @@ class Problem:
             season = design.waves @ points[unknowns.waves]
             # Averaging to 1 keeps the season from moving the level.
             season -= np.log(design.years.mean(axis=0) @ np.exp(season))
-        true_daily = level - np.log(values["reporting"] * YEAR_DAYS)
-        path = self.dynamics.follow(parameters, design.grid, true_daily, season, design.last_node)
-        return Solution(values, parameters, path, reporting, design.totals(reporting * path.cases))
+        return level, season, reporting
+
+    def outputs(self, points: Array, solution: Solution) -> dict[str, Array]:
+        """[node, member]: each of the model's outputs, as it is to be reported."""
+        return solution.trajectory.outputs
 
     def expected(self, solution: Solution, series: str) -> tuple[Array, Array]:
         """The mean, as [period, member], and the scatter of reported cases or deaths."""
@@ -123,8 +182,8 @@ class Problem:
         mean = self.design.totals(solution.trajectory.deaths) * solution.values["death_reporting"]
         return mean, solution.values["death_overdispersion"]
 
-    def surveyed(self, solution: Solution) -> Array:
-        """[survey, member]: the model's value for what each survey measured."""
+    def modelled(self, solution: Solution, name: str) -> Array:
+        """[row, member]: the model's value for each row of `measured[name]`."""
         pairs = zip(self.surveys, self._survey_weights, strict=True)
         return np.array([weights @ solution.trajectory.outputs[s.quantity] for s, weights in pairs])
 
@@ -141,8 +200,8 @@ class Problem:
             name: counts.log_likelihood(*self.expected(solution, name))
             for name, counts in self.counts.items()
         }
-        if self.surveys:
-            pointwise["surveys"] = self.proportions.log_likelihood(self.surveyed(solution))
+        for name, data in self.measured.items():
+            pointwise[name] = data.log_likelihood(self.modelled(solution, name))
         return pointwise
 
     def residuals(self, solution: Solution, exact: bool = False) -> Array:
@@ -151,13 +210,12 @@ class Problem:
             (counts.deviance if exact else counts.stabilised)(*self.expected(solution, name))
             for name, counts in self.counts.items()
         ]
-        if self.surveys:
-            parts.append(self.proportions.deviance(self.surveyed(solution)))
+        parts += [data.deviance(self.modelled(solution, n)) for n, data in self.measured.items()]
         return np.concatenate(parts)
 
     def log_prior(self, points: Array, solution: Solution) -> Array:
         """[member]: up to a constant, with the soft edge where the model gives out."""
-        return self.unknowns.log_prior(points, solution.values) - solution.trajectory.excess**2 / 2
+        return self.unknowns.log_prior(points, solution.values) + solution.log_thinning
 
     def allowed(self, points: Array) -> np.ndarray:
         """Whether each point lies where the prior holds enough to be worth solving."""
@@ -170,19 +228,32 @@ class Problem:
         if (inside := self.allowed(points)).any():
             points = points[:, inside]
             with np.errstate(all="ignore"):
-                solution = self.solve(points)
+                solution = self.solve(points, lean=True)
                 fit = sum(part.sum(axis=0) for part in self.log_likelihood(solution).values())
                 result[inside] = fit + self.log_prior(points, solution)
         return result
 
+    def with_draws(self, drawn: Mapping[str, Array]) -> Place:
+        """The place with its data replaced by the first of the replicates in `drawn`."""
+        place = self.place
+        for name in self.counts:
+            series = getattr(place, name)
+            values = np.where(np.isnan(series.value), np.nan, drawn[name][:, 0])
+            place = replace(place, **{name: replace(series, value=values)})
+        surveys = tuple(
+            replace(survey, positives=drawn["surveys"][n, 0], tested=self.proportions.tested[n, 0])
+            for n, survey in enumerate(self.surveys)
+        )
+        return replace(place, surveys=surveys)
+
     def draw_prior(self, count: int, rng: np.random.Generator) -> Array:
         """Exact draws: levels past the ceiling are thinned as the prior's density thins them."""
         kept = np.empty((len(self.unknowns), 0))
-        for _ in range(50):
+        for _ in range(200):
             points = self.unknowns.from_scores(rng.normal(size=(len(kept), min(count + 16, 1024))))
             points = points[:, self.allowed(points)]
             with np.errstate(all="ignore"):
-                chance = np.exp(-(self.solve(points).trajectory.excess ** 2) / 2)
+                chance = np.exp(self.solve(points, lean=True).log_thinning)
             kept = np.hstack([kept, points[:, rng.random(len(chance)) < chance]])
             if kept.shape[1] >= count:
                 return kept[:, :count]

@@ -12,10 +12,10 @@ from malariafit import __version__
 from malariafit.arrays import Array
 from malariafit.errors import FitError, InputError
 from malariafit.files import check_format, plain, replacing
+from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import CHECKED, Fit
 from malariafit.fit.format1 import Format1Problem
 from malariafit.fit.least_squares import Optimum
-from malariafit.fit.problem import Problem
 from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import FitSettings
 from malariafit.model.catalogue import restore_model
@@ -34,18 +34,16 @@ def save_fit(fit: Fit, path: str | Path) -> None:
 
     problem, chains = fit.problem, len(fit.draws)
     unknowns, starts = problem.unknowns, problem.place.cases.start.astype(str)
-    axes = {"cases": "period", "deaths": "death_period", "surveys": "survey"}
+    axes = {"cases": "period", "deaths": "death_period", "surveys": "survey", "ages": "age_ratio"}
     rows = {name: counts.rows for name, counts in problem.counts.items()}
     observed = {name: counts.observed for name, counts in problem.counts.items()}
     labels = {axes[name]: starts[kept].tolist() for name, kept in rows.items()}
     labels |= {"coordinate": unknowns.names, "term": unknowns.names[unknowns.waves]}
     labels["knot"] = problem.design.knots.astype("datetime64[D]").astype(str).tolist()
-    if problem.surveys:
-        rows["surveys"] = np.arange(len(problem.surveys))
-        observed["surveys"], labels["survey"] = (
-            problem.proportions.observed,
-            rows["surveys"].tolist(),
-        )
+    for name, data in problem.measured.items():
+        rows[name], observed[name] = np.arange(len(data.observed)), data.observed
+        labels[axes[name]] = rows[name].tolist()
+    curve = "log_odds_positive" if "positivity" in problem.fitted_data else "log_reported_incidence"
 
     def group(variables: Variables, count: int = chains) -> xarray.Dataset:
         content: dict[str, Any] = {}
@@ -58,7 +56,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
 
     def parameters(points: Array, quantities: dict[str, Array]) -> Variables:
         found: Variables = {n: (quantities[n], None) for n in (*unknowns.sampled, *CHECKED)}
-        found["log_reported_incidence"] = points[unknowns.knots], "knot"
+        found[curve] = points[unknowns.knots], "knot"
         if labels["term"]:
             found["season_and_covariates"] = points[unknowns.waves], "term"
         return found
@@ -124,7 +122,7 @@ def load_fit(path: str | Path) -> Fit:
     except (OSError, KeyError):
         cause = "cannot be opened as a posterior from malariafit"
         raise InputError(cause, "Check the path, or delete the file and rerun.", path) from None
-    problem = (Format1Problem if version == 1 else Problem)(
+    problem = (Format1Problem if version == 1 else pose)(
         Place.from_json(record["place"]),
         restore_model(record, Path(path)),
         record["trend"],

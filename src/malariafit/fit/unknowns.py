@@ -38,6 +38,8 @@ class Unknowns:
         self.declared = {name: entry for name, entry in known.items() if name in names}
         self.priors: dict[str, Prior] = {n: priors.get(n, e) for n, e in self.declared.items()}
         self.sampled = [name for name, prior in self.priors.items() if not prior.is_fixed]
+        self._fixed = [name for name in self.priors if name not in self.sampled]
+        self._numbers = np.array([self.priors[name].numbers[0] for name in self._fixed])
         self.scales = sum(name in SCALES for name in self.sampled)  # these come first
         count = len(design.knots)
         self.knots = slice(len(self.sampled), len(self.sampled) + count)
@@ -57,11 +59,12 @@ class Unknowns:
 
     def values(self, points: Array) -> dict[str, Array]:
         """Every parameter, sampled or fixed, in its own units."""
-        scores = dict(zip(self.sampled, points, strict=False))
-        return {
-            name: prior.at(scores.get(name, points[0]), self.declared[name].maximum)
-            for name, prior in self.priors.items()
-        }
+        values = dict(
+            zip(self._fixed, np.outer(self._numbers, np.ones(points.shape[1])), strict=True)
+        )
+        for name, score in zip(self.sampled, points, strict=False):
+            values[name] = self.priors[name].at(score, self.declared[name].maximum)
+        return {name: values[name] for name in self.priors}
 
     def scores(self, points: Array, values: Mapping[str, Array]) -> Array:
         """The points in coordinates that are independent and standard normal under the prior."""

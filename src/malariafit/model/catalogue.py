@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from malariafit import yamlfile
 from malariafit.errors import InputError, suggestion
 from malariafit.model.declared.declaration import Declaration, DeclaredModel, read_model
-from malariafit.model.griffin.parameters import GriffinModel, read_griffin
+from malariafit.model.griffin.parameters import GriffinFile, GriffinModel
 from malariafit.model.protocol import Model
 from malariafit.yamlfile import Document
 
@@ -15,11 +16,8 @@ GRIFFIN = "griffin"
 
 def model_path(model: str | Path) -> Path:
     """The file behind a built-in name or a path."""
-    if model in BUILT_IN:
+    if model in (*BUILT_IN, GRIFFIN):
         return Path(__file__).with_name("builtin") / f"{model}.yaml"
-    if model == GRIFFIN:
-        mend = "Use `malariafit analyse griffin` or `simulate griffin`, and fit another model."
-        raise InputError("griffin cannot be fitted to data", mend)
     if not Path(model).is_file():
         cause = f"'{model}' is neither a built-in model nor a file"
         raise InputError(cause, suggestion(str(model), (*BUILT_IN, GRIFFIN)))
@@ -27,17 +25,24 @@ def model_path(model: str | Path) -> Path:
 
 
 def load_model(model: str | Path | DeclaredModel) -> DeclaredModel:
-    """Read and check a built-in model, by name, or a model file."""
+    """Read and check a declared model: one of `BUILT_IN`, by name, or a model file."""
     return model if isinstance(model, DeclaredModel) else read_model(model_path(model))
 
 
 def load_griffin() -> GriffinModel:
     """The age-structured model, with its published parameters."""
-    return read_griffin(Path(__file__).with_name("builtin") / f"{GRIFFIN}.yaml")
+    return GriffinModel(GRIFFIN, yamlfile.load(model_path(GRIFFIN)).validate(GriffinFile))
+
+
+def find_model(model: str | Path) -> Model:
+    """A model of either kind, by its built-in name or by its file."""
+    return load_griffin() if model == GRIFFIN else load_model(model)
 
 
 def restore_model(record: dict[str, Any], path: Path) -> Model:
     """The inverse of `Model.record`. `path` is the file that held it, for errors to name."""
+    if "age_structured" in record:
+        return GriffinModel(record["model"], GriffinFile.model_validate(record["age_structured"]))
     declaration = Declaration.model_validate(record["declaration"])
     return DeclaredModel(record["model"], declaration, Document(path, {}))
 

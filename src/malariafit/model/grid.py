@@ -20,6 +20,11 @@ class Grid:
     people: Array  # at each node
     growth: Array  # per day, in each segment
 
+    @cached_property
+    def person_days(self) -> Array:
+        """[segment]"""
+        return np.diff(self.nodes) * (self.people[:-1] + self.people[1:]) / 2
+
     def divided(self, segment: int, parts: int) -> "Grid":
         """One segment, in equal parts."""
         nodes, people = (

@@ -1,22 +1,26 @@
 """All that a fit, and what is computed from one, may ask of a transmission model.
 
-A kind of model implements these three. Time is in days. Everything is done for a batch of
-parameter sets at once, and the batch's member is the last axis of every array. `parameters` is
-[parameter, member], in the order of `Dynamics.parameters`; `growth` is the population's, per day;
-`density` is mosquitoes per person; and a state is [row, member], whose rows only its model knows.
+There are two kinds. A simple model has no ages, and its cases are what clinics count. A model with
+ages says who tests positive, so that clinics and surveys can be modelled as they are.
+
+Time is in days. Everything is done for a batch of parameter sets at once, and the batch's member is
+the last axis of every array. `parameters` is [parameter, member], in the order of
+`Dynamics.parameters`; `growth` is the population's, per day; `density` is mosquitoes per person;
+and a state is [row, member], whose rows only its model knows.
 
 The Snakefile reads this, so it does not load NumPy.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 if TYPE_CHECKING:
+    from malariafit.ages import Band
     from malariafit.arrays import Array
     from malariafit.model.grid import Grid
-    from malariafit.model.prior import Parameter
+    from malariafit.model.prior import Parameter, Prior
 
 DRIVER = "mosquito_density"
 Intervention = Literal[
@@ -60,6 +64,10 @@ class Model(Protocol):
     def has_deaths(self) -> bool:
         """Whether malaria kills anybody in it."""
 
+    @property
+    def has_ages(self) -> bool:
+        """Whether its dynamics are `AgeDynamics`, and not `SimpleDynamics`."""
+
     def dynamics(self) -> Dynamics:
         """Its equations, ready to solve. The first call on a machine compiles them."""
 
@@ -85,7 +93,7 @@ class Trajectory(Protocol):
 
     @property
     def states(self) -> Array:
-        """[row, node, member]. `Dynamics.run` can go on from any node."""
+        """[row, node, member]. `SimpleDynamics.run` can go on from any node."""
 
     @property
     def density(self) -> Array:
@@ -100,6 +108,19 @@ class Trajectory(Protocol):
         as [node, member]."""
 
 
+class AgeTrajectory(Trajectory, Protocol):
+    """`band` is always one of those that were asked for."""
+
+    def cases_in(self, band: Band) -> Array:
+        """[segment, member]: true cases."""
+
+    def incidental(self, band: Band) -> Array:
+        """[segment, member]: other fevers that would test positive."""
+
+    def positive(self, test: str, band: Band) -> Array:
+        """[node, member]: the share of a band that `microscopy`, `rdt` or `pcr` finds infected."""
+
+
 class Dynamics(Protocol):
     """A model's equations in the form that is fitted: per person, in a growing population."""
 
@@ -111,9 +132,26 @@ class Dynamics(Protocol):
     def compartments(self) -> int:
         """How many there are, as a measure of the model's detail."""
 
+    @property
+    def varied(self) -> tuple[str, ...]:
+        """Those of `parameters` that a sensitivity analysis should vary."""
+
     def warm_up(self) -> None:
         """Compile now whatever the first solution would have to."""
 
+    def equilibrium(self, parameters: Array, growth: float, density: Array) -> dict[str, Array]:
+        """[member]: each output at rest under a constant density. It is free of disease if that
+        density cannot sustain any."""
+
+    def r0(self, parameters: Array, growth: float, density: Array) -> Array:
+        """The spectral radius of the next-generation matrix, in the shape of `density`. Its square
+        counts human cases per human case."""
+
+    def case_delay(self, parameters: Array) -> Array:
+        """[member]: the mean days from an infectious bite to the case that it causes."""
+
+
+class SimpleDynamics(Dynamics, Protocol):
     def follow(
         self, parameters: Array, grid: Grid, level: Array, season: Array | None, last_node: int
     ) -> Trajectory:
@@ -130,24 +168,13 @@ class Dynamics(Protocol):
     def restart(self, parameters: Array, grid: Grid, like: Trajectory) -> Array:
         """The state at rest under the bites with which `like`, a batch of one, began."""
 
-    def equilibrium(self, parameters: Array, growth: float, density: Array) -> dict[str, Array]:
-        """[member]: each output at rest under a constant density. It is free of disease if that
-        density cannot sustain any."""
-
     def ceiling(self, parameters: Array, growth: float) -> Array:
         """[member]: the most cases per person per day that any density can sustain."""
-
-    def r0(self, parameters: Array, growth: float, density: Array) -> Array:
-        """The spectral radius of the next-generation matrix, in the shape of `density`. Its square
-        counts human cases per human case."""
 
     def next_generation(
         self, parameters: Array, growth: float, density: Array
     ) -> tuple[Array, Array]:
         """F and V on two new last axes, per day. Rare infection grows as dx/dt = (F - V) x."""
-
-    def case_delay(self, parameters: Array) -> Array:
-        """[member]: the mean days from an infectious bite to the case that it causes."""
 
     def turnover(self, parameters: Array, density: Array) -> Array:
         """[member]: the share of mosquitoes that die and are replaced each day."""
@@ -161,3 +188,31 @@ class Dynamics(Protocol):
     def obstacle(self, values: Mapping[str, Array], name: Intervention, effects: Array) -> str:
         """Why an intervention cannot be represented at each of `effects`, which start at 0, or
         nothing if it can. The text has {} where the intervention's name belongs."""
+
+
+class AgeDynamics(Dynamics, Protocol):
+    """Its parameters include `other_fevers`, a person a year. Its outputs include `eir`."""
+
+    @property
+    def surveyed(self) -> Mapping[str, tuple[str, Band]]:
+        """The test and the ages of each output that is a prevalence."""
+
+    def suited(self, under_15: float) -> dict[str, Prior]:
+        """The parameters that give a population this share of children."""
+
+    def follow_fevers(
+        self,
+        parameters: Array,
+        grid: Grid,
+        level: Array,
+        weight: Array,
+        fitted: slice,
+        bands: Sequence[Band],
+        whole: bool = True,
+    ) -> AgeTrajectory:
+        """Solve under whatever transmission gives e + `weight` p = `level`, from rest.
+
+        e is episodes per person a day, and p the share of other fevers that test positive. Both
+        curves are [node, member]. Only the nodes in `fitted` add to the excess. Unless it is to be
+        `whole`, the solution has no PCR, outputs or mosquitoes. It is smooth only to about 1e-6.
+        """

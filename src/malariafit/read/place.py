@@ -7,10 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from malariafit.ages import is_band
 from malariafit.arrays import Array, Dates
 from malariafit.files import read_json
 
 YEAR_DAYS = 365.25
+SURVEY_TESTS = ("microscopy", "rdt", "pcr")
 COUNTED = ("cases", "deaths", "tests")
 
 
@@ -63,7 +65,10 @@ class Series:
 
 @dataclass(frozen=True)
 class Survey:
-    """A prevalence survey: `positives` of `tested`, or a share with its 95% interval."""
+    """A prevalence survey: `positives` of `tested`, or a share with its 95% interval.
+
+    `test` is `microscopy`, `rdt` or `pcr`, and `age` is a band as it was written.
+    """
 
     start: str
     end: str
@@ -73,6 +78,13 @@ class Survey:
     share: float | None = None
     lower: float | None = None
     upper: float | None = None
+    test: str | None = None
+    age: str | None = None
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether its test and ages, where it gives them, are understood."""
+        return self.test in (None, *SURVEY_TESTS) and (self.age is None or is_band(self.age))
 
 
 @dataclass(frozen=True)
@@ -107,7 +119,8 @@ class Place:
     `cases` has no holes: a period with no report is there as NaN, and the first and last periods
     were reported. `population` holds only the counts that the file gave, each standing at the
     middle of its period. `deaths` and `tests`, where given, have the periods of `cases`. A count in
-    `discounts` is NaN in its series too, so that nothing is estimated from it.
+    `discounts` is NaN in its series too, so that nothing is estimated from it. The keys of
+    `cases_by_age` and of `people_by_age`, which holds shares, are each a partition of all ages.
     """
 
     name: str
@@ -120,6 +133,8 @@ class Place:
     surveys: tuple[Survey, ...] = ()
     discounts: tuple[Discount, ...] = ()
     kept: tuple[str, ...] = ()  # the first days of the periods whose counts the user vouches for
+    cases_by_age: dict[str, Series] = field(default_factory=dict)  # on the periods of `cases`
+    people_by_age: dict[str, float] = field(default_factory=dict)
 
     def discounting(self, discounts: Sequence[Discount]) -> "Place":
         """The place with these counts left out, and no others."""
@@ -167,6 +182,7 @@ class Place:
                 name: replace(covariate, series=covariate.series.until(last_day))
                 for name, covariate in self.covariates.items()
             },
+            cases_by_age={band: own.until(last_day) for band, own in self.cases_by_age.items()},
             surveys=tuple(s for s in self.surveys if np.datetime64(s.end) <= last_day),
             discounts=tuple(d for d in self.discounts if np.datetime64(d.end) <= last_day),
         )
@@ -191,6 +207,10 @@ class Place:
             surveys=tuple(Survey(**survey) for survey in content["surveys"]),
             discounts=tuple(Discount(**each) for each in content.get("discounts", ())),
             kept=tuple(content.get("kept", ())),
+            cases_by_age={
+                band: Series.from_json(own) for band, own in content.get("cases_by_age", {}).items()
+            },
+            people_by_age=content.get("people_by_age", {}),
         )
 
     @classmethod

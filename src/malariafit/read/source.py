@@ -23,12 +23,13 @@ def _listed(entry: Any) -> Any:
 
 
 class Source(Strict):
-    """One quantity in one file. `location`, `period` and `value` name columns."""
+    """One quantity in one file. `location`, `period`, `value` and `age` name columns."""
 
     path: Path
     location: str | None = None
     period: str | None = None
     value: str | None = None
+    age: str | None = None
     sheet: str | None = None
     where: dict[str, tuple[str, ...]] = {}
     place: str | None = None
@@ -99,10 +100,12 @@ class CovariateSource(Source):
 class SurveySource(Source):
     """Surveys of a model `quantity`: `value` is the positives, or a share in the given `unit`.
 
-    `tested` names a column, or is one sample size to assume for every survey.
+    `tested` names a column, or is one sample size to assume for every survey. Likewise `test` and
+    `age` each name a column, or are one test and one band of age.
     """
 
     quantity: str = "prevalence"
+    test: str | None = None
     unit: Literal["count", "share", "percent"] | None = None
     tested: str | None = Field(None, coerce_numbers_to_str=True)
     lower: str | None = None
@@ -115,12 +118,14 @@ class DataSettings(Strict):
     With no `population`, it is a column of the cases file or else `DEFAULT_POPULATION`. With no
     `deaths`, they are a column of the cases file if it has one. `same_place` maps a place's name
     in the cases file to its other names. `keep` and `drop` overrule the screening of counts.
+    `ages` is a table of people by age.
     """
 
     cases: Source = Source(path=Path("data/cases.csv"))
     population: Source | None = None
     deaths: Source | None = None
     tests: Source | None = None
+    ages: Source | None = None
     surveys: tuple[SurveySource, ...] = ()
     covariates: dict[str, CovariateSource] = {}
     same_place: dict[str, tuple[str, ...]] = {}
@@ -176,7 +181,7 @@ class DataSettings(Strict):
         The default population file counts only if it exists under `root`: the cases file may
         stand in for it.
         """
-        sources = [self.cases, self.population, self.deaths, self.tests, *self.surveys]
+        sources = [self.cases, self.population, self.deaths, self.tests, self.ages, *self.surveys]
         paths = [source.path for source in (*sources, *self.covariates.values()) if source]
         if self.population is None and (root / DEFAULT_POPULATION).exists():
             paths.insert(1, DEFAULT_POPULATION)

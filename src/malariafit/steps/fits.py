@@ -14,6 +14,7 @@ import pandas as pd
 from malariafit.analyse.tables import COLUMNS, fitted_table, sensitivity_tables
 from malariafit.config import Plan
 from malariafit.files import write_csv, write_json, write_text
+from malariafit.fit.clinic import pose
 from malariafit.fit.failures import NUMERICAL
 from malariafit.fit.fitting import Fit, fit_problem, quantities_at
 from malariafit.fit.problem import Problem
@@ -35,7 +36,7 @@ def compile_model(plan: Plan, model: str) -> None:
 def problem_for(plan: Plan, slug: str, model: str, trend: Trend) -> Problem:
     """One fit's problem, on the place that the ingest job wrote."""
     place = Place.load(place_data(slug))
-    return Problem(place, plan.models[model], trend, plan.priors(model), plan.config.fit)
+    return pose(place, plan.models[model], trend, plan.priors(model), plan.config.fit)
 
 
 def fit(plan: Plan, slug: str, model: str, trend: Trend) -> None:
@@ -77,7 +78,11 @@ def assess(plan: Plan, slug: str, model: str, trend: Trend) -> None:
 
 def _least_squares(found: Fit) -> dict[str, Any]:
     """Estimates in their own units, with standard errors by the delta method."""
-    optimum, unknowns, step = found.optimum, found.problem.unknowns, 1e-3
+    optimum, unknowns, step = (
+        found.optimum,
+        found.problem.unknowns,
+        0.03 if found.problem.noisy else 1e-3,
+    )
     axes = step * np.linalg.cholesky(optimum.covariance)
     points = optimum.point[:, None] + np.hstack([0 * axes[:, :1], axes, -axes])
     values = quantities_at(found.problem, points)

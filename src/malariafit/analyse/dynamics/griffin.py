@@ -59,7 +59,7 @@ class GriffinAnalysis:
             return _r0(self.parameters, self.mosquito_density, {name: grid})
 
         return search_critical(
-            self.model.name, self.model.parameters, self.parameters, parameter, along
+            self.model.name, self.model.file.parameters, self.parameters, parameter, along
         )
 
     def content(self, critical: Iterable[CriticalValue] = ()) -> dict[str, Any]:

@@ -34,9 +34,7 @@ def transmission_paths(
     with np.errstate(all="ignore"):
         solution = ahead.solve(points, future_drift(ahead, points, rng))
     expected, scatter = solution.cases[-horizon:], solution.values["overdispersion"]
-    usable = np.flatnonzero(
-        np.isfinite(expected).all(axis=0) & (solution.trajectory.excess < MAX_EXCESS)
-    )
+    usable = np.flatnonzero(np.isfinite(expected).all(axis=0) & (solution.excess < MAX_EXCESS))
     if len(usable) < max(1, points.shape[1] / 10):
         raise FitError("the model has no solution for nearly all of the fit's draws")
     chosen = np.resize(usable, count)

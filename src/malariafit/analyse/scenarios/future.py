@@ -12,7 +12,7 @@ from malariafit.analyse.scenarios.settings import KINDS
 from malariafit.arrays import Array
 from malariafit.fit.problem import Problem, Solution
 from malariafit.model.grid import Grid
-from malariafit.model.protocol import DRIVER, Dynamics, Intervention
+from malariafit.model.protocol import DRIVER, Intervention, SimpleDynamics
 from malariafit.read.place import YEAR_DAYS
 
 # Mosquito numbers can change quickly after a measure begins, so they are given more often.
@@ -30,7 +30,7 @@ class Projection:
 class Future:
     """The draws are the last axis of every array."""
 
-    dynamics: Dynamics
+    dynamics: SimpleDynamics
     grid: Grid
     values: dict[str, Array]  # the parameters, and the last year's mean mosquito density
     log_season: Array  # [end of each part of a step, over one year]: density relative to that mean

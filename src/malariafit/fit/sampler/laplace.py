@@ -97,10 +97,11 @@ def laplace_for(problem: Problem, optimum: Optimum) -> ConditionalLaplace:
     point, curves = optimum.point.copy(), np.arange(unknowns.knots.start, len(unknowns))
     if unknowns.sampled[:1] == ["overdispersion"]:
         point[0] -= 6 * np.sqrt(optimum.covariance[0, 0])
-    point = minimise(partial(penalised_residuals, problem), point, curves, bounds(problem), 1e-4)[0]
+    penalised = partial(penalised_residuals, problem)
+    point = minimise(penalised, point, curves, bounds(problem), 1e-4, problem.noisy)[0]
 
     def log_cases(points: Array) -> Array:
-        return np.log(problem.solve(points).cases[counts.rows] + 1e-9)
+        return np.log(problem.solve(points, lean=True).cases[counts.rows] + 1e-9)
 
     def scores(points: Array) -> Array:
         return unknowns.scores(points, {})[curves]
@@ -114,7 +115,9 @@ def laplace_for(problem: Problem, optimum: Optimum) -> ConditionalLaplace:
         log_tests[: len(expected)] = means[counts.rows]
     return ConditionalLaplace(
         anchor=point[curves],
-        slopes=np.vstack([jacobian(rows, point, curves) for rows in (log_cases, scores)]),
+        slopes=np.vstack(
+            [jacobian(rows, point, curves, problem.noisy) for rows in (log_cases, scores)]
+        ),
         rows=_LinearModel(problem, point, expected, residuals, is_change, log_tests),
         scaled=np.append(np.zeros(len(expected), bool), is_change),
         typical=optimum.point[: unknowns.knots.start],
@@ -134,7 +137,7 @@ def draw_starts(
     points = np.hstack([scalars, latent]).T
     with np.errstate(all="ignore"):
         parts = [
-            problem.solve(part).trajectory.excess for part in np.array_split(points, 8, axis=1)
+            problem.solve(part, lean=True).excess for part in np.array_split(points, 8, axis=1)
         ]
     excess = np.nan_to_num(np.concatenate(parts), nan=np.inf)
     return points[:, excess <= max(2, np.sort(excess)[count // 4])]

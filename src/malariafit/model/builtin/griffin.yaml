@@ -2,12 +2,26 @@ format: 1
 title: Ages, uneven biting and acquired immunity
 reference: Griffin et al. (2010), PLoS Med 7, e1000324; Griffin, Ferguson and Ghani (2014), Nat Commun 5, 3136
 # malariaEquilibrium is the R package of that name, from whose parameter file the values come.
+# Five of them have priors, which together carry the biological uncertainty: see docs/griffin.md.
+observation:
+  reporting:
+    {unit: share, default: 0.3, maximum: 1, prior: logitnormal, sigma: 1.2,
+     source: calibrated on national surveys,
+     meaning: "share of fevers that are tested and reported"}
+  other_fevers:
+    {unit: per person a year, default: 1, prior: lognormal, sigma: 0.8,
+     source: calibrated on national surveys,
+     meaning: "rate of fevers that malaria does not cause"}
+  model_error:
+    {unit: odds ratio, default: 1, prior: lognormal, sigma: 0.4,
+     source: calibrated on national surveys,
+     meaning: "true odds of infection, over the model's"}
 parameters:
   eir:
     {symbol: E, unit: bites a year, default: 10, source: assumed,
      meaning: "infectious bites on an adult, which set the mosquito density"}
   treated_share:
-    {symbol: f_T, unit: share, default: 0.4, maximum: 1, source: assumed,
+    {symbol: f_T, unit: share, default: 0.4, maximum: 1, prior: logitnormal, sigma: 0.7, source: assumed,
      meaning: "share of clinical episodes that are effectively treated"}
   death_rate:
     {symbol: η, unit: per day, default: 0.0001304631, source: malariaEquilibrium,
@@ -49,13 +63,15 @@ parameters:
     {symbol: c_T, unit: share, default: 0.02176, maximum: 1, source: malariaEquilibrium,
      meaning: "chance that a bite on a treated case does"}
   infectivity_subpatent:
-    {symbol: c_U, unit: share, default: 0.0062, maximum: 1, source: malariaEquilibrium,
+    {symbol: c_U, unit: share, default: 0.0062, maximum: 1, prior: lognormal, sigma: 0.8,
+     source: "malariaEquilibrium, with the spread of malariasimulation's posterior draws",
      meaning: "chance that a bite on a subpatent infection does"}
   infectivity_shape:
     {symbol: γ_I, unit: none, default: 1.82, source: malariaEquilibrium,
      meaning: "power that links infectiousness to detection"}
   infection_max:
-    {symbol: b_0, unit: share, default: 0.59, maximum: 1, source: malariaEquilibrium,
+    {symbol: b_0, unit: share, default: 0.59, maximum: 1, prior: lognormal, sigma: 0.17,
+     source: "malariaEquilibrium, with the spread of malariasimulation's posterior draws",
      meaning: "chance that a bite infects a person with no immunity"}
   infection_floor:
     {symbol: b_1, unit: share, default: 0.5, maximum: 1, source: malariaEquilibrium,
@@ -73,13 +89,15 @@ parameters:
     {symbol: d_B, unit: days, default: 3650, source: malariaEquilibrium,
      meaning: "mean life of that immunity"}
   illness_max:
-    {symbol: φ_0, unit: share, default: 0.792, maximum: 1, source: malariaEquilibrium,
+    {symbol: φ_0, unit: share, default: 0.792, maximum: 1, prior: logitnormal, sigma: 0.67,
+     source: "malariaEquilibrium, with the spread of malariasimulation's posterior draws",
      meaning: "chance that an infection causes illness with no immunity"}
   illness_floor:
     {symbol: φ_1, unit: share, default: 0.00074, maximum: 1, source: malariaEquilibrium,
      meaning: "least share of that chance that immunity leaves"}
   illness_scale:
-    {symbol: I_C0, unit: none, default: 18, source: malariaEquilibrium,
+    {symbol: I_C0, unit: none, default: 18, prior: lognormal, sigma: 0.19,
+     source: "malariaEquilibrium, with the spread of malariasimulation's posterior draws",
      meaning: "clinical immunity that has half its effect"}
   illness_shape:
     {symbol: κ_C, unit: none, default: 2.37, source: malariaEquilibrium,
@@ -100,7 +118,8 @@ parameters:
     {symbol: d_1, unit: share, default: 0.161, maximum: 1, source: malariaEquilibrium,
      meaning: "least chance that microscopy finds an infection with no symptoms"}
   detection_scale:
-    {symbol: I_D0, unit: none, default: 1.58, source: malariaEquilibrium,
+    {symbol: I_D0, unit: none, default: 1.58, prior: lognormal, sigma: 0.88,
+     source: "malariaEquilibrium, with the spread of malariasimulation's posterior draws",
      meaning: "parasite-suppressing immunity that has half its effect"}
   detection_shape:
     {symbol: κ_D, unit: none, default: 0.477, source: malariaEquilibrium,
@@ -126,6 +145,10 @@ parameters:
   pcr_power_subpatent:
     {symbol: α_U, unit: none, default: 0.186, source: malariaEquilibrium,
      meaning: "the same for subpatent infection"}
+  rapid_test_odds:
+    {unit: odds ratio, default: 1.7, prior: lognormal, sigma: 0.25,
+     source: calibrated on national surveys,
+     meaning: "odds of a positive rapid test, over those of positive microscopy"}
   mosquito_death:
     {symbol: μ, unit: per day, default: 0.132, source: malariaEquilibrium,
      meaning: "mosquito death rate"}

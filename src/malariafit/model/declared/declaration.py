@@ -78,6 +78,10 @@ class DeclaredModel:
         return self.declaration.title or self.name
 
     @property
+    def has_ages(self) -> bool:
+        return False
+
+    @property
     def digest(self) -> str:
         return sha256(self.declaration.model_dump_json().encode()).hexdigest()
 

@@ -1,4 +1,4 @@
-"""A declared model as `protocol.Dynamics`."""
+"""A declared model as `protocol.SimpleDynamics`."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -32,6 +32,7 @@ class DeclaredDynamics:
         self.model, self.code = model, generated_module(model)
         self.following, self.free = Solver(self.code, "following"), Solver(self.code, "free")
         self.parameters = tuple(list(model.parameters)[n] for n in self.code.PARAMETERS)
+        self.varied = self.parameters
         self.compartments = self.free.states + 2
         self.r0 = partial(solver.r0, self.code)
         self.next_generation = partial(solver.next_generation, self.code)

@@ -32,6 +32,34 @@ def at_rest(people: Population) -> dict[str, Array]:
     return {"Sv": susceptible, "Ev": infected - infectious, "Iv": infectious}
 
 
+def behind(people: Population, nodes: Array, eir: Array, force: Array) -> dict[str, Array]:
+    """[node, member]: the mosquitoes that gave a run its `eir`, where people infected them with
+    `force`. These are the equations of `daily`, solved backwards:
+
+        Iv(t) ~ EIR(t + t_E)      s N(t) = (dIv/dt + mu Iv)(t + t_M)      Sv = N / L(t - t_G).
+
+    Ev is taken to be at rest under the N of half a sporogony before. Bites that fall faster than
+    mosquitoes die would need a negative N, and get a small one.
+    """
+    values, death = people.values, people.values["mosquito_death"]
+    liver, sporogony = values["liver_delay"], values["sporogony"]
+
+    def later(series: Array, days: Array) -> Array:
+        position = np.interp(nodes[:, None] + days, nodes, np.arange(len(nodes)))
+        row = np.minimum(position.astype(int), len(nodes) - 2)
+        before, after = (np.log(np.take_along_axis(series, n, 0)) for n in (row, row + 1))
+        return np.exp(before + (after - before) * (position - row))
+
+    infectious = eir / _eir_per_mosquito(values)
+    renewal = np.maximum(death + np.gradient(np.log(eir), nodes, axis=0), death / 50)
+    infections = infectious * renewal / _surviving(values)
+    return {
+        "Sv": later(infections, liver + sporogony) / later(force, -values["gametocyte_delay"]),
+        "Ev": later(infections, liver + sporogony / 2) * (1 - _surviving(values)) / death,
+        "Iv": later(infectious, liver),
+    }
+
+
 def r0_cycle(strata: Strata, values: Values, density: Array) -> Array:
     """[member]: human cases per human case, where nobody is infected or immune.
 
@@ -40,6 +68,8 @@ def r0_cycle(strata: Strata, values: Values, density: Array) -> Array:
 
         R0 = m alpha^2 exp(-mu t_M) / (mu omega^2) E[zeta^2] b_0
              sum_i pi_i psi_i (phi_0 f_T V_T + phi_0 (1 - f_T) V_D + (1 - phi_0) V_A).
+
+    E[zeta^2] is the lognormal's own, exp(sigma^2): five classes would hold only 92% of it.
     """
     v, shares, biting = values, strata.shares(values), strata.biting_by_age(values)
     sick, treated = v["illness_max"], v["treated_share"]
@@ -51,7 +81,7 @@ def r0_cycle(strata: Strata, values: Values, density: Array) -> Array:
         d = (ill + v["illness_exit"] * a + ageing * d) / (v["illness_exit"] + leaving)
         t = (v["infectivity_treated"] * psi + ageing * t) / (v["treated_exit"] + leaving)
         total = total + share * psi * (sick * (treated * t + (1 - treated) * d) + (1 - sick) * a)
-    uneven = strata.weights @ strata.biting_by_class(values) ** 2
+    uneven = np.exp(v["exposure_log_variance"])
     vectors = density * (_eir_per_mosquito(v) / YEAR) ** 2 * _surviving(v) / v["mosquito_death"]
     return vectors * uneven * v["infection_max"] * total
 

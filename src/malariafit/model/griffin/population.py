@@ -1,123 +1,209 @@
 """A batch of populations: settled at a rate of bites, moved on in time, and measured."""
 
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
+from malariafit.ages import EVERYONE, Band
 from malariafit.arrays import Array
 from malariafit.model.griffin import YEAR, kernels
-from malariafit.model.griffin.kernels import LANES
+from malariafit.model.griffin.lanes import ROW_BYTES
 from malariafit.model.griffin.strata import Strata, Values, mean_biting
 
 STATES = {"T": kernels.T, "D": kernels.D, "A": kernels.A, "U": kernels.U, "P": kernels.P}
-# The outputs: what is measured, and between which ages in years.
-OUTPUTS = {
-    "microscopy_2_10": ("microscopy", 2, 10),
-    "microscopy_6_59_months": ("microscopy", 0.5, 5),
-    "microscopy_all": ("microscopy", 0, np.inf),
-    "pcr_all": ("pcr", 0, np.inf),
-    "incidence_under_5": ("incidence", 0, 5),
-    "incidence_5_15": ("incidence", 5, 15),
-    "incidence_all": ("incidence", 0, np.inf),
-    "prevalence": ("microscopy", 0, np.inf),
+TESTS = {"microscopy": kernels.MICROSCOPY, "rdt": kernels.RDT, "pcr": kernels.PCR}
+# The outputs: what is measured, and between which ages.
+OUTPUTS: dict[str, tuple[str, Band]] = {
+    "microscopy_2_10": ("microscopy", (2, 10)),
+    "microscopy_6_59_months": ("microscopy", (0.5, 5)),
+    "microscopy_all": ("microscopy", EVERYONE),
+    "pcr_all": ("pcr", EVERYONE),
+    "incidence_under_5": ("incidence", (0, 5)),
+    "incidence_5_15": ("incidence", (5, 15)),
+    "incidence_all": ("incidence", EVERYONE),
+    "prevalence": ("microscopy", EVERYONE),
 }
+# The search for an equilibrium stays between these rates of bites a year.
+LEAST_EIR, MOST_EIR = 1e-12, kernels.MOST_BITES * YEAR
+
+
+def _aligned(shape: tuple[int, ...], number: type) -> Array:
+    """Zeros, with a last axis of lanes, whose rows start where lines of the cache do."""
+    size = math.prod(shape) * ROW_BYTES
+    spare = np.zeros(size + ROW_BYTES, np.uint8)
+    return spare[-spare.ctypes.data % ROW_BYTES :][:size].view(number).reshape(*shape, -1)
+
+
+def _by_member(blocks: Array, size: int) -> Array:
+    """From [block, ..., lane] to [..., member]."""
+    moved = np.array(blocks.transpose(*range(1, blocks.ndim - 1), 0, -1), float, order="C")
+    return moved.reshape(*moved.shape[:-2], -1)[..., :size]
+
+
+@dataclass(frozen=True)
+class Record:
+    """What was measured at each node of a run. Methods give [node, member]."""
+
+    bands: tuple[Band, ...]
+    banded: Array  # [block, node, measure, band, lane]
+    kept: Array  # [block, node, row, lane]
+    size: int
+
+    def of(self, measure: int, band: Band = EVERYONE) -> Array:
+        """One of the kernels' measures in a band, per person of any age."""
+        return _by_member(self.banded[:, :, measure, self.bands.index(band)], self.size)
+
+    def whole(self, row: int) -> Array:
+        """One of the kernels' rows for the whole population."""
+        return _by_member(self.kept[:, :, row], self.size)
 
 
 class Population:
     """`eir` is always [member]: infectious bites a year on an adult of average exposure, as they
-    reach the blood. A population starts at its equilibrium under the first."""
+    reach the blood. A population starts at its equilibrium under the first, if one is given.
 
-    def __init__(self, strata: Strata, values: Values, eir: Array):
-        self.strata, self.values, self.size = strata, values, len(eir)
-        self.shares = strata.shares(values)
-        by_age, by_class = strata.biting_by_age(values), strata.biting_by_class(values)
-        self._biting = by_age[:, None] * by_class
-        self._ageing, self._weights, self._mothers = strata.ageing, strata.weights, strata.mothers
-        rows = [self.shares, by_age, strata.maternal(values), strata.suppression(values)]
-        self._groups = self._in_blocks(np.stack(rows, axis=1))
-        self._classes = self._in_blocks(by_class[:, None])
-        self._parameters = self._in_blocks(np.array([values[n] for n in kernels.PARAMETERS]))
-        shape = len(self._groups), len(strata.edges), strata.classes, kernels.CELL
-        self._cells = np.zeros(shape)
+    A `rough` one is solved in single precision, to about 1e-5, and over twice as fast.
+    """
+
+    def __init__(
+        self, strata: Strata, values: Values, eir: Array | None = None, rough: bool = False
+    ):
+        self.strata, self.values, self.size = strata, values, len(values["death_rate"])
+        self._number, width = (np.float32, ROW_BYTES // 4) if rough else (float, ROW_BYTES // 8)
+        self._count, self._tolerance = -(-self.size // width), 1e-3 if rough else 1e-7
+        self._members = np.minimum(np.arange(self._count * width), self.size - 1)
+        self.shares = shares = strata.shares(values)
+        groups = [shares, strata.biting_by_age(values), strata.maternal(values)]
+        groups += [strata.suppression(values), strata.other_fevers(shares)]
+        classes = np.broadcast_arrays(strata.biting_by_class(values), strata.weights[:, None])
+        rows = np.stack(groups, 1), np.stack(classes, 1), [values[n] for n in kernels.PARAMETERS]
+        cells = self._zeros(strata.classes * len(shares) * kernels.CELL)
+        self._blocks = cells, *(self._in_blocks(np.array(each)) for each in rows)
+        self._sums = self._zeros(len(shares), kernels.MEASURES)
+        self._nothing = np.empty((self._count, 0, width), self._number)
         self._days = 0.0  # the length of the last step
-        self._step(eir, eir, 0.0, 0.0)
+        if eir is not None:
+            self.run(np.empty(0), eir[None], closely=True)
+
+    def _zeros(self, *shape: int) -> Array:
+        return _aligned((self._count, *shape), self._number)
 
     def _in_blocks(self, rows: Array) -> Array:
-        """From [..., row, member] to [block, ..., row and lane], with spare lanes filled."""
-        members = np.minimum(np.arange(-(-self.size // LANES) * LANES), self.size - 1)
-        blocks = np.moveaxis(rows[..., members.reshape(-1, LANES)], -2, 0)
-        return np.ascontiguousarray(blocks, float).reshape(*blocks.shape[:-2], -1)
+        """From [..., member] to [block, row, lane], with spare lanes filled."""
+        padded = rows.reshape(-1, self.size)
+        padded = padded if self.size == len(self._members) else padded[:, self._members]
+        blocks = self._zeros(len(padded))
+        blocks[:] = padded.reshape(len(padded), self._count, -1).swapaxes(0, 1)
+        return blocks
 
-    def _by_member(self, blocks: Array) -> Array:
-        """From [block, ..., lane] to [..., member]."""
-        return np.concatenate(list(blocks), axis=-1)[..., : self.size]
+    def inside(self, bands: Sequence[Band]) -> Array:
+        """[band, age]: the share of each group that lies in each band."""
+        return self.strata.inside(tuple(bands), float(np.median(self.values["death_rate"])))
 
-    def _row(self, row: int) -> Array:
-        """[age, class, member]"""
-        return self._by_member(self._cells[..., row : row + LANES])
+    def run(
+        self,
+        days: Array,
+        eir: Array,
+        curve: Array | None = None,
+        bands: Sequence[Band] = (),
+        closely: bool = False,
+        resume: bool = False,
+    ) -> Record:
+        """Take steps of `days`, under `eir[node, member]`, from rest unless told to `resume`.
 
-    def _step(self, first: Array, last: Array, slow: float, fast: float) -> Array:
-        """`slow` and `fast` are the kernels' kappa, for the immunities and for the states."""
-        stages = np.array([first, first ** (1 - kernels.GAMMA) * last**kernels.GAMMA, last])
-        bites = self._in_blocks(stages / YEAR).reshape(-1, 3, LANES)
-        episodes = np.empty((*self._cells.shape[:2], LANES))
-        for n, cells in enumerate(self._cells):
-            strata, p = (cells, self._groups[n], self._classes[n]), self._parameters[n]
-            kernels.immunise(*strata, self._ageing, self._mothers, p, bites[n, 0], slow)
-            kernels.infect(*strata, self._weights, self._ageing, p, bites[n, 1:], fast, episodes[n])
-        self.eir = last
-        return self._by_member(episodes)
+        With a `curve[node, 2, member]` only the first EIR counts: see `kernels.run`. PCR, the
+        states and the force on mosquitoes are measured only if `closely`.
+        """
+        bands = tuple(dict.fromkeys([EVERYONE, *bands]))
+        banded = self._zeros(len(days) + 1, kernels.BY_BAND, len(bands))
+        kept = self._zeros(len(days) + 1, kernels.WHOLE)
+        kept[:, : len(eir), kernels.BITES] = self._in_blocks(eir / YEAR)
+        wanted = self._nothing if curve is None else self._in_blocks(curve)
+        steps = np.concatenate([[self._days if resume else 0.0], days])
+        self._kernel(steps, wanted, self.inside(bands), closely, banded, kept)
+        return Record(bands, banded, kept, self.size)
+
+    def _kernel(
+        self, steps: Array, wanted: Array, inside: Array, closely: bool, banded: Array, kept: Array
+    ) -> None:
+        given = self.strata.ageing, self.strata.mothers, steps, wanted, inside, closely
+        kernels.run(self._blocks, *given, self._sums, banded, kept)
+        self._days, self._kept = steps[-1], kept[:, -1]
+
+    @property
+    def _last(self) -> Array:
+        return _by_member(self._kept, self.size)
+
+    @property
+    def eir(self) -> Array:
+        """At the end of the last run."""
+        return YEAR * self._last[kernels.BITES]
 
     def advance(self, days: float, eir: Array) -> Array:
         """Take one step, over which the log of the EIR goes in a straight line to that of `eir`.
-        Returns its clinical episodes as [age, member], per person of any age.
+        Returns its clinical episodes as [age, member], per person of any age."""
+        self.run(np.array([days]), np.array([self.eir, eir]), closely=True, resume=True)
+        return days * self.measured(kernels.EPISODES)
 
-        Immunity is kept at the middle of each step, so it leapfrogs the states.
+    def settle(self, miss: Callable[[Array], Array], guess: Array, closely: bool = False) -> Array:
+        """Put each member at rest under the EIR at which `miss` is 0, or under the nearest that is
+        allowed, and return it. `miss` is given [measure, member] for all ages, and should rise with
+        log EIR at a slope of up to about 1. This is the secant method, with long steps cut short.
         """
-        between, self._days = (self._days + days) / 2, days
-        return days * self._step(self.eir, eir, 2 / between, 1 / (kernels.GAMMA * days))
+        at, slope = np.log(guess.clip(LEAST_EIR, MOST_EIR)), np.ones(self.size)
+        step = before = np.zeros(self.size)
+        banded, kept = self._zeros(1, kernels.BY_BAND, 1), self._zeros(1, kernels.WHOLE)
+        at_rest = np.zeros(1), self._nothing, np.ones((1, len(self.shares))), closely, banded, kept
+        least, most = math.log(LEAST_EIR), math.log(MOST_EIR)
+        for _ in range(40):
+            kept[:, 0, kernels.BITES].flat = np.exp(at)[self._members] / YEAR
+            self._kernel(*at_rest)
+            now = miss(_by_member(banded[:, 0, :, 0], self.size))
+            np.divide(now - before, step, out=slope, where=np.abs(step) > self._tolerance)
+            reached = at - np.minimum(np.maximum(now / np.maximum(slope, 1e-3), -3), 3)
+            reached = np.minimum(np.maximum(reached, least), most)
+            step, before, at = reached - at, now, reached
+            if not (np.abs(step) > self._tolerance).any():
+                break
+        return np.exp(at)
 
-    def _over_classes(self, cells: Array) -> Array:
-        return np.einsum("j,ijm->im", self._weights, cells)
+    def measured(self, measure: int) -> Array:
+        """[age, member]: one of the kernels' measures, per person of any age."""
+        return _by_member(self._sums[:, :, measure], self.size)
+
+    def cells(self) -> Array:
+        """[row, age, class, member]: every cell's states, immunities and chances."""
+        flat = _by_member(self._blocks[0], self.size)
+        return flat.reshape(self.strata.classes, -1, kernels.CELL, self.size).swapaxes(0, 2)
 
     def states(self) -> dict[str, Array]:
         """[member]: the share of people in each."""
-        found = {
-            name: self._over_classes(self._row(row)).sum(axis=0) for name, row in STATES.items()
-        }
-        return {"S": 1 - np.sum(list(found.values()), axis=0), **found}
+        return with_susceptible({name: self._last[row] for name, row in STATES.items()})
 
     def by_age(self) -> dict[str, Array]:
-        """[age, member], within each group: `microscopy` and `pcr` prevalence, and `incidence` in
+        """[age, member], within each group: prevalence by each of `TESTS`, and `incidence` in
         clinical episodes per person a year."""
-        t, d, a, u, p = map(self._row, STATES.values())
-        q, values = self._row(kernels.DETECTED), self.values
-        ill = self._row(kernels.SICKENS) * self._row(kernels.INFECTS) * self._biting * self.eir
-        cells = {
-            "microscopy": t + d + q * a,
-            "pcr": t
-            + d
-            + q ** values["pcr_power_patent"] * a
-            + q ** values["pcr_power_subpatent"] * u,
-            "incidence": ill * (self.shares[:, None] - t - d - p),
-        }
-        return {name: self._over_classes(each) / self.shares for name, each in cells.items()}
+        found = {name: self.measured(row) / self.shares for name, row in TESTS.items()}
+        return found | {"incidence": YEAR * self.measured(kernels.FALLING_ILL) / self.shares}
 
-    def force_on_mosquitoes(self) -> Array:
-        """[member]: infections per susceptible mosquito a day, before the gametocytes' delay."""
-        t, d, a, u, _ = map(self._row, STATES.values())
-        values, ill, least = (
-            self.values,
-            self.values["infectivity_ill"],
-            self.values["infectivity_subpatent"],
-        )
-        silent = least + (ill - least) * self._row(kernels.DETECTED) ** values["infectivity_shape"]
-        infectious = values["infectivity_treated"] * t + ill * d + silent * a + least * u
+    def force_on_mosquitoes(self, infectious: Array | None = None) -> Array:
+        """Infections per susceptible mosquito a day, before the gametocytes' delay: now, or from
+        the kernels' row `INFECTIOUS` at other times."""
+        values = self.values
         bites = values["feeding_rate"] * values["human_share"] / mean_biting(values)
-        return bites * self._over_classes(self._biting * infectious).sum(axis=0)
+        return bites * (self._last[kernels.INFECTIOUS] if infectious is None else infectious)
 
     def outputs(self) -> dict[str, Array]:
         """[member]: each of `OUTPUTS`, and `foim`, the force on mosquitoes."""
         by_age, found = self.by_age(), {}
-        for name, (measure, youngest, oldest) in OUTPUTS.items():
-            band = self.strata.band(youngest, oldest)
-            found[name] = np.average(by_age[measure][band], axis=0, weights=self.shares[band])
+        weights = self.inside([band for _, band in OUTPUTS.values()])
+        for (name, (measure, _)), band in zip(OUTPUTS.items(), weights, strict=True):
+            found[name] = band @ (by_age[measure] * self.shares) / (band @ self.shares)
         return found | {"foim": self.force_on_mosquitoes()}
+
+
+def with_susceptible(others: dict[str, Array]) -> dict[str, Array]:
+    """The shares of all six states, from those of `STATES`."""
+    return {"S": 1 - np.sum(list(others.values()), axis=0), **others}

@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from malariafit.ages import Band
 from malariafit.arrays import Array
 from malariafit.model.griffin import YEAR
 
 Values = Mapping[str, Array]  # each parameter, as [member]
 MOTHERS_AGE = 20 * YEAR
+# Assumed: a newborn has other fevers this much more often than an adult, and the gap closes so.
+INFANT_FEVERS, FEVER_AGE_SCALE = 3.0, 5 * YEAR
 
 
 @dataclass(frozen=True)
@@ -22,36 +26,45 @@ class Strata:
     edges: tuple[float, ...]
     classes: int
 
-    @property
+    @cached_property
     def lower(self) -> Array:
         """Each group's first day of age."""
         return YEAR * np.array(self.edges)
 
-    @property
+    @cached_property
     def ageing(self) -> Array:
         """The rate a day of moving to the next group."""
         return np.append(1 / np.diff(self.lower), 0)
 
-    @property
+    @cached_property
     def ages(self) -> Array:
         """The age in days that stands for each group: its middle, or the last one's edge."""
         return np.append((self.lower[:-1] + self.lower[1:]) / 2, self.lower[-1])
 
-    @property
+    @cached_property
     def mothers(self) -> int:
         """The group whose immunity newborns inherit: the younger of any two that are as near."""
         return int(np.argmin(np.abs(self.ages - MOTHERS_AGE).round(6)))
 
-    @property
+    @cached_property
     def weights(self) -> Array:
         """Each class's share of people, by Gauss-Hermite quadrature of a standard normal."""
         weights = np.polynomial.hermite_e.hermegauss(self.classes)[1]
         return weights / weights.sum()
 
-    def band(self, youngest: float, oldest: float) -> np.ndarray:
-        """Which groups start at `youngest` years or later, and before `oldest`."""
-        edges = np.round(self.edges, 9)
-        return (youngest <= edges) & (edges < oldest)
+    @cached_property
+    def nodes(self) -> Array:
+        """Each class's normal score."""
+        return np.polynomial.hermite_e.hermegauss(self.classes)[0]
+
+    @lru_cache(maxsize=64)  # noqa: B019 (the grids live as long as the process)
+    def inside(self, bands: tuple[Band, ...], deaths: float) -> Array:
+        """[band, age]: the share of each group that lies in each band. Ages are spread evenly
+        within a group, and thin out at the rate `deaths` a day within the last."""
+        edges, ends = np.round(self.edges, 9), np.array(bands, float).reshape(-1, 2, 1)
+        closed = ((ends - edges[:-1]) / np.diff(edges)).clip(0, 1)
+        last = -np.expm1(-deaths * YEAR * np.maximum(ends - edges[-1], 0))
+        return np.diff(np.concatenate([closed, last], axis=2), axis=1)[:, 0]
 
     def shares(self, values: Values) -> Array:
         """Each group's share of people: pi_i = pi_(i-1) r_(i-1) / (r_i + eta), fed by births."""
@@ -66,9 +79,13 @@ class Strata:
 
     def biting_by_class(self, values: Values) -> Array:
         """Lognormal with a mean of 1: zeta = exp(sigma z - sigma^2 / 2), at the normal's nodes."""
-        nodes = np.polynomial.hermite_e.hermegauss(self.classes)[0][:, None]
         variance = values["exposure_log_variance"]
-        return np.exp(np.sqrt(variance) * nodes - variance / 2)
+        return np.exp(np.sqrt(variance) * self.nodes[:, None] - variance / 2)
+
+    def other_fevers(self, shares: Array) -> Array:
+        """Each group's share of the fevers that malaria does not cause."""
+        fevers = shares * (1 + (INFANT_FEVERS - 1) * np.exp(-self.ages / FEVER_AGE_SCALE))[:, None]
+        return fevers / fevers.sum(axis=0)
 
     def maternal(self, values: Values) -> Array:
         """Clinical immunity from the mother, as a share of hers: the group's mean of

@@ -82,7 +82,9 @@ INDICATOR = _keys(
     "indicator indicatorname indicateur dataname data dx dataelement dataelementname variable "
     "measure measurename metric series seriesname disease maladie dataid indicatorcode"
 )
-PEOPLE_PART = _keys("sex sexe gender age agegroup ageband trancheage tranchedage")
+AGE = _keys("age agegroup ageband trancheage tranchedage ages agecategory groupedage edad idade")
+PEOPLE_PART = _keys("sex sexe gender") + AGE
+DIAGNOSTIC = _keys("test testtype typeoftest diagnostic diagnostictest method")
 PART = PEOPLE_PART + _keys(
     "species parasite espece categoryoptioncombo catoptcombo attributeoptioncombo attroptcombo co"
 )

@@ -12,6 +12,7 @@ from malariafit.read.cells.periods import Period
 from malariafit.read.cells.words import key
 from malariafit.read.place import YEAR_DAYS, Covariate, Place, Series, Survey, day_number
 from malariafit.read.places import timeline
+from malariafit.read.places.by_age import cases_by_age, people_by_age
 from malariafit.read.places.choices import Choices
 from malariafit.read.places.inputs import Input, Inputs, read_inputs
 from malariafit.read.places.screening import screen, screen_together
@@ -106,6 +107,8 @@ def _place(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: list
             for title, found in inputs.covariates.items()
         },
         _surveys(name, inputs, cases, notes),
+        cases_by_age=cases_by_age(name, inputs.cases, periods),
+        people_by_age=people_by_age(name, inputs, data, notes),
     )
 
 

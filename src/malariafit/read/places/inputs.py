@@ -9,6 +9,7 @@ from malariafit.read.formats.loading import load
 from malariafit.read.place import Survey
 from malariafit.read.reading import NoSuchValue, Reading
 from malariafit.read.source import DEFAULT_POPULATION, DataSettings, Source
+from malariafit.read.tables.age_bands import read_age_table
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.names import Gazetteer
 from malariafit.read.tables.parts import Row
@@ -23,9 +24,10 @@ class Input:
         self.table, self.source = table, table.reading.source
         self.gazetteer = Gazetteer(table.places, same_place)
 
-    def rows(self, name: str) -> list[Row]:
-        """A place's rows under all its names, in order of time."""
-        rows = [row for found in self.gazetteer.find(name) for row in self.table.places[found]]
+    def rows(self, name: str, band: str | None = None) -> list[Row]:
+        """A place's rows under all its names, in order of time: of all ages, or of one band."""
+        places = self.table.places if band is None else self.table.by_age[band]
+        rows = [row for found in self.gazetteer.find(name) for row in places.get(found, ())]
         return sorted(rows, key=lambda row: row.period)
 
     def lacks(self, name: str, what: str) -> str:
@@ -45,6 +47,7 @@ class Inputs:
     tests: Input | None
     covariates: dict[str, Input]
     surveys: list[tuple[Input, dict[str, list[Survey]]]]
+    people_by_age: dict[str, dict[str, float]]  # see `read_age_table`
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -103,4 +106,5 @@ def read_inputs(data: DataSettings, root: Path) -> Inputs:
         given(data.tests, "tests") if data.tests else None,
         {name: given(source, f"{name} covariate") for name, source in data.covariates.items()},
         [(found, read_surveys(found.table, source)) for found, source in surveys],
+        read_age_table(Reading(data.ages, root, "population")) if data.ages else {},
     )

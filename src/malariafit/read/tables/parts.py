@@ -37,7 +37,7 @@ def combined(
     shared = [group for group in groups.values() if len(group) > 1]
     if not shared:
         return rows
-    columns = _part_columns(shared, len(groups), frame, taken)
+    columns = _part_columns(shared, len(groups), frame, taken, reading)
     names = w.listed(frame.names[n] for n in columns)
     # A population beside the cases of each species is the same people again.
     unequal = {group[0].location for group in shared if not _agree(group)}
@@ -87,7 +87,7 @@ def _what(row: Row) -> str:
 
 
 def _part_columns(
-    shared: list[list[Row]], groups: int, frame: Frame, taken: list[int]
+    shared: list[list[Row]], groups: int, frame: Frame, taken: list[int], reading: Reading
 ) -> list[int]:
     """The columns of labels that tell apart the rows of one place and period."""
     found = []
@@ -95,6 +95,7 @@ def _part_columns(
         if n in taken or n in frame.measures or key in w.REMARK or key in w.TIME:
             continue
         known = key in w.PART + w.INDICATOR + w.PLACE_CODE or w.names_place(key)
+        known = known or n in frame.matching(reading.source.age or "")
         if not known and is_numeric(frame, n):
             continue
         differing = sum(len({w.fold(row.cells[n]) for row in g} - {""}) > 1 for g in shared)
@@ -110,7 +111,7 @@ def _totals_alone(
     group: list[Row], columns: list[int], frame: Frame, reading: Reading
 ) -> list[Row]:
     for n in columns:
-        totals = [row for row in group if _is_whole(row.cells[n])]
+        totals = [row for row in group if is_whole(row.cells[n])]
         if 0 < len(totals) < len(group):
             label = totals[0].cells[n]
             reading.note(f"Where '{frame.names[n]}' has a '{label}' row, its parts are left out.")
@@ -125,7 +126,8 @@ def _totals_alone(
     return group
 
 
-def _is_whole(label: str) -> bool:
+def is_whole(label: str) -> bool:
+    """Whether a label stands for all the parts together."""
     words = w.words(label)
     return (
         w.key(label) in w.TOTAL

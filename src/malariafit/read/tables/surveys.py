@@ -4,17 +4,24 @@ import math
 import re
 from dataclasses import replace
 
+from malariafit.ages import EXAMPLES, is_band
 from malariafit.read.cells import words as w
 from malariafit.read.cells.numbers import is_number, read_numbers
-from malariafit.read.place import Survey
+from malariafit.read.place import SURVEY_TESTS, Survey
 from malariafit.read.source import SurveySource
-from malariafit.read.tables.parts import Row
-from malariafit.read.tables.table import Table
+from malariafit.read.tables.age_bands import age_column
+from malariafit.read.tables.parts import Row, is_whole
+from malariafit.read.tables.table import Table, diagnostic_column
 
 _HEADINGS = {
     "tested": (*w.ROLES["tests"], "samplesize", "n"),
     "lower": ("lower", "low", "cilow", "cilower", "lowerci", "lcl"),
     "upper": ("upper", "high", "cihigh", "ciupper", "upperci", "ucl"),
+}
+_TEST_WORDS = {
+    "microscopy": {"microscopy", "microscopie", "microscopia", "slide", "smear", "goutte"},
+    "rdt": {"rdt", "rdts", "mrdt", "tdr", "rapid", "rapide"},
+    "pcr": {"pcr", "qpcr"},
 }
 _SHARES = {"share", "proportion", "fraction"}
 _CONFIDENCE = re.compile(
@@ -66,15 +73,54 @@ def _unit(table: Table, rows: list[Row], source: SurveySource) -> str:
     raise table.reading.error(cause, mend, table.frame.header_line)
 
 
+def _test_named(text: str) -> str:
+    """One of `SURVEY_TESTS`, or else the text as it is."""
+    found = [test for test, said in _TEST_WORDS.items() if said.intersection(w.words(text))]
+    return found[0] if len(found) == 1 else text
+
+
+def _described(table: Table, source: SurveySource) -> list[tuple[Row, Survey]]:
+    """Each row with a value, and its dates, test and ages. Where a survey has a row for all ages,
+    its parts are left out."""
+    reading, found = table.reading, []
+    test, age = (find(table.frame, reading) for find in (diagnostic_column, age_column))
+    if test is None and source.test and _test_named(source.test) not in SURVEY_TESTS:
+        cause = f"`test` is '{source.test}', which is neither a column nor a test"
+        raise reading.error(cause, "Write microscopy, rdt or pcr.")
+    if age is None and source.age and not is_band(source.age):
+        cause = f"`age` is '{source.age}', which is neither a column nor a band of age"
+        raise reading.error(cause, f"Write one such as {EXAMPLES}.")
+    for row in (row for row in table.rows if not math.isnan(row.value)):
+        used, band = (
+            (given if n is None else row.cells[n]) or None
+            for n, given in ((test, source.test), (age, source.age))
+        )
+        band = "all ages" if band and is_whole(band) else band
+        dates = str(row.period.start), str(row.period.end)
+        survey = Survey(*dates, source.quantity, test=used and _test_named(used), age=band)
+        if not survey.is_clear:
+            reading.note(
+                f"A model with ages leaves out the surveys of {w.listed(filter(None, (used, band)))}"
+                f". It takes microscopy, rdt or pcr, and ages such as {EXAMPLES}."
+            )
+        found.append((row, survey))
+    whole = {(row.location, row.period, s.test) for row, s in found if s.age == "all ages"}
+    return [
+        (row, survey)
+        for row, survey in found
+        if survey.age == "all ages" or (row.location, row.period, survey.test) not in whole
+    ]
+
+
 def read_surveys(table: Table, source: SurveySource) -> dict[str, list[Survey]]:
     """Each place's surveys."""
-    rows = [row for row in table.rows if not math.isnan(row.value)]
+    described = _described(table, source)
+    rows = [row for row, _ in described]
     unit = _unit(table, rows, source)
     scale = 100 if unit == "percent" else 1
     surveys: dict[str, list[Survey]] = {}
     extras = (_beside(table, rows, source, name) for name in _HEADINGS)
-    for row, tested, lower, upper in zip(rows, *extras, strict=True):
-        survey = Survey(str(row.period.start), str(row.period.end), source.quantity)
+    for (row, survey), tested, lower, upper in zip(described, *extras, strict=True):
         most = tested if unit == "count" else scale
         problem = None
         if row.value < 0 or row.value > most:

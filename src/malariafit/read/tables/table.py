@@ -1,6 +1,7 @@
 """One quantity read from one file, as a value for each place and period."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from malariafit.read.formats.loading import load
 from malariafit.read.reading import MAX_VALUES, Reading
 from malariafit.read.source import Source
 from malariafit.read.tables import columns, layout
+from malariafit.read.tables.age_bands import age_column, bands_among
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.names import place_names
 from malariafit.read.tables.parts import Row, combined
@@ -38,6 +40,8 @@ class Table:
     reading: Reading
     unnamed: bool
     """Whether neither the file nor the settings say which place it is about."""
+    by_age: dict[str, dict[str, list[Row]]]
+    """For each band of age, if the file has them, the same as `places`."""
 
     @property
     def rows(self) -> list[Row]:
@@ -59,6 +63,16 @@ def _kind(measure: str, cells: Iterable[str], reading: Reading) -> str:
     return "rate" if signed else "count"
 
 
+def diagnostic_column(frame: Frame, reading: Reading) -> int | None:
+    """In a file of surveys, the column that says which test each used."""
+    if reading.role != "survey":
+        return None
+    if named := getattr(reading.source, "test", None):
+        return next(iter(frame.matching(named)), None)
+    found = (n for n, key in enumerate(frame.keys) if key in w.DIAGNOSTIC)
+    return next((n for n in found if not columns.is_numeric(frame, n)), None)
+
+
 def read(reading: Reading, frame: Frame | None = None) -> Table:
     """Read the file, or its `frame` if that is already loaded."""
     frame = layout.without_footnotes(frame or load(reading), reading)
@@ -70,7 +84,9 @@ def read(reading: Reading, frame: Frame | None = None) -> Table:
         frame = layout.filled_down(frame, place, reading)
     frame, indicator = columns.one_indicator(layout.selected(frame, reading), taken, reading)
     frame, periods = with_periods(frame, when, place, reading)
-    values = columns.value_columns(frame, taken, place, indicator, reading)
+    age = age_column(frame, reading)
+    labels = [n for n in (age, diagnostic_column(frame, reading)) if n is not None]
+    values = columns.value_columns(frame, [*taken, *labels], place, indicator, reading)
     reading.limit(len(frame.rows) * len(values.places), MAX_VALUES, "values")
     names = [None] * len(periods) if place is None else place_names(frame, place, periods, reading)
     cells = [
@@ -89,22 +105,36 @@ def read(reading: Reading, frame: Frame | None = None) -> Table:
         Row(name, period, number.value, line, row, number.lower, number.upper)
         for (name, period, line, row, _), number in zip(cells, numbers, strict=True)
     ]
-    places: dict[str, list[Row]] = {}
-    for one in combined(rows, frame, [*taken, *values.places], kind, reading):
-        places.setdefault(one.location, []).append(one)
-    for own_rows in places.values():
-        own_rows.sort(key=lambda row: row.period)
-    if reading.source.place and place is not None:
-        places = _renamed(places, reading.source.place, reading)
+    used = [*taken, *values.places]
+
+    def by_place(rows: list[Row], reading: Reading, apart: list[int]) -> dict[str, list[Row]]:
+        """Rows that differ in one of the columns `apart` are never added."""
+        kinds: dict[tuple[str, ...], list[Row]] = defaultdict(list)
+        for row in rows:
+            kinds[tuple(w.fold(row.cells[n]) for n in apart)].append(row)
+        places: dict[str, list[Row]] = {}
+        for group in kinds.values():
+            for one in combined(group, frame, used, kind, reading):
+                places.setdefault(one.location, []).append(one)
+        for own_rows in places.values():
+            own_rows.sort(key=lambda row: row.period)
+        renamed = reading.source.place if place is not None else None
+        return _renamed(places, renamed, reading) if renamed else places
+
+    places, by_age = by_place(rows, reading, labels if reading.role == "survey" else []), {}
+    if age is not None and reading.role in ("cases", "population"):
+        for band in bands_among(frame.cells(age), reading, needed=bool(reading.source.age)):
+            own = [row for row in rows if row.cells[age] == band]
+            by_age[band] = by_place(own, replace(reading, notes=[]), [])
     chosen = [f"the value is '{values.measure}'"] if values.measure != "value" else []
     if not frame.measures:
         chosen.append(f"the period is {w.listed(frame.names[n] for n in when)}")
     if place is not None:
         chosen.append(f"the place is '{frame.names[place]}'")
-    if chosen and not {frame.keys[n] for n in [*taken, *values.places]} <= _plain(reading):
+    if chosen and not {frame.keys[n] for n in used} <= _plain(reading):
         reading.note(f"Columns: {'; '.join(chosen)}.")
     unnamed = place is None and not reading.source.place and [*places] == [reading.source.path.stem]
-    return Table(places, values.measure, list(values.places), frame, reading, unnamed)
+    return Table(places, values.measure, list(values.places), frame, reading, unnamed, by_age)
 
 
 def _plain(reading: Reading) -> set[str]:

@@ -1,0 +1,141 @@
+"""Data from which a model strays in the same way for years: surveys, and the cases' ages.
+
+The model's error is a Gaussian process, as in Kennedy and O'Hagan (2001), and is integrated out.
+Ten surveys that share one error then count for less than ten that do not.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from malariafit.arrays import Array
+from malariafit.fit.observations import Proportions
+from malariafit.read.place import YEAR_DAYS, Survey, day_number
+
+# Assumed: a clustered sample is worth a simple one of half its size.
+DESIGN_EFFECT = 2.0
+# On the log odds of infection. The model's error keeps its direction for this long, and a survey
+# has an error of its own too, from its laboratory and its dates. Both suit repeated surveys.
+MEMORY_YEARS, SURVEY_SD = 10.0, 0.15
+# Assumed, on a band's log count: an error that lasts, as from who seeks care, and a year's own.
+BAND_SD, BAND_YEAR_SD = 0.4, 0.1
+
+
+@dataclass(frozen=True)
+class JointNormal:
+    """Observations that are jointly normal about the model's values."""
+
+    observed: Array  # a column
+    covariance: Array
+
+    @cached_property
+    def _root(self) -> Array:
+        return np.linalg.cholesky(self.covariance)
+
+    @cached_property
+    def whitening(self) -> Array:
+        """From the errors to each one's surprise, given those before it."""
+        return np.linalg.inv(self._root)
+
+    def log_density(self, deviance: Array) -> Array:
+        """[row, member]"""
+        return -(deviance**2 + np.log(2 * np.pi)) / 2 - np.log(np.diag(self._root))[:, None]
+
+    def deviance(self, model: Array) -> Array:
+        return self.whitening @ (self.observed - model)
+
+    def log_likelihood(self, model: Array) -> Array:
+        return self.log_density(self.deviance(model))
+
+    def draw(self, model: Array, rng: np.random.Generator) -> Array:
+        return model + self._root @ rng.normal(size=model.shape)
+
+
+def age_ratios(counts: Array) -> JointNormal:
+    """From `counts[band, year]`: the log of each later band's over the first's, band by band."""
+    bands, years = counts.shape
+    own = np.diag(BAND_YEAR_SD**2 + 1 / (counts.ravel() + 0.5))
+    errors = own + BAND_SD**2 * np.kron(np.eye(bands), np.ones((years, years)))
+    ratios = np.kron(np.eye(bands)[1:] - np.eye(bands)[0], np.eye(years))
+    return JointNormal(ratios @ np.log(counts.reshape(-1, 1) + 0.5), ratios @ errors @ ratios.T)
+
+
+def log_odds(share: Array) -> Array:
+    """Of a share, kept finite."""
+    return special.logit(share.clip(1e-15, 1 - 1e-9))
+
+
+@dataclass(frozen=True)
+class SurveyedTruth:
+    """Surveys of a prevalence whose log odds are the model's plus an error d(t).
+
+    d has a mean of `bias`, and a covariance of `spread`^2 exp(-|t - t'| / MEMORY_YEARS). A survey
+    adds its own error, and that of sampling, by the normal approximation to the empirical logit.
+    """
+
+    surveys: tuple[Survey, ...]
+    bias: float
+    spread: float
+
+    @cached_property
+    def _given(self) -> Proportions:
+        return Proportions.of(self.surveys)
+
+    @property
+    def observed(self) -> Array:
+        """Positives, as a column."""
+        return self._given.observed
+
+    @cached_property
+    def _worth(self) -> Array:
+        """A published interval already allows for clustering."""
+        counted = [DESIGN_EFFECT if survey.tested else 1 for survey in self.surveys]
+        return 1 / np.reshape(counted, (-1, 1))
+
+    def _covariance(self, days: Array) -> Array:
+        """[day, survey]"""
+        return self.spread**2 * np.exp(
+            -np.abs(days[:, None] - self._days) / MEMORY_YEARS / YEAR_DAYS
+        )
+
+    @cached_property
+    def _days(self) -> Array:
+        return np.array([day_number([s.start, s.end]).mean() for s in self.surveys])
+
+    @cached_property
+    def _beyond_sampling(self) -> Array:
+        return self._covariance(self._days) + SURVEY_SD**2 * np.eye(len(self.surveys))
+
+    @cached_property
+    def _normal(self) -> JointNormal:
+        yes, no = (
+            n * self._worth + 0.5 for n in (self.observed, self._given.tested - self.observed)
+        )
+        sampling = np.diag((1 / yes + 1 / no)[:, 0])
+        return JointNormal(np.log(yes / no) - self.bias, self._beyond_sampling + sampling)
+
+    def deviance(self, share: Array) -> Array:
+        # A survey that found nobody says only that prevalence is not high.
+        least = np.where(self.observed > 0, -np.inf, self._normal.observed)
+        return self._normal.deviance(np.maximum(log_odds(share), least))
+
+    def log_likelihood(self, share: Array) -> Array:
+        return self._normal.log_density(self.deviance(share))
+
+    def draw(self, share: Array, rng: np.random.Generator) -> Array:
+        errors = np.linalg.cholesky(self._beyond_sampling) @ rng.normal(size=share.shape)
+        chance = special.expit(log_odds(share) + self.bias + errors)
+        sample = Proportions(self.observed, self._given.tested * self._worth)
+        return sample.draw(chance, rng) / self._worth
+
+    def error(self, days: Array, share: Array, score: Array) -> Array:
+        """[day, member]: d given the surveys, at a normal `score` of what they leave unknown.
+
+        `share` is the model's value for each survey. One score serves for all days, which is exact
+        for each day on its own.
+        """
+        known = self._covariance(days) @ self._normal.whitening.T
+        left = np.sqrt(np.maximum(self.spread**2 - (known**2).sum(axis=1, keepdims=True), 0))
+        return self.bias + known @ self.deviance(share) + left * score
