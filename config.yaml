@@ -6,8 +6,9 @@ seed: 1
 data:
   cases: data/cases.csv # or {path: ..., location: ..., period: ..., value: ..., sheet: ..., where: ...}
   # population: data/population.csv         # the default, unless the cases file has that column
-  # tests: data/tests.csv                   # tests performed, as a driver of reporting
-  # surveys: data/surveys.csv               # location,period,positives,tested
+  # tests: data/tests.csv                   # tests performed, from which griffin takes positivity
+  # surveys: data/surveys.csv               # location,period,positives,tested,test,age
+  # ages: data/ages.csv                     # age,population; default: from the population's growth
   # keep: {Greater Accra: 2011}             # use a count that the report says is left out
   # drop: [2003]                            # leave a count out, here in every place
   # covariates:
@@ -16,7 +17,10 @@ data:
 # locations: [Greater Accra]                # default: every place in the cases file
 
 # Built-in names, or paths of your own model files. The first is the primary model.
-models: [seirs_sei, sirs_si, protected, spitr, itn_relapse, reservoir]
+models: [seirs_sei, sirs_si, protected, spitr, itn_relapse, reservoir, griffin]
+
+# The model behind the first screen: griffin if it is listed, or else the primary model.
+# headline: griffin
 
 # What explains a change in reported cases: transmission, reporting or none. By default the primary
 # model is fitted with the first two, and the others with transmission. A list applies to all.

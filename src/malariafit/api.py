@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from malariafit.analyse.assessment import bands_of
+from malariafit.analyse.course import trace_course
 from malariafit.analyse.records import band
-from malariafit.analyse.tables import discounted_table, fitted_table, summary_table
+from malariafit.analyse.tables import discounted_table, fitted_table, summary_table, yearly_table
 from malariafit.config import plan_from
 from malariafit.errors import InputError, suggestion
 from malariafit.files import replacing
@@ -40,6 +41,10 @@ class Posterior:
     def fitted(self) -> pd.DataFrame:
         """The posterior predictive band, with the columns of fitted.csv."""
         return fitted_table(self._fit.problem.place, band(self._fit.predictions["cases"]))
+
+    def yearly(self) -> pd.DataFrame:
+        """Each quantity in each year, with the columns of yearly.csv."""
+        return yearly_table(trace_course(self._fit))
 
     def discounted(self) -> pd.DataFrame:
         """The counts that were left out of the fit, with the columns of data/discounted.csv."""

@@ -100,6 +100,13 @@ class Plan:
             pairs += [(name, trend) for trend in dict.fromkeys(self.config.trends or usual)]
         return pairs
 
+    @property
+    def headline(self) -> tuple[str, Trend]:
+        """The fit behind the first screen."""
+        aged = (name for name, model in self.models.items() if model.has_ages)
+        name = _model_name(self.config.headline) or next(aged, self.fits[0][0])
+        return next(fit for fit in self.fits if fit[0] == name)
+
     def priors(self, model: str) -> dict[str, Prior]:
         """The user's priors that bear on one model, by parameter."""
         return priors_for(self.models[model], self.config.parameters)
@@ -138,6 +145,11 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in merged.items() if value is not None}
 
 
+def _model_name(entry: str | None) -> str:
+    """Of a model that is given by its name, or by its file."""
+    return Path((entry or "").replace("\\", "/")).name.removesuffix(".yaml").removesuffix(".yml")
+
+
 def plan_from(document: Document) -> Plan:
     """Check a config and load its models. Raises InputError at the line of a mistake."""
     config = document.validate(Config)
@@ -153,6 +165,9 @@ def plan_from(document: Document) -> Plan:
             cause = f"the name '{model.name}' is taken"
             raise document.error(("models", n), cause, "List a model once, or rename its file.")
         models[model.name] = model
+    if config.headline and _model_name(config.headline) not in models:
+        cause = f"the headline model '{config.headline}' is not in `models`"
+        raise document.error(("headline",), cause, suggestion(config.headline, models))
     for key, prior in config.parameters.items():
         owner, _, name = key.rpartition(".")
         try:

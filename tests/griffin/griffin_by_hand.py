@@ -33,19 +33,19 @@ class ByHand:
         self.eta = PUBLISHED["death_rate"]
         self.omega = 1 - 0.85 * self.eta / (self.eta + 1 / 2920)
 
-    def change(self, state, eir):
+    def change(self, state, eir, shield=1, treated=0.4):
         """The derivative, episodes a day, all-age prevalence and the force on mosquitoes."""
         s, t, d, a, u, p, ib, ic, id_ = state = state.reshape(self.shape)
         bites = eir / 365 * self.biting
-        force = bites * 0.59 * (0.5 + 0.5 / (1 + (np.abs(ib) / 43.9) ** 2.16))
+        force = bites * 0.59 * (0.5 + 0.5 / (1 + (np.abs(ib) / 43.9) ** 2.16)) * shield
         clinical = np.abs(ic + self.maternal * ic[self.mothers])
         phi = 0.792 * (0.00074 + (1 - 0.00074) / (1 + (clinical / 18) ** 2.37))
         q = 0.161 + (1 - 0.161) / (1 + self.strength * (np.abs(id_) / 1.58) ** 0.477)
         episodes = phi * force * (s + a + u)
         change = np.array([
             0.04 * p + u / 110 - force * s,
-            0.4 * episodes - 0.2 * t,
-            0.6 * episodes - 0.2 * d,
+            treated * episodes - 0.2 * t,
+            (1 - treated) * episodes - 0.2 * d,
             (1 - phi) * force * (s + u) + 0.2 * d - (phi * force + 0.005) * a,
             0.005 * a - (force + 1 / 110) * u,
             0.2 * t - 0.04 * p,
@@ -63,6 +63,12 @@ class ByHand:
         return change.ravel(), *(
             (x @ self.weights).sum() for x in (episodes, t + d + q * a, onward)
         )
+
+    def by_age(self, state):
+        """Each age group's share of people, and the part of it that microscopy finds infected."""
+        s, t, d, a, u, p, _, _, id_ = state.reshape(self.shape)
+        q = 0.161 + (1 - 0.161) / (1 + self.strength * (np.abs(id_) / 1.58) ** 0.477)
+        return (s + t + d + a + u + p) @ self.weights, (t + d + q * a) @ self.weights
 
     def at_rest(self, people):
         """The first member's state, once it is shown to be at rest under these equations too."""

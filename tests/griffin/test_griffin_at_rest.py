@@ -10,6 +10,7 @@ from griffin_by_hand import settled
 
 import malariafit
 from malariafit.cli import main
+from malariafit.model.catalogue import load_griffin
 from malariafit.model.griffin import mosquitoes
 from malariafit.model.griffin.strata import FINE, WORKING, Strata
 
@@ -48,9 +49,9 @@ def test_r0_has_its_reference_values():
 
 
 def test_r0_is_1_at_the_density_that_the_faintest_endemic_state_needs():
-    people = settled(WORKING, [1e-20], treated_share=0.4)
+    people = settled(FINE, [1e-20], treated_share=0.4)
     density = sum(mosquitoes.at_rest(people).values())
-    assert mosquitoes.r0_cycle(WORKING, people.values, density) == pytest.approx(1, rel=1e-6)
+    assert mosquitoes.r0_cycle(FINE, people.values, density) == pytest.approx(1, rel=1e-6)
 
 
 def test_the_working_grid_is_close_to_the_fine_one():
@@ -60,6 +61,28 @@ def test_the_working_grid_is_close_to_the_fine_one():
     for name in ("microscopy_2_10", "microscopy_6_59_months", "microscopy_all", "pcr_all"):
         assert working[name] == pytest.approx(fine[name], abs=0.01), name
     assert working["incidence_all"] == pytest.approx(fine["incidence_all"], rel=0.06)
+
+
+def test_the_fits_r0_is_close_to_the_fine_grids():
+    people = settled(WORKING, [0.1, 1, 5, 20, 100])
+    found = mosquitoes.r0_cycle(WORKING, people.values, sum(mosquitoes.at_rest(people).values()))
+    assert found == pytest.approx(R0_CYCLE[6:11], rel=0.06)
+
+
+def test_five_priors_give_about_the_spread_of_the_published_posterior():
+    """Its 95% ranges at an EIR of 20, with no treatment, are from 300 of malariasimulation's."""
+    rng, parameters = np.random.default_rng(1), load_griffin().file.parameters
+    drawn = {n: p.at(rng.normal(size=2000), p.maximum) for n, p in parameters.items() if n != "eir"}
+    people = settled(WORKING, np.full(2000, 20), **drawn | {"treated_share": 0})
+    r0 = mosquitoes.r0_cycle(WORKING, people.values, sum(mosquitoes.at_rest(people).values()))
+    found = people.outputs() | {"r0": r0}
+    for name, ends in {
+        "microscopy_2_10": (0.48, 0.62),
+        "incidence_all": (0.47, 0.95),
+        "r0": (54, 138),
+    }.items():
+        low, high = np.quantile(found[name], [0.025, 0.975])
+        assert np.log(high / low) == pytest.approx(np.log(ends[1] / ends[0]), rel=0.3), name
 
 
 def test_the_command_gives_r0_and_the_endemic_outputs(capsys):

@@ -14,10 +14,10 @@ MODEL = ByHand(WORKING)
 
 @pytest.mark.parametrize(
     ("eir", "season", "trend", "steps", "period"),
-    [(1, 1.5, 0.2, 48, 4), (20, 1.5, -0.3, 48, 4), (100, 1, 0, 48, 4), (10, 0, 0.4, 8, 8)],
+    [(1, 1.5, 0.2, 24, 2), (20, 1.5, -0.3, 24, 2), (100, 1, 0, 24, 2), (10, 0, 0.4, 4, 4)],
 )
 def test_period_totals_match_scipy(eir, season, trend, steps, period):
-    """`steps` are in a year, and `period` is in steps."""
+    """`steps` are in a year, as many as a fit takes, and `period` is in steps."""
     years = np.arange(3 * steps + 1) / steps
     log_eir = np.log(eir) + season * np.sin(2 * np.pi * years) + trend * years
     people = settled(WORKING, [eir])

@@ -14,7 +14,7 @@ rule assess:
     input:
         inputs_of_fit("fits.assess"),
     output:
-        multiext(FIT + "/", "least_squares.json", "fitted.csv", "assessment.json"),
+        multiext(FIT + "/", "least_squares.json", "fitted.csv", "yearly.csv", "assessment.json"),
     log:
         FIT_LOG + "-assess.log",
     shell:

@@ -36,6 +36,9 @@ class Setup:
     covariates: list[str]
     fitted: list[str]  # the kinds of data in the likelihood
     surveys: list[str]  # the start and quantity of each survey used
+    vague_surveys: int  # those that do not say which ages they tested
+    surveys_left_out: int
+    run_in_years: int
     unused: list[str]  # parameters that the user set and that the fitted form does not have
     starts: int
     starts_at_optimum: int
@@ -50,6 +53,7 @@ class Assessment:
     model: str
     title: str
     reference: str
+    has_ages: bool
     trend: str
     setup: Setup
     convergence: Convergence
@@ -96,13 +100,12 @@ def assess(fit: Fit, settings: McmcSettings) -> Assessment:
         knots=len(problem.design.knots),
         harmonics=problem.design.harmonics,
         covariates=list(problem.place.covariates),
-        fitted=[
-            *problem.counts,
-            *["surveys"] * bool(problem.surveys),
-            *["tests"] * (problem.design.log_tests is not None),
-        ],
-        surveys=[f"{survey.quantity}, from {survey.start}" for survey in problem.surveys],
-        unused=[name for name in problem.priors if name not in unknowns.priors],
+        fitted=problem.fitted_data,
+        surveys=[f"{survey.subject}, from {survey.start}" for survey in problem.surveys],
+        vague_surveys=sum(s.quantity == "prevalence" and not s.age for s in problem.surveys),
+        surveys_left_out=len(problem.place.surveys) - len(problem.surveys),
+        run_in_years=problem.run_in * (problem.place.cases.per_year > 1),
+        unused=[n for n in problem.priors if n not in (*unknowns.priors, "reporting")],
         starts=len(fit.optimum.costs),
         starts_at_optimum=fit.optimum.starts_at_optimum,
         ensembles=len(fit.draws),
@@ -114,6 +117,7 @@ def assess(fit: Fit, settings: McmcSettings) -> Assessment:
         model=problem.model.name,
         title=problem.model.title,
         reference=problem.model.reference,
+        has_ages=problem.model.has_ages,
         trend=problem.trend,
         setup=setup,
         convergence=fit.convergence,

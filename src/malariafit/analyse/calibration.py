@@ -17,7 +17,7 @@ from malariafit.model.prior import Prior
 from malariafit.read.places.screening import screen
 
 # The last rests on the counts alone. On many counts, it is the one that a wrong likelihood upsets.
-QUANTITIES = ("r0_first", "r0_last", "prevalence_last", "reporting", "reported_change")
+QUANTITIES = ("r0_first", "r0_last", "prevalence_last", "eir_last", "reporting", "reported_change")
 # The control that must fail: a likelihood that takes the scatter to be this, whatever it is.
 WRONG_SCATTER = 0.02
 BINS = 10
@@ -27,17 +27,9 @@ SIGNIFICANCE = 0.01
 
 def simulate_place(problem: Problem, truth: Array, rng: np.random.Generator) -> Problem:
     """The same problem, with data drawn from the model at `truth` and screened as real ones are."""
-    drawn, place = predict(problem, truth, rng), problem.place
-    for name in problem.counts:
-        series = getattr(place, name)
-        values = np.where(np.isnan(series.value), np.nan, drawn[name][:, 0])
-        place = replace(place, **{name: replace(series, value=values)})
-    surveys = tuple(
-        replace(survey, positives=drawn["surveys"][n, 0], tested=problem.proportions.tested[n, 0])
-        for n, survey in enumerate(problem.surveys)
-    )
+    place = problem.with_draws(predict(problem, truth, rng))
     kept = tuple(d for d in place.discounts if d.series not in problem.counts)
-    return replace(problem, place=screen(replace(place, surveys=surveys, discounts=kept)))
+    return replace(problem, place=screen(replace(place, discounts=kept)))
 
 
 def trial(
@@ -47,12 +39,13 @@ def trial(
     rng = random_stream(seed, "calibration", str(number))
     truth = problem.draw_prior(1, rng)
     made = simulate_place(problem, truth, rng)
+    # The model's error is drawn given the surveys, so it needs the simulated ones.
+    true = quantities_at(made, truth)
     if control:
         made = replace(made, priors={**made.priors, "overdispersion": Prior(value=WRONG_SCATTER)})
         # A gross misfit can be slow to sample, and the control is not worth that wait.
         settings = settings.model_copy(update={"max_steps": min(settings.max_steps, 1500)})
     fit = fit_problem(made, int(rng.integers(2**31)), settings)
-    true = quantities_at(problem, truth)
     varying = [name for name in QUANTITIES if np.ptp(fit.quantities.get(name, 0))]
     ranks = {name: float(np.mean(fit.quantities[name] < true[name])) for name in varying}
     return {"converged": fit.convergence.converged, **ranks}

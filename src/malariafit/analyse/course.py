@@ -8,9 +8,9 @@ from malariafit.analyse.floquet import periodic_r0
 from malariafit.analyse.records import Numbers, band
 from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
-from malariafit.fit.quantities import r0_over
 
 DRAWS = 800
+CHILDREN = "microscopy_6_59_months"
 
 
 @dataclass(frozen=True)
@@ -22,13 +22,16 @@ class Course:
     humans: dict[str, Numbers]
     mosquitoes: dict[str, Numbers]
     year_days: Numbers  # the middle of each year
-    r0: Numbers  # at each year's mean mosquito density
+    year_dates: list[tuple[str, str]]
+    yearly: dict[str, Numbers]  # from every draw
+    children: Numbers | None  # prevalence by microscopy at 6 to 59 months, if the model has ages
 
 
 def trace_course(fit: Fit) -> Course:
     """Bands over time, from `DRAWS` draws of the posterior."""
-    problem, solution = fit.problem, fit.some_solutions(DRAWS)
-    design = problem.design
+    problem, points = fit.problem, fit.some_points(DRAWS)
+    design, solution = problem.design, problem.solve(points)
+    outputs = problem.outputs(points, solution)
     inside = slice(design.bounds[0], None)
     hosts = {
         host: {label: band(share[inside]) for label, share in shares.items()}
@@ -36,19 +39,22 @@ def trace_course(fit: Fit) -> Course:
     }
     return Course(
         days=design.grid.nodes[inside],
-        prevalence=band(solution.trajectory.outputs["prevalence"][inside]),
+        prevalence=band(outputs["prevalence"][inside]),
         humans=hosts["humans"],
         mosquitoes=hosts["mosquitoes"],
         year_days=design.years @ design.grid.nodes,
-        r0=band(r0_over(problem, solution, design.years)),
+        year_dates=design.year_dates(),
+        yearly={name: band(draws) for name, draws in fit.yearly.items()},
+        children=band(outputs[CHILDREN][inside]) if CHILDREN in outputs else None,
     )
 
 
 def periodic_quantities(fit: Fit) -> dict[str, Array]:
-    """Draws of the periodic R0, as if the first or the last year repeated. Seasonal fits only."""
+    """Draws of the periodic R0, as if the first or the last year repeated. Seasonal fits of
+    simple models only."""
     problem, design = fit.problem, fit.problem.design
     cases = problem.place.cases
-    if not 1 < cases.per_year <= len(cases) or not design.waves.size:
+    if not 1 < cases.per_year <= len(cases) or not design.waves.size or not problem.simple:
         return {}
     solution, found = fit.some_solutions(DRAWS // 2), {}
     for when, close in (("first", design.first_close), ("last", design.closes[-1])):
@@ -59,6 +65,6 @@ def periodic_quantities(fit: Fit) -> dict[str, Array]:
         ) / 2
         days = np.diff(design.grid.nodes[nodes])
         found[f"r0_periodic_{when}"] = periodic_r0(
-            problem.dynamics, solution.parameters, design.growth, days, density
+            problem.simple, solution.parameters, design.growth, days, density
         )
     return found

@@ -10,13 +10,16 @@ from malariafit.analyse.records import Numbers, load_record
 from malariafit.errors import InputError
 from malariafit.files import write_json
 
-TRACKED = ("r0_last", "prevalence_last", "incidence_last", "reported_change")
+TRACKED = (
+    *("r0_last", "r0_cycle_last", "prevalence_last", "incidence_last", "reported_change"),
+    *("microscopy_6_59_months_last", "eir_last"),
+)
 
 
 @dataclass(frozen=True)
 class PlaceRecord:
     rows: dict[str, dict[str, float]]  # for each kind of data, its values by "start/end"
-    fit: str  # the primary model and trend
+    fit: str  # the headline model, and its trend
     converged: bool
     estimates: dict[str, Numbers]
     forecast: list[dict[str, Any]]  # forecast.csv's rows for the ensemble's median and 95% bounds

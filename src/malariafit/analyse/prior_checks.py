@@ -72,7 +72,10 @@ def power_scale(fit: Fit) -> list[Rescaled]:
 
 
 def _r0_by_reporting(fit: Fit) -> Array:
-    """The curves fix reported incidence, so another fraction fits the cases just as well."""
+    """The curves fix reported incidence, so another fraction fits the cases just as well.
+    Where positivity is fitted, the fraction is not free."""
+    if "reporting" not in fit.problem.unknowns.priors:
+        return np.full((3, len(REPORTING)), np.nan)
     uniform = Prior(prior="uniform", lower=0, upper=1)
     problem = replace(fit.problem, priors={**fit.problem.priors, "reporting": uniform})
     row, points = problem.unknowns.sampled.index("reporting"), fit.some_points(300)

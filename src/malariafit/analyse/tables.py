@@ -10,6 +10,7 @@ from malariafit.arrays import Array
 from malariafit.read.place import Place
 
 if TYPE_CHECKING:
+    from malariafit.analyse.course import Course
     from malariafit.analyse.sensitivity.study import Sensitivity
 
 FIT_KEYS = ["location", "model", "trend"]
@@ -26,6 +27,7 @@ COLUMNS = {
     ],
     "backtest": ["location", "forecaster", "horizon", "wis", "relative_wis", "coverage_95"],
     "fitted": ["start", "end", "observed", *BAND],
+    "yearly": ["start", "end", "quantity", *BAND],
     "discounted": ["location", "series", "start", "end", "reported", "expected", "reason"],
     "sobol": ["output", "parameter", "s1", "s1_conf", "st", "st_conf"],
     "sobol_pairs": ["output", "parameter", "other", "s2", "s2_conf"],
@@ -51,6 +53,16 @@ def fitted_table(place: Place, predicted: Array) -> pd.DataFrame:
     cases = place.reported.cases
     columns = cases.start.astype(str), cases.end.astype(str), cases.value, *predicted
     return pd.DataFrame(dict(zip(COLUMNS["fitted"], columns, strict=True)))
+
+
+def yearly_table(course: "Course") -> pd.DataFrame:
+    """A row for each year and quantity."""
+    rows = [
+        (*dates, name, *three[:, n])
+        for n, dates in enumerate(course.year_dates)
+        for name, three in course.yearly.items()
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS["yearly"])
 
 
 def sensitivity_tables(study: "Sensitivity | None") -> dict[str, pd.DataFrame]:

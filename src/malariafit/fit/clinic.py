@@ -108,9 +108,8 @@ class ClinicProblem(Problem):
 
     @cached_property
     def truth(self) -> SurveyedTruth:
-        """The surveys, and the model's error. Its prior is taken as lognormal."""
-        low, middle, high = np.log(self.unknowns.priors["model_error"].at(np.arange(-1.0, 2)))
-        return SurveyedTruth(self.surveys, middle, (high - low) / 2)
+        """The surveys, and the model's error."""
+        return SurveyedTruth.under(self.surveys, self.unknowns.priors)
 
     @cached_property
     def by_age(self) -> tuple[list[Band], Array, Array]:
@@ -141,7 +140,7 @@ class ClinicProblem(Problem):
 
     @cached_property
     def unknowns(self) -> Unknowns:
-        names = [*self._parameter_names, "model_error"]
+        names = [*self._parameter_names, "model_error", "error_memory", "survey_error"]
         if self.tests is not None:
             names.remove("reporting")
         suited = self.aged.suited(share_under_15(self.place, self.design.growth))
@@ -208,7 +207,7 @@ class ClinicProblem(Problem):
         return (
             np.repeat(tests[:, None] / totals, lengths, axis=0),
             np.hypot(excess, np.maximum(yearly.max(axis=0), 0) / ALL_TESTED_SOFTNESS),
-            _score(self.priors.get("reporting", declared), yearly[-1:]),
+            implied_score(self.priors.get("reporting", declared), yearly[-1:]),
         )
 
     def cases_by_age(self, solution: Solution) -> Array:
@@ -249,7 +248,7 @@ class ClinicProblem(Problem):
         return replace(place, cases_by_age=dict(zip(labels, split, strict=True)))
 
 
-def _score(prior: Prior, log_share: Array) -> Array:
+def implied_score(prior: Prior, log_share: Array) -> Array:
     """A share's normal score under a prior, going straight on in its tails. A fixed share is held
     to about 5%."""
     if prior.is_fixed:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -55,6 +56,14 @@ class Design:
     def first_close(self) -> float:
         """The day on which the year that starts with the data ends."""
         return min(self.span[1], self.span[0] + YEAR_DAYS)
+
+    def year_dates(self) -> list[tuple[str, str]]:
+        """Each year's first and last day, at the periods' own bounds where those are as near."""
+        edges = self.grid.nodes[self.bounds]
+        days = np.append(max(self.span[0], self.closes[0] - YEAR_DAYS), self.closes)
+        nearest = edges[np.abs(edges - days[:, None]).argmin(axis=1)]
+        dates = np.where(np.abs(nearest - days) < 2, nearest, days).round().astype("datetime64[D]")
+        return [(str(first), str(after - 1)) for first, after in pairwise(dates)]
 
     def per_person_year(self, by_segment: Array, close: float) -> Array:
         """[member]: the yearly rate of a flow [segment, member], in the year to `close`."""

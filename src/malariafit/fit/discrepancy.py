@@ -4,21 +4,23 @@ The model's error is a Gaussian process, as in Kennedy and O'Hagan (2001), and i
 Ten surveys that share one error then count for less than ten that do not.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from malariafit.arrays import Array
 from malariafit.fit.observations import Proportions
+from malariafit.model.prior import Prior
 from malariafit.read.place import YEAR_DAYS, Survey, day_number
 
 # Assumed: a clustered sample is worth a simple one of half its size.
 DESIGN_EFFECT = 2.0
-# On the log odds of infection. The model's error keeps its direction for this long, and a survey
-# has an error of its own too, from its laboratory and its dates. Both suit repeated surveys.
-MEMORY_YEARS, SURVEY_SD = 10.0, 0.15
+# Assumed, on the log odds of infection: the error of one test's laboratory in one survey.
+LABORATORY_SD = 0.15
 # Assumed, on a band's log count: an error that lasts, as from who seeks care, and a year's own.
 BAND_SD, BAND_YEAR_SD = 0.4, 0.1
 
@@ -71,13 +73,23 @@ def log_odds(share: Array) -> Array:
 class SurveyedTruth:
     """Surveys of a prevalence whose log odds are the model's plus an error d(t).
 
-    d has a mean of `bias`, and a covariance of `spread`^2 exp(-|t - t'| / MEMORY_YEARS). A survey
-    adds its own error, and that of sampling, by the normal approximation to the empirical logit.
+    d has a mean of `bias`, and a covariance of `spread`^2 exp(-|t - t'| / `memory`), in years. A
+    survey adds an error of size `fieldwork`, from its season and its clusters, which its tests
+    share. Each adds its own, and that of sampling, by the normal approximation to the log odds.
     """
 
     surveys: tuple[Survey, ...]
     bias: float
     spread: float
+    memory: float
+    fieldwork: float
+
+    @classmethod
+    def under(cls, surveys: tuple[Survey, ...], priors: Mapping[str, Prior]) -> Self:
+        """The prior of `model_error` is taken as lognormal, and the others at their medians."""
+        low, middle, high = np.log(priors["model_error"].at(np.arange(-1.0, 2)))
+        memory, fieldwork = (float(priors[n].at(0.0)) for n in ("error_memory", "survey_error"))
+        return cls(surveys, middle, (high - low) / 2, max(memory, 1e-9), fieldwork)
 
     @cached_property
     def _given(self) -> Proportions:
@@ -97,7 +109,7 @@ class SurveyedTruth:
     def _covariance(self, days: Array) -> Array:
         """[day, survey]"""
         return self.spread**2 * np.exp(
-            -np.abs(days[:, None] - self._days) / MEMORY_YEARS / YEAR_DAYS
+            -np.abs(days[:, None] - self._days) / self.memory / YEAR_DAYS
         )
 
     @cached_property
@@ -106,7 +118,8 @@ class SurveyedTruth:
 
     @cached_property
     def _beyond_sampling(self) -> Array:
-        return self._covariance(self._days) + SURVEY_SD**2 * np.eye(len(self.surveys))
+        shared = self.fieldwork**2 * (self._days[:, None] == self._days)
+        return self._covariance(self._days) + shared + LABORATORY_SD**2 * np.eye(len(shared))
 
     @cached_property
     def _normal(self) -> JointNormal:

@@ -11,7 +11,7 @@ from malariafit.arrays import Array
 from malariafit.fit.least_squares import Optimum, least_squares
 from malariafit.fit.observations import draw_counts
 from malariafit.fit.problem import Problem, Solution
-from malariafit.fit.quantities import headline
+from malariafit.fit.quantities import headline, in_years
 from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import McmcSettings
 
@@ -83,6 +83,17 @@ class Fit:
     def quantities(self) -> dict[str, Array]:
         """Each draw's headline quantities, such as `r0_last`, and parameters."""
         return quantities_at(self.problem, self.points)
+
+    @cached_property
+    def yearly(self) -> dict[str, Array]:
+        """[year, draw]: each quantity, in each of the years that end where the data do."""
+        problem = self.problem
+
+        def compute(batch: Array) -> dict[str, Array]:
+            years = in_years(problem, batch, problem.solve(batch), problem.design.closes)
+            return {name: np.array([year[name] for year in years]) for name in years[0]}
+
+        return in_batches(compute, self.points)
 
     @cached_property
     def prior_points(self) -> Array:

@@ -39,7 +39,8 @@ def in_years(
 
 def headline(problem: Problem, points: Array, solution: Solution) -> dict[str, Array]:
     """Those of the first and the last year, and each `change`: a ratio a year, less 1."""
-    design, found = problem.design, {}
+    design = problem.design
+    found: dict[str, Array] = {}
     ends = in_years(problem, points, solution, (design.first_close, design.closes[-1]))
     for when, year in zip(("first", "last"), ends, strict=True):
         found |= {f"{name}_{when}": value for name, value in year.items()}

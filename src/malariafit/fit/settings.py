@@ -45,6 +45,7 @@ NUISANCES = {
         "power of tests per head to which reporting is proportional", "none", "logitnormal", 0.5, 1
     ),
 }
+_POSITIVE = ("other_fevers", "model_error", "rapid_test_odds")
 # These set how widely the residuals and the trend scatter, so least squares cannot move them.
 SCALES = ("overdispersion", "trend_sd", "death_overdispersion")
 
@@ -72,14 +73,14 @@ def check_prior(name: str, prior: Prior, models: list[Model]) -> None:
     known = {key: nuisance.maximum for key, nuisance in NUISANCES.items()}
     for model in models:
         known |= {key: entry.maximum for key, entry in model.parameters.items()}
-    if name == DRIVER:
-        raise InputError(f"{DRIVER} is what a fit estimates over time", "Remove this entry.")
+    if name == DRIVER or name == "eir" not in known:
+        raise InputError(f"{name} is what a fit estimates over time", "Remove this entry.")
     if name not in known:
         raise InputError(f"no model in use has a parameter '{name}'", suggestion(name, known))
     if prior.exceeds(known[name]):
         mend = "Give a share as a fraction, such as 0.3 for 30%."
         raise InputError(f"{name} cannot be more than {known[name]:g}", mend)
-    if name in NUISANCES and prior.value == 0 and name != "testing_effect":
+    if name in (*NUISANCES, *_POSITIVE) and prior.value == 0 and name != "testing_effect":
         raise InputError(f"{name} cannot be 0", "Give a small positive number.")
 
 

@@ -82,6 +82,12 @@ class Survey:
     age: str | None = None
 
     @property
+    def subject(self) -> str:
+        """What it measured, in words."""
+        details = ", ".join(filter(None, (self.test, self.age)))
+        return self.quantity + f" ({details})" * bool(details)
+
+    @property
     def is_clear(self) -> bool:
         """Whether its test and ages, where it gives them, are understood."""
         return self.test in (None, *SURVEY_TESTS) and (self.age is None or is_band(self.age))

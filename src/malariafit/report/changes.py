@@ -20,13 +20,16 @@ def _rows(count: int, kind: str, what: str) -> list[str]:
 
 def _moved(old: PlaceRecord, new: PlaceRecord) -> list[str]:
     said = []
-    for key, show in (("r0_last", words.r0), ("prevalence_last", words.percent)):
+    shown = {"r0_last": words.r0, "prevalence_last": words.percent}
+    if "eir_last" in old.estimates and "eir_last" in new.estimates:
+        shown = {"r0_cycle_last": words.cycle_r0, "microscopy_6_59_months_last": words.percent}
+    for key, show in shown.items():
         if key in old.estimates and key in new.estimates:
             before, after = (words.interval(place.estimates[key], show) for place in (old, new))
             if before != after:
                 said.append(f"The last year's {words.name(key)} went from {before} to {after}.")
     if said and old.fit != new.fit:
-        said.append(f"The primary fit was {old.fit} and is now {new.fit}.")
+        said.append(f"The headline fit was {old.fit} and is now {new.fit}.")
     if said and not (old.converged and new.converged):
         said.append("One of the two fits has not converged, so this may mean nothing.")
     return said

@@ -14,6 +14,7 @@ from malariafit.report.place.comparison import estimates_figure
 from malariafit.report.place.findings import change
 
 CHART_ROWS = 30
+CHILDREN = "microscopy_6_59_months_last"
 
 
 def not_fitted_section(reasons: Sequence[str]) -> Section:
@@ -54,7 +55,9 @@ def overview(
                 "what would help most there, and how sure we are."
             ),
         ]
-    lead.append(warning(SIMPLE_MODELS))
+    aged = CHILDREN in next(iter(fitted.values())).estimates
+    r0, prevalence = ("r0_cycle_last", CHILDREN) if aged else ("r0_last", "prevalence_last")
+    lead += [] if aged else [warning(SIMPLE_MODELS)]
     if doubtful := sum(place.cautions > 0 for place in fitted.values()):
         text = f"Places whose fit comes with a caution: {doubtful}. Read their pages before use."
         lead.append(warning(text))
@@ -63,8 +66,8 @@ def overview(
             "Place": name,
             "Converged": place.converged,
             "Cautions": place.cautions,
-            "R0": words.interval(place.estimates["r0_last"], words.r0),
-            "Prevalence": words.interval(place.estimates["prevalence_last"], words.percent),
+            "R0": words.interval(place.estimates[r0], words.cycle_r0 if aged else words.r0),
+            "Prevalence": words.interval(place.estimates[prevalence], words.percent),
             "True cases per 1,000": words.interval(1000 * place.estimates["incidence_last"]),
             "Reported cases lately": change(band)
             if (band := place.estimates.get("reported_change")) is not None
@@ -74,19 +77,21 @@ def overview(
     )
     caption = (
         f"The last year under {next(iter(fitted.values())).fit}, with 95% intervals. Prevalence is "
-        "the share of people infectious. R0 measures how fast malaria would spread among people "
+        f"the share of {'children of 6 to 59 months infected' if aged else 'people infectious'}. "
+        f"R0{', per cycle,' * aged} measures how fast malaria would spread among people "
         "with no immunity; above 1, it persists."
     )
     blocks = [assets.table("overview", table, caption)]
-    names = sorted(fitted, key=lambda name: -fitted[name].estimates["prevalence_last"][0])
+    names = sorted(fitted, key=lambda name: -fitted[name].estimates[prevalence][0])
     for first in range(0, len(names), CHART_ROWS):
         part = names[first : first + CHART_ROWS]
-        bands = (
-            np.array([fitted[n].estimates[key] for n in part])
-            for key in ("r0_last", "prevalence_last")
-        )
+        bands = (np.array([fitted[n].estimates[key] for n in part]) for key in (r0, prevalence))
         figure = estimates_figure(
-            part, next(bands), next(bands), [n in sound and not fitted[n].cautions for n in part]
+            part,
+            next(bands),
+            next(bands),
+            [n in sound and not fitted[n].cautions for n in part],
+            aged,
         )
         text = "Places from the highest prevalence down. Overlapping intervals give no clear order."
         text += " Grey places have not converged, or have a caution on their page."

@@ -11,6 +11,12 @@ TRENDS = {
     "reporting": "reporting changed",
     "none": "nothing changed",
 }
+_NAMES = {
+    "r0_last": "R0",
+    "r0_cycle_last": "R0 per cycle",
+    "prevalence_last": "prevalence",
+    "microscopy_6_59_months_last": "prevalence in children",
+}
 
 
 def rounded(value: float, digits: int = 2) -> str:
@@ -29,6 +35,11 @@ def percent(share: float) -> str:
 def r0(value: float) -> str:
     """Enough digits to show which side of 1 it is on."""
     return f"{value:.{3 if abs(value - 1) < 0.01 else 2 if value < 10 else 0}f}"
+
+
+def cycle_r0(value: float) -> str:
+    """One that is known only roughly, unless it is near 1."""
+    return r0(value) if value < 2 else rounded(value)
 
 
 def interval(three: Iterable[float], show: Callable[[float], str] = rounded) -> str:
@@ -60,7 +71,7 @@ def decimal_years(days: np.ndarray) -> np.ndarray:
 
 def name(quantity: str) -> str:
     """A parameter or quantity, as it reads in a sentence or on an axis."""
-    return {"r0_last": "R0", "prevalence_last": "prevalence"}.get(quantity, quantity)
+    return _NAMES.get(quantity, quantity)
 
 
 def cadence(series: Series) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from malariafit.analyse.tables import COLUMNS, fitted_table, sensitivity_tables
+from malariafit.analyse.tables import COLUMNS, fitted_table, sensitivity_tables, yearly_table
 from malariafit.config import Plan
 from malariafit.files import write_csv, write_json, write_text
 from malariafit.fit.clinic import pose
@@ -66,13 +66,15 @@ def assess(plan: Plan, slug: str, model: str, trend: Trend) -> None:
         found = load_fit(_posterior(slug, model, trend))
         assessed = assessment.assess(found, plan.config.mcmc)
     except NUMERICAL as failure:
-        write_csv(folder / "fitted.csv", pd.DataFrame(columns=COLUMNS["fitted"]))
+        for name in ("fitted", "yearly"):
+            write_csv(folder / f"{name}.csv", pd.DataFrame(columns=COLUMNS[name]))
         for name in ("least_squares.json", "assessment.json"):
             write_json(folder / name, {"not_fitted": str(failure)})
         return
     predicted = assessed.adequacy.predicted["cases"]
     write_json(folder / "least_squares.json", _least_squares(found))
     write_csv(folder / "fitted.csv", fitted_table(found.problem.place, predicted))
+    write_csv(folder / "yearly.csv", yearly_table(assessed.course))
     write_json(folder / "assessment.json", assessed)
 
 
@@ -122,6 +124,8 @@ def scenarios(plan: Plan, slug: str) -> None:
 
     stored, failures = [], []
     for model, trend in plan.fits:
+        if plan.models[model].has_ages:
+            continue
         try:
             found = load_fit(_posterior(slug, model, trend))
             stored.append(scenarios_for_fit(found, plan.config.scenarios, plan.config.planning))

@@ -62,7 +62,7 @@ def made_from(job: Job, plan: Plan) -> tuple[str, list[Path]]:
             folder = fit_folder(slug, model, trend)
             return digest(), [folder / "assessment.json", folder / "sensitivity.json"]
         case "pages.place", (slug,):
-            return digest(), [
+            return digest(plan.headline), [
                 place_notes(slug),
                 *each_fit(slug, "assessment.json", "sections.json"),
                 *(RESULTS / "models" / model / "sections.json" for model in plan.models),

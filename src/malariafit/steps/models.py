@@ -9,6 +9,7 @@ from malariafit.errors import InputError
 
 if TYPE_CHECKING:
     from malariafit.analyse.dynamics.analysis import Analysis
+    from malariafit.analyse.dynamics.griffin import GriffinAnalysis
     from malariafit.model.protocol import Model
     from malariafit.report.assets import Assets
     from malariafit.report.blocks import Block
@@ -24,13 +25,16 @@ def model_page(model: "Model", results: Path) -> None:
     from malariafit.report.blocks import Section, links, save_sections
     from malariafit.report.model.structure import fitted_equations
 
-    assert isinstance(model, DeclaredModel)
-    folder = f"models/{model.name}"
-    fitted = fitted_equations(model)
-    diagram = _write_analysis(analyse_model(model), Assets(results, folder))
-    more = links([("This model as published: R0, equilibria and more", f"{folder}/report.html")])
-    section = Section(model.title, [diagram, *fitted, more])
-    save_sections(results / folder / "sections.json", [section])
+    assets = Assets(results, f"models/{model.name}")
+    if isinstance(model, DeclaredModel):
+        blocks = [_write_analysis(analyse_model(model), assets), *fitted_equations(model)]
+    else:
+        from malariafit.analyse.dynamics.griffin import analyse_griffin
+
+        blocks = _write_with_ages(analyse_griffin(), assets)
+    title = "This model as published: R0, equilibria and more"
+    section = Section(model.title, [*blocks, links([(title, f"{assets.folder}/report.html")])])
+    save_sections(results / assets.folder / "sections.json", [section])
 
 
 def reproduction_page(results: Path) -> None:
@@ -74,10 +78,11 @@ def run_analyse(args: Namespace) -> None:
         from malariafit.analyse.dynamics.analysis import Analysis
         from malariafit.report.assets import Assets
 
-        if not isinstance(analysis, Analysis):
-            raise InputError(f"{analysis.model.name} has no page", "Leave out --page.")
         try:
-            _write_analysis(analysis, Assets(folder))
+            if isinstance(analysis, Analysis):
+                _write_analysis(analysis, Assets(folder))
+            else:
+                _write_with_ages(analysis, Assets(folder))
         except OSError as failure:
             cause = f"cannot be written to ({failure.strerror})"
             raise InputError(cause, "Give --page another folder.", folder) from None
@@ -99,3 +104,19 @@ def _write_analysis(analysis: "Analysis", assets: "Assets") -> "Block":
     page = str(PurePosixPath(assets.folder, "report.html"))
     write_page(assets.results, page, model.title, pages.lead(analysis), sections)
     return diagram
+
+
+def _write_with_ages(analysis: "GriffinAnalysis", assets: "Assets") -> "list[Block]":
+    """Returns the model's outline, for other pages to show."""
+    from malariafit.analyse.dynamics.griffin import CONTROLLED, profiles
+    from malariafit.files import write_json
+    from malariafit.report.model import with_ages
+    from malariafit.report.page import write_page
+
+    critical, found = [analysis.critical_value(name) for name in CONTROLLED], profiles(analysis)
+    outline = with_ages.outline(found, assets)
+    sections = with_ages.sections(analysis, critical, found, outline, assets)
+    write_json(assets.results / assets.folder / "analysis.json", analysis.content(critical))
+    page = str(PurePosixPath(assets.folder, "report.html"))
+    write_page(assets.results, page, analysis.model.title, with_ages.lead(analysis), sections)
+    return outline

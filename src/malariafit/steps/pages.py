@@ -36,7 +36,7 @@ class PlacePage:
     sections: list[Section]
     rows: dict[str, list[dict[str, Any]]]  # for each of the run's tables
     record: PlaceRecord
-    failure: str  # why the primary fit could not be made, if it could not
+    failure: str  # why the headline fit could not be made, if it could not
 
 
 def model(plan: Plan, name: str) -> None:
@@ -112,23 +112,30 @@ def place(plan: Plan, slug: str) -> None:
         if isinstance(found, str)
     ]
     lead += discounts.of_place(data)
-    sections, primary = [data_section(data, notes, assets)], loaded[plan.fits[0]]
-    if not isinstance(primary, str):
+    sections, headline = [data_section(data, notes, assets)], loaded[plan.headline]
+    # The primary fit stands in for one that failed, under the warnings that say so.
+    choices = [each for each in (headline, loaded[plan.fits[0]]) if not isinstance(each, str)]
+    if choices:
+        shown = next((each for each in choices if each.convergence.converged), choices[0])
+        folder = fit_folder(slug, shown.model, shown.trend)
         advice, planned = scenario_sections(scenarios["fits"], assets)
-        study = _load(Sensitivity, fit_folder(slug, *plan.fits[0]) / "sensitivity.json")
-        lead += findings.lead(
-            data, fits, None if isinstance(study, str) else study, advice, forecast["headline"]
-        )
-        own = load_sections(fit_folder(slug, *plan.fits[0]) / "sections.json")
-        (equations,) = load_sections(RESULTS / "models" / primary.model / "sections.json")
+        study = _load(Sensitivity, folder / "sensitivity.json")
+        studied = None if isinstance(study, str) else study
+        lead += findings.lead(data, fits, shown, studied, [paragraph(advice)], forecast["headline"])
+        own, roles = load_sections(folder / "sections.json"), {shown.model: "headline"}
+        described = [
+            Section(f"The {role} model: {section.title}", section.blocks)
+            for name, role in (roles | {plan.fits[0][0]: "primary"}).items()
+            for section in load_sections(RESULTS / "models" / name / "sections.json")
+        ]
         sections += [
             *own[:2],
             *load_sections(RESULTS / slug / "forecast.json"),
             *planned,
             Section("Missing scenarios", [warning(text) for text in scenarios["failures"]]),
-            comparison.comparison_section(fits, slug, assets),
+            comparison.comparison_section(fits, shown, slug, assets),
             *own[2:],
-            Section(f"The primary model: {equations.title}", equations.blocks),
+            *described,
             *(
                 load_sections(RESULTS / "reproduction" / "sections.json")
                 * notes["compare_with_thesis"]
@@ -142,8 +149,8 @@ def place(plan: Plan, slug: str) -> None:
         "forecast": forecast["forecast"],
         "backtest": forecast["backtest"],
     }
-    record = _record(data, label(*plan.fits[0]), primary, forecast["forecast"])
-    failure = primary if isinstance(primary, str) else ""
+    record = _record(data, label(*plan.headline), headline, forecast["forecast"])
+    failure = headline if isinstance(headline, str) else ""
     write_json(RESULTS / slug / "place.json", PlacePage(lead, sections, rows, record, failure))
 
 
@@ -166,13 +173,14 @@ def _fit_rows(name: str, loaded: "dict[Any, Assessment | str]") -> dict[str, lis
 
 
 def _record(
-    data: Place, fit: str, primary: "Assessment | str", forecast: list[dict[str, Any]]
+    data: Place, fit: str, headline: "Assessment | str", forecast: list[dict[str, Any]]
 ) -> PlaceRecord:
     from malariafit.report.fit.cautions import cautions
 
     series = {
         name: getattr(data.reported, name) for name in ("cases", "population", "deaths", "tests")
     }
+    series |= {f"cases aged {band}": own for band, own in data.cases_by_age.items()}
     series |= {f"covariate {name}": covariate.series for name, covariate in data.covariates.items()}
     rows = {
         kind: {
@@ -184,16 +192,16 @@ def _record(
     for survey in data.surveys:
         for part in ("positives", "tested", "share", "lower", "upper"):
             if (value := getattr(survey, part)) is not None:
-                kind = f"{survey.quantity} surveys ({part})"
+                kind = f"{survey.subject} surveys ({part})"
                 rows.setdefault(kind, {})[f"{survey.start}/{survey.end}"] = value
     kept = [
         r
         for r in forecast
         if r["model_id"] == "ensemble" and float(r["output_type_id"]) in (0.025, 0.5, 0.975)
     ]
-    if isinstance(primary, str):
+    if isinstance(headline, str):
         return PlaceRecord(rows, fit, False, {}, kept)
-    estimates = {name: primary.bands[name] for name in TRACKED if name in primary.bands}
+    estimates = {name: headline.bands[name] for name in TRACKED if name in headline.bands}
     return PlaceRecord(
-        rows, fit, primary.convergence.converged, estimates, kept, len(cautions(primary))
+        rows, fit, headline.convergence.converged, estimates, kept, len(cautions(headline))
     )

@@ -19,6 +19,9 @@ from malariafit.model.griffin.strata import FINE, WORKING, Strata
 if TYPE_CHECKING:
     import pandas as pd
 
+# The parameters that control changes, whose critical values the page gives.
+CONTROLLED = ("mosquito_death", "feeding_rate", "human_share", "treated_share")
+
 
 @dataclass(frozen=True)
 class GriffinEquilibrium:
@@ -131,6 +134,24 @@ def analyse_griffin(parameters: dict[str, float] | None = None) -> GriffinAnalys
     return GriffinAnalysis(
         model, values, density, r0, r0**2, untreated, untreated**2, elasticities, equilibria
     )
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """Equilibria at several rates of bites."""
+
+    eir: Array
+    ages: Array  # in years
+    by_age: dict[str, Array]  # [age, eir]
+    outputs: dict[str, Array]  # [eir], with `r0_cycle`
+
+
+def profiles(analysis: GriffinAnalysis) -> Profiles:
+    """At the analysis's other parameters, from an EIR of 0.1 to one of 100."""
+    eir = np.geomspace(0.1, 100, 16)
+    people, density = _settled(FINE, _batch(analysis.parameters, {"eir": eir}))
+    r0 = {"r0_cycle": mosquitoes.r0_cycle(FINE, people.values, density)}
+    return Profiles(eir, np.array(FINE.edges) + 0.05, people.by_age(), people.outputs() | r0)
 
 
 def simulate_griffin(

@@ -41,7 +41,8 @@ class Future:
     @classmethod
     def after(cls, problem: Problem, solution: Solution, years: int) -> Self:
         """The `years` that follow each member of a fit's solution."""
-        design, dynamics, path = problem.design, problem.dynamics, solution.trajectory
+        design, dynamics, path = problem.design, problem.simple, solution.trajectory
+        assert dynamics
         nodes = design.span[1] + YEAR_DAYS * np.arange(years * STEPS_A_YEAR + 1) / STEPS_A_YEAR
         people = problem.place.people(nodes)
         values = dict(zip(dynamics.parameters, solution.parameters, strict=True))

@@ -38,14 +38,16 @@ class Sensitivity:
 
 
 class _AroundMedian:
-    """The model around the posterior median, running freely under the fitted mosquito density."""
+    """The model around the posterior median, running freely under the fitted mosquito density.
+    One with ages is only put at rest, as so many runs over time would take minutes."""
 
     def __init__(self, fit: Fit):
         self.problem, self.design = fit.problem, fit.problem.design
         self.centre = fit.problem.solve(np.median(fit.points, axis=1, keepdims=True))
         self.density = float(self.design.years[-1] @ self.centre.trajectory.density[:, 0])
         count = len(self.design.years)
-        chosen = np.unique(np.linspace(0, count - 1, MAX_TIMES).round().astype(int))
+        times = MAX_TIMES if self.problem.simple else 0
+        chosen = np.unique(np.linspace(0, count - 1, times).round().astype(int))
         self.years = self.design.years[chosen]
         days = self.years @ self.design.grid.nodes
         self.times = {f"prevalence_{np.datetime64(int(d), 'D').item().year}": d for d in days}
@@ -55,7 +57,7 @@ class _AroundMedian:
     def ranges(self, spread: float) -> dict[str, tuple[float, float]]:
         """Independent ranges, as Sobol's method needs. Posterior draws are not independent."""
         ranges = {DRIVER: (self.density * (1 - spread), self.density * (1 + spread))}
-        for name in self.problem.dynamics.parameters:
+        for name in self.problem.dynamics.varied:
             value = float(self.centre.values[name][0])
             top = self.problem.model.parameters[name].maximum or np.inf
             # Near its maximum, it is a share's remainder that matters.
@@ -67,15 +69,15 @@ class _AroundMedian:
         dynamics, design, centre = self.problem.dynamics, self.design, self.centre.trajectory
         values = self.centre.values | dict(zip(names, runs, strict=True))
         parameters = np.array([values[n] * np.ones(runs.shape[1]) for n in dynamics.parameters])
-        start = dynamics.restart(parameters, design.grid, centre)
-        log_density = np.log(centre.density * values[DRIVER] / self.density)
-        path = dynamics.run(parameters, start, design.grid, log_density)
         settled = dynamics.equilibrium(parameters, design.growth, values[DRIVER])
-        return {
-            "r0": dynamics.r0(parameters, design.growth, values[DRIVER]),
-            "prevalence": settled["prevalence"],
-            **dict(zip(self.times, self.years @ path.outputs["prevalence"], strict=True)),
-        }
+        r0 = dynamics.r0(parameters, design.growth, values[DRIVER])
+        found = {"r0": r0, "prevalence": settled["prevalence"]}
+        if simple := self.problem.simple:
+            start = simple.restart(parameters, design.grid, centre)
+            log_density = np.log(centre.density * values[DRIVER] / self.density)
+            path = simple.run(parameters, start, design.grid, log_density)
+            found.update(zip(self.times, self.years @ path.outputs["prevalence"], strict=True))
+        return found
 
 
 def study_sensitivity(fit: Fit, settings: SensitivitySettings) -> Sensitivity:
@@ -87,7 +89,7 @@ def study_sensitivity(fit: Fit, settings: SensitivitySettings) -> Sensitivity:
         return in_batches(lambda batch: response.outputs(list(ranges), batch), runs)
 
     outputs = evaluate(sobol_design(ranges, settings.samples, rng))
-    with_pairs = ("r0", "prevalence", list(response.times)[-1])
+    with_pairs = ("r0", "prevalence", *list(response.times)[-1:])
     sobol = {k: sobol_indices(ranges, v, rng, k in with_pairs) for k, v in outputs.items()}
     cube = latin_hypercube(ranges, settings.samples, rng)
     correlations = {name: prcc(cube, output) for name, output in evaluate(cube).items()}

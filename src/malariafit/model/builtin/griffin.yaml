@@ -5,17 +5,23 @@ reference: Griffin et al. (2010), PLoS Med 7, e1000324; Griffin, Ferguson and Gh
 # Five of them have priors, which together carry the biological uncertainty: see docs/griffin.md.
 observation:
   reporting:
-    {unit: share, default: 0.3, maximum: 1, prior: logitnormal, sigma: 1.2,
+    {unit: share, default: 0.19, maximum: 1, prior: logitnormal, sigma: 0.92,
      source: calibrated on national surveys,
      meaning: "share of fevers that are tested and reported"}
   other_fevers:
-    {unit: per person a year, default: 1, prior: lognormal, sigma: 0.8,
+    {unit: per person a year, default: 0.54, prior: lognormal, sigma: 0.66,
      source: calibrated on national surveys,
      meaning: "rate of fevers that malaria does not cause"}
   model_error:
-    {unit: odds ratio, default: 1, prior: lognormal, sigma: 0.4,
+    {unit: odds ratio, default: 1, prior: lognormal, sigma: 0.63,
      source: calibrated on national surveys,
      meaning: "true odds of infection, over the model's"}
+  error_memory:
+    {unit: years, default: 5.5, source: calibrated on national surveys,
+     meaning: "time for which that error keeps its direction"}
+  survey_error:
+    {unit: log odds, default: 0.23, source: calibrated on national surveys,
+     meaning: "error of one survey, from its season and its clusters"}
 parameters:
   eir:
     {symbol: E, unit: bites a year, default: 10, source: assumed,
@@ -146,7 +152,7 @@ parameters:
     {symbol: α_U, unit: none, default: 0.186, source: malariaEquilibrium,
      meaning: "the same for subpatent infection"}
   rapid_test_odds:
-    {unit: odds ratio, default: 1.7, prior: lognormal, sigma: 0.25,
+    {unit: odds ratio, default: 1.57, prior: lognormal, sigma: 0.27,
      source: calibrated on national surveys,
      meaning: "odds of a positive rapid test, over those of positive microscopy"}
   mosquito_death:

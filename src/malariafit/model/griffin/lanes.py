@@ -15,12 +15,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 ROW_BYTES = 128
 Lanes = Any  # as an annotation: it exists only in compiled code
+# Numba supplies the first argument of each such function, which a type checker cannot know.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 _FUSED = ("contract",)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.model.griffin import YEAR
 from malariafit.model.griffin.population import Population
-from malariafit.model.griffin.strata import Strata, Values, mean_biting
+from malariafit.model.griffin.strata import FINE, Strata, Values, mean_biting
 
 
 def _eir_per_mosquito(values: Values) -> Array:
@@ -69,7 +69,7 @@ def r0_cycle(strata: Strata, values: Values, density: Array) -> Array:
         R0 = m alpha^2 exp(-mu t_M) / (mu omega^2) E[zeta^2] b_0
              sum_i pi_i psi_i (phi_0 f_T V_T + phi_0 (1 - f_T) V_D + (1 - phi_0) V_A).
 
-    E[zeta^2] is the lognormal's own, exp(sigma^2): five classes would hold only 92% of it.
+    E[zeta^2] is always from the fine grid's ten classes: five would hold only 92% of it.
     """
     v, shares, biting = values, strata.shares(values), strata.biting_by_age(values)
     sick, treated = v["illness_max"], v["treated_share"]
@@ -81,7 +81,7 @@ def r0_cycle(strata: Strata, values: Values, density: Array) -> Array:
         d = (ill + v["illness_exit"] * a + ageing * d) / (v["illness_exit"] + leaving)
         t = (v["infectivity_treated"] * psi + ageing * t) / (v["treated_exit"] + leaving)
         total = total + share * psi * (sick * (treated * t + (1 - treated) * d) + (1 - sick) * a)
-    uneven = np.exp(v["exposure_log_variance"])
+    uneven = FINE.weights @ FINE.biting_by_class(v) ** 2
     vectors = density * (_eir_per_mosquito(v) / YEAR) ** 2 * _surviving(v) / v["mosquito_death"]
     return vectors * uneven * v["infection_max"] * total
 

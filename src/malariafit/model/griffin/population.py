@@ -71,7 +71,8 @@ class Population:
         self, strata: Strata, values: Values, eir: Array | None = None, rough: bool = False
     ):
         self.strata, self.values, self.size = strata, values, len(values["death_rate"])
-        self._number, width = (np.float32, ROW_BYTES // 4) if rough else (float, ROW_BYTES // 8)
+        self._number: type = np.float32 if rough else np.float64
+        width = ROW_BYTES // np.dtype(self._number).itemsize
         self._count, self._tolerance = -(-self.size // width), 1e-3 if rough else 1e-7
         self._members = np.minimum(np.arange(self._count * width), self.size - 1)
         self.shares = shares = strata.shares(values)
@@ -153,12 +154,13 @@ class Population:
         log EIR at a slope of up to about 1. This is the secant method, with long steps cut short.
         """
         at, slope = np.log(guess.clip(LEAST_EIR, MOST_EIR)), np.ones(self.size)
-        step = before = np.zeros(self.size)
+        step: Array = np.zeros(self.size)
+        before = step
         banded, kept = self._zeros(1, kernels.BY_BAND, 1), self._zeros(1, kernels.WHOLE)
         at_rest = np.zeros(1), self._nothing, np.ones((1, len(self.shares))), closely, banded, kept
         least, most = math.log(LEAST_EIR), math.log(MOST_EIR)
         for _ in range(40):
-            kept[:, 0, kernels.BITES].flat = np.exp(at)[self._members] / YEAR
+            kept[:, 0, kernels.BITES] = np.exp(at)[self._members].reshape(self._count, -1) / YEAR
             self._kernel(*at_rest)
             now = miss(_by_member(banded[:, 0, :, 0], self.size))
             np.divide(now - before, step, out=slope, where=np.abs(step) > self._tolerance)
@@ -185,7 +187,9 @@ class Population:
     def by_age(self) -> dict[str, Array]:
         """[age, member], within each group: prevalence by each of `TESTS`, and `incidence` in
         clinical episodes per person a year."""
-        found = {name: self.measured(row) / self.shares for name, row in TESTS.items()}
+        found: dict[str, Array] = {
+            name: self.measured(row) / self.shares for name, row in TESTS.items()
+        }
         return found | {"incidence": YEAR * self.measured(kernels.FALLING_ILL) / self.shares}
 
     def force_on_mosquitoes(self, infectious: Array | None = None) -> Array:

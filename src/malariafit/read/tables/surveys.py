@@ -100,8 +100,8 @@ def _described(table: Table, source: SurveySource) -> list[tuple[Row, Survey]]:
         survey = Survey(*dates, source.quantity, test=used and _test_named(used), age=band)
         if not survey.is_clear:
             reading.note(
-                f"A model with ages leaves out the surveys of {w.listed(filter(None, (used, band)))}"
-                f". It takes microscopy, rdt or pcr, and ages such as {EXAMPLES}."
+                f"A model with ages leaves out surveys of {w.listed(filter(None, (used, band)))}. "
+                f"It takes microscopy, rdt or pcr, and ages such as {EXAMPLES}."
             )
         found.append((row, survey))
     whole = {(row.location, row.period, s.test) for row, s in found if s.age == "all ages"}

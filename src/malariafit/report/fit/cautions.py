@@ -10,6 +10,7 @@ FEW_CASES = 100
 SIMPLE_MODELS = (
     "These models have no ages and no immunity that builds over a lifetime. The prevalence and R0 "
     "that such models give run far below field measurements, so do not quote them as estimates."
+    " The model `griffin` has both."
 )
 
 
@@ -30,13 +31,26 @@ def not_converged(found: Assessment) -> str:
 def cautions(found: Assessment) -> list[str]:
     """Every reason that applies, or none."""
     adequacy, ceiling, said = found.adequacy, found.adequacy.ceiling, []
-    if ceiling.pressed:
+    if ceiling.pressed and found.has_ages:
+        said.append(
+            "The cases are at the edge of what this model can produce: "
+            f"{ceiling.prior_ruled_out:.0%} of the assumed values cannot give so many, or so deep "
+            "a fall. Check the population figure, and treat the bites a year and R0 with doubt."
+        )
+    elif ceiling.pressed:
         said.append(
             f"The cases press against this model's ceiling of about {ceiling.cases_per_year:.2g} "
             f"per person a year: {ceiling.prior_ruled_out:.0%} of the assumed values cannot "
             "produce so many. The fit has had to bend the biological rates or the reporting "
             "share, or fall short of the data, so its R0 is not to be trusted."
         )
+    if found.has_ages and (vague := found.setup.vague_surveys):
+        said.append(
+            f"Surveys that do not say which ages they tested are taken to be of everyone: {vague}. "
+            "Most are of children. Give their `age`, and their `test` if it was not microscopy."
+        )
+    if left_out := found.setup.surveys_left_out:
+        said.append(f"Surveys that measure something this model lacks are left out: {left_out}.")
     if adequacy.last_year_cases < FEW_CASES:
         said.append(
             f"The model expects fewer than {FEW_CASES} reported cases in the last year. So few may "

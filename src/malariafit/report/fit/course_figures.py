@@ -44,15 +44,22 @@ def residuals(cases: Series, values: Array) -> Figure:
     return figure
 
 
-def r0_and_prevalence(cases: Series, course: Course) -> Figure:
-    """R0 in each year, above prevalence over time."""
-    figure, (upper, lower) = new_figure(2, height=4.4, sharex=True)
-    ribbon(upper, when(cases, course.year_days), course.r0)
+def r0_and_prevalence(place: Place, course: Course) -> Figure:
+    """R0 in each year, above prevalence over time: in children, if the model has ages."""
+    (figure, (upper, lower)), cases = new_figure(2, height=4.4, sharex=True), place.cases
+    years, days = when(cases, course.year_days), when(cases, course.days)
     upper.axhline(1, color=BLACK, linestyle="--", linewidth=0.8)
-    upper.set_ylim(bottom=min(0.95, upper.get_ylim()[0]))
-    upper.set_ylabel("R0 (no unit)")
-    ribbon(lower, when(cases, course.days), course.prevalence)
-    lower.set_ylabel("Prevalence\n(% of people infectious)")
+    if course.children is None:
+        ribbon(upper, years, course.yearly["r0"])
+        upper.set(ylim=(min(0.95, upper.get_ylim()[0]), None), ylabel="R0 (no unit)")
+        ribbon(lower, days, course.prevalence)
+        lower.set_ylabel("Prevalence\n(% of people infectious)")
+    else:
+        ribbon(upper, years, course.yearly["r0_cycle"])
+        upper.set(yscale="log", ylabel="R0 per cycle\n(log scale)")
+        plain_numbers(upper.yaxis)
+        ribbon(lower, days, course.children)
+        lower.set_ylabel("Children of 6 to 59 months\ninfected, by microscopy")
     lower.set_ylim(bottom=0)
     plain_numbers(lower.yaxis, percent=True)
     time_axis(lower)

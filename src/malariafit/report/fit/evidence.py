@@ -1,5 +1,6 @@
 """The sections on what the data can tell, and on the priors."""
 
+import numpy as np
 import pandas as pd
 
 from malariafit.analyse.assessment import Assessment
@@ -18,6 +19,8 @@ _SIDES = ("open on both sides", "closed on one side", "closed on both sides")
 def best_measurement(found: Assessment) -> str:
     """A sentence on what would narrow R0 most."""
     name, gain = next(iter(found.identifiability.narrowing.items()))
+    if found.has_ages and "surveys" not in found.setup.fitted:
+        return "A household survey, under `data.surveys`, would pin prevalence down."
     if gain < WORTH_MEASURING:
         return "No one further measurement would narrow R0 much."
     what = f"the {found.parameters[name].meaning}" if name in found.parameters else "prevalence"
@@ -128,14 +131,6 @@ def prior_section(found: Assessment, cases: Series, assets: Assets) -> Section:
             "in turn (power-scaling) changes the width of R0's interval by "
             f"{words.listing(changes)}."
         ),
-        assets.figure(
-            "r0_by_reporting",
-            posterior_figures.r0_by_reporting(found),
-            "R0 for each assumed reporting share, with its 95% interval. All these fit the case "
-            "counts about as well. Grey marks the share in this fit. The curve stops where the "
-            "model could not produce so many cases.",
-            "Line chart of R0 against the assumed share of cases that are reported.",
-        ),
         assets.table(
             "power_scaling",
             table,
@@ -150,4 +145,16 @@ def prior_section(found: Assessment, cases: Series, assets: Assets) -> Section:
             "Band and example lines of cases simulated from the priors, with the reported cases.",
         ),
     ]
+    if np.isfinite(checks.r0_by_reporting).any():
+        blocks.insert(
+            1,
+            assets.figure(
+                "r0_by_reporting",
+                posterior_figures.r0_by_reporting(found),
+                "R0 for each assumed reporting share, with its 95% interval. All these fit the "
+                "case counts about as well. Grey marks the share in this fit. The curve stops "
+                "where the model could not produce so many cases.",
+                "Line chart of R0 against the assumed share of cases that are reported.",
+            ),
+        )
     return Section("How much the assumptions matter", blocks)

@@ -1,5 +1,6 @@
 """A fit's sections, in the order in which they are read."""
 
+import numpy as np
 import pandas as pd
 
 from malariafit.analyse.assessment import Assessment
@@ -16,8 +17,13 @@ _ESTIMATES = (
     ("R0 over a full cycle, person to person", "r0_cycle", words.r0),
     ("Periodic R0, allowing for the season", "r0_periodic", words.r0),
     ("Prevalence", "prevalence", words.percent),
+    ("Children of 6 to 59 months infected, by microscopy", "microscopy_6_59_months", words.percent),
+    ("The same, by rapid test", "rdt_6_59_months", words.percent),
+    ("Children of 2 to 10 infected, by microscopy", "microscopy_2_10", words.percent),
+    ("Infectious bites a year on an adult (EIR)", "eir", words.rounded),
     ("True cases per 1,000 people", "incidence", lambda rate: words.rounded(1000 * rate)),
     ("Share of cases reported", "reporting", words.percent),
+    ("Share of confirmed cases that are other fevers", "other_fever_share", words.percent),
     ("Mosquitoes per person", "mosquito_density", words.rounded),
 )
 
@@ -56,6 +62,11 @@ def _agreement(found: Assessment, place: Place, assets: Assets) -> Section:
         ),
         *map(warning, cautions(found)),
     ]
+    if "positivity" in found.setup.fitted:
+        text = "The number of tests is taken as given, and the model says how many were positive."
+        if unused := np.isfinite(place.cases.value).sum() - np.isfinite(adequacy.residuals).sum():
+            text += f" Periods with no tests, or no more tests than cases, are left out: {unused}."
+        blocks.append(paragraph(text))
     for what, band in adequacy.predicted.items():
         figure = course_figures.fitted(place, band, what)
         caption = f"Reported {what} and the model. About 19 points in 20 should lie in the band."
@@ -79,7 +90,18 @@ def _agreement(found: Assessment, place: Place, assets: Assets) -> Section:
             for survey, (seen, *band) in zip(found.setup.surveys, adequacy.surveyed.T, strict=True)
         ).set_axis(["Survey", "Measured", "Model"], axis=1)
         caption = "Surveys in the fit. A large gap means that they and the cases disagree."
+        caption += " The model's figure is before its error is allowed for." * found.has_ages
         blocks.append(assets.table("surveys", table, caption))
+    if adequacy.by_age:
+        table = pd.DataFrame(
+            (ages, words.percent(seen), words.interval(band, words.percent))
+            for ages, (seen, *band) in adequacy.by_age.items()
+        ).set_axis(["Age in years", "Reported", "Model"], axis=1)
+        caption = (
+            "Each band's share of cases. Where bites are many, immunity comes early and cases are "
+            "young. Some gap is expected, since who seeks care differs by age."
+        )
+        blocks.append(assets.table("ages", table, caption))
     return Section("How well the model fits", blocks)
 
 
@@ -95,6 +117,11 @@ def _course(found: Assessment, place: Place, assets: Assets) -> Section:
         "in place, and only for this model's structure. The fit assumes that malaria was endemic, "
         "with R0 above 1, just before the data begin. After that R0 is free to fall below 1."
     )
+    if found.has_ages:
+        text += (
+            " Prevalence is by microscopy, and its intervals include the model's own error. The "
+            "share reported is that of all fevers, malaria or not."
+        )
     if "r0_periodic_last" in found.bands:
         text += (
             " R0 is taken at each year's mean mosquito density, which can mislead in a seasonal "
@@ -106,9 +133,9 @@ def _course(found: Assessment, place: Place, assets: Assets) -> Section:
         assets.table("estimates", table, "Estimates, as medians with 95% intervals."),
         assets.figure(
             "r0_prevalence",
-            course_figures.r0_and_prevalence(place.cases, found.course),
-            "R0 in each year, and prevalence, with 95% intervals. Below the dashed line, malaria "
-            "cannot sustain itself.",
+            course_figures.r0_and_prevalence(place, found.course),
+            f"R0{' per cycle' * found.has_ages} in each year, and prevalence, with 95% intervals. "
+            "Below the dashed line, malaria cannot sustain itself.",
             "Two line charts with bands: R0 and prevalence over time.",
         ),
         assets.figure(

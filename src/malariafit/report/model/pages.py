@@ -9,18 +9,19 @@ from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, answers, bullets, heading, paragraph
 from malariafit.report.model import figures, structure
 
+NO_DATA = (
+    "This page analyses the model with the parameter values listed below. It uses no case data, so "
+    "it says nothing about any real place."
+)
+
 
 def lead(analysis: Analysis) -> list[Block]:
     """The page's opening: R0, and what happens in the end."""
     declared = analysis.model.declaration
-    about = (
-        "This page analyses the model with the parameter values listed below. It uses no case "
-        "data, so it says nothing about any real place."
-    )
     source = f"Source: {declared.reference.rstrip('.')}. " if declared.reference else ""
     r0 = f"r0 = {analysis.r0:.6g}, and r0_cycle = {analysis.r0_cycle:.6g}."
     return [
-        paragraph(about),
+        paragraph(NO_DATA),
         answers([("What is R0?", r0), ("What happens in the end?", findings.outcome(analysis))]),
         *([paragraph(source + declared.notes)] if source or declared.notes else []),
     ]
@@ -39,7 +40,7 @@ def sections(
     return [
         Section("The model", [diagram, *structure.published_equations(model), parameters]),
         Section("R0", _r0(analysis, assets)),
-        Section("Critical values", _critical(analysis, critical, assets)),
+        Section("Critical values", critical_blocks(analysis.elasticities, critical, assets)),
         Section("Equilibria and their stability", _equilibria(analysis, assets)),
         Section("Bifurcation at R0 = 1", _bifurcation(analysis, assets)),
         Section("Global behaviour", _behaviour(analysis, run, assets)),
@@ -54,7 +55,7 @@ def _r0(analysis: Analysis, assets: Assets) -> list[Block]:
         rows.append((f"Without control ({settings})", bare, bare**2))
     table = pd.DataFrame(
         [(name, f"{r0:.7g}", f"{cycle:.7g}") for name, r0, cycle in rows],
-        columns=["DeclaredModel", "r0", "r0_cycle"],
+        columns=["Model", "r0", "r0_cycle"],
     )
     blocks = [
         *structure.r0_formula(analysis.model, fitted=False),
@@ -73,14 +74,17 @@ def _r0(analysis: Analysis, assets: Assets) -> list[Block]:
     return blocks
 
 
-def _critical(analysis: Analysis, critical: list[CriticalValue], assets: Assets) -> list[Block]:
+def critical_blocks(
+    elasticities: dict[str, float], critical: list[CriticalValue], assets: Assets
+) -> list[Block]:
+    """The table of values at which R0 is 1."""
     rows = [
         (
             found.parameter,
             f"{found.current:.6g}",
             ", ".join(f"{value:.6g}" for value in found.crossings)
             or f"none from 0 to {found.searched_to:.2g}",
-            analysis.elasticities.get(found.parameter),
+            elasticities.get(found.parameter),
         )
         for found in critical
     ]

@@ -17,7 +17,11 @@ from malariafit.report.style import BLACK, BLUE, GREY, new_figure, plain_numbers
 
 
 def estimates_figure(
-    labels: list[str], r0: np.ndarray, prevalence: np.ndarray, sound: list[bool]
+    labels: list[str],
+    r0: np.ndarray,
+    prevalence: np.ndarray,
+    sound: list[bool],
+    children: bool = False,
 ) -> Figure:
     """R0 and prevalence side by side, from bands given as [row, 3]."""
     figure, (left, right) = new_figure(1, 2, 1 + 0.26 * len(labels), sharey=True)
@@ -28,8 +32,8 @@ def estimates_figure(
     if r0.max() > 4:
         left.set_xscale("log")
         plain_numbers(left.xaxis)
-    left.set_xlabel("R0 (no unit)")
-    right.set(xlabel="Prevalence (% of people)", xlim=(0, None))
+    left.set_xlabel("R0 per cycle" if children else "R0 (no unit)")
+    right.set(xlabel=f"Prevalence (% of {'children' if children else 'people'})", xlim=(0, None))
     right.locator_params(axis="x", nbins=4)
     plain_numbers(right.xaxis, percent=True)
     return figure
@@ -67,10 +71,14 @@ def _with_error(score: float, error: float) -> str:
     return f"{score:.1f}" + f"\xa0±\xa0{error:.1f}" * bool(np.isfinite(error))
 
 
-def comparison_section(assessments: Sequence[Assessment], slug: str, assets: Assets) -> Section:
+def comparison_section(
+    assessments: Sequence[Assessment], headline: Assessment, slug: str, assets: Assets
+) -> Section:
     """Every fit's last year and predictive score, with links to their pages."""
     fits = {label(fit.model, fit.trend): fit for fit in assessments}
-    converged = {name: fit.loo for name, fit in fits.items() if fit.convergence.converged}
+    # A fit of positivity is given each period's tests, so its score answers another question.
+    alike = {name: fit for name, fit in fits.items() if "positivity" not in fit.setup.fitted}
+    converged = {name: fit.loo for name, fit in alike.items() if fit.convergence.converged}
     behind = gaps(converged) if converged else {}
     estimates = pd.DataFrame(
         {
@@ -103,24 +111,27 @@ def comparison_section(assessments: Sequence[Assessment], slug: str, assets: Ass
     )
     caption = (
         "The last year under each fit, with 95% intervals (grey if not converged). Differences "
-        "between rows come from how the models are built, which no single interval includes."
+        "between rows come from how the models are built, which no single interval includes. R0 "
+        "here is per generation: its square is R0 per cycle, person to person."
     )
     score_caption = (
         "How well each fit predicts a count that is left out (PSIS-LOO), with standard errors "
         "where there are enough counts. Higher is better. The rows are in the config's order."
     )
+    score_caption += " A fit of test positivity cannot be compared." * (len(alike) < len(fits))
     pages = [
         (f"{name}: {fit.title}", f"{slug}/{fit.model}/{fit.trend}/report.html")
         for name, fit in fits.items()
     ]
     blocks = [
-        paragraph(_verdict(fits, behind)),
+        paragraph(_verdict(alike or fits, behind)),
         assets.figure("models", figure, caption, "Intervals for R0 and prevalence under each fit."),
         assets.table("models", estimates, "Each fit's error against the cases, and its last year."),
         assets.table("loo", scores, score_caption),
         *(
             warning(f"{name}: {text}")
-            for name, fit in list(fits.items())[1:]
+            for name, fit in fits.items()
+            if fit is not headline
             for text in cautions(fit)
         ),
         paragraph("Each fit has a page with its own priors, sources, sensitivity and checks."),

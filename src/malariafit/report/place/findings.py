@@ -14,6 +14,8 @@ from malariafit.report import words
 from malariafit.report.blocks import Block, answers, paragraph, warning
 from malariafit.report.fit.cautions import SIMPLE_MODELS, cautions, not_converged
 from malariafit.report.fit.evidence import best_measurement
+from malariafit.report.place import with_ages
+from malariafit.report.survey_check import survey_check
 
 _R0_VERDICTS = {
     INFORMED: "Given this model, R0 is informed by the data.",
@@ -23,32 +25,55 @@ _R0_VERDICTS = {
 
 
 def lead(
-    place: Place, fits: Sequence[Assessment], study: Sensitivity | None, advice: str, forecast: str
+    place: Place,
+    fits: Sequence[Assessment],
+    headline: Assessment,
+    study: Sensitivity | None,
+    advice: list[Block],
+    forecast: str,
 ) -> list[Block]:
-    """`fits` starts with the primary one."""
-    primary = fits[0]
+    """`fits` starts with the primary one. `study` is the `headline` fit's."""
     blocks = [warning(not_converged(fit)) for fit in fits if not fit.convergence.converged]
-    if not primary.convergence.converged:
-        text = "No findings are given here, as the primary fit has not converged. The sections "
-        return [*blocks, paragraph(text + "below are for finding out why.")]
+    if not headline.convergence.converged:
+        text = f"No findings are given here, as the fit of {headline.model} has not converged. The "
+        return [*blocks, paragraph(text + "sections below are for finding out why.")]
     trusted = [fit for fit in fits if fit.convergence.converged]
-    explanations = [fit for fit in trusted if fit.model == primary.model]
-    others = [fit for fit in trusted if fit.model != primary.model and fit.trend == primary.trend]
+    explanations = [fit for fit in trusted if fit.model == headline.model]
+    simple = [fit for fit in trusted if not fit.has_ages and fit.trend == headline.trend]
+    others = [fit for fit in simple if fit.model != headline.model]
+    if headline.has_ages:
+        how_much = _burden(place, headline) + with_ages.infections(headline)
+        spread = with_ages.spread(headline) + _levers(headline, study)
+        beside = with_ages.beside(headline, others[0]) if others else ""
+        # Only the primary model is fitted both ways by default.
+        both = [fit for fit in trusted if fit.model == fits[0].model]
+        if len(explanations) < len(both) and "positivity" not in headline.setup.fitted:
+            explanations = both
+    else:
+        how_much = _burden(place, headline) + _infectious(headline, others)
+        spread, beside = _spread(explanations, others) + _levers(headline, study), ""
+        blocks.append(warning(SIMPLE_MODELS))
+        if strained := [fit.model for fit in others if fit.adequacy.ceiling.pressed]:
+            text = f"The cases press on the ceiling of {words.listing(strained)}, so the ranges "
+            blocks.append(warning(f"{text}across models include a strained fit."))
     pairs = [
-        ("How much malaria is there?", _how_much(place, primary, others)),
+        ("How much malaria is there?", how_much),
         ("Which way is it going?", _direction(explanations)),
-        ("How firmly is it established?", _spread(explanations, others) + _levers(primary, study)),
-        ("What would help most?", advice),
+        ("How firmly is it established?", spread),
+        ("What does a simple model say?", beside),
+        ("What would help most?", " ".join(b.text for b in advice if b.kind == "paragraph")),
         ("What comes next?", forecast),
-        ("How sure are we?", _certainty(primary)),
+        ("How sure are we?", _certainty(headline)),
     ]
-    blocks += [warning(text) for text in (SIMPLE_MODELS, *cautions(primary))]
-    if strained := [fit.model for fit in others if fit.adequacy.ceiling.pressed]:
-        text = f"The cases press on the ceiling of {words.listing(strained)}, so the ranges across"
-        blocks.append(warning(f"{text} models include a strained fit."))
     reading = "Figures in brackets are 95% intervals: given the model and its assumptions, the "
     reading += "truth lies inside with a chance of 19 in 20."
-    return [*blocks, answers([pair for pair in pairs if pair[1]]), paragraph(reading)]
+    return [
+        *blocks,
+        *map(warning, cautions(headline)),
+        answers([pair for pair in pairs if pair[1]]),
+        *(block for block in advice if block.kind != "paragraph"),
+        paragraph(reading),
+    ]
 
 
 def _across(fits: Sequence[Assessment], quantity: str) -> tuple[float, float]:
@@ -56,17 +81,23 @@ def _across(fits: Sequence[Assessment], quantity: str) -> tuple[float, float]:
     return min(medians), max(medians)
 
 
-def _how_much(place: Place, primary: Assessment, others: Sequence[Assessment]) -> str:
+def _burden(place: Place, fit: Assessment) -> str:
     reported, complete = last_year_cases(place.cases)
-    whole = "" if complete else " in all"
-    text = (
+    allowing = "those that go unreported"
+    if fit.has_ages:
+        allowing += ", and for other fevers in people who carry parasites"
+    return (
         f"In {words.last_year(place.cases)}, {reported:,.0f} cases were reported"
         f"{'' if complete else ', leaving out periods with no usable count'}. Allowing for "
-        "those that go unreported, there were about "
-        f"{words.interval(true_cases(place, primary.bands['incidence_last']))}{whole}. The share "
-        "of people infectious at a time (prevalence) was "
-        f"{words.interval(primary.bands['prevalence_last'], words.percent)}."
+        f"{allowing}, there were about "
+        f"{words.interval(true_cases(place, fit.bands['incidence_last']))}"
+        f"{' episodes of malaria' * fit.has_ages}{'' if complete else ' in all'}."
     )
+
+
+def _infectious(primary: Assessment, others: Sequence[Assessment]) -> str:
+    share = words.interval(primary.bands["prevalence_last"], words.percent)
+    text = f" The share of people infectious at a time (prevalence) was {share}."
     if others:
         low, high = map(words.percent, _across([primary, *others], "prevalence_last"))
         text += f" Across {len(others) + 1} models the middle estimate is {low} to {high}."
@@ -90,6 +121,9 @@ def _direction(fits: Sequence[Assessment]) -> str:
     years = min(RECENT_YEARS, len(first.course.year_days) - 1)
     text = f"Over the last {f'{years} years' if years > 1 else 'year'}, "
     text += f"reported cases per person {change(recent)}."
+    if "positivity" in first.setup.fitted:
+        true = change(first.bands["incidence_change"])
+        return f"{text} Going by the share of tests that were positive, true cases {true}."
     if "tests" in first.setup.fitted and first.trend == "transmission":
         text += (
             f" Allowing for the tests done, true cases {change(first.bands['incidence_change'])}."
@@ -147,6 +181,8 @@ def _certainty(primary: Assessment) -> str:
         PARTLY: "is partly an assumption",
         INFORMED: "comes from the data",
     }
+    if primary.has_ages:
+        return f"{with_ages.basis(primary)} {survey_check(primary)} {best_measurement(primary)}"
     fixed = "reporting" not in evidence
     shown = words.percent(share[0]) if fixed else words.interval(share, words.percent)
     origin = "follows from the config" if fixed else how[evidence["reporting"].verdict]

@@ -5,12 +5,25 @@ from collections.abc import Sequence
 from malariafit import __version__
 from malariafit.analyse.assessment import Assessment
 from malariafit.config import Config
-from malariafit.fit.design import RUN_IN_YEARS
 from malariafit.fit.unknowns import LEVEL_MEDIAN, LEVEL_SIGMA
 from malariafit.read.place import Place
 from malariafit.report import words
 from malariafit.report.blocks import Section, paragraph
+from malariafit.report.scenarios.phrases import years
 
+_SIMPLE = (
+    "Each simple model was written in shares of people and in mosquitoes per person, with births "
+    "following the population series, and solved by fourth-order Runge-Kutta with error control. "
+    "R0 was the spectral radius of the next-generation matrix."
+)
+_WITH_AGES = {
+    "cases": "Its confirmed cases were the reporting share times the sum of its clinical episodes "
+    "and of other fevers that would test positive. Its prevalence included an error that followed "
+    "a Gaussian process on the log odds.",
+    "positivity": "Tests were taken as given, so its curve was the log odds of a positive test.",
+    "surveys": "Surveys were normal on the log odds, by their test and ages, with a design effect.",
+    "ages": "Yearly ratios of cases between ages were lognormal, with a lasting error by band.",
+}
 _FURTHER = {
     "deaths": "Deaths were negative binomial too, with their own reporting share.",
     "surveys": "Survey results were binomial about the model's value over the survey's dates.",
@@ -27,10 +40,8 @@ def methods_section(place: Place, fits: Sequence[Assessment], config: Config) ->
     model = [
         f"Reported malaria cases in {place.name}, by {words.cadence(cases)} from "
         f"{words.period(cases, 0)} to {words.period(cases, -1)}, were fitted with malariafit "
-        f"{__version__}, using {words.listing(list(models.values()))}. Each model was written in "
-        "shares of people and in mosquitoes per person, with births following the population "
-        "series, and solved by fourth-order Runge-Kutta with error control. R0 was the spectral "
-        "radius of the next-generation matrix.",
+        f"{__version__}, using {words.listing(list(models.values()))}.",
+        *[_SIMPLE] * any(not fit.has_ages for fit in fits),
         f"The primary model, {primary.model}, was fitted under the "
         f"assumption{'s' * (' and ' in trends)} that {trends}.",
         "Transmission entered as a curve of incidence, from which the rate of infection and the "
@@ -51,14 +62,14 @@ def methods_section(place: Place, fits: Sequence[Assessment], config: Config) ->
         model.append(
             f"Standardised {name} acted on the log scale after {covariate.lag_days:.0f} days."
         )
-    run_in = f", {RUN_IN_YEARS} years before the data so that the season could settle"
+    run_in = f", {years(setup.run_in_years)} before the data so that the season could settle"
     model.append(f"The model started at its endemic equilibrium{run_in * (cases.per_year > 1)}.")
     inference = [
         "Counts were negative binomial, with a mean equal to the reporting share times the model's "
         "new cases over each period's dates. Missing counts were left out"
         + f", as were {len(place.discounts)} named at the top of this page" * bool(place.discounts)
         + ".",
-        *(_FURTHER[kind] for kind in setup.fitted if kind in _FURTHER),
+        *(_FURTHER[kind] for kind in setup.fitted if kind in _FURTHER and not primary.has_ages),
         "Bounded least squares on variance-stabilised residuals, with the priors as penalties, was "
         f"run from {setup.starts} starts (SciPy). The posterior was then sampled with emcee, in "
         f"{setup.ensembles} independent ensembles of {run.walkers} walkers, by differential "
@@ -77,6 +88,17 @@ def methods_section(place: Place, fits: Sequence[Assessment], config: Config) ->
         f"samples, over uniform ranges of {config.sensitivity.spread:.0%} about the posterior "
         "medians."
     )
-    return Section(
-        "Methods", [paragraph(" ".join(model)), paragraph(" ".join(inference)), paragraph(checks)]
-    )
+    aged = next(([_with_ages(fit)] for fit in fits if fit.has_ages), [])
+    texts = [" ".join(model), " ".join(inference), *aged, checks]
+    return Section("Methods", [paragraph(text) for text in texts])
+
+
+def _with_ages(fit: Assessment) -> str:
+    said = [
+        f"The model {fit.model} held people by age and by exposure, with four immunities, and was "
+        "solved by an implicit second-order scheme. Its birth rate was set to suit the share of "
+        "children, and its observation priors were calibrated on national surveys unless the "
+        "config set them.",
+        *(_WITH_AGES[kind] for kind in fit.setup.fitted if kind in _WITH_AGES),
+    ]
+    return " ".join(said)
