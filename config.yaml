@@ -38,13 +38,16 @@ models: [seirs_sei, sirs_si, protected, spitr, itn_relapse, reservoir, griffin]
 
 # Coverage is on top of the control already in place. These replace the default scenarios.
 # scenarios:
-#   - {name: more nets, intervention: bed_nets, coverage: 50%, scale_up_years: 1, half_life_years: 3}
+#   - {name: more nets, intervention: bed_nets, product: pbo, coverage: 50%, resistance: 60%}
+#   - {name: chemoprevention, intervention: preventive_treatment, coverage: 80%, ages: 3-59 months, rounds: 4}
+#   - {name: no more nets, withdraw: bed_nets}
 #   - name: nets and treatment
 #     combine:
 #       - {intervention: bed_nets, coverage: 50%}
-#       - {intervention: faster_treatment, coverage: 30%, efficacy: 50%}
+#       - {intervention: faster_treatment, coverage: 30%}
 # planning:
 #   years: 5
+#   in_place: [{intervention: bed_nets, coverage: 60%}]
 #   costs: {bed_nets: 1.5, indoor_spraying: 5}  # a year, for each person covered
 #   budget: 10000000
 

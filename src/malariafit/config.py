@@ -16,6 +16,7 @@ from malariafit.analyse.scenarios.settings import (
     PlanningSettings,
     Scenarios,
     check_starts,
+    withdrawals,
 )
 from malariafit.analyse.sensitivity.settings import SensitivitySettings
 from malariafit.errors import InputError, suggestion
@@ -61,6 +62,12 @@ class Config(Strict):
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
         return [given] if isinstance(given, str) else given
+
+    @property
+    def scenarios_used(self) -> Scenarios:
+        """The default set also withdraws whatever control is in place."""
+        given = "scenarios" in self.model_fields_set
+        return self.scenarios + (() if given else withdrawals(self.planning))
 
     @model_validator(mode="after")
     def _scenarios_start_in_time(self) -> Self:

@@ -8,14 +8,19 @@ from dataclasses import replace
 import pytest
 
 from malariafit.analyse.scenarios.appraisal import appraise
-from malariafit.analyse.scenarios.settings import DEFAULT_SCENARIOS, PlanningSettings, Scenario
+from malariafit.analyse.scenarios.settings import (
+    DEFAULT_SCENARIOS,
+    PlanningSettings,
+    Scenario,
+    withdrawals,
+)
 from malariafit.report.assets import Assets
 from malariafit.report.page import write_page
-from malariafit.report.scenarios.comparison import Comparison
 from malariafit.report.scenarios.findings import what_would_help
 from malariafit.report.scenarios.phrases import chance, needed, share
 from malariafit.steps.scenarios import scenario_sections, scenarios_for_fit
 
+TREND = "transmission"
 PLAN = PlanningSettings(coverage_map=())
 
 
@@ -24,52 +29,45 @@ def simple(fit_of):
     return appraise(fit_of(), DEFAULT_SCENARIOS, PLAN)
 
 
-@pytest.fixture(scope="module")
-def stubborn(fit_of):
-    return appraise(fit_of("reservoir"), DEFAULT_SCENARIOS, PLAN)
+def test_the_advice_is_short_and_follows_the_results(simple):
+    text = what_would_help(simple)
+    assert "Of the 6 tried, “bed nets” at 30% extra coverage averts most: " in text
+    assert share(simple.outcomes[0].intervals["share_averted"][0]) in text
+    assert "simple model promises more" in text and text.count(". ") == 1
+    assert "%" not in what_would_help(replace(simple, converged=False))
 
 
-def answer(*appraisals):
-    return what_would_help(Comparison.of(appraisals))
-
-
-def test_the_answer_carries_the_spread_and_the_warning(simple, stubborn):
-    text = answer(simple, stubborn)
-    high, low = (share(fit.outcomes[0].intervals["share_averted"][0]) for fit in (simple, stubborn))
-    assert f"“bed nets” (30% extra coverage) averts most in both models: {low} to {high}" in text
-    assert "in the simpler model seirs_sei" in text and "but in the model reservoir" in text
-    assert "assumed coverage and efficacy" in text
-    assert "simpler" not in answer(simple, replace(stubborn, compartments=4))
-    assert "but in" not in answer(simple, replace(simple, model="twin"))
-
-
-def test_unconverged_fits_have_no_say(simple, stubborn):
-    text = answer(replace(stubborn, converged=False), simple)
-    assert "reservoir" not in text and "1 fit that did not converge is left out" in text
-    assert "in the one model counted, seirs_sei" in text
-    assert answer(replace(simple, converged=False)).startswith("No fit converged")
-
-
-def test_a_place_already_below_1_is_not_told_to_get_there(fit_of):
-    text = answer(appraise(fit_of(shape="falling"), DEFAULT_SCENARIOS, PLAN))
-    assert "already below 1" in text and "gives R0" not in text
+def test_the_advice_is_the_headline_models_alone(fit_of, tmp_path):
+    plan = PlanningSettings(years=2, in_place=[{"intervention": "bed_nets", "coverage": 0.6}])
+    scenarios = [DEFAULT_SCENARIOS[4], *withdrawals(plan)]
+    stored = [
+        scenarios_for_fit(fit_of(model), scenarios, plan) for model in ("seirs_sei", "griffin")
+    ]
+    (text, chart), sections = scenario_sections(stored, ("griffin", TREND), Assets(tmp_path))
+    rows = {(row["scenario"], row["quantity"]): row["median"] for row in stored[1]["rows"]}
+    assert share(rows["preventive treatment", "share_averted_under_5"]) in text.text
+    assert f"rise by {-rows['withdraw bed nets', 'share_averted']:.0%}" in text.text
+    assert chart.kind == "figure" and text.text.count(". ") == 2
+    assert "Simple models tend to promise more" in sections[1].blocks[0].text
+    drawn = (tmp_path / "figures/scenario_outcomes.svg").read_text(encoding="utf-8")
+    assert "SEIRS humans" in drawn and "seirs_sei" not in drawn
 
 
 @pytest.mark.parametrize(
     ("model", "intervention", "coverage", "opening"),
     [
-        ("seirs_sei", "bed_nets", 0.2, "The scenario “mine” (20% extra coverage) averts"),
+        ("seirs_sei", "bed_nets", 0.2, "The scenario “mine” at 20% extra coverage averts"),
         ("seirs_sei", "bed_nets", 0, "None of the scenarios"),
-        ("spitr", "preventive_treatment", 0.2, "No converged fit gives numbers"),
+        ("spitr", "preventive_treatment", 0.2, "This model gives no numbers"),
     ],
 )
 def test_a_lone_scenario_is_not_ranked(fit_of, tmp_path, model, intervention, coverage, opening):
     scenario = Scenario(name="mine", intervention=intervention, coverage=coverage)
     plan = PlanningSettings(coverage_map=(), costs={intervention: 1}, budget=1000)
     stored = scenarios_for_fit(fit_of(model), [scenario], plan)
-    text, sections = scenario_sections([stored], Assets(tmp_path))
-    assert text.startswith(opening) and "ranking" not in text
-    assert len(sections) == 3
+    (said, *_), sections = scenario_sections([stored], (model, TREND), Assets(tmp_path))
+    assert said.text.startswith(opening) and "order" not in said.text
+    assert len(sections) == 4
 
 
 def test_rounding_never_claims_more_than_was_found():
@@ -92,11 +90,11 @@ def test_from_fits_to_a_page(fit_of, tmp_path):
         assert row["lower"] <= row["median"] <= row["upper"]
     assert (name, "cases_averted") in {(r["scenario"], r["quantity"]) for r in stored[0]["rows"]}
     stored[1]["converged"] = False
-    _, sections = scenario_sections(stored, Assets(tmp_path))
+    _, sections = scenario_sections(stored, ("seirs_sei", TREND), Assets(tmp_path))
     write_page(tmp_path, "report.html", "Scenarios", [], sections)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<b>" not in page and "&lt;b&gt;$nets$" in page
-    assert "spitr (not converged) gives no number" in page and "Do not act on them" in page
+    assert "(SPITR) (not converged) gives no number" in page and "Do not act on them" in page
     assert page.count("<figure>") == 4
     assert "$nets$" in (tmp_path / "figures/scenario_cases.svg").read_text(encoding="utf-8")
     assert "\n=" not in (tmp_path / "tables/scenario_outcomes.csv").read_text(encoding="utf-8")
@@ -105,7 +103,7 @@ def test_from_fits_to_a_page(fit_of, tmp_path):
 def test_no_scenarios_leave_no_rows_and_no_sections(fit_of, tmp_path):
     stored = scenarios_for_fit(fit_of(), (), PLAN)
     assert stored["rows"] == [] and stored["converged"] is True
-    assert scenario_sections([stored], Assets(tmp_path)) == ("", [])
+    assert scenario_sections([stored], ("seirs_sei", TREND), Assets(tmp_path)) == ([], [])
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,11 @@ def test_defaults_cover_every_intervention_and_survive_json(tmp_path):
         ("scenarios:\n- {name: Baseline, intervention: bed_nets, coverage: 1}", "another name"),
         ("scenarios:" + f"\n- {{{NETS}, coverage: 1}}" * 2, "two scenarios are called"),
         (f"scenarios:\n- {{{NETS}, combine: [{{intervention: bed_nets, coverage: 1}}]}}", "beside"),
+        (f"scenarios:\n- {{{NETS}, coverage: 1, product: r21}}", "line 2.*pyrethroid, pbo, dual"),
+        (f"scenarios:\n- {{{NETS}, coverage: 1, rounds: 4}}", "only for preventive_treatment"),
+        (f"scenarios:\n- {{{NETS}, coverage: 1, product: pbo, efficacy: 1}}", "Keep one"),
+        ("scenarios:\n- {name: a, intervention: vaccination, coverage: 1, ages: kids}", "age band"),
+        ("planning: {in_place: [{intervention: bed_nets, coverage: 1, start_years: 1}]}", "start"),
         ("planning: {budget: 100}", "needs unit costs"),
         ("planning: {costs: {bednets: 1}}", "mean 'bed_nets'"),
         ("planning: {coverage_map: [bed_nets, bed_nets]}", "two different"),
@@ -62,6 +67,31 @@ def test_defaults_cover_every_intervention_and_survive_json(tmp_path):
 def test_mistakes_are_explained(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("keys", "label"),
+    [
+        ("intervention: bed_nets, product: Dual active", "pyrethroid and chlorfenapyr"),
+        ("intervention: bed_nets", "pyrethroid"),
+        ("intervention: bed_nets, efficacy: 40%", None),
+        ("intervention: vaccination, product: 'RTS,S'", "RTS,S"),
+        ("intervention: vaccination", None),
+        ("intervention: preventive_treatment, month: July", "SP-AQ"),
+        ("intervention: preventive_treatment", None),
+    ],
+)
+def test_which_product_a_measure_uses(tmp_path, keys, label):
+    (measure,) = (
+        read(tmp_path, f"scenarios: [{{name: a, coverage: 1, {keys}}}]").scenarios[0].measures
+    )
+    assert getattr(measure.product_used, "label", None) == label
+
+
+def test_only_what_is_in_place_can_be_withdrawn(tmp_path):
+    config = read(tmp_path, "scenarios: [{name: stop, withdraw: bed_nets, start_years: 1}]")
+    with pytest.raises(ValueError, match="planning.in_place"):
+        check_starts(config.scenarios, config.planning)
 
 
 def test_a_start_after_the_plan_is_refused(tmp_path):

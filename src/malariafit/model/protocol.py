@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 if TYPE_CHECKING:
     from malariafit.ages import Band
     from malariafit.arrays import Array
+    from malariafit.model.control import Deployment, Outlook, Scores
     from malariafit.model.grid import Grid
     from malariafit.model.prior import Parameter, Prior
 
@@ -129,10 +130,6 @@ class Dynamics(Protocol):
         """The names of those that this form uses."""
 
     @property
-    def compartments(self) -> int:
-        """How many there are, as a measure of the model's detail."""
-
-    @property
     def varied(self) -> tuple[str, ...]:
         """Those of `parameters` that a sensitivity analysis should vary."""
 
@@ -216,3 +213,15 @@ class AgeDynamics(Dynamics, Protocol):
         curves are [node, member]. Only the nodes in `fitted` add to the excess. Unless it is to be
         `whole`, the solution has no PCR, outputs or mosquitoes. It is smooth only to about 1e-6.
         """
+
+    def outlook(
+        self,
+        parameters: Array,
+        grid: Grid,
+        eir: Array,
+        seasonal: bool,
+        in_place: Sequence[Deployment],
+        scores: Scores,
+    ) -> Outlook:
+        """The future of people who were bitten at `eir[node, member]` under the control `in_place`.
+        `scores` set the measures' uncertain effects."""

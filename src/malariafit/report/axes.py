@@ -1,5 +1,6 @@
 """Drawing that several figures share."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,8 @@ def forest(axes: Any, labels: list[str], bands: Array, colours: Any = BLUE) -> N
     rows = np.arange(len(labels))
     axes.hlines(rows, bands[1], bands[2], color=colours)
     axes.scatter(bands[0], rows, color=colours, s=22, zorder=3)
-    axes.set_yticks(rows, [label if len(label) <= 32 else label[:31] + "…" for label in labels])
+    axes.set_yticks(
+        rows, [textwrap.fill(label, 32, max_lines=2, placeholder="…") for label in labels]
+    )
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.grid(axis="x")

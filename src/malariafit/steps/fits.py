@@ -124,11 +124,11 @@ def scenarios(plan: Plan, slug: str) -> None:
 
     stored, failures = [], []
     for model, trend in plan.fits:
-        if plan.models[model].has_ages:
-            continue
         try:
             found = load_fit(_posterior(slug, model, trend))
-            stored.append(scenarios_for_fit(found, plan.config.scenarios, plan.config.planning))
+            stored.append(
+                scenarios_for_fit(found, plan.config.scenarios_used, plan.config.planning)
+            )
         except NUMERICAL as failure:
             failures.append(f"There are no scenarios from {model} ({trend}): {failure}.")
     write_json(RESULTS / slug / "scenarios.json", {"fits": stored, "failures": failures})

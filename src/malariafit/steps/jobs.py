@@ -55,7 +55,7 @@ def made_from(job: Job, plan: Plan) -> tuple[str, list[Path]]:
         case "fits.sensitivity", (slug, model, trend):
             return digest(config.sensitivity), [fit_folder(slug, model, trend) / "posterior.nc"]
         case "fits.scenarios", (slug,):
-            return digest(config.scenarios, config.planning), each_fit(slug, "posterior.nc")
+            return digest(config.scenarios_used, config.planning), each_fit(slug, "posterior.nc")
         case "fits.forecast", (slug,):
             return digest(config.forecast), each_fit(slug, "posterior.nc")[:1]
         case "pages.fit", (slug, model, trend):

@@ -118,10 +118,10 @@ def place(plan: Plan, slug: str) -> None:
     if choices:
         shown = next((each for each in choices if each.convergence.converged), choices[0])
         folder = fit_folder(slug, shown.model, shown.trend)
-        advice, planned = scenario_sections(scenarios["fits"], assets)
+        advice, planned = scenario_sections(scenarios["fits"], (shown.model, shown.trend), assets)
         study = _load(Sensitivity, folder / "sensitivity.json")
         studied = None if isinstance(study, str) else study
-        lead += findings.lead(data, fits, shown, studied, [paragraph(advice)], forecast["headline"])
+        lead += findings.lead(data, fits, shown, studied, advice, forecast["headline"])
         own, roles = load_sections(folder / "sections.json"), {shown.model: "headline"}
         described = [
             Section(f"The {role} model: {section.title}", section.blocks)

@@ -15,7 +15,7 @@ from malariafit.files import plain
 if TYPE_CHECKING:
     from malariafit.fit.fitting import Fit
     from malariafit.report.assets import Assets
-    from malariafit.report.blocks import Section
+    from malariafit.report.blocks import Block, Section
 
 
 def scenarios_for_fit(
@@ -33,17 +33,17 @@ def scenarios_for_fit(
 
 
 def scenario_sections(
-    stored: Sequence[dict[str, Any]], assets: "Assets"
-) -> tuple[str, list["Section"]]:
-    """What would help most in one place, and the sections behind that. The primary fit comes
-    first in `stored`. With scenarios switched off, both are empty."""
+    stored: Sequence[dict[str, Any]], headline: tuple[str, str], assets: "Assets"
+) -> tuple[list["Block"], list["Section"]]:
+    """What would help most in one place, by the `headline` model and trend, and the sections behind
+    that. With scenarios switched off, both are empty."""
     from malariafit.report.scenarios.comparison import Comparison
-    from malariafit.report.scenarios.findings import what_would_help
-    from malariafit.report.scenarios.sections import sections
+    from malariafit.report.scenarios.sections import advice, sections
 
     reader = TypeAdapter(Appraisal)
     appraisals = [reader.validate_python(each) for each in stored if each.get("outcomes")]
     if not appraisals:
-        return "", []
-    comparison = Comparison.of(appraisals)
-    return what_would_help(comparison), sections(comparison, assets)
+        return [], []
+    first, *rest = sorted(appraisals, key=lambda each: (each.model, each.trend) != headline)
+    said = advice(first, assets) if (first.model, first.trend) == headline else []
+    return said, sections(Comparison.of([first, *rest]), assets)

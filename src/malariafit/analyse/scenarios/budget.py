@@ -6,29 +6,32 @@ from math import comb
 
 import numpy as np
 
-from malariafit.analyse.scenarios.future import Future
-from malariafit.analyse.scenarios.schedule import by_step, over_plan, rolled_out
+from malariafit.analyse.scenarios.package import Package, Prospect, people_reached
+from malariafit.analyse.scenarios.schedule import by_step, rolled_out
 from malariafit.analyse.scenarios.settings import Measure, PlanningSettings
 from malariafit.arrays import Array
 
-SEARCH_DRAWS = 48
 PARTS = 20  # the budget moves between measures in twentieths
 MAX_SPLITS = 130
 
 
-def full_cost(future: Future, measure: Measure, planning: PlanningSettings) -> float:
+def full_cost(future: Prospect, measure: Measure, planning: PlanningSettings) -> float:
     """Of 100% coverage over the plan, undiscounted. Waning lowers the effect and not the bill."""
     covered = future.person_years @ by_step(rolled_out, measure, future.years)[:, 0]
-    return float(planning.costs[measure.intervention] * covered)
+    return float(
+        planning.costs[measure.intervention] * covered * people_reached(measure, future.under_15)
+    )
 
 
-def best_mix(future: Future, measures: Sequence[Measure], prices: Array, budget: float) -> Array:
+def best_mix(
+    future: Prospect, measures: Sequence[Measure], prices: Array, budget: float, draws: int
+) -> Array:
     """The coverages that leave the fewest cases on average, given each one's `full_cost`.
 
     A first saving can make the next one larger, so adding the best slice each time is not enough.
     This tries every coarse split, then moves slices between pairs for as long as that helps.
     """
-    count, draws = len(measures), min(SEARCH_DRAWS, future.draws)
+    count, draws = len(measures), min(draws, future.draws)
     if prices.sum() <= budget:
         return np.ones(count)
 
@@ -38,7 +41,7 @@ def best_mix(future: Future, measures: Sequence[Measure], prices: Array, budget:
     def best(splits: Array) -> tuple[Array, float]:
         batch = future.take(np.tile(np.arange(draws), len(splits)))
         each = np.repeat(coverages(splits), draws, axis=0).T
-        cases = batch.run(over_plan(measures, list(each), future.years)).cases
+        cases = batch.project(Package(measures, list(each)), rough=True).cases
         left = np.nan_to_num(cases.sum(axis=0).reshape(-1, draws).mean(axis=1), nan=np.inf)
         return splits[left.argmin()], left.min()
 

@@ -1,5 +1,6 @@
 """The years after the data: each draw carried on, with transmission as in the last year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -7,28 +8,36 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import CubicSpline
 
-from malariafit.analyse.scenarios.schedule import MAX_EFFECT, STEPS_A_YEAR, Effects
-from malariafit.analyse.scenarios.settings import KINDS
+from malariafit.analyse.scenarios.package import Package, Projection, evenly
+from malariafit.analyse.scenarios.schedule import (
+    MAX_EFFECT,
+    STEPS_A_YEAR,
+    Effects,
+    at_end,
+    over_plan,
+)
+from malariafit.analyse.scenarios.settings import KINDS, Measure
 from malariafit.arrays import Array
+from malariafit.fit.demography import share_under_15
 from malariafit.fit.problem import Problem, Solution
 from malariafit.model.grid import Grid
-from malariafit.model.protocol import DRIVER, Intervention, SimpleDynamics
+from malariafit.model.protocol import DRIVER, SimpleDynamics
 from malariafit.read.place import YEAR_DAYS
 
 # Mosquito numbers can change quickly after a measure begins, so they are given more often.
 PARTS_OF_A_STEP = 4
 
 
-@dataclass(frozen=True)
-class Projection:
-    cases: Array  # [step, member], reported or not
-    prevalence: Array  # [node, member]
-    humans: list[dict[str, Array]]  # at the end of each year: each compartment's share, as [member]
+def plan_grid(problem: Problem, years: int) -> Grid:
+    """The steps of a plan that starts where the data end."""
+    nodes = problem.design.span[1] + YEAR_DAYS * np.arange(years * STEPS_A_YEAR + 1) / STEPS_A_YEAR
+    people = problem.place.people(nodes)
+    return Grid(nodes, people, np.maximum(np.diff(np.log(people)) / np.diff(nodes), 0))
 
 
 @dataclass(frozen=True)
 class Future:
-    """The draws are the last axis of every array."""
+    """A simple model's `Prospect`. The draws are the last axis of every array."""
 
     dynamics: SimpleDynamics
     grid: Grid
@@ -37,14 +46,13 @@ class Future:
     state: Array  # where the data end
     reporting: Array  # the share of the last year's cases that were reported
     growth: float  # the population growth at which the fit takes R0
+    under_15: float
 
     @classmethod
     def after(cls, problem: Problem, solution: Solution, years: int) -> Self:
         """The `years` that follow each member of a fit's solution."""
         design, dynamics, path = problem.design, problem.simple, solution.trajectory
         assert dynamics
-        nodes = design.span[1] + YEAR_DAYS * np.arange(years * STEPS_A_YEAR + 1) / STEPS_A_YEAR
-        people = problem.place.people(nodes)
         values = dict(zip(dynamics.parameters, solution.parameters, strict=True))
         true, reported = (
             design.per_person_year(flow, design.closes[-1])
@@ -52,12 +60,13 @@ class Future:
         )
         return cls(
             dynamics,
-            Grid(nodes, people, np.maximum(np.diff(np.log(people)) / np.diff(nodes), 0)),
+            plan_grid(problem, years),
             values | {DRIVER: design.years[-1] @ solution.trajectory.density},
             _log_season(problem, solution),
             path.states[:, design.last_node].copy(),
             reported / true,
             design.growth,
+            share_under_15(problem.place, design.growth),
         )
 
     @property
@@ -73,7 +82,7 @@ class Future:
     @property
     def person_years(self) -> Array:
         """[step]"""
-        return (self.grid.people[:-1] + self.grid.people[1:]) / 2 / STEPS_A_YEAR
+        return self.grid.person_days / YEAR_DAYS
 
     def take(self, draws: np.ndarray) -> Self:
         """The future of these draws alone, which may repeat."""
@@ -85,10 +94,32 @@ class Future:
             reporting=self.reporting[draws],
         )
 
-    def obstacle(self, name: Intervention) -> str:
-        """Why the model cannot represent an intervention, or nothing if it can."""
+    def refusal(self, package: Package) -> str:
+        if package.withdrawn:
+            return "it cannot represent the withdrawal of control"
         effects = np.array([0, 0.25, 0.5, 0.75, MAX_EFFECT])
-        return self.dynamics.obstacle(self.values, name, effects).format(KINDS[name].label)
+        found = (
+            self.dynamics.obstacle(self.values, name, effects).format(KINDS[name].label)
+            for name in dict.fromkeys(measure.intervention for measure in package.measures)
+        )
+        return "; ".join(filter(None, found))
+
+    def _spread(self, package: Package) -> tuple[Sequence[Measure], list[Array], int]:
+        """The arguments of `over_plan` and `at_end`."""
+        pairs = zip(package.measures, package.coverages, strict=True)
+        return package.measures, [c * evenly(m, self.under_15) for m, c in pairs], self.years
+
+    def project(self, package: Package, rough: bool = False) -> Projection:
+        return self.run(over_plan(*self._spread(package)))
+
+    def r0_at_end(self, package: Package) -> Array:
+        return self.r0(at_end(*self._spread(package)))
+
+    def r0_lowest(self, package: Package) -> Array:
+        effects = over_plan(*self._spread(package))
+        stages = np.unique(np.hstack([*effects.values()]), axis=0).tolist() if effects else []
+        on_the_way = (self.r0(dict(zip(effects, stage, strict=True))) for stage in stages)
+        return np.min([self.r0_at_end(package), *on_the_way], axis=0)
 
     def _under(self, effects: Effects) -> tuple[Array, Array]:
         """The parameters, and the mean density that they lead to, whatever the effects' order."""
@@ -131,7 +162,7 @@ class Future:
             state = path.states[:, -1]
             if (step + 1) % STEPS_A_YEAR == 0:
                 humans.append({name: share[-1] for name, share in path.shares()["humans"].items()})
-        return Projection(np.array(cases), np.array(prevalence), humans)
+        return Projection(np.array(cases), self.reporting * cases, np.array(prevalence), humans)
 
 
 def mosquitoes_left(

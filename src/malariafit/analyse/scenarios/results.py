@@ -18,6 +18,10 @@ class Assumption:
     start_years: float
     scale_up_years: float
     half_life_years: float | None
+    # As a model with ages takes it, in words:
+    whom: str = ""
+    what: str = ""
+    when: str = ""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Outcome:
     numbers: dict[str, float] = field(default_factory=dict)
     incidence: list[Three] = field(default_factory=list)  # by month: reported, a year per 1,000
     prevalence: list[Three] = field(default_factory=list)  # in the middle of each month
+    withdrawn: list[Intervention] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class CoverageMap:
     coverages: list[float] = field(default_factory=list)
     p_r0_below_1: list[list[float]] = field(default_factory=list)
     r0_bound: list[list[float]] = field(default_factory=list)  # R0 is below it with CERTAINTY
+    averted: list[list[float]] = field(default_factory=list)  # in their place, if it has ages
 
 
 @dataclass(frozen=True)
@@ -57,15 +63,18 @@ class Drift:
 class Appraisal:
     location: str
     model: str
+    title: str
+    has_ages: bool
+    seasonal: bool
     trend: str
     converged: bool
-    compartments: int
     draws: int
     years: int
     month_days: list[float]  # the day number in the middle of each month
     currency: str
     costs: dict[Intervention, float]
     budget: float | None
+    in_place: list[Assumption]
     baseline: Outcome
     outcomes: list[Outcome]
     coverage_map: CoverageMap | None

@@ -1,30 +1,32 @@
-"""The coverage that takes R0 below 1 on the plan's last day."""
+"""The coverage that takes R0 below 1 at the plan's end, and maps of two coverages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from malariafit.analyse.scenarios.future import Future
+from malariafit.analyse.scenarios.package import Package, Prospect
 from malariafit.analyse.scenarios.results import CERTAINTY
-from malariafit.analyse.scenarios.schedule import at_end
 from malariafit.analyse.scenarios.settings import Measure
 from malariafit.arrays import Array
 
 MAP_COVERAGES = np.linspace(0, 1, 21)
+# A map of cases needs a run for each point and draw.
+CASE_MAP_COVERAGES, CASE_MAP_DRAWS = np.linspace(0, 1, 5), 19
 
 
-def critical_coverage(future: Future, measures: Sequence[Measure]) -> Array:
+def critical_coverage(future: Prospect, package: Package) -> Array:
     """For each draw, the least coverage, given to every measure alike, at which R0 is below 1.
 
     It is 0 where R0 is below 1 already, and infinite where full coverage falls short.
     """
 
     def enough(coverage: Array) -> np.ndarray:
-        return future.r0(at_end(measures, [coverage] * len(measures), future.years)) < 1
+        return future.r0_at_end(replace(package, coverages=[coverage] * len(package.measures))) < 1
 
     low, high = np.zeros(future.draws), np.ones(future.draws)
     already, ever = enough(low), enough(high)
-    for _ in range(20):
+    for _ in range(20 if (ever & ~already).any() else 0):
         middle = (low + high) / 2
         below = enough(middle)
         low, high = np.where(below, low, middle), np.where(below, middle, high)
@@ -37,11 +39,21 @@ def least_coverage(critical: Array) -> float | None:
     return least if np.isfinite(least) else None
 
 
-def r0_map(future: Future, pair: Sequence[Measure]) -> Array:
+def r0_map(future: Prospect, pair: Sequence[Measure]) -> Array:
     """[coverage of the second, coverage of the first, draw]"""
     return np.array(
         [
-            [future.r0(at_end(pair, [first, second], future.years)) for first in MAP_COVERAGES]
+            [future.r0_at_end(Package(pair, [first, second])) for first in MAP_COVERAGES]
             for second in MAP_COVERAGES
         ]
     )
+
+
+def averted_map(future: Prospect, pair: Sequence[Measure]) -> Array:
+    """[coverage of the second, coverage of the first]: the median share of cases averted."""
+    draws, grid = min(CASE_MAP_DRAWS, future.draws), CASE_MAP_COVERAGES
+    coverages = [np.repeat(each.ravel(), draws) for each in np.meshgrid(grid, grid)]
+    batch = future.take(np.tile(np.arange(draws), len(grid) ** 2))
+    cases = batch.project(Package(pair, coverages), rough=True).cases.sum(axis=0)
+    cases = cases.reshape(len(grid), len(grid), draws)
+    return np.median(1 - cases / cases[0, 0], axis=-1)

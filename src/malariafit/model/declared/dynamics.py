@@ -33,7 +33,6 @@ class DeclaredDynamics:
         self.following, self.free = Solver(self.code, "following"), Solver(self.code, "free")
         self.parameters = tuple(list(model.parameters)[n] for n in self.code.PARAMETERS)
         self.varied = self.parameters
-        self.compartments = self.free.states + 2
         self.r0 = partial(solver.r0, self.code)
         self.next_generation = partial(solver.next_generation, self.code)
         self._mosquitoes = partial(recovery.mosquitoes, self.code)

@@ -6,8 +6,10 @@ import numpy as np
 
 from malariafit.ages import Band
 from malariafit.arrays import Array
+from malariafit.model.control import Deployment, Outlook, Scores
 from malariafit.model.grid import Grid
 from malariafit.model.griffin import YEAR, kernels, mosquitoes
+from malariafit.model.griffin.control.outlook import GriffinOutlook
 from malariafit.model.griffin.parameters import SURVEYED, GriffinModel
 from malariafit.model.griffin.population import LEAST_EIR, Population
 from malariafit.model.griffin.strata import WORKING
@@ -31,7 +33,6 @@ class GriffinDynamics:
     """Growth acts through `death_rate` alone, which `suited` sets."""
 
     surveyed, varied = SURVEYED, VARIED
-    compartments = 9 * len(WORKING.edges) * WORKING.classes + 3
 
     def __init__(self, model: GriffinModel):
         self.model = model
@@ -42,7 +43,8 @@ class GriffinDynamics:
 
     def warm_up(self) -> None:
         values = {name: np.array([value]) for name, value in self.model.values().items()}
-        Population(WORKING, values, values["eir"], rough=True)
+        for rough in (True, False):
+            Population(WORKING, values, values["eir"], rough)
 
     def suited(self, under_15: float) -> dict[str, Prior]:
         """Ages are exponential, so that share is 1 - exp(-15 eta)."""
@@ -79,6 +81,18 @@ class GriffinDynamics:
         past = (LEAST_ROOM - room) / ROOM_SOFTNESS, np.log(highest / HIGHEST_EIR) / EIR_SOFTNESS
         return GriffinTrajectory(people, grid, record, np.hypot(*np.maximum(past, 0)))
 
+    def outlook(
+        self,
+        parameters: Array,
+        grid: Grid,
+        eir: Array,
+        seasonal: bool,
+        in_place: Sequence[Deployment],
+        scores: Scores,
+    ) -> Outlook:
+        values = self._named(parameters)
+        return GriffinOutlook.after(values, grid.nodes, eir, seasonal, in_place, scores)
+
     def equilibrium(self, parameters: Array, growth: float, density: Array) -> dict[str, Array]:
         people = Population(WORKING, self._named(parameters), rough=True)
 
@@ -91,8 +105,7 @@ class GriffinDynamics:
         return {name: (eir > 2 * LEAST_EIR) * value[0] for name, value in path.outputs.items()}
 
     def r0(self, parameters: Array, growth: float, density: Array) -> Array:
-        each = mosquitoes.r0_cycle(WORKING, self._named(parameters), np.ones(parameters.shape[1]))
-        return np.sqrt(each * density)
+        return np.sqrt(mosquitoes.r0_cycle(WORKING, self._named(parameters), density))
 
     def case_delay(self, parameters: Array) -> Array:
         return self._named(parameters)["liver_delay"]

@@ -17,9 +17,10 @@ from malariafit.model.griffin.lanes import Lanes, at_least, at_most, exp2, get, 
 
 # The rows of a cell: five states, three immunities, and the chances b, phi and q that follow.
 T, D, A, U, P, BLOCKING, CLINICAL, SUPPRESSING, INFECTS, SICKENS, DETECTED, CELL = range(12)
-# Those of an age group (see `Strata`), and of a class of exposure.
+# Those of an age group (see `Strata`), and of a class of exposure: how much its people are bitten,
+# how much by mosquitoes that live on, and their share.
 SHARE, BITING, MATERNAL, SUPPRESSION, FEVERS, GROUP = range(6)
-ZETA, WEIGHT, CLASS = range(3)
+ZETA, ONWARD, WEIGHT, CLASS = range(4)
 # What is measured in an age group, per person of any age. `EPISODES` is a day's mean over the last
 # step, and `FALLING_ILL` is the rate at its end. `TURNING` is the rate of turning positive.
 # `INCIDENTAL` is the group's part of all other fevers, times the share that test positive.
@@ -70,7 +71,7 @@ def _chance(ratio: Lanes, shape: Lanes, strength: Lanes, floor: Lanes) -> Lanes:
 def _immunise(people: Any, bites: Lanes, kappa: float) -> None:
     """Move the immunities on by 2 / `kappa` days by the implicit midpoint rule, under `bites` a day
     on an adult, and work out the chances that follow from them."""
-    cells, groups, classes, p, ageing, mothers = people
+    cells, groups, classes, p, shields, ageing, mothers = people
     ages, kinds, one = len(ageing), len(classes) // CLASS, zeros(p) + 1
     past, before = (1.0, 0.5) if kappa else (0.0, 0.0)
     # Each pass is short, so that the processor can overlap many cells.
@@ -82,12 +83,16 @@ def _immunise(people: Any, bites: Lanes, kappa: float) -> None:
             old, bitten = get(cells, at), own * get(groups, i * GROUP + BITING)
             middle = _boosted(old, leaving * middle, bitten, get(p, _U_B), leaving + fading, kappa)
             put(cells, at, middle + past * (middle - old))
-    for at in range(0, ages * kinds * CELL, CELL):
-        left = _chance(get(cells, at + BLOCKING) * scale, get(p, _K_B), one, get(p, _B1))
-        infects = get(p, _B0) * left
-        # Until it is worked out below, this row holds b at the middle of the step.
-        put(cells, at + SICKENS, infects + before * (get(cells, at + INFECTS) - infects))
-        put(cells, at + INFECTS, infects)
+    for j in range(kinds):
+        for i in range(ages):
+            at = (j * ages + i) * CELL
+            left = _chance(get(cells, at + BLOCKING) * scale, get(p, _K_B), one, get(p, _B1))
+            infects = get(p, _B0) * left
+            if len(shields):
+                infects *= get(shields, j * len(shields) // (ages * kinds) * ages + i)
+            # Until it is worked out below, this row holds b at the middle of the step.
+            put(cells, at + SICKENS, infects + before * (get(cells, at + INFECTS) - infects))
+            put(cells, at + INFECTS, infects)
     fading, hiding = 1 / get(p, _D_C), 1 / get(p, _D_D)
     for j in range(kinds):
         middle, hidden, own = zeros(p), zeros(p), bites * get(classes, j * CLASS + ZETA)
@@ -164,7 +169,7 @@ def _states(array: Any, at: int) -> Any:
 def _infect(people: Any, early: Lanes, late: Lanes, kappa: float, sums: Any, between: Any) -> None:
     """Move the states on by 1 / (GAMMA kappa) days, under the bites at each stage's time, and
     measure each age group. `between` holds each class's first stage in the group before."""
-    cells, groups, classes, p, ageing, _ = people
+    cells, groups, classes, p, _, ageing, _ = people
     ages = len(ageing)
     for i in range(ages):
         entering, leaving = ageing[i - 1] if i else 0.0, ageing[i] + kappa + get(p, _ETA)
@@ -206,7 +211,7 @@ def _infect(people: Any, early: Lanes, late: Lanes, kappa: float, sums: Any, bet
 @njit(**_OPTIONS)
 def _look_closer(people: Any, sums: Any, whole: Any, node: int) -> None:
     """What few likelihoods need: PCR by age, the states' totals, and infectiousness."""
-    cells, groups, classes, p, ageing, _ = people
+    cells, groups, classes, p, _, ageing, _ = people
     ages, infectious = len(ageing), zeros(p)
     totals = (zeros(p), zeros(p), zeros(p), zeros(p), zeros(p))
     for i in range(ages):
@@ -220,7 +225,7 @@ def _look_closer(people: Any, sums: Any, whole: Any, node: int) -> None:
             ill, least = get(p, _C_D), get(p, _C_U)
             silent = least + (ill - least) * exp2(get(p, _G_I) * log_q)
             onward = get(p, _C_T) * x[T] + ill * x[D] + silent * x[A] + least * x[U]
-            biting = get(groups, i * GROUP + BITING) * get(classes, j * CLASS + ZETA)
+            biting = get(groups, i * GROUP + BITING) * get(classes, j * CLASS + ONWARD)
             infectious += weight * biting * onward
         put(sums, i * MEASURES + PCR, found)
     for row in range(5):
@@ -277,7 +282,9 @@ def run(
     whole: Any,
 ) -> None:
     """Take the steps `days[1:]`. `days[0]` is the step before them; if it is 0, the people are
-    first put at rest. `blocks` are the cells, groups, classes and parameters.
+    first put at rest. `blocks` are the cells, groups, classes, parameters and shields. A
+    shield is the share of infections that drugs and vaccines let through, for each age in each of
+    some equal runs of classes. There may be none.
 
     The log of the bites, `whole[block, node, BITES]`, goes straight from node to node. Immunity is
     kept at the middle of each step, so it leapfrogs the states. `inside[band, age]` sums the
@@ -289,7 +296,15 @@ def run(
     """
     between, bands = np.empty((5 * blocks[2].shape[1], sums.shape[-1]), sums.dtype), len(inside)
     for n in range(len(whole)):
-        people = blocks[0][n], blocks[1][n], blocks[2][n], blocks[3][n], ageing, mothers
+        people = (
+            blocks[0][n],
+            blocks[1][n],
+            blocks[2][n],
+            blocks[3][n],
+            blocks[4][n],
+            ageing,
+            mothers,
+        )
         own, kept, by_band, wanted = sums[n], whole[n], banded[n], curve[n]
         bites, nothing = get(kept, BITES), zeros(own)
         now, trends = (nothing, nothing, nothing), (nothing, nothing, nothing, nothing)

@@ -55,6 +55,10 @@ class Record:
         """One of the kernels' measures in a band, per person of any age."""
         return _by_member(self.banded[:, :, measure, self.bands.index(band)], self.size)
 
+    def latest(self) -> Array:
+        """[measure, band, member]: everything, at the last node."""
+        return _by_member(self.banded[:, -1], self.size)
+
     def whole(self, row: int) -> Array:
         """One of the kernels' rows for the whole population."""
         return _by_member(self.kept[:, :, row], self.size)
@@ -64,11 +68,17 @@ class Population:
     """`eir` is always [member]: infectious bites a year on an adult of average exposure, as they
     reach the blood. A population starts at its equilibrium under the first, if one is given.
 
-    A `rough` one is solved in single precision, to about 1e-5, and over twice as fast.
+    A `rough` one is solved in single precision, to about 1e-5, and over twice as fast. Its people
+    can be split for life into `arms`, by the measures that reach them: see `protect`.
     """
 
     def __init__(
-        self, strata: Strata, values: Values, eir: Array | None = None, rough: bool = False
+        self,
+        strata: Strata,
+        values: Values,
+        eir: Array | None = None,
+        rough: bool = False,
+        arms: int = 1,
     ):
         self.strata, self.values, self.size = strata, values, len(values["death_rate"])
         self._number: type = np.float32 if rough else np.float64
@@ -78,12 +88,13 @@ class Population:
         self.shares = shares = strata.shares(values)
         groups = [shares, strata.biting_by_age(values), strata.maternal(values)]
         groups += [strata.suppression(values), strata.other_fevers(shares)]
-        classes = np.broadcast_arrays(strata.biting_by_class(values), strata.weights[:, None])
-        rows = np.stack(groups, 1), np.stack(classes, 1), [values[n] for n in kernels.PARAMETERS]
-        cells = self._zeros(strata.classes * len(shares) * kernels.CELL)
-        self._blocks = cells, *(self._in_blocks(np.array(each)) for each in rows)
-        self._sums = self._zeros(len(shares), kernels.MEASURES)
+        zeta, self.arms = strata.biting_by_class(values), arms
+        self._classes = np.stack([zeta, zeta, strata.weights[:, None] + 0 * zeta], 1)
+        rows = np.stack(groups, 1), [self._classes] * arms, [values[n] for n in kernels.PARAMETERS]
+        cells = self._zeros(arms * strata.classes * len(shares) * kernels.CELL)
         self._nothing = np.empty((self._count, 0, width), self._number)
+        self._blocks = [cells, *(self._in_blocks(np.array(each)) for each in rows), self._nothing]
+        self._sums = self._zeros(len(shares), kernels.MEASURES)
         self._days = 0.0  # the length of the last step
         if eir is not None:
             self.run(np.empty(0), eir[None], closely=True)
@@ -98,6 +109,34 @@ class Population:
         blocks = self._zeros(len(padded))
         blocks[:] = padded.reshape(len(padded), self._count, -1).swapaxes(0, 1)
         return blocks
+
+    def divided(self, members: np.ndarray, parts: int, rough: bool = False) -> "Population":
+        """A copy of some members as they are now, with each arm split into `parts` equal ones. The
+        new arms vary slowest."""
+        values = {name: value[members] for name, value in self.values.items()}
+        copy = Population(self.strata, values, rough=rough, arms=parts * self.arms)
+        cells = copy._in_blocks(_by_member(self._blocks[0], self.size)[:, members])
+        copy._blocks[0].reshape(len(cells), parts, *cells.shape[1:])[:] = cells[:, None]
+        copy._days = self._days
+        return copy
+
+    def protect(self, factors: Array, shields: Array | None, treated: Array) -> None:
+        """Set the control in force. `factors[arm, 3, member]` are the bites that an arm gets, those
+        that mosquitoes survive, and its share of people. `shields[arm, age, member]` are the shares
+        of infections that get through, and `treated` is the share of episodes treated."""
+        self._blocks[2] = self._in_blocks(factors[:, None] * self._classes)
+        self._blocks[3][:, kernels.PARAMETERS.index("treated_share")] = self._in_blocks(treated)[
+            :, 0
+        ]
+        self._blocks[4] = self._nothing if shields is None else self._in_blocks(shields)
+
+    def cure(self, shares: Array) -> None:
+        """Clear `shares[arm, age, member]` of untreated infections."""
+        shape = self._count, self.arms, self.strata.classes, len(self.shares), kernels.CELL, -1
+        left = self._in_blocks(1 - shares).reshape(
+            self._count, self.arms, 1, len(self.shares), 1, -1
+        )
+        self._blocks[0].reshape(shape)[..., kernels.D : kernels.U + 1, :] *= left
 
     def inside(self, bands: Sequence[Band]) -> Array:
         """[band, age]: the share of each group that lies in each band."""
@@ -130,7 +169,7 @@ class Population:
         self, steps: Array, wanted: Array, inside: Array, closely: bool, banded: Array, kept: Array
     ) -> None:
         given = self.strata.ageing, self.strata.mothers, steps, wanted, inside, closely
-        kernels.run(self._blocks, *given, self._sums, banded, kept)
+        kernels.run(tuple(self._blocks), *given, self._sums, banded, kept)
         self._days, self._kept = steps[-1], kept[:, -1]
 
     @property
@@ -178,7 +217,7 @@ class Population:
     def cells(self) -> Array:
         """[row, age, class, member]: every cell's states, immunities and chances."""
         flat = _by_member(self._blocks[0], self.size)
-        return flat.reshape(self.strata.classes, -1, kernels.CELL, self.size).swapaxes(0, 2)
+        return flat.reshape(-1, len(self.shares), kernels.CELL, self.size).swapaxes(0, 2)
 
     def states(self) -> dict[str, Array]:
         """[member]: the share of people in each."""

@@ -65,7 +65,7 @@ class GriffinTrajectory:
     def vectors(self) -> dict[str, Array]:
         """[node, member]: the mosquitoes a person in each state."""
         force = self.people.force_on_mosquitoes(self.record.whole(kernels.INFECTIOUS))
-        return mosquitoes.behind(self.people, self.grid.nodes, self.outputs["eir"], force)
+        return mosquitoes.behind(self.people.values, self.grid.nodes, self.outputs["eir"], force)
 
     @cached_property
     def density(self) -> Array:

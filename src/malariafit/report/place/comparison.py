@@ -24,7 +24,9 @@ def estimates_figure(
     children: bool = False,
 ) -> Figure:
     """R0 and prevalence side by side, from bands given as [row, 3]."""
-    figure, (left, right) = new_figure(1, 2, 1 + 0.26 * len(labels), sharey=True)
+    figure, (left, right) = new_figure(
+        1, 2, 1 + (0.38 if max(map(len, labels)) > 32 else 0.26) * len(labels), sharey=True
+    )
     colours = np.where(sound, BLUE, GREY)
     forest(left, labels, r0.T, colours)
     forest(right, labels, prevalence.T, colours)
@@ -104,7 +106,10 @@ def comparison_section(
         for name, fit in fits.items()
     )
     figure = estimates_figure(
-        [fit.model + f", {fit.trend}" * (fit.trend != "transmission") for fit in assessments],
+        [
+            fit.title + f" ({words.TRENDS[fit.trend]})" * (fit.trend != "transmission")
+            for fit in assessments
+        ],
         np.array([fit.bands["r0_last"] for fit in assessments]),
         np.array([fit.bands["prevalence_last"] for fit in assessments]),
         [fit.convergence.converged for fit in assessments],

@@ -10,7 +10,7 @@ from malariafit.report.words import TRENDS
 
 @dataclass(frozen=True)
 class Comparison:
-    """Every fit has the same scenarios in the same order. The primary fit comes first."""
+    """Every fit has the same scenarios in the same order. The headline fit comes first."""
 
     fits: dict[str, Appraisal]  # by label
 
@@ -19,26 +19,17 @@ class Comparison:
         """Appraisals under the labels that pages give them, in the same order."""
         fits = {}
         for each in appraisals:
+            shared = any(each.title == one.title and each.model != one.model for one in appraisals)
+            title = f"{each.title}: {each.model}" if shared else each.title
             notes = [TRENDS[each.trend]] * (each.trend != appraisals[0].trend)
             notes += ["not converged"] * (not each.converged)
-            fits[f"{each.model} ({', '.join(notes)})" if notes else each.model] = each
+            fits[f"{title} ({', '.join(notes)})" if notes else title] = each
         return cls(fits)
 
     @property
     def first(self) -> Appraisal:
         """The leading fit's, whose settings the others share."""
         return next(iter(self.fits.values()))
-
-    @property
-    def converged(self) -> "Comparison":
-        """Without the fits that did not converge."""
-        return Comparison({label: fit for label, fit in self.fits.items() if fit.converged})
-
-    @property
-    def noun(self) -> str:
-        """What there are several of: one model can be fitted under two trends."""
-        models = {fit.model for fit in self.fits.values()}
-        return "model" if len(models) == len(self.fits) else "fit"
 
     def across(self, scenario: int) -> dict[str, Outcome]:
         """One scenario, in each fit that has numbers for it."""

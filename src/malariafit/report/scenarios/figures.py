@@ -8,14 +8,18 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from malariafit.analyse.scenarios.results import Appraisal, CoverageMap
+from malariafit.analyse.scenarios.results import Appraisal, CoverageMap, Outcome
 from malariafit.analyse.scenarios.settings import KINDS
+from malariafit.report.axes import ribbon
 from malariafit.report.scenarios.comparison import Comparison
-from malariafit.report.style import BLACK, DASHES, GREY, PALETTE, RED, new_figure, plain_numbers
+from malariafit.report.scenarios.findings import averted
+from malariafit.report.scenarios.phrases import given, years
+from malariafit.report.style import BLACK, BLUE, ORANGE, PALETTE, RED, new_figure, plain_numbers
 from malariafit.report.words import decimal_years
 
 MARKERS = "osD^vPX*<>"
 NO_CHANGE = "no change"
+MOST_PANELS = 15
 
 
 def _wrapped(text: str, width: int, lines: int = 2) -> str:
@@ -24,7 +28,7 @@ def _wrapped(text: str, width: int, lines: int = 2) -> str:
 
 def _legend(figure: Figure, handles: list[Any], labels: list[str]) -> None:
     """Labels are passed outright, since one that starts with _ would otherwise be dropped."""
-    short = [_wrapped(label, 26) for label in labels]
+    short = [_wrapped(label, 32) for label in labels]
     figure.legend(handles, short, loc="outside upper center", ncols=3, fontsize=8)
 
 
@@ -52,7 +56,7 @@ def outcomes_figure(comparison: Comparison) -> Figure:
     """Each scenario's outcome under each fit."""
     names = [NO_CHANGE, *(outcome.name for outcome in comparison.first.outcomes)]
     count = len(comparison.fits)
-    height = 0.9 + 0.2 * math.ceil(count / 3) + len(names) * max(0.42, 0.085 * count)
+    height = 0.9 + 0.33 * math.ceil(count / 3) + len(names) * max(0.42, 0.085 * count)
     figure, (left, right) = new_figure(1, 2, height, sharey=True)
     handles = []
     for n, fit in enumerate(comparison.fits.values()):
@@ -85,29 +89,64 @@ def outcomes_figure(comparison: Comparison) -> Figure:
     return figure
 
 
-def courses_figure(fits: dict[str, Appraisal], quantity: str, label: str) -> Figure:
-    """A panel for each fit. `quantity` is `incidence` or `prevalence`."""
-    names = [NO_CHANGE, *(outcome.name for outcome in next(iter(fits.values())).outcomes)]
-    figure, panels = _panels(len(fits), 1.5, 0.7 + 0.2 * math.ceil(len(names) / 3), sharex=True)
-    colours = [colour for colour in PALETTE if colour != BLACK]
-    lines = {}
-    for axes, (title, fit) in zip(panels, fits.items(), strict=True):
-        time = decimal_years(np.array(fit.month_days))
-        median, lower, upper = np.array(getattr(fit.baseline, quantity)).T
-        axes.fill_between(time, lower, upper, color=GREY, alpha=0.2, linewidth=0)
-        (lines[0],) = axes.plot(time, median, color=BLACK, linewidth=1.8)
-        for n, outcome in enumerate(fit.outcomes):
-            if not outcome.obstacle:
-                look = {"color": colours[n % len(colours)], "linestyle": DASHES[n % len(DASHES)]}
-                median = np.array(getattr(outcome, quantity))[:, 0]
-                (lines[n + 1],) = axes.plot(time, median, linewidth=1.2, **look)
-        axes.set_title(_wrapped(title, 24, 3), fontsize=9)
-        axes.set_ylim(0, None)
-        axes.xaxis.set_major_locator(MaxNLocator(3, integer=True))
-        axes.yaxis.set_major_locator(MaxNLocator(4, steps=(1, 2, 5, 10)))
-        plain_numbers(axes.yaxis, percent=quantity == "prevalence")
+def advice_figure(fit: Appraisal) -> Figure:
+    """The share of cases that each scenario averts, from the most down."""
+    outcomes = sorted((o for o in fit.outcomes if not o.obstacle), key=lambda o: -averted(o)[0])
+    series = {"All ages": ("", BLUE), "Children under 5": ("_under_5", ORANGE)}
+    series = series if fit.has_ages else {"All ages": series["All ages"]}
+    (figure, axes), rows = new_figure(height=0.95 + 0.3 * len(outcomes)), np.arange(len(outcomes))
+    for n, (label, (ages, colour)) in enumerate(series.items()):
+        median, lower, upper = np.array([averted(outcome, ages) for outcome in outcomes]).T
+        level = rows + 0.3 * (n - (len(series) - 1) / 2)
+        axes.hlines(level, lower, upper, color=colour)
+        axes.plot(median, level, MARKERS[n], color=colour, ms=4.5, label=label)
+    axes.set_yticks(rows, [_wrapped(_with_coverage(outcome), 36) for outcome in outcomes])
+    axes.axvline(0, color=BLACK, linewidth=0.8)
+    axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"Cases averted in {years(fit.years)}")
+    axes.grid(axis="x")
+    plain_numbers(axes.xaxis, percent=True)
+    if fit.has_ages:
+        figure.legend(loc="outside upper right", ncols=2)
+    return figure
+
+
+def _with_coverage(outcome: Outcome) -> str:
+    coverages = " + ".join(given(measure.coverage) for measure in outcome.measures)
+    return outcome.name + f" ({coverages})" * bool(coverages)
+
+
+def courses_figure(fit: Appraisal, quantity: str, label: str) -> Figure:
+    """A panel for each scenario, beside no change. `quantity` is `incidence` or `prevalence`."""
+    outcomes = [outcome for outcome in fit.outcomes if not outcome.obstacle][:MOST_PANELS]
+    figure, panels = _panels(len(outcomes), 1.3, 0.8, sharex=True, sharey=True)
+    time, usual = decimal_years(np.array(fit.month_days)), np.array(getattr(fit.baseline, quantity))
+    for axes, outcome in zip(panels, outcomes, strict=True):
+        axes.plot(time, usual[:, 0], color=BLACK, linewidth=1, label=NO_CHANGE)
+        own = np.array(getattr(outcome, quantity)).T
+        ribbon(axes, time, own, label="the scenario, with its 95% interval")
+        axes.set_title(_wrapped(outcome.name, 24), fontsize=9)
+    first = panels[0]
+    first.set_ylim(0, None)
+    first.xaxis.set_major_locator(MaxNLocator(3, integer=True))
+    first.yaxis.set_major_locator(MaxNLocator(4, steps=(1, 2, 5, 10)))
+    plain_numbers(first.yaxis, percent=quantity == "prevalence")
     _label(figure, panels, "Year", label)
-    _legend(figure, [lines[n] for n in sorted(lines)], [names[n] for n in sorted(lines)])
+    figure.legend(*first.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def averted_map_figure(found: CoverageMap) -> Figure:
+    """The share of cases averted at two coverages, as a shaded grid of figures."""
+    (figure, axes), grid = new_figure(height=3.4), found.coverages
+    axes.pcolormesh(grid, grid, found.averted, vmin=0, vmax=1, cmap="Blues")
+    for (row, column), value in np.ndenumerate(found.averted):
+        look = {"ha": "center", "va": "center", "color": "white" if value > 0.6 else BLACK}
+        axes.text(grid[column], grid[row], f"{min(value, 0.99):.0%}", **look)
+    first, second = (KINDS[measure.intervention].label for measure in found.measures)
+    axes.set(xticks=grid, xlabel=f"Extra coverage of {first}")
+    axes.set(yticks=grid, ylabel=f"Extra coverage of {second}")
+    for axis in (axes.xaxis, axes.yaxis):
+        plain_numbers(axis, percent=True)
     return figure
 
 

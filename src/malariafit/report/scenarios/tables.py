@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from malariafit.analyse.scenarios.results import Outcome
+from malariafit.analyse.scenarios.results import Appraisal, Outcome
 from malariafit.analyse.scenarios.settings import KINDS
 from malariafit.report import words
 from malariafit.report.scenarios.comparison import Comparison
@@ -12,6 +12,7 @@ from malariafit.report.scenarios.figures import NO_CHANGE
 from malariafit.report.scenarios.phrases import chance, given, mix, needed, share, years
 
 NO_NUMBER = "no number"
+IN_PLACE = "already in place"
 
 
 def _cell(outcome: Outcome, quantity: str, show: Callable[[float], str]) -> str:
@@ -19,28 +20,52 @@ def _cell(outcome: Outcome, quantity: str, show: Callable[[float], str]) -> str:
     return words.interval(three, show) if three else "–"
 
 
-def assumptions(comparison: Comparison) -> pd.DataFrame:
-    """A row for each measure of each scenario."""
+def assumptions(fit: Appraisal) -> pd.DataFrame:
+    """A row for each measure in place, and for each measure of each scenario."""
     rows = []
-    for outcome in comparison.first.outcomes:
-        for measure in outcome.measures:
+    named = [(IN_PLACE, fit.in_place * fit.has_ages), *((o.name, o.measures) for o in fit.outcomes)]
+    for name, measures in named:
+        for measure in measures:
             kind, half_life = KINDS[measure.intervention], measure.half_life_years
             timing = [
                 f"starts after {years(measure.start_years)}" if measure.start_years else "",
                 f"scaled up over {years(measure.scale_up_years)}" if measure.scale_up_years else "",
-                f"effect halves every {years(half_life)}" if half_life else "kept up",
+                f"effect halves every {years(half_life)}"
+                if half_life
+                else measure.when or "kept up",
             ]
             rows.append(
                 {
-                    "Scenario": outcome.name,
+                    "Scenario": name,
                     "Intervention": kind.label,
-                    "Extra coverage": f"{given(measure.coverage)} of {kind.covers}",
-                    "Efficacy": f"cuts {kind.cuts} by {given(measure.efficacy)}",
+                    "Extra coverage": f"{given(measure.coverage)} of {measure.whom}",
+                    "Efficacy": measure.what or f"cuts {kind.cuts} by {given(measure.efficacy)}",
                     "Timing": "; ".join(filter(None, timing)),
                     "Source of the efficacy": measure.source,
                 }
             )
     return pd.DataFrame(rows)
+
+
+def headline(fit: Appraisal) -> pd.DataFrame:
+    """A row for each scenario that has numbers."""
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {
+        "Cases averted": ("cases_averted", words.rounded),
+        "Share averted": ("share_averted", share),
+        "Cases averted under 5": ("cases_averted_under_5", words.rounded),
+        "Share averted under 5": ("share_averted_under_5", share),
+        "Share averted at 5 to 14": ("share_averted_5_15", share),
+    }
+    return pd.DataFrame(
+        {"Scenario": outcome.name}
+        | {
+            title: _cell(outcome, *how)
+            for title, how in columns.items()
+            if how[0] in outcome.intervals
+        }
+        for outcome in fit.outcomes
+        if not outcome.obstacle
+    )
 
 
 def outcomes(comparison: Comparison) -> pd.DataFrame:
@@ -72,6 +97,8 @@ def least_coverage(comparison: Comparison) -> pd.DataFrame:
     def cell(outcome: Outcome) -> str:
         if outcome.obstacle:
             return NO_NUMBER
+        if not outcome.measures:
+            return "–"
         least = outcome.numbers.get("least_coverage")
         return "none is enough" if least is None else needed(least)
 

@@ -1,0 +1,98 @@
+"""`griffin`'s measures beside the trials: python -m benchmarks.trials
+
+Each setting is at rest, with the published parameters and no season. Nothing is tuned.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from malariafit.ages import EVERYONE, Band
+from malariafit.arrays import Array
+from malariafit.model.catalogue import load_griffin
+from malariafit.model.control import Deployment, Outlook
+from malariafit.model.grid import Grid
+from malariafit.model.products import PRODUCTS, VACCINATED_AT
+
+EIR = np.array([2.0, 10.0, 100.0])
+
+
+def setting(in_place: Sequence[Deployment] = (), eir: Array = EIR, **changes: float) -> Outlook:
+    """A member for each EIR, with every effect at its median."""
+    model = load_griffin()
+    dynamics, values = model.dynamics(), model.values() | {"other_fevers": 0.54} | changes
+    parameters = np.outer([values[name] for name in dynamics.parameters], np.ones(len(eir)))
+    grid = Grid(365.25 * np.arange(5.0), np.ones(5), np.zeros(4))
+    return dynamics.outlook(
+        parameters, grid, np.tile(eir, (5, 1)), False, in_place, lambda _: 0 * eir
+    )
+
+
+def rate_ratio(
+    measure: Deployment, ages: Band, first: int, last: int, direct: bool = True
+) -> Array:
+    """Episodes with the measure over those without, at those ages and between those months.
+
+    A `direct` ratio is between neighbours, who meet the same mosquitoes. A delay longer than the
+    run keeps the measure from changing their bites.
+    """
+    outlook, years = setting(liver_delay=1e5) if direct else setting(), -(-last // 12)
+    with_it, without = (
+        outlook.run(each, years, [ages]).episodes[ages][first:last].sum(axis=0)
+        for each in ([measure], [])
+    )
+    return with_it / without
+
+
+def chemoprevention() -> Array:
+    """The rate ratio in children of 3 to 59 months, during four rounds."""
+    drug, ages = PRODUCTS["preventive_treatment"]["sp_aq"], (0.25, 5)
+    return rate_ratio(
+        Deployment("preventive_treatment", np.ones(1), drug, ages=ages, rounds=4), ages, 0, 4
+    )
+
+
+def vaccine(name: str, years: float) -> Array:
+    """Efficacy among the children who are within `years` of their third dose."""
+    product, ages = PRODUCTS["vaccination"][name], (VACCINATED_AT, VACCINATED_AT + years)
+    measure = Deployment("vaccination", np.ones(1), product, ages=(VACCINATED_AT,) * 2)
+    return 1 - rate_ratio(measure, ages, 24, 36)
+
+
+def nets() -> Array:
+    """The rate ratio in children under 5 over two years, at 80% coverage and with no resistance."""
+    net = PRODUCTS["bed_nets"]["pyrethroid"]
+    return rate_ratio(
+        Deployment("bed_nets", np.array(0.8), net, resistance=0), (0, 5), 0, 24, direct=False
+    )
+
+
+def spraying() -> dict[str, Array]:
+    """Of 90% of homes. The counts are of confirmed cases at all ages, as at Uganda's clinics."""
+    spray = Deployment(
+        "indoor_spraying", np.array(0.9), PRODUCTS["indoor_spraying"]["pirimiphos_methyl"]
+    )
+    sprayed, before = (setting().run(each, 4, [EVERYONE]).confirmed for each in ([spray], []))
+    kept = replace(spray, start=-np.inf)
+    # Transmission under the spraying is taken to be a twentieth of what it was.
+    outlook = setting([kept], EIR / 20)
+    stopped, going = (outlook.run([m], 1, []).confirmed for m in (replace(kept, withdrawn=0), kept))
+    return {
+        "Spraying: the fold fall in month 8": before[7] / sprayed[7],
+        "Spraying: the cut in year 4": 1 - sprayed[36:].sum(axis=0) / before[36:].sum(axis=0),
+        "Stopping it: the fold rise in month 10": stopped[9] / going[9],
+    }
+
+
+if __name__ == "__main__":
+    rows = {
+        "Chemoprevention: rate ratio": chemoprevention(),
+        "R21: efficacy over 12 months": vaccine("r21", 1),
+        "RTS,S: efficacy over 18 months": vaccine("rtss", 1.5),
+        "Nets: rate ratio": nets(),
+        **spraying(),
+    }
+    print("| | " + " | ".join(f"EIR {each:g}" for each in EIR) + " |")
+    for name, values in rows.items():
+        print(f"| {name} | " + " | ".join(f"{value:.3g}" for value in values) + " |")

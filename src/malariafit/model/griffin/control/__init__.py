@@ -1,0 +1,1 @@
+"""Nets, spraying, drugs, vaccines and larval control, in the age-structured model."""
