@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.config import plan_from
+from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.read.places.ingest import ingest
@@ -50,7 +51,7 @@ def main(folder: Path, count: int, seed: int) -> None:
     print(f"The median is {np.median(seconds):.1f} s, and the most {seconds.max():.1f}.")
     (region,) = ingest(DataSettings.model_validate(GHANA), ["Upper East"], folder).places
     times = [
-        timed(Problem(region, plan.models[m], trend), f"{m}, {trend}")[1] for m, trend in plan.fits
+        timed(pose(region, plan.models[m], trend), f"{m}, {trend}")[1] for m, trend in plan.fits
     ]
     print(f"On Upper East the slowest takes {max(times) / times[0]:.1f} times the primary's time.")
 

@@ -7,7 +7,7 @@ command starts quickly.
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _HOMES = {
     "read.tables.table": "read.table",
