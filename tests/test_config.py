@@ -55,7 +55,7 @@ def test_the_shipped_config_fits_two_trends_for_the_primary_model_alone():
         ("seirs_sei", "reporting"),
         ("sirs_si", "transmission"),
     ]
-    assert len(fits) == 7
+    assert len(fits) == 8
 
 
 def test_a_fit_depends_only_on_what_bears_on_it(tmp_path):

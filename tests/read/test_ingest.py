@@ -76,8 +76,8 @@ def test_errors_that_stop_the_run(run):
         run(WA, PEOPLE.replace("1000", "0"))
     with pytest.raises(InputError, match="line 1.*no 'cases' column"):
         run(WA.replace("cases", "deaths"))
-    with pytest.raises(InputError, match="scaled"):
-        run(WA, PEOPLE.replace("population", "population (thousands)"))
+    with pytest.raises(InputError, match="is a rate"):
+        run(WA, PEOPLE.replace("population", "population (%)"))
 
 
 def test_a_place_does_not_change_with_the_others(run):

@@ -8,36 +8,15 @@ import sys
 
 import openpyxl
 import pytest
+from tables_read import by_year, notes, spans
 
 from malariafit.errors import InputError
 from malariafit.read import command
 from malariafit.read.formats import loading
-from malariafit.read.tables.table import read_table
+from malariafit.read.tables.series import read_table
 
 HEAD = "location,period,cases\n"
 TWO_BY_TWO = {("Wa", "2019"): 10, ("Wa", "2020"): 20, ("Ho", "2019"): 3, ("Ho", "2020"): 4}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "file.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_table(path, **options)
-
-    return read
-
-
-def by_year(table):
-    return {(row.location, str(row.start.year)): row.value for row in table.itertuples()}
-
-
-def spans(table):
-    return [f"{row.start:%F} {row.end:%F}" for row in table.itertuples()]
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 LAYOUTS = {
@@ -217,7 +196,7 @@ def test_districts_add_up_to_the_region_asked_for(read):
         ("place,2019,2020,2020\nWa,1,2,3\n", "two columns are headed '2020'"),
         ("place,2018,219,2020\nWa,1,2,3\n", "header"),
         ('{"rows": 3}', "not a DHIS2"),
-        (b"PK\x03\x04broken", "not a readable Excel workbook"),
+        (b"PK\x03\x04broken", "not a readable Excel or OpenDocument workbook"),
         (f"{HEAD}Москва,2019,5\n".encode("cp1251"), "line 2: .*`encoding`"),
     ],
 )
@@ -256,7 +235,7 @@ def test_dhis2_json(read):
     table = read(json.dumps(reply))
     assert spans(table)[0] == "2024-02-19 2024-02-25" and set(table.location) == {"Wa"}
     assert list(table.value) == [9, 1.25]
-    assert list(read(json.dumps(reply), blank="zero").value) == [0, 9, 1.25]
+    assert list(read(json.dumps(reply), blank="zero").value) == [0, 9, 0, 1.25]
     values = [{"dataElement": "d", "categoryOptionCombo": c, "value": "2"} for c in "ab"]
     value_set = {"period": "2020", "orgUnit": "u", "dataValues": values}
     assert by_year(read(json.dumps(value_set))) == {("u", "2020"): 4}

@@ -1,12 +1,16 @@
 """Files as their owners saved them. They cannot be redistributed, so these skip without them."""
 
+from collections import Counter
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from malariafit.read.places.ingest import ingest
+from malariafit.read.reading import Reading
 from malariafit.read.source import DataSettings
-from malariafit.read.tables.table import read_table
+from malariafit.read.tables.series import read_series, read_table
 
 REAL = Path(__file__).parents[3] / "shared" / "data" / "real"
 DHIMS, ECUADOR = "ghana_dhims_monthly_2015_2024.csv", "ecuador_eloro_monthly.csv"
@@ -47,3 +51,16 @@ def test_ecuador_adds_cases_and_not_people():
     machala = next(place for place in result.places if place.slug == "machala")
     assert (machala.cases.value[0], machala.population.value[0]) == (4 + 53, 157_607)
     assert [place.name for place in result.skipped] == ["Chilla"]
+
+
+def test_ugandas_five_exports_give_its_districts_by_age():
+    files = {"cases": {"path": "uganda/dhis2_*.csv", "value": "105-EP01c"}}
+    table = read_series(Reading(DataSettings.model_validate(files).cases, REAL, "cases"))
+    assert len(table.places) == 146 and np.nansum([r.value for r in table.rows]) == 63_442_996
+    found = Counter()
+    for label, places in table.by_age.items():
+        band = {"0-28Dys": "0-4", "29Dys-4Yrs": "0-4"}.get(label, label.removesuffix("Yrs"))
+        for row in (row for rows in places.values() for row in rows if row.value > 0):
+            found[row.location, f"{row.period.start:%Y-%m}", band] += row.value
+    tidied = pd.read_csv(REAL / "uganda" / "cases_by_age.csv").query("cases > 0")
+    assert found == {tuple(key): cases for *key, cases in tidied.itertuples(index=False)}

@@ -5,28 +5,52 @@ import csv
 import io
 import math
 import sys
+from functools import cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from malariafit.read.tables.table import Table
 
 _OPTIONS = {
     "location": ("COL", "the column of places"),
     "period": ("COL", "the column of periods, or two such as Year,Month"),
-    "value": ("COL", "the column, or the indicator, to read"),
+    "value": ("COL", "the column or indicator to read, or several columns to add: A,B"),
     "sheet": ("NAME", "the sheet of a workbook"),
     "place": ("NAME", "the place of a file that does not name it"),
     "encoding": ("NAME", "the text encoding, such as cp1252"),
+    "age": ("COL", "the column of age bands"),
+    "scale": ("NUMBER", "what the values are to be multiplied by"),
+    "year": ("YEAR", "the year of weeks or months that run across with none"),
+    "year_starts": ("MONTH", "the first month of years that are named for their start"),
+    "year_ends": ("MONTH", "the last month of years that are named for their end"),
 }
 _CHOICES = {
     "decimal": (("point", "comma"), "the decimal mark"),
     "date_order": (("day_first", "month_first"), "how to read 01/02/2024"),
     "blank": (("missing", "zero"), "what a blank cell means (default: missing)"),
     "repeats": (("add",), "add rows that repeat a place and period"),
+    "calendar": (("gregorian", "ethiopian"), "the calendar of periods that do not show it"),
+    "week_starts": (("monday", "sunday"), "the first day of numbered weeks"),
+    "per": (("week", "month", "year"), "the period by which a list of patients is counted"),
 }
+MOST_WARNINGS = 12
+# Screening takes a moment a place, so it is left to the run for a file with more rows than this.
+MOST_SCREENED = 200_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The arguments of `malariafit read`."""
-    parser.add_argument("file", metavar="FILE", help="a CSV, TSV, xlsx, xls or DHIS2 JSON file")
+    parser.add_argument(
+        "file", metavar="FILE", nargs="+", help="a table, or the files of one series"
+    )
+    parser.add_argument(
+        "--as",
+        dest="role",
+        choices=("cases", "population", "deaths", "tests"),
+        help="read it for this purpose, and refuse what a run would",
+    )
     for name, (metavar, meaning) in _OPTIONS.items():
-        parser.add_argument(f"--{name}", metavar=metavar, help=meaning)
+        parser.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=meaning)
     parser.add_argument(
         "--where", metavar="COL=TEXT", action="append", help="keep only these rows; may be repeated"
     )
@@ -36,20 +60,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Print the file that the arguments name, as it is understood."""
-    from malariafit.files import inert
     from malariafit.read.reading import Reading
-    from malariafit.read.tables.table import read, source_from
+    from malariafit.read.tables.series import read_series, source_from, without_collection
 
     given = {name: getattr(args, name) for name in (*_OPTIONS, *_CHOICES, "where")}
     source = source_from(args.file, {name: entry for name, entry in given.items() if entry})
-    table = read(Reading(source))
-    for note in table.reading.notes:
-        print(note, file=sys.stderr)
+    with without_collection():
+        table = read_series(Reading(source, role=args.role))
+        for note in [*table.reading.notes, *_warnings(table)]:
+            print(note, file=sys.stderr)
+        _write(table)
+
+
+def _warnings(table: "Table") -> list[str]:
+    """Those that a run would give, if these are cases."""
+    cases = table.kind == "count" and table.reading.role in (None, "cases")
+    if not cases or sum(map(len, table.places.values())) > MOST_SCREENED:
+        return []
+    from malariafit.read.places.preview import warnings_of
+
+    found = [f"As cases, {warning}" for warning in warnings_of(table.places)]
+    more = len(found) - MOST_WARNINGS
+    return found[:MOST_WARNINGS] + [f"And {more:,} more such warnings."] * (more > 0)
+
+
+def _write(table: "Table") -> None:
+    from malariafit.files import inert
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows would otherwise write a pipe in its own code page.
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["location", "start", "end", "value"])
-    for row in table.rows:
-        value = "" if math.isnan(row.value) else f"{row.value + 0:.15g}"
-        writer.writerow([inert(row.location), *row.period, value])
+    dates = cache(lambda period: tuple(map(str, period)))
+    for name, rows in table.places.items():
+        name = inert(name)
+        writer.writerows(
+            (name, *dates(row.period), "" if math.isnan(row.value) else f"{row.value + 0:.15g}")
+            for row in rows
+        )

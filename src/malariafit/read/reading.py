@@ -34,6 +34,7 @@ class Reading:
     role: str | None = None
     by_name: bool = False
     notes: list[str] = field(default_factory=list)
+    files: int = 1  # how many hold the series, with this one
 
     def note(self, text: str) -> None:
         """Record an assumption, once."""

@@ -3,10 +3,11 @@
 import codecs
 import re
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
+from malariafit.read.cells.month_names import Month
 from malariafit.read.cells.periods import parse
 from malariafit.yamlfile import Strict
 
@@ -38,11 +39,42 @@ class Source(Strict):
     date_order: Literal["day_first", "month_first"] | None = None
     blank: Literal["missing", "zero"] | None = None
     repeats: Literal["add"] | None = None
+    scale: PositiveFloat | None = None
+    calendar: Literal["gregorian", "ethiopian"] | None = None
+    week_starts: Literal["monday", "sunday"] | None = None
+    year: int | None = Field(None, ge=1900, le=2100)
+    year_starts: Month | None = None
+    year_ends: Month | None = None
+    per: Literal["week", "month", "year"] | None = None
+    further: tuple["Source", ...] = ()  # more files of the same series
 
     @model_validator(mode="before")
     @classmethod
-    def _bare_path(cls, entry: Any) -> Any:
-        return {"path": entry} if isinstance(entry, str | Path) else entry
+    def _bare_paths(cls, entry: Any) -> Any:
+        if isinstance(entry, dict) and isinstance(entry.get("path"), list | tuple):
+            entry = [entry | {"path": path} for path in entry["path"]]
+        if not isinstance(entry, list | tuple):
+            return {"path": entry} if isinstance(entry, str | Path) else entry
+        if not entry:
+            raise ValueError("the list of files is empty. Name at least one")
+        first, *rest = (each if isinstance(each, dict) else {"path": each} for each in entry)
+        shared = ({key: value for key, value in each.items() if key != "lag"} for each in rest)
+        return first | {"further": list(shared)}
+
+    def changed(self, **keys: Any) -> Self:
+        """With other values of some keys, for every file."""
+        further = tuple(source.changed(**keys) for source in self.further)
+        return self.model_copy(update=keys | {"further": further})
+
+    def files(self, root: Path) -> list[Self]:
+        """One source for each file. A * in a file's name stands for any text."""
+        paths = [self.path]
+        if "*" in self.path.name:
+            found = sorted((root / self.path.parent.expanduser()).glob(self.path.name))
+            paths = [self.path.with_name(path.name) for path in found] or paths
+        own = [self.model_copy(update={"path": path, "further": ()}) for path in paths]
+        rest = (each for source in self.further for each in source.files(root))
+        return own + [self.model_copy(update=dict(each)) for each in rest]
 
     @field_validator("path", mode="before")
     @classmethod
@@ -50,10 +82,10 @@ class Source(Strict):
         # A config typed on Windows should also run on a cluster.
         return path.replace("\\", "/") if isinstance(path, str) else path
 
-    @field_validator("period", mode="before")
+    @field_validator("period", "value", mode="before")
     @classmethod
-    def _several_columns(cls, period: Any) -> Any:
-        return ",".join(map(str, period)) if isinstance(period, list | tuple) else period
+    def _several_columns(cls, names: Any) -> Any:
+        return ",".join(map(str, names)) if isinstance(names, list | tuple) else names
 
     @field_validator("where", mode="before")
     @classmethod
@@ -157,7 +189,11 @@ class DataSettings(Strict):
     @field_validator("surveys", mode="before")
     @classmethod
     def _one_or_many(cls, surveys: Any) -> Any:
-        return _listed(surveys)
+        found = []
+        for entry in _listed(surveys):
+            several = isinstance(entry, dict) and isinstance(entry.get("path"), list)
+            found += [entry | {"path": path} for path in entry["path"]] if several else [entry]
+        return found
 
     @field_validator("same_place", mode="before")
     @classmethod
@@ -182,7 +218,8 @@ class DataSettings(Strict):
         stand in for it.
         """
         sources = [self.cases, self.population, self.deaths, self.tests, self.ages, *self.surveys]
-        paths = [source.path for source in (*sources, *self.covariates.values()) if source]
+        every = filter(None, (*sources, *self.covariates.values()))
+        paths = [each.path for source in every for each in source.files(root)]
         if self.population is None and (root / DEFAULT_POPULATION).exists():
             paths.insert(1, DEFAULT_POPULATION)
         return list(dict.fromkeys(paths))

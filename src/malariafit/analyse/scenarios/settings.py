@@ -18,6 +18,7 @@ from pydantic import (
 from malariafit.ages import EVERYONE, Band, band_of
 from malariafit.model.products import ALIASES, PRODUCTS, VACCINATED_AT, Drug, Product, Vaccine
 from malariafit.model.protocol import Intervention
+from malariafit.read.cells.month_names import Month
 from malariafit.yamlfile import Strict
 
 BASELINE = "baseline"
@@ -32,10 +33,6 @@ _OWNERS = {
     "month": ("preventive_treatment", "indoor_spraying"),
     "resistance": ("bed_nets",),
 }
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
-    *("october", "november", "december"),
-)
 
 
 @dataclass(frozen=True)
@@ -100,12 +97,6 @@ def _band(label: str) -> str:
     return label
 
 
-def _month(given: Any) -> Any:
-    """A number, or a month's name in English."""
-    names = [name for name in _MONTHS if name.startswith(str(given).strip().lower())]
-    return _MONTHS.index(names[0]) + 1 if len(names) == 1 else given
-
-
 def _product(intervention: Intervention, name: str) -> Product:
     known, wanted = PRODUCTS.get(intervention, {}), re.sub("[^a-z0-9]", "", name.lower())
     for key, product in known.items():
@@ -122,7 +113,7 @@ class _Terms(Strict):
     product: str | None = None
     ages: Annotated[str, AfterValidator(_band)] | None = None
     rounds: int | None = Field(None, ge=1, le=12)
-    month: Annotated[int, BeforeValidator(_month), Field(ge=1, le=12)] | None = None
+    month: Month | None = None
     resistance: Share | None = None
     start_years: float = Field(0, ge=0, le=50)  # after the data end
     scale_up_years: float = Field(0, ge=0, le=50)

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from malariafit.read.cells.words import fold
-from malariafit.read.reading import Reading, Typed
+from malariafit.read.reading import Line, Reading, Typed
 
 BLANKS = frozenset(("", "-", "--"))
 _MISSING = BLANKS | {
@@ -15,11 +15,10 @@ _MISSING = BLANKS | {
     *(".", "..", "...", "no data", "missing", "not available", "not reported", "\\n"),
 }
 _RANGE = re.compile(r"(.+?) ?[\[(] ?(\d.*?) ?(?:-|to|a|;|, ) ?(\d.*?) ?[\])]")
-_FOOTNOTE = re.compile(r"(?<=\d)\s?(?:[*†‡%¹²³⁰⁴-⁹]+|\[\w\]|\([a-z]\))$")
+_FOOTNOTE = re.compile(
+    r"(?<=\d)\s?(?:[*†‡§¶#%¹²³⁰⁴-⁹ᵃ-ᶿ][*†‡§¶¹²³⁰⁴-⁹ᵃ-ᶿ,]*|\^\w|\[\w\]|\([a-z*]\))$"
+)
 _LARGEST = 1e15
-
-Cell = tuple[int, str, str]
-"""A line, the text on it, and the heading of its column."""
 
 
 def _spelling(decimal: str, group: str) -> re.Pattern[str]:
@@ -67,16 +66,20 @@ def is_number(cell: str) -> bool:
     return _parse(cell, "point") is not None or _parse(cell, "comma") is not None
 
 
-def _decimal_mark(cells: Sequence[Cell], separator: str, counts: bool, reading: Reading) -> str:
-    """The decimal mark that the cells show, or else that their file and their kind imply."""
+def _decimal_mark(
+    cells: Iterable[tuple[int, str]], separator: str, counts: bool, reading: Reading
+) -> str:
+    """The decimal mark that the cells show, or else that their file and their kind imply. Only a
+    survey's range is used, so any other can show the mark and cannot put it in doubt."""
     shown: dict[str, tuple[int, str]] = {}
     doubtful = None
-    for line, cell, _ in cells:
+    for line, cell in cells:
         if isinstance(cell, Typed) or not ("," in cell or "." in cell):
             continue
         point, comma = _parse(cell, "point"), _parse(cell, "comma")
         if point and comma:
-            doubtful = doubtful or (line, cell)
+            if point.value != comma.value or reading.role == "survey":
+                doubtful = doubtful or (line, cell)
         elif point or comma:
             shown.setdefault("point" if point else "comma", (line, cell))
     mend = "Set `decimal: point` or `decimal: comma`."
@@ -96,38 +99,67 @@ def _decimal_mark(cells: Sequence[Cell], separator: str, counts: bool, reading: 
     return usual
 
 
+@dataclass(frozen=True)
+class Figures:
+    """One column's values, with NaN where one is missing. The other fields are by position."""
+
+    values: list[float]
+    blanks: set[int] = field(default_factory=set)  # empty, and not marked as unknown
+    ranges: dict[int, Number] = field(default_factory=dict)
+
+
 def read_numbers(
-    cells: Sequence[Cell], separator: str, counts: bool, reading: Reading
-) -> list[Number]:
-    """The numbers in `cells`. `counts` cannot be negative."""
-    decimal = reading.source.decimal or _decimal_mark(cells, separator, counts, reading)
-    zero, missing = Number(0.0), Number(math.nan)
-    numbers, blanks, marks = [], 0, 0
-    for line, cell, heading in cells:
+    rows: Sequence[Line],
+    headings: Mapping[int, str],
+    separator: str,
+    counts: bool,
+    reading: Reading,
+    scaled: bool = False,
+) -> dict[int, Figures]:
+    """The numbers in each of the columns in `headings`. `counts` cannot be negative, and are
+    likely to be whole unless they are `scaled`."""
+    found = {
+        n: Figures(
+            [float(c) if (c := r[n]).isdecimal() and len(c) < 16 else math.nan for _, r in rows]
+        )
+        for n in headings
+    }
+    others = [(n, at) for n, own in found.items() for at, v in enumerate(own.values) if v != v]
+    cells = ((rows[at][0], rows[at][1][n]) for n, at in others)
+    decimal, marks = (
+        reading.source.decimal or _decimal_mark(cells, separator, counts and not scaled, reading),
+        0,
+    )
+    for n, at in others:
+        line, cell, own = rows[at][0], rows[at][1][n], found[n]
         if is_missing(cell):
-            blank = fold(cell) in BLANKS
-            blanks, marks = blanks + blank, marks + (not blank)
-            numbers.append(zero if blank and reading.source.blank == "zero" else missing)
+            if fold(cell) in BLANKS:
+                own.blanks.add(at)
+                own.values[at] = 0.0 if reading.source.blank == "zero" else math.nan
+            marks += at not in own.blanks
             continue
         number = _parse(cell, "point" if isinstance(cell, Typed) else decimal)
         if number is None or abs(number.value) > _LARGEST:
-            cause = f"'{cell[:60]}' in column '{heading}' is not a number"
+            cause = f"'{cell[:60]}' in column '{headings[n]}' is not a number"
             raise reading.error(cause, _mend(cell, decimal), line)
         if counts and number.value < 0:
-            cause = f"'{cell}' in column '{heading}' is negative, which a count cannot be"
+            cause = f"'{cell}' in column '{headings[n]}' is negative, which a count cannot be"
             raise reading.error(cause, "Correct it, or leave the cell empty if unknown.", line)
-        numbers.append(number)
-    headings = {heading for _, _, heading in cells}
-    of = f" of '{headings.pop()}'" if len(headings) == 1 else ""
-    if blanks and reading.source.blank == "zero":
+        own.values[at] = number.value
+        if number.lower is not None:
+            own.ranges[at] = number
+    of = f" of '{next(iter(headings.values()))}'" if len(headings) == 1 else ""
+    if (
+        blanks := sum(len(own.blanks) for own in found.values())
+    ) and reading.source.blank == "zero":
         reading.note(f"Blank cells{of} read as zero: {blanks:,}.")
     elif blanks and reading.source.blank is None:
         reading.note(f"Blank cells{of} read as missing: {blanks:,}. `blank: zero` reads them as 0.")
     if marks:
         reading.note(f"Cells{of} marked NA or the like, read as missing: {marks:,}.")
-    if any(number.lower is not None for number in numbers):
+    if any(own.ranges for own in found.values()):
         reading.note("Where a range in brackets follows a number, the value is the number.")
-    return numbers
+    return found
 
 
 def _mend(cell: str, decimal: str) -> str:

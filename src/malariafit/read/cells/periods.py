@@ -6,23 +6,9 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from malariafit.read.cells.month_names import ETHIOPIAN, MONTHS
 from malariafit.read.cells.words import fold
 
-_MONTH_NAMES = (
-    "january jan janvier janv enero ene janeiro",
-    "february feb fevrier fevr fev febrero fevereiro",
-    "march mar mars marzo marco",
-    "april apr avril avr abril abr",
-    "may mai mayo maio",
-    "june jun juin junio junho",
-    "july jul juillet juil juill julio julho",
-    "august aug aout aou agosto ago",
-    "september sep sept septembre septiembre setembro",
-    "october oct octobre octubre outubro",
-    "november nov novembre noviembre novembro",
-    "december dec decembre diciembre dic dezembro",
-)
-MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _ORDINALS = {
     name: str(n)
     for n, names in enumerate(
@@ -34,7 +20,7 @@ _UNITS = {
     word: unit
     for unit, names in {
         "Q": "q t qtr quarter trim trimestre",
-        "W": "w wk week epiweek ew sem semaine semana",
+        "W": "w wk week epiweek ew sem se semaine semana",
         "M": "m month mois",
         "H": "h semester semestre",
         "S": "s",
@@ -47,6 +33,10 @@ _FILLERS |= {"eme", "ere", "yr"}
 _WEEK_STARTS = {"wedw": 2, "thuw": 3, "satw": 5, "sunw": 6}
 _CLOCK = re.compile(r"[t ] ?(\d\d?):(\d\d)(?::[\d.]+)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d*)?$")
 _BETWEEN = re.compile(r" (?:-|to|au|a) |\.\.|--|[-/_]")
+# A household survey, as the DHS Program's STATcompiler names it.
+_SURVEY = re.compile(r"(\d{4})(?:-(\d\d)?(\d\d))? (?:dhs|mis|ais|mics|eds|eip)")
+# The Ethiopian calendar has the Coptic one's months, and counts its years from this much earlier.
+_COPTIC_LAG = 276
 _YEARS = range(1900, 2101)
 
 
@@ -69,6 +59,18 @@ def months(year: int, month: int, count: int = 1) -> Period:
     return Period(date(year, month, 1), end)
 
 
+def ethiopian(year: int, month: int, count: int = 1) -> Period:
+    """The `count` Ethiopian months that start with this one. The 13th has five or six days."""
+    from convertdate import coptic
+
+    later, after = divmod(month - 1 + count, 13)
+    start, end = (
+        date(*coptic.to_gregorian(own - _COPTIC_LAG, number, 1))
+        for own, number in ((year, month), (year + later, after + 1))
+    )
+    return Period(start, end - timedelta(1))
+
+
 def _week(year: int, number: int, first_day: int = 0) -> Period:
     """Week 1 is the one that holds 4 January, as in ISO 8601."""
     fourth = date(year, 1, 4)
@@ -89,7 +91,8 @@ def _short_year(year: int) -> int:
 def _tokens(text: str) -> tuple[str, list[int]]:
     """The shape of `text`, a letter for each word or number, and the numbers in it.
 
-    Y is a year, n a small number, N a month's name, and Q, W, M, H and S are units.
+    Y is a year, n a small number, N a month's name, E an Ethiopian one's, and Q, W, M, H and S are
+    units.
     """
     shape = ""
     numbers: list[int] = []
@@ -97,6 +100,8 @@ def _tokens(text: str) -> tuple[str, list[int]]:
         token = _ORDINALS.get(token, token)
         if token in MONTHS:
             shape, numbers = shape + "N", [*numbers, MONTHS[token]]
+        elif token in ETHIOPIAN:
+            shape, numbers = shape + "E", [*numbers, ETHIOPIAN[token]]
         elif token.isdecimal() and (len(token) <= 2 or int(token) in _YEARS):
             shape, numbers = shape + ("n" if len(token) <= 2 else "Y"), [*numbers, int(token)]
         elif token not in _FILLERS:
@@ -106,6 +111,15 @@ def _tokens(text: str) -> tuple[str, list[int]]:
 
 def _compact(text: str) -> Period | None:
     """DHIS2's identifiers that are not just a year, a unit and a number."""
+    if found := re.fullmatch(r"(\d{4})(april|nov)([sq])([1-4])", text):
+        # A year that starts in November is named for the one in which it ends.
+        length, first = 6 if found[3] == "s" else 3, 4 if found[2] == "april" else -1
+        year, month = divmod(12 * int(found[1]) + first - 1 + length * (int(found[4]) - 1), 12)
+        return months(year, month + 1, length) if length * int(found[4]) <= 12 else None
+    if found := _SURVEY.fullmatch(text):
+        return months(
+            int(found[1]), 1, 12 * (1 + (int(found[3] or found[1]) - int(found[1])) % 100)
+        )
     if not (found := re.fullmatch(r"((?:19|20)\d\d)(\d\d|[a-z]{3,5})(\d\d?|b)?", text)):
         return None
     year, middle, last = int(found[1]), found[2], found[3]
@@ -118,8 +132,9 @@ def _compact(text: str) -> Period | None:
     if middle in _WEEK_STARTS and last:
         return _week(year, int(last), _WEEK_STARTS[middle])
     if middle == "biw" and last:
+        # The second week of a 27th is the next year's first.
         start = _week(year, 2 * int(last) - 1).start
-        return Period(start, start + timedelta(13))
+        return Period(start, start + timedelta(6 if last == "27" else 13))
     return None
 
 
@@ -154,6 +169,10 @@ def _single(text: str, day_first: bool) -> Period | None:
         case "nnY" | "nnn", [one, two, year] if re.fullmatch(r"\d+([-/.])\d+\1\d\d+", text):
             day, month = (one, two) if day_first else (two, one)
             return _day(year if year > 99 else _short_year(year), month, day)
+        case ("YE", [year, month]) | ("EY", [month, year]):
+            return ethiopian(year, month)
+        case "EEY", [first, last, year]:
+            return ethiopian(year - (last < first), first, (last - first) % 13 + 1)
         case "NNY", [first, last, year]:
             return months(year - (last < first), first, (last - first) % 12 + 1)
     return None
@@ -197,7 +216,21 @@ def is_period(cell: str) -> bool:
 
 def is_part_of_year(cell: str) -> bool:
     """Whether `cell` is a month, quarter or week with no year: Jan, Q1, Week 8."""
-    return len(cell) < 20 and bool(re.fullmatch("N|[QWMS]n|n[QW]", _tokens(fold(cell))[0]))
+    return len(cell) < 20 and bool(re.fullmatch("[NE]|[QWMS]n|n[QW]", _tokens(fold(cell))[0]))
+
+
+def numbered(cell: str) -> tuple[str, int, int] | None:
+    """The unit, year and number of a week (W), month (M), Ethiopian month (E) or quarter (Q) that
+    is given so, whether or not that year has it."""
+    shape, numbers = _tokens(fold(cell))
+    if re.fullmatch("Y[QWM]n|[QWM]nY|n[QWM]Y|Yn[QWM]|[NE]Y|Y[NE]", shape):
+        return shape.strip("Yn").replace("N", "M"), max(numbers), min(numbers)
+    return None
+
+
+def is_ethiopian(cell: str) -> bool:
+    """Whether `cell` names an Ethiopian month, with or without its year."""
+    return len(cell) < 40 and bool(re.fullmatch("EE?Y?|YE", _tokens(fold(cell))[0]))
 
 
 def split_heading(heading: str) -> tuple[str, str] | None:

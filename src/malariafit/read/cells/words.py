@@ -52,11 +52,14 @@ PERIOD = _keys(
     "period periodid pe timeperiod periode periodo periodcode periodname yearmonth ym monthyear "
     "yearweek reportingperiod timedim"
 )
-DATE = _keys("date fecha time weekending weekstarting weekbeginning reportdate")
+DATE = _keys(
+    "date fecha time weekending weekstarting weekbeginning reportdate decimalyear yeardecimal"
+)
 START = _keys("start startdate periodstart datestart from debut datedebut datededebut weekstart")
 END = _keys("end enddate periodend dateend to fin datefin datedefin weekend")
 YEAR = _keys("year annee an ano yr surveyyear epiyear isoyear yeardisplay years")
-WEEK = _keys("week epiweek isoweek weeknumber weekno wk semaine semana")
+YEAR += _keys("fy fiscalyear financialyear efy yearec ecyear ethiopianyear mmwryear")
+WEEK = _keys("week epiweek isoweek weeknumber weekno wk semaine semana mmwrweek cdcweek")
 MONTH = _keys("month mois mes monthname monthnumber")
 QUARTER = _keys("quarter qtr trimestre")
 DAY = _keys("day jour dia")
@@ -68,10 +71,13 @@ PLACE = _keys(
 )
 # From the largest kind of place to the smallest.
 PLACE_LEVELS = (
-    _keys("country countries countriesterritoriesandareas pays pais entity adm0 orgunitlevel1"),
+    _keys(
+        "country countries countriesterritoriesandareas countryarea whoregioncountryarea "
+        "pays pais entity adm0 orgunitlevel1"
+    ),
     _keys("region province provincia state departement department adm1 admin1 orgunitlevel2"),
-    _keys("district county canton lga zone zonedesante municipio adm2 admin2 orgunitlevel3"),
-    _keys("subdistrict subcounty ward commune chiefdom city adm3 admin3 orgunitlevel4"),
+    _keys("district county canton lga zone zonedesante municipio woreda adm2 admin2 orgunitlevel3"),
+    _keys("subdistrict subcounty upazila ward commune chiefdom city adm3 admin3 orgunitlevel4"),
     _keys("facility healthfacility clinic hospital formationsanitaire village site orgunitlevel5"),
 )
 PLACE_CODE = _keys(
@@ -129,7 +135,8 @@ MEASURE_WORDS = RATE_WORDS | frozenset(
 def names_measure(text: str) -> bool:
     """Whether `text` says what was counted, and so is not just the name of a place."""
     known = (VALUE, *ROLES.values())
-    return not MEASURE_WORDS.isdisjoint(words(text)) or any(key(text) in keys for keys in known)
+    said = words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^log)(?=[a-z])", " ", text))
+    return not MEASURE_WORDS.isdisjoint(said) or any(key(text) in keys for keys in known)
 
 
 def place_level(heading: str) -> int | None:

@@ -4,8 +4,10 @@ import codecs
 import csv
 import io
 import re
+import sys
 
-from malariafit.read.reading import MAX_CELLS, Line, Reading
+from malariafit.read.cells import words as w
+from malariafit.read.reading import MAX_CELLS, MAX_VALUES, Line, Reading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SPARE_LINES = 20  # for titles and footnotes
 _WESTERN = ("cp1252", "cp850", "mac_roman")
 _USUAL = re.compile(
     r"[àáâãçèéêíîïñóôõöúüä’]|(?<![a-z])[ÁÉÍÎÓÚÑ]|(?<=\d)[\xa0–](?=\d)|(?<![^\W\d])[\xa0–—“”°²]"
@@ -31,7 +34,7 @@ def decode(raw: bytes, reading: Reading) -> str:
         mend = "Save the file as UTF-8, or set `encoding`."
         raise reading.error(f"this is not {encoding} text", mend, line) from None
     if "\0" in text:
-        raise reading.error("this is not a table", "Give a CSV, TSV, xlsx, xls or DHIS2 JSON file.")
+        raise reading.error("this is not a table", "Give a CSV file, a workbook or DHIS2's JSON.")
     return text.lstrip("\ufeff")
 
 
@@ -71,12 +74,23 @@ def _separator(text: str) -> str:
     return next(s for s, score in scores.items() if score >= 0.6 * max(scores.values()))
 
 
+def _refuse_early(text: str, separator: str, reading: Reading) -> None:
+    """Where every row will be a value, too many rows need not be parsed to be refused."""
+    if reading.source.where or text.count("\n") <= MAX_VALUES + _SPARE_LINES:
+        return
+    top = re.split(rf"[\r\n{re.escape(separator)}]", text[:20_000])
+    if {*w.INDICATOR, "deleted"}.isdisjoint(map(w.heading_key, top)):
+        rows = sum(1 for _ in re.finditer(r"\d.*", text))
+        reading.limit(rows - _SPARE_LINES, MAX_VALUES, "values")
+
+
 def split(text: str, reading: Reading) -> tuple[list[Line], str]:
     """The rows of `text`, and its separator."""
     declared = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.I)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared and declared[1] not in '"\r' else _separator(text)
     reading.limit(text.count(separator) + text.count("\n"), MAX_CELLS, "cells")
+    _refuse_early(text, separator, reading)
     rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     lines: list[Line] = []
     start = 1
@@ -86,7 +100,7 @@ def split(text: str, reading: Reading) -> tuple[list[Line], str]:
             # A stray quotation mark would otherwise swallow the rows below it unnoticed.
             if rows.line_num > start and any(_holds_rows(cell, separator) for cell in row):
                 raise reading.error("a quotation mark is opened and not closed", mend, start)
-            lines.append((start, row))
+            lines.append((start, list(map(sys.intern, row))))
             start = rows.line_num + 1
     except csv.Error as failure:
         raise reading.error(f"the row cannot be read ({failure})", mend, start) from None

@@ -8,6 +8,7 @@ from collections import Counter
 from itertools import product
 from typing import Any
 
+from malariafit.read.cells.periods import is_ethiopian
 from malariafit.read.reading import MAX_VALUES, Line, Reading, Typed
 
 _VALUE_SET = ("dataElement", "period", "orgUnit", "categoryOptionCombo", "attributeOptionCombo")
@@ -22,11 +23,25 @@ def rows(text: str, reading: Reading) -> list[Line]:
         cause = f"this is not valid JSON ({getattr(failure, 'msg', 'it cannot be parsed')})"
         raise reading.error(cause, "Download it again.", getattr(failure, "lineno", None)) from None
     try:
+        _check_whole(reply, reading)
         table = _value_set(reply) if "dataValues" in reply else _analytics(reply, reading)
         return [(n, [_text(cell) for cell in row]) for n, row in enumerate(table)]
     except (KeyError, TypeError, AttributeError, IndexError):
         mend = "It should hold `headers` and `rows`, or `dataValues`."
         raise reading.error("this is not a DHIS2 analytics or dataValueSets reply", mend) from None
+
+
+def _check_whole(reply: dict[str, Any], reading: Reading) -> None:
+    count = len(reply.get("rows") or reply.get("dataValues") or ())
+    if not (reading.source.where or reading.source.value):
+        reading.limit(count, MAX_VALUES, "values")
+    pager = reply.get("pager") or (reply.get("metaData") or {}).get("pager") or {}
+    page = pager.get("page", 1)
+    more = pager.get("isLastPage") is False or "nextPage" in pager
+    pages = max(pager.get("pageCount", 1), page + more, 1 + (pager.get("total", 0) > count))
+    if pages > reading.files:
+        cause = f"this is only page {page} of a reply that has at least {pages}"
+        raise reading.error(cause, "Ask DHIS2 again with paging=false, or list every page's file.")
 
 
 def _text(cell: Any) -> str:
@@ -55,7 +70,9 @@ def _analytics(reply: dict[str, Any], reading: Reading) -> list[list[Any]]:
     names = {uid: item.get("name", uid) for uid, item in meta.get("items", {}).items()}
     names |= meta.get("names", {})
     for n, column in enumerate(columns):
-        if column in ("pe", "value"):
+        # Only their names show that periods are Ethiopian.
+        named = column == "pe" and any(is_ethiopian(names.get(row[n], "")) for row in body[:1])
+        if column in ("pe", "value") and not named:
             continue
         uses = Counter(names.get(uid, uid) for uid in {row[n] for row in body})
         for row in body:

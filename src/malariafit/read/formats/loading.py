@@ -3,7 +3,7 @@
 import re
 
 from malariafit.read.cells import words as w
-from malariafit.read.formats import delimited, dhis2, workbook
+from malariafit.read.formats import delimited, dhis2, statistical, workbook
 from malariafit.read.reading import MAX_BYTES, Line, Reading
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.header import find_frame, holds_table
@@ -19,10 +19,13 @@ def load(reading: Reading) -> Frame:
     except OSError as failure:
         raise reading.error(f"cannot be opened ({failure.strerror})", "Check the path.") from None
     reading.limit(len(raw), MAX_BYTES, "bytes")
+    raw = statistical.unpacked(raw, reading)
     if raw.startswith((workbook.XLSX_MARK, workbook.XLS_MARK)):
         return _one_sheet(workbook.sheets(raw, reading), reading)
     if reading.source.sheet:
         raise reading.error("this is not a workbook, so it has no sheets", "Remove `sheet`.")
+    if kind := statistical.kind_of(raw):
+        return find_frame(statistical.rows(kind, raw, reading), "", reading)
     text = delimited.decode(raw, reading)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.I):
         raise reading.error("this is a web page or XML", "Save it from a spreadsheet as CSV.")

@@ -1,7 +1,8 @@
-"""Excel workbooks, as the rows of each visible sheet."""
+"""Excel and OpenDocument workbooks, as the rows of each visible sheet."""
 
 import datetime as dt
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -12,6 +13,9 @@ from malariafit.read.cells.words import fold
 from malariafit.read.reading import MAX_CELLS, MAX_UNPACKED_BYTES, Line, Reading, Typed
 
 XLSX_MARK = b"PK\x03\x04"
+_RAISED = re.compile(
+    rb'<r>\s*<rPr>(?:<[^<>]*/>\s*){0,20}?<vertAlign val="superscript".*?</r>', re.S
+)
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 
 
@@ -21,12 +25,12 @@ def sheets(raw: bytes, reading: Reading) -> dict[str, list[Line]]:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions, which have no bearing on the values.
             warnings.simplefilter("ignore")
-            found = _xlsx(raw, reading) if raw.startswith(XLSX_MARK) else _xls(raw, reading)
+            found = _zipped(raw, reading) if raw.startswith(XLSX_MARK) else _xls(raw, reading)
             return {name: _lines(rows, reading) for name, rows in found}
     except InputError:
         raise
     except Exception as failure:  # Neither library has one error type for a damaged file.
-        cause = f"this is not a readable Excel workbook ({type(failure).__name__})"
+        cause = f"this is not a readable Excel or OpenDocument workbook ({type(failure).__name__})"
         raise reading.error(cause, "Save it as xlsx or CSV, unzipped, with no password.") from None
 
 
@@ -43,11 +47,12 @@ def _lines(rows: Iterable[list[Any]], reading: Reading) -> list[Line]:
     for number, row in enumerate(rows, 1):
         cells += len(row) + 1
         reading.limit(cells, MAX_CELLS, "cells")
-        lines.append((number, [_text(value) for value in row]))
+        lines.append((number, [as_text(value) for value in row]))
     return lines
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
+    """A typed cell as the text that a CSV file would hold."""
     if isinstance(value, dt.datetime):
         return value.date().isoformat()
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -55,12 +60,42 @@ def _text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _zipped(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        unpacked, names = sum(member.file_size for member in archive.infolist()), archive.namelist()
+    reading.limit(unpacked, MAX_UNPACKED_BYTES, "bytes once unpacked")
+    if "content.xml" in names:
+        return _ods(raw, reading)
+    if "[Content_Types].xml" not in names:
+        raise reading.error("this is a zip archive", "Unzip it, and name the table inside.")
+    return _xlsx(_without_raised(raw), reading)
+
+
+def _without_raised(raw: bytes) -> bytes:
+    """A raised part of a cell's text is a footnote's mark, which openpyxl would join to the number.
+    It does not show such parts in the mode that suits large files, so they are cut out first."""
+    with zipfile.ZipFile(io.BytesIO(raw)) as old:
+        names = old.namelist()
+        if not any(b"superscript" in old.read(name) for name in names):
+            return raw
+        with zipfile.ZipFile(plain := io.BytesIO(), "w") as new:
+            for name in names:
+                new.writestr(name, _RAISED.sub(b"", old.read(name)))
+    return plain.getvalue()
+
+
+def _ods(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+    visible = {each.name: each.visible == SheetVisibleEnum.Visible for each in book.sheets_metadata}
+    for name in _wanted(visible, reading):
+        yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+
+
 def _xlsx(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]]]]:
     import openpyxl
 
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-    reading.limit(unpacked, MAX_UNPACKED_BYTES, "bytes once unpacked")
     values, formulas = (
         openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=saved)
         for saved in (True, False)

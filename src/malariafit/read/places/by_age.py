@@ -14,7 +14,7 @@ def cases_by_age(name: str, cases: Input, periods: list[Period]) -> dict[str, Se
     """Each band's cases in `periods`. A band with no row in a period had no cases in it."""
     found = {}
     for band in cases.table.by_age:
-        counts = {row.period: row.value for row in cases.rows(name, band)}
+        counts = {row.period: row.value for row in timeline.without_stubs(cases.rows(name, band))}
         found[band] = timeline.series(periods, [counts.get(period, 0.0) for period in periods])
     return found if any((series.value > 0).any() for series in found.values()) else {}
 

@@ -19,6 +19,7 @@ from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.places.slugs import slugs
 from malariafit.read.places.timeline import Unusable
 from malariafit.read.source import DataSettings
+from malariafit.read.tables.parts import Row
 
 MIN_PERIODS = 4
 
@@ -74,27 +75,26 @@ def _wanted(inputs: Inputs, data: DataSettings, locations: Sequence[str] | None)
     return list(dict.fromkeys(names))
 
 
-def _place(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: list[str]) -> Place:
-    given = inputs.cases.rows(name)
-    rows = timeline.observed(given)
-    if not rows:
-        raise Unusable(inputs.cases.lacks(name, "cases"))
+def case_series(given: list[Row], notes: list[str]) -> tuple[list[Period], Series]:
+    """A place's rows as they are fitted. Raises Unusable if they cannot be."""
+    rows = timeline.observed(timeline.without_stubs(given))
     if len(rows) < MIN_PERIODS:
         raise Unusable(f"It has counts for only {len(rows)} of the {MIN_PERIODS} periods needed")
-    if data.cases.blank == "zero":
-        # A row marked as unknown must stay so, while an absent one becomes a zero.
-        span = [row for row in given if rows[0].period <= row.period <= rows[-1].period]
-        periods, values = timeline.unbroken(span, 0.0)
-    else:
-        periods, values = timeline.unbroken(rows, math.nan)
+    periods, values = timeline.unbroken(rows)
     cases = timeline.series(periods, _whole(values, "case", notes))
     if not np.nansum(cases.value):
         raise Unusable("It has no case in any period")
-    if 10 * len(rows) < len(periods) and data.cases.blank != "zero":
+    if 10 * len(rows) < len(periods):
         raise Unusable(f"It has counts for only {len(rows)} of its {len(periods):,} periods")
     if holes := len(periods) - len(rows):
-        meaning = "zero unless marked as missing" if data.cases.blank == "zero" else "missing"
-        notes.append(f"Periods with no count, taken as {meaning}: {holes} of {len(periods)}.")
+        notes.append(f"Periods with no count, taken as missing: {holes} of {len(periods)}.")
+    return periods, cases
+
+
+def _place(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: list[str]) -> Place:
+    if not timeline.observed(given := inputs.cases.rows(name)):
+        raise Unusable(inputs.cases.lacks(name, "cases"))
+    periods, cases = case_series(given, notes)
     return Place(
         name,
         slug,
@@ -176,7 +176,7 @@ def _alongside(
         notes.append(found.lacks(name, f"{what}s") + ".")
         return None
     timeline.check_no_overlap(rows, what)
-    values = timeline.summed_into(rows, periods, _absent(found))
+    values = timeline.summed_into(timeline.without_stubs(rows), periods, _absent(found))
     missing = sum(map(math.isnan, values))
     if missing == len(periods):
         notes.append(f"No {what}s are used: their periods do not make up those of the cases.")

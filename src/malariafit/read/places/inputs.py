@@ -13,8 +13,9 @@ from malariafit.read.tables.age_bands import read_age_table
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.names import Gazetteer
 from malariafit.read.tables.parts import Row
+from malariafit.read.tables.series import read_series
 from malariafit.read.tables.surveys import read_surveys
-from malariafit.read.tables.table import Table, read
+from malariafit.read.tables.table import Table
 
 
 class Input:
@@ -67,25 +68,26 @@ def read_inputs(data: DataSettings, root: Path) -> Inputs:
     """Read every file that `data` names, with paths relative to `root`."""
     frames: dict[tuple[object, ...], Frame] = {}
 
-    def given(source: Source, role: str, by_name: bool = False) -> Input:
-        reading = Reading(source, root, role, by_name)
+    def loaded(reading: Reading) -> Frame:
+        source = reading.source
         key = (source.path, source.sheet, source.encoding, source.blank)
         if key not in frames:
             frames[key] = load(reading)
-        table = read(reading, frames[key])
+        return frames[key]
+
+    def given(source: Source, role: str, by_name: bool = False) -> Input:
+        table = read_series(Reading(source, root, role, by_name), loaded)
         if role != "cases" and table.unnamed and len(cases.table.places) == 1:
             (name,) = cases.table.places
-            table = read(
-                Reading(source.model_copy(update={"place": name}), root, role, by_name), frames[key]
-            )
+            table = read_series(Reading(source.changed(place=name), root, role, by_name), loaded)
             table.reading.note(f"No column names the place, so it is taken to be '{name}'.")
         return Input(table, data.same_place)
 
     def beside_cases(role: str) -> Input | None:
         # That a blank count is zero says nothing of a blank population.
-        unset = {"value": None} | ({"blank": None} if role == "population" else {})
+        unset = {"value": None, "scale": None} | ({"blank": None} if role == "population" else {})
         try:
-            return given(data.cases.model_copy(update=unset), role, by_name=True)
+            return given(data.cases.changed(**unset), role, by_name=True)
         except NoSuchValue:
             return None
 
@@ -98,7 +100,8 @@ def read_inputs(data: DataSettings, root: Path) -> Inputs:
             cause = f"it has no population column, and there is no {DEFAULT_POPULATION.as_posix()}"
             raise InputError(cause, "Name a file with `population` under `data`.", data.cases.path)
         population = given(Source(path=DEFAULT_POPULATION), "population")
-    surveys = [(given(source, "survey"), source) for source in data.surveys]
+    files = (each for source in data.surveys for each in source.files(root))
+    surveys = [(given(source, "survey"), source) for source in files]
     return Inputs(
         cases,
         population,

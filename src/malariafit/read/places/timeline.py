@@ -3,16 +3,17 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from datetime import timedelta
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from malariafit.read.cells.periods import Period, months
+from malariafit.read.cells.periods import Period, ethiopian
 from malariafit.read.place import Series
+from malariafit.read.tables.gaps import between
 from malariafit.read.tables.parts import Row
 
-_DAY = timedelta(1)
+ETHIOPIAN_LAG = 8  # years, just before its new year
 
 
 class Unusable(Exception):
@@ -37,15 +38,32 @@ def check_no_overlap(rows: Sequence[Row], what: str) -> None:
             raise Unusable(f"Its {what} periods on lines {earlier.line} and {later.line} overlap")
 
 
-def _following(period: Period) -> Period:
-    start = period.end + _DAY
-    if period.start.day == start.day == 1:
-        return months(start.year, start.month, round(period.days / 30.44))
-    return Period(start, start + timedelta(period.days - 1))
+def without_stubs(rows: Sequence[Row]) -> list[Row]:
+    """The few days that end an Ethiopian year join its last month, whether or not they have a row.
+    The half of a 27th bi-week is left out, since its count may be of one week or of two."""
+    lengths = [row.period.days for row in rows]
+    if set(lengths) == {7, 14} and 10 * lengths.count(7) < len(rows):
+        return [row for row in rows if row.period.days == 14]
+    if 30 not in lengths or not set(lengths) <= {5, 6, 30}:
+        return list(rows)
+    joined: list[Row] = []
+    for row in rows:
+        before = joined[-1] if joined else None
+        if row.period.days == 30:
+            last = row.period.end
+            if last.month == 9 and last.day in (4, 5, 6):  # The year ends on 10 or 11 September.
+                year = last.year - ETHIOPIAN_LAG
+                row = replace(
+                    row, period=Period(row.period.start, max(last, ethiopian(year, 13).end))
+                )
+            joined.append(row)
+        elif before and before.period.end == row.period.end:
+            joined[-1] = replace(before, value=before.value + row.value)
+    return joined
 
 
-def unbroken(rows: Sequence[Row], absent: float) -> tuple[list[Period], list[float]]:
-    """Periods from the first row to the last, with the value `absent` where there is no row."""
+def unbroken(rows: Sequence[Row]) -> tuple[list[Period], list[float]]:
+    """Periods from the first row to the last, with NaN where there is no row."""
     check_no_overlap(rows, "case")
     shortest, longest = (f(rows, key=lambda row: row.period.days) for f in (min, max))
     # Loose enough for a calendar of four- and five-week months.
@@ -56,12 +74,9 @@ def unbroken(rows: Sequence[Row], absent: float) -> tuple[list[Period], list[flo
         )
     periods, values = [rows[0].period], [rows[0].value]
     for row in rows[1:]:
-        while periods[-1].end + _DAY < row.period.start:
-            hole = _following(periods[-1])
-            last = row.period.start - _DAY
-            # A gap that is no whole number of periods ends in an odd one, which is never a zero.
-            periods.append(Period(hole.start, min(hole.end, last)))
-            values.append(absent if hole.end <= last else math.nan)
+        for hole, _ in between(periods[-1], row.period):
+            periods.append(hole)
+            values.append(math.nan)
         periods.append(row.period)
         values.append(row.value)
     return periods, values

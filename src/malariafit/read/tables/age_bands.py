@@ -9,7 +9,7 @@ from malariafit.read.cells import words as w
 from malariafit.read.cells.numbers import is_missing, read_numbers
 from malariafit.read.formats.loading import load
 from malariafit.read.reading import Reading
-from malariafit.read.tables import columns, layout
+from malariafit.read.tables import columns, layout, values
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.parts import is_whole
 
@@ -53,17 +53,18 @@ def read_age_table(reading: Reading) -> dict[str, dict[str, float]]:
         raise reading.error(cause, "Add it, or name it with `age`.", frame.header_line)
     place = columns.place_column(frame, [age], reading)
     taken = [age] if place is None else [age, place]
-    alone = reading.source.model_copy(update={"place": reading.source.place or "every place"})
+    alone = reading.source.changed(place=reading.source.place or "every place")
     one_place = Reading(alone, reading.root, reading.role, notes=reading.notes)
-    column = next(iter(columns.value_columns(frame, taken, place, None, one_place).places))
-    texts = [(line, row[column], frame.names[column]) for line, row in frame.rows]
+    column = next(iter(values.value_columns(frame, taken, place, None, one_place).places))
     bands = bands_among(frame.cells(age), reading, needed=True)
     found: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(bands, 0.0))
-    numbers = read_numbers(texts, frame.separator, True, reading)
-    for (line, row), number in zip(frame.rows, numbers, strict=True):
+    numbers = read_numbers(
+        frame.rows, {column: frame.names[column]}, frame.separator, True, reading
+    )
+    for (line, row), number in zip(frame.rows, numbers[column].values, strict=True):
         if row[age] in bands:
-            if math.isnan(number.value):
+            if math.isnan(number):
                 cause = f"the band '{row[age]}' has no figure"
                 raise reading.error(cause, "Give every band's number or share of people.", line)
-            found["" if place is None else row[place]][row[age]] += number.value
+            found["" if place is None else row[place]][row[age]] += number
     return dict(found)

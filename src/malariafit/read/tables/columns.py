@@ -1,27 +1,23 @@
-"""Which columns hold the places and the values, or which place each value column is about."""
+"""Which columns hold the places, and which say what each row counts."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from malariafit.errors import suggestion
 from malariafit.read.cells import words as w
 from malariafit.read.cells.numbers import is_missing, is_number
-from malariafit.read.reading import NoSuchValue, Reading
+from malariafit.read.reading import Reading
 from malariafit.read.tables.frame import Frame
-from malariafit.read.tables.place_headings import is_part, kept_apart, split_pairs, split_words
 
-
-@dataclass(frozen=True)
-class Values:
-    """The value columns, each with its place (None if a column names it), and what they count."""
-
-    places: dict[int, str | None]
-    measure: str
+_WORLD = {
+    *("afr", "afro", "africa", "african", "africanregion", "subsaharanafrica", "amr", "americas"),
+    *("emr", "easternmediterranean", "eur", "europe", "sear", "southeastasia", "wpr"),
+    "westernpacific",
+}
 
 
 def is_numeric(frame: Frame, column: int) -> bool:
     """Whether at least half of a column's first values are numbers."""
-    cells = [cell for cell in frame.cells(column)[:2000] if not is_missing(cell)]
+    cells = [cell for cell in (row[column] for _, row in frame.rows[:2000]) if not is_missing(cell)]
     return 2 * sum(map(is_number, cells)) >= len(cells)
 
 
@@ -34,6 +30,7 @@ def place_column(frame: Frame, taken: list[int], reading: Reading) -> int | None
     plain = [n for n in plain if frame.keys[n] != "area" or not is_numeric(frame, n)]
     levels = {n: level for n in free if (level := w.place_level(frame.keys[n])) is not None}
     levels = {n: level for n, level in levels.items() if any(frame.cells(n))}
+    levels = _names_of_the_finest(levels, frame)
     if plain and (not levels or frame.keys[plain[0]] not in ("name", "nom", "label", "area")):
         return plain[0]
     if levels:
@@ -51,6 +48,24 @@ def place_column(frame: Frame, taken: list[int], reading: Reading) -> int | None
             cause, "Name the column with `location` (--location).", frame.header_line
         )
     return text[0] if text and not reading.source.place else None
+
+
+def _names_of_the_finest(levels: dict[int, int], frame: Frame) -> dict[int, int]:
+    """Without codes that have names beside them, or regions of the world beside countries."""
+    codes = [n for n in levels if w.words(frame.names[n])[-1] in ("code", "id", "iso")]
+    named = {level for n, level in levels.items() if n not in codes}
+    levels = {n: level for n, level in levels.items() if n not in codes or level not in named}
+    country = next((n for n, level in levels.items() if level == 0), None)
+    for n in [n for n, level in levels.items() if level == 1 and country is not None]:
+        assert country is not None
+        pairs = {(row[country], row[n]) for _, row in frame.rows}
+        countries, regions = (set(each) for each in zip(*pairs, strict=True))
+        worldwide = (
+            n < country or len(regions) < len(countries) or set(map(w.key, regions)) <= _WORLD
+        )
+        if len(pairs) == len(countries) and worldwide:
+            del levels[n]
+    return levels
 
 
 def indicator_columns(frame: Frame, taken: list[int]) -> list[int]:
@@ -81,98 +96,3 @@ def one_indicator(frame: Frame, taken: list[int], reading: Reading) -> tuple[Fra
     name = re.sub(r" \(.*", "", frame.names[column])
     mend = f'Choose with `where` (--where "{name}={labels[0]}"); name several to add them.'
     raise reading.error(f"column '{name}' holds several indicators: {w.listed(labels)}", mend)
-
-
-def value_columns(
-    frame: Frame, taken: list[int], place: int | None, indicator: str | None, reading: Reading
-) -> Values:
-    """The columns that hold the wanted values, and the place that each is about."""
-    wanted = reading.source.value
-    if wanted and indicator and w.fold(wanted) == w.fold(indicator) and not frame.matching(wanted):
-        wanted = None
-    free = frame.measures or [
-        n
-        for n, key in enumerate(frame.keys)
-        if n not in taken and key and key not in w.TIME and not w.names_place(key)
-        if key not in w.REMARK + w.PART + w.PLACE_CODE + w.INDICATOR
-        if is_numeric(frame, n) or w.names_measure(frame.names[n])
-    ]
-    if place is None and not frame.measures and not reading.source.place:
-        return _places_across(frame, free, wanted, reading)
-    if wanted and frame.measures and w.key(wanted) in w.VALUE + w.ROLES["cases"] and len(free) == 1:
-        wanted = wanted if frame.names[free[0]] != "value" else None
-    if wanted:
-        column = frame.column(wanted, reading)
-    else:
-        name = _choose([frame.names[n] for n in free], indicator, frame, reading)
-        column = frame.column(name, reading)
-    generic = frame.keys[column] in w.VALUE
-    measure = indicator if indicator and generic else frame.names[column]
-    return Values({column: None if place is not None else _only_place(reading)}, measure)
-
-
-def _only_place(reading: Reading) -> str:
-    if reading.source.place is None:
-        name = reading.source.path.stem
-        reading.note(f"No column names the place, so it is called '{name}'. `place` names it.")
-    return reading.source.place or reading.source.path.stem
-
-
-def _choose(measures: list[str], indicator: str | None, frame: Frame, reading: Reading) -> str:
-    """The measure that the role calls for, or the only one that there is."""
-    role = reading.role or "cases"
-    own = w.ROLES.get(role, ()) + (w.key(role.removesuffix(" covariate")),)
-
-    def called(keys: tuple[str, ...]) -> list[str]:
-        return [
-            m for m in measures if {w.heading_key(m), w.heading_key(m.split("|")[-1])} & {*keys}
-        ]
-
-    named = called(own)
-    if reading.by_name and not named and w.key(indicator or "") not in own:
-        raise NoSuchValue(f"there is no {role} column", "", reading.source.path)
-    foreign = [m for r, keys in w.ROLES.items() if r not in (role, "survey") for m in called(keys)]
-    rest = [m for m in measures if m not in foreign]
-    found = called((role,)) or named or called(("value",)) or called(w.VALUE)
-    found = found or (rest if reading.role or rest else measures)
-    if len(found) == 1:
-        return found[0]
-    if found:
-        cause = f"several columns could be the value: {w.listed(found, 12)}"
-        raise reading.error(cause, "Choose one with `value` (--value).", frame.header_line)
-    cause = f"there is no '{role}' column among {w.listed(filter(None, frame.names), 12)}"
-    raise reading.error(cause, "Add it, or name it with `value` (--value).", frame.header_line)
-
-
-def _places_across(frame: Frame, free: list[int], wanted: str | None, reading: Reading) -> Values:
-    """With no column of places, either the headings name them or the file is about one place."""
-    totals = [n for n in free if w.key(frame.headings[n][0]) in w.TOTAL]
-    columns = [n for n in free if n not in totals] or free
-    split = split_pairs(frame, columns, wanted or "") or split_words(frame, columns, wanted or "")
-    names = [frame.names[n] for n in columns]
-    not_places = sum(w.names_measure(name) or is_part(name) for name in names)
-    if not split and 10 * not_places <= len(names):
-        split = {n: (frame.names[n], "value") for n in columns}
-    measures = list(dict.fromkeys(measure for _, measure in split.values()))
-    if wanted and (same := [m for m in measures if w.key(m) == w.key(wanted)]):
-        measure = same[0]
-    elif wanted:
-        found = frame.matching(wanted)
-        found = found or [n for n, (place, _) in split.items() if w.fold(place) == w.fold(wanted)]
-        if not found:
-            mend = suggestion(wanted, [*(m for m in measures if m != "value"), *frame.names])
-            raise reading.error(f"there is no column '{wanted}'", mend, frame.header_line)
-        if all(n in split for n in found) and len({split[n][1] for n in found}) == 1:
-            return Values(kept_apart({n: split[n][0] for n in found}, reading), split[found[0]][1])
-        column = frame.column(wanted, reading)
-        return Values({column: _only_place(reading)}, frame.names[column])
-    elif split:
-        measure = _choose(measures, None, frame, reading)
-    else:
-        column = frame.column(_choose(names, None, frame, reading), reading)
-        return Values({column: _only_place(reading)}, frame.names[column])
-    places = {n: p for n, (p, m) in split.items() if m == measure and w.key(p) not in w.TOTAL}
-    if left := [frame.names[n] for n in free if n not in places and n not in split or n in totals]:
-        reading.note(f"Left out the columns {w.listed(left)}.")
-    reading.note(f"Each column is read as a place: {w.listed(places.values(), 3)}.")
-    return Values(kept_apart(places, reading), measure)

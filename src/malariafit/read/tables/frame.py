@@ -21,6 +21,7 @@ class Frame:
     separator: str = ""
     across: bool = False
     measures: list[int] = field(default_factory=list)
+    title: str = ""  # the text above the header
 
     @cached_property
     def names(self) -> list[str]:

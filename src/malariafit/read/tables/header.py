@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import chain
 
 from malariafit.errors import InputError
 from malariafit.read.cells import words as w
@@ -24,15 +25,15 @@ def _clean(cell: str) -> str:
 
 
 def _tidy(lines: list[Line]) -> list[Line]:
-    """The rows that hold something, trimmed, without their trailing blanks."""
-    tidy = []
-    for line, row in lines:
-        cells = [_clean(cell) for cell in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            tidy.append((line, cells))
-    return tidy
+    """The rows that hold something, trimmed in place, without their trailing blanks."""
+    cleaned = {cell: _clean(cell) for cell in set(chain.from_iterable(row for _, row in lines))}
+    changes = {cell: new for cell, new in cleaned.items() if new != cell}
+    for _, row in lines:
+        if changes:
+            row[:] = [changes.get(cell, cell) for cell in row]
+        while row and not row[-1]:
+            row.pop()
+    return [line for line in lines if line[1]]
 
 
 def _filled(row: list[str]) -> list[str]:
@@ -110,7 +111,7 @@ def _likely_header(lines: list[Line], reading: Reading) -> int:
 
 def _annotates(row: list[str]) -> bool:
     """Whether `row` is a rule, a row of units, or the #tags of a humanitarian data set."""
-    return all(not cell or _ANNOTATION.fullmatch(cell) for cell in row)
+    return not row[-1].isdecimal() and all(not c or _ANNOTATION.fullmatch(c) for c in row)
 
 
 def _continues_header(row: list[str], above: list[str], column: int | None) -> bool:
@@ -118,6 +119,8 @@ def _continues_header(row: list[str], above: list[str], column: int | None) -> b
         return False
     if column is None:
         dated = [cell for cell, top in zip(row, above, strict=False) if top and split_heading(top)]
+        if not row[0] and len(row) > len(above) and any(map(w.names_measure, row)):
+            return True
         return all(is_part_of_year(cell) or w.names_measure(cell) for cell in dated) and bool(dated)
     cell = row[column] if column < len(row) else ""
     return not cell or w.heading_key(cell) in w.TIME
@@ -164,18 +167,21 @@ def find_frame(raw: list[Line], separator: str, reading: Reading) -> Frame:
         reading.note(f"Skipped the title above line {lines[first][0]}.")
     levels = [row for _, row in lines[first:last]]
     # A repeated header comes from files that were joined.
-    rows = [(line, row) for line, row in lines[last:] if row not in levels and not _annotates(row)]
+    rows = [line for line in lines[last:] if line[1] not in levels and not _annotates(line[1])]
     if not rows:
         raise reading.error("there are no rows below the header", "Add the data.", header_line)
     width = max(map(len, levels))
     reading.limit(width * len(rows), MAX_CELLS, "cells")
     for line, row in rows:
-        if len(row) > width and any(map(is_number, row[width:])):
-            raise _too_long(line, len(row), width, reading)
-    rows = [(line, (row + [""] * (width - len(row)))[:width]) for line, row in rows]
-    return Frame(_headings(levels, width), rows, header_line, separator, column is None)
+        if len(row) != width:
+            if any(map(is_number, row[width:])):
+                raise _too_long(line, len(row), width, separator, reading)
+            row[:] = (row + [""] * (width - len(row)))[:width]
+    title = " ".join(cell for _, row in lines[:first] for cell in row if cell)
+    return Frame(_headings(levels, width), rows, header_line, separator, column is None, [], title)
 
 
-def _too_long(line: int, cells: int, width: int, reading: Reading) -> InputError:
+def _too_long(line: int, cells: int, width: int, separator: str, reading: Reading) -> InputError:
     mend = "Put quotation marks round a name or number that holds the separator."
+    mend = mend if separator else "Give every column a heading."
     return reading.error(f"the row has {cells} cells and the header has {width}", mend, line)

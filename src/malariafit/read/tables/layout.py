@@ -1,16 +1,25 @@
 """Every layout turned into one, with a row for each period, and the rows that are not data gone."""
 
 import re
+import sys
+from collections.abc import Collection
 from dataclasses import replace
 
 from malariafit.errors import suggestion
 from malariafit.read.cells import words as w
+from malariafit.read.cells.calendars import split_year
+from malariafit.read.cells.month_names import MONTHS
 from malariafit.read.cells.numbers import is_number
 from malariafit.read.cells.periods import is_part_of_year, is_period, split_heading
 from malariafit.read.reading import MAX_VALUES, Reading
 from malariafit.read.tables.frame import Frame, Heading
 
 _FOOTNOTE = re.compile(r"(sources?|notes?|nb|data from database|last updated)\b ?[:.]|[*†©#]")
+_PARTIAL = re.compile(
+    r"\b(up ?to|till|until|through|thru|as (of|at|on)|to|jusqu\w*|hasta|jan\w*-) ?.{0,8}"
+    rf"\b({'|'.join(MONTHS)}|week|date)\b|\b(ytd|partial|partiel|so far)\b"
+)
+_REMARK = re.compile(r"^\(?(provisional|prov|preliminary|provisoire|revised|p)\b\.?\)?", re.I)
 _UNITS = {**dict.fromkeys(w.WEEK, "W"), **dict.fromkeys(w.MONTH, "M")}
 _UNITS |= dict.fromkeys(w.QUARTER, "Q")
 
@@ -47,13 +56,55 @@ def _dated(heading: Heading) -> tuple[str, str] | None:
     return None
 
 
+def _has_periods_down(frame: Frame, dated: Collection[int]) -> bool:
+    others = (n for n in range(len(frame.keys)) if n not in dated)
+    return any(frame.keys[n] in w.TIME or is_period(frame.rows[0][1][n]) for n in others)
+
+
+def _year_in_title(frame: Frame, reading: Reading) -> str:
+    """That of weeks or months that run across with none."""
+    if reading.source.year:
+        return str(reading.source.year)
+    split = split_year(w.fold(frame.title))
+    years = {split[0]} if split else set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", frame.title))
+    if len(years) != 1:
+        cause = "the weeks or months in the headings lack a year, and the title does not give one"
+        raise reading.error(cause, "Set `year` (--year).", frame.header_line)
+    reading.note(f"The year is {min(years)}, from the title. If not, set `year`.")
+    return min(years)
+
+
+def _whole_years(
+    dated: dict[int, tuple[str, str]], frame: Frame, reading: Reading
+) -> dict[int, tuple[str, str]]:
+    """Without the columns of a year that is not over, and with no remark in a measure's name."""
+    partial = {
+        n: next(level for level in frame.headings[n] if period in level)
+        for n, (period, rest) in dated.items()
+        if len(period) == 4 and period.isdecimal() and _PARTIAL.search(w.fold(rest))
+    }
+    if len(partial) == len(dated):
+        partial = {}
+    if partial:
+        reading.note(f"Left out {w.listed(partial.values())}: only part of a year.")
+    return {
+        n: (period, _REMARK.sub("", rest).strip())
+        for n, (period, rest) in dated.items()
+        if n not in partial
+    }
+
+
 def periods_down(frame: Frame, reading: Reading) -> Frame:
     """`frame` with any periods in its headings moved into a column."""
     dated = {n: found for n, heading in enumerate(frame.headings) if (found := _dated(heading))}
-    months_across = sum(is_part_of_year(period) for period, _ in dated.values()) > 1
-    if not dated or not frame.across and not (months_across and set(frame.keys) & set(w.YEAR)):
+    parts = sum(is_part_of_year(period) for period, _ in dated.values())
+    months_across, year = parts > 1, ""
+    if parts > 1 and not frame.across and not _has_periods_down(frame, dated):
+        year = _year_in_title(frame, reading)
+    elif not dated or not frame.across and not (months_across and set(frame.keys) & set(w.YEAR)):
         return frame
     others = [n for n in range(len(frame.headings)) if n not in dated]
+    dated = _whole_years(dated, frame, reading)
     # The rest of the period may be in a column: a year beside Jan to Dec, or the reverse.
     rest = next((n for n in others if frame.keys[n] in (w.YEAR if months_across else _UNITS)), None)
     if rest is None and not months_across:
@@ -75,14 +126,22 @@ def periods_down(frame: Frame, reading: Reading) -> Frame:
     measures = list(dict.fromkeys(name for found in columns.values() for name in found))
     reading.limit(len(frame.rows) * len(columns), MAX_VALUES, "values")
     reading.note(f"Periods run across the columns: {w.listed(columns, 3)}.")
+    picks = {period: [own.get(name, -1) for name in measures] for period, own in columns.items()}
     rows = []
     for line, row in frame.rows:
-        part = "" if rest is None else with_unit(row[rest], frame.keys[rest])
-        for period, own in columns.items():
-            values = [row[own[name]] if name in own else "" for name in measures]
-            when = part if is_total(part) else f"{period} {part}".strip()
-            rows.append((line, [*(row[n] for n in kept), when, *values]))
-    headings = [*(frame.headings[n] for n in kept), ("period",), *((name,) for name in measures)]
+        part = year if rest is None else with_unit(row[rest], frame.keys[rest])
+        labels, padded, summed = [row[n] for n in kept], [*row, ""], is_total(part)
+        for period, own in picks.items():
+            when = part if summed else sys.intern(f"{period} {part}") if part else period
+            rows.append((line, [*labels, when, *map(padded.__getitem__, own)]))
+    # What the headings say of the periods, such as FY or week ending, stays with them.
+    first = (
+        frame.names[min(dated)].replace(dated[min(dated)][0], "")
+        if rest is None
+        else frame.names[rest]
+    )
+    said = [first.strip("| ")] if first.strip("| ") else []
+    headings = [*(frame.headings[n] for n in kept), (*said, "period"), *((m,) for m in measures)]
     value_columns = list(range(len(kept) + 1, len(headings)))
     return replace(frame, headings=headings, rows=rows, across=True, measures=value_columns)
 
@@ -118,10 +177,11 @@ def selected(frame: Frame, reading: Reading) -> Frame:
 
 def filled_down(frame: Frame, column: int, reading: Reading) -> Frame:
     """A label that heads a group of rows, as a merged cell does, copied to the whole group."""
-    cells = frame.cells(column)
-    given = [cell for cell in cells if cell]
-    if len(given) == len(cells) or not cells[0]:
+    if all(row[column] for _, row in frame.rows) or not frame.rows[0][1][column]:
         return frame
+    # Where periods ran across, one line of the file has become several rows.
+    cells = list({line: row[column] for line, row in frame.rows}.values())
+    given = [cell for cell in cells if cell]
     if any(cell and cell == below for cell, below in zip(cells, cells[1:], strict=False)):
         return frame
     if 3 * len(given) > 2 * len(cells):

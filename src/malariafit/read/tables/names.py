@@ -10,47 +10,86 @@ from malariafit.read.cells.periods import Period
 from malariafit.read.reading import Reading
 from malariafit.read.tables.frame import Frame
 
+_MARKED = re.compile(r"(.*?[^\W\d¹²³⁰⁴-⁹]\)?)([1-9](?:, ?[1-9])*| ?[*†‡§¹²³⁴-⁹][*†‡§¹²³⁰⁴-⁹,]*)")
+_WORDY = re.compile(r"(?:[^\W\d_][^\W\d_A-Z]*[- '’,.()]+)*[^\W\d_](?:[^\W\d_A-Z]{2,}|[a-z]*\))")
+_NUMBERED = ("sector", "cluster", "block", "camp", "group", "unit", "division", "town", "loc")
+
 
 def place_names(
     frame: Frame, column: int, periods: Sequence[Period], reading: Reading
 ) -> list[str | None]:
     """The place of each row, or None for a row of totals."""
-    # The DHS Program indents a region's subdivisions with pairs of dots.
-    names = [re.sub(r"^(?:\.\.)+(?=\w)", "", cell) for cell in frame.cells(column)]
-    for (line, _), name in zip(frame.rows, names, strict=True):
-        if not name:
-            cause = f"the place is blank (column '{frame.names[column]}')"
-            raise reading.error(cause, "Name the place, or remove the row.", line)
-    names = _one_spelling(names, periods, reading)
-    names = _namesakes_apart(names, frame, column, periods, reading)
-    known = set(map(w.key, names))
+    cells = frame.cells(column)
+    if "" in cells:
+        cause = f"the place is blank (column '{frame.names[column]}')"
+        raise reading.error(
+            cause, "Name the place, or remove the row.", frame.rows[cells.index("")][0]
+        )
+    chosen = _one_spelling(cells, periods, reading)
+    names = _namesakes_apart([chosen[cell] for cell in cells], frame, column, periods, reading)
+    distinct = set(names)
+    known = set(map(w.key, distinct))
+    if any("total" in w.words(name) for name in distinct):
+        wider = (n for n, key in enumerate(frame.keys) if w.names_place(key))
+        known |= {w.key(cell) for n in wider for cell in set(frame.cells(n))}
     totals = {
         name
-        for name in set(names)
+        for name in distinct
         if w.key(name) in w.TOTAL
-        or "total" in w.words(name)
-        and w.key(name).replace("total", "") in known
+        or not {"total", "subtotal"}.isdisjoint(w.words(name))
+        and re.sub("(sub)?total", "", w.key(name)) in known
     }
-    if not totals or len(totals) == len(set(names)):
+    if not totals or len(totals) == len(distinct):
         return list(names)
     reading.note(f"Left out the rows of totals: {w.listed(sorted(totals))}.")
     return [None if name in totals else name for name in names]
 
 
-def _one_spelling(names: list[str], periods: Sequence[Period], reading: Reading) -> list[str]:
-    spellings: dict[str, dict[str, set[Period]]] = defaultdict(lambda: defaultdict(set))
-    for name, period in zip(names, periods, strict=True):
-        spellings[w.fold(name).replace(" ", "")][name].add(period)
-    chosen = {}
-    for variants in (found for found in spellings.values() if len(found) > 1):
-        usual = max(variants, key=lambda name: len(variants[name]))
-        for name in (name for name in variants if name != usual):
-            if 2 * len(variants[name] & variants[usual]) > max(2, len(variants[usual])):
-                reading.note(f"'{name}' and '{usual}' each have their own series: kept apart.")
+def unmarked(name: str) -> str:
+    """A name without what may be a footnote's mark. Zone1 and a code keep their digits."""
+    found = _MARKED.fullmatch(name)
+    numbered = found and found[2][0].isascii() and found[2][0].isdecimal()
+    if not found or numbered and not _WORDY.fullmatch(found[1]):
+        return name
+    last = w.words(found[1])[-1:]
+    return (
+        name
+        if numbered and (not last or w.names_place(last[0]) or last[0] in _NUMBERED)
+        else found[1]
+    )
+
+
+def _one_spelling(cells: list[str], periods: Sequence[Period], reading: Reading) -> dict[str, str]:
+    """The name to use for each cell."""
+    # The DHS Program indents a region's subdivisions with pairs of dots.
+    chosen = {cell: re.sub(r"^(?:\.\.)+(?=\w)", "", cell) for cell in dict.fromkeys(cells)}
+    alike: dict[str, list[str]] = defaultdict(list)
+    for cell, name in chosen.items():
+        alike[w.fold(unmarked(name)).replace(" ", "")].append(cell)
+    covered: dict[str, set[Period]] = {c: set() for own in alike.values() if own[1:] for c in own}
+    for cell, period in zip(cells, periods, strict=True) if covered else ():
+        if cell in covered:
+            covered[cell].add(period)
+    marked = []
+    for own in alike.values():
+        # Wards 1 and 2 of one town have counts for the same periods.
+        if len(own) == 1 or sum(len(covered[c]) for c in own) == len(
+            set().union(*map(covered.__getitem__, own))
+        ):
+            marked += [cell for cell in own if unmarked(chosen[cell]) != chosen[cell]]
+            chosen |= {cell: unmarked(chosen[cell]) for cell in own}
+        usual = max(own, key=lambda cell: len(covered.get(cell, ())))
+        for cell in (c for c in own if chosen[c] != chosen[usual]):
+            if w.fold(chosen[cell]).replace(" ", "") != w.fold(chosen[usual]).replace(" ", ""):
+                continue
+            if 2 * len(covered[cell] & covered[usual]) > max(2, len(covered[usual])):
+                reading.note(f"'{cell}' and '{usual}' each have their own series: kept apart.")
             else:
-                reading.note(f"'{name}' is read as '{usual}'.")
-                chosen[name] = usual
-    return [chosen.get(name, name) for name in names]
+                reading.note(f"'{cell}' is read as '{chosen[usual]}'.")
+                chosen[cell] = chosen[usual]
+    if marked:
+        reading.note(f"Footnote marks are dropped from the names {w.listed(marked)}.")
+    return chosen
 
 
 def _namesakes_apart(
@@ -69,7 +108,7 @@ def _namesakes_apart(
             wider = len(set(cells)) <= len(set(names))
         else:
             wider = len(set(cells)) < 2 * len(set(names)) or not reading.source.location
-        if not wider:
+        if not wider or len(set(zip(names, cells, strict=True))) == len(set(names)):
             continue
         first: dict[tuple[str, Period], str] = {}
         clashing = {
@@ -113,7 +152,7 @@ class Gazetteer:
         for same, index in self._indexes:
             if same(name) and len(found := index.get(same(name), [])) == 1:
                 return found[0]
-        return None
+        return None if unmarked(name) == name else self._one(unmarked(name))
 
     def nearest(self, name: str) -> str:
         """A suggestion for a name that is not here. Whole words count for more than letters."""

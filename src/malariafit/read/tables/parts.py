@@ -14,7 +14,7 @@ from malariafit.read.tables.frame import Frame
 _SAME = 1e-4
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Row:
     """One value, NaN if missing, with the line and cells that it came from."""
 
@@ -41,7 +41,7 @@ def combined(
     names = w.listed(frame.names[n] for n in columns)
     # A population beside the cases of each species is the same people again.
     unequal = {group[0].location for group in shared if not _agree(group)}
-    of_people = any(frame.keys[n] in w.PEOPLE_PART or w.names_place(frame.keys[n]) for n in columns)
+    of_people = any(_divides_people(frame.names[n]) for n in columns)
     merged = []
     for group in groups.values():
         first = group[0]
@@ -62,6 +62,8 @@ def combined(
         if kind == "rate" or copies and not reading.source.repeats:
             cause = f"{_what(first)} has different values here and on line {first.line}"
             mend = "Keep one kind of row with `where` (--where), or correct the value."
+            if kind == "population":
+                mend = f"If the rows are of different people, set `repeats: add`. If not: {mend}"
             raise reading.error(cause, mend, group[-1].line)
         total = math.fsum(row.value for row in group)
         merged.append(replace(first, value=total, lower=None, upper=None))
@@ -75,6 +77,16 @@ def combined(
     if columns:
         _note_absent_parts(list(groups.values()), reading)
     return merged
+
+
+def _divides_people(heading: str) -> bool:
+    said = w.words(heading)
+    if w.heading_key(heading) in w.PEOPLE_PART or w.names_place(heading):
+        return True
+    other = {"variant", "scenario", "source", "series", "indicator", "species", "parasite"}
+    return other.isdisjoint(said) and (
+        any(map(w.names_place, said)) or w.key(heading).endswith("name")
+    )
 
 
 def _agree(group: list[Row]) -> bool:

@@ -34,17 +34,17 @@ def _beside(table: Table, rows: list[Row], source: SurveySource, name: str) -> l
     frame, reading, given = table.frame, table.reading, getattr(source, name)
     if name == "tested" and given and is_number(given) and not frame.matching(given):
         reading.note(f"Every survey is assumed to have tested {given} people.")
-        texts = [(row.line, given, name) for row in rows]
+        heading, cells = name, [(row.line, [given]) for row in rows]
     else:
         found = [n for n, key in enumerate(frame.keys) if key in _HEADINGS[name]]
         found = [frame.column(given, reading)] if given else found
         if not found:
             bracketed = (getattr(row, name, None) for row in rows)
             return [math.nan if bound is None else bound for bound in bracketed]
-        texts = [(row.line, row.cells[found[0]], frame.names[found[0]]) for row in rows]
+        heading, cells = frame.names[found[0]], [(r.line, [r.cells[found[0]]]) for r in rows]
     # A blank bound or sample size is unknown, whatever a blank value means.
-    reading = replace(reading, source=source.model_copy(update={"blank": "missing"}))
-    return [n.value for n in read_numbers(texts, frame.separator, name == "tested", reading)]
+    reading = replace(reading, source=source.changed(blank="missing"))
+    return read_numbers(cells, {0: heading}, frame.separator, name == "tested", reading)[0].values
 
 
 def _unit(table: Table, rows: list[Row], source: SurveySource) -> str:

@@ -1,0 +1,26 @@
+"""What a run would say of a file of cases, without the other files."""
+
+from collections.abc import Iterator
+
+from malariafit.read.place import Place
+from malariafit.read.places.ingest import case_series
+from malariafit.read.places.screening import screen, screen_together
+from malariafit.read.places.timeline import Unusable
+from malariafit.read.tables.rows import Places
+
+
+def warnings_of(places: Places) -> Iterator[str]:
+    """The places that would not be fitted, what would be rounded, and the counts left out."""
+    fitted = []
+    for name, rows in places.items():
+        notes: list[str] = []
+        try:
+            cases = case_series(rows, notes)[1]
+            fitted.append(screen(Place(name, "", cases, cases)))
+        except Unusable as reason:
+            notes = [f"{reason}, so it would not be fitted."]
+        yield from (f"{name}: {note}" for note in notes)
+    for place in screen_together(fitted):
+        for each in place.discounts:
+            count = f"the count of {each.reported:,.0f} from {each.start}"
+            yield f"{place.name}: {count} would be left out, as {each.reason}."

@@ -1,0 +1,34 @@
+"""The periods that a place's rows leave out."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from malariafit.read.cells.periods import Period, months
+from malariafit.read.tables.parts import Row
+
+DAY = timedelta(1)
+
+
+def _following(period: Period) -> Period:
+    start = period.end + DAY
+    if period.start.day == start.day == 1:
+        return months(start.year, start.month, round(period.days / 30.44))
+    return Period(start, start + timedelta(period.days - 1))
+
+
+def between(earlier: Period, later: Period) -> Iterator[tuple[Period, bool]]:
+    """The periods in a gap, and whether each is whole. The last need not be."""
+    while earlier.end + DAY < later.start:
+        hole = _following(earlier)
+        earlier = Period(hole.start, min(hole.end, later.start - DAY))
+        yield earlier, earlier == hole
+
+
+def zero_filled(rows: list[Row]) -> list[Row]:
+    """Sorted rows, with one of 0 for each whole period that is absent between them."""
+    filled = rows[:1]
+    for row in rows[1:]:
+        holes = between(filled[-1].period, row.period)
+        filled += [Row(row.location, own, 0.0, row.line, []) for own, whole in holes if whole]
+        filled.append(row)
+    return filled
