@@ -75,6 +75,8 @@ class DeclaredDynamics:
         def count_mosquitoes() -> Array:
             drive = np.exp(np.maximum(grid.smoothed(log_drive), -600))
             exposure = code.exposure(parameters, growth, y=solved.states, x=[drive])[0]
+            # Past the prior's edge nobody may be left to infect.
+            exposure = np.where(exposure > 0, exposure, np.abs(exposure).max(axis=0))
             at_nodes = np.append(grid.growth, grid.growth[-1])[:, None]
             return self._mosquitoes(parameters, at_nodes, solved.states, exposure, grid)
 
