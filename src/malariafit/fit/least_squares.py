@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import optimize
@@ -15,6 +15,7 @@ Residuals = Callable[[Array], Array]
 SCORE_BOUND = 6.0
 # Starts whose costs differ by less than this, in log-posterior units, found the same optimum.
 SAME_COST = 0.01
+NOISY_STEP = 5e-3
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,18 @@ class Optimum:
 def jacobian(residuals: Residuals, point: Array, free: np.ndarray, noisy: bool = False) -> Array:
     """Central differences in one batch. Each pair lies side by side, so it shares its steps.
     `noisy` residuals, of single precision, need a longer difference."""
-    step = 5e-3 if noisy else 1e-4
+    step = NOISY_STEP if noisy else 1e-4
     points = np.repeat(point[:, None], 2 * len(free), axis=1)
     columns = 2 * np.arange(len(free))
     points[free, columns] += step
     points[free, columns + 1] -= step
     values = residuals(points)
-    # SciPy refuses slopes that are not finite, or whose squares are not.
-    return np.nan_to_num((values[:, ::2] - values[:, 1::2]) / (2 * step)).clip(-1e50, 1e50)
+    return _tamed((values[:, ::2] - values[:, 1::2]) / (2 * step))
+
+
+def _tamed(slopes: Array) -> Array:
+    """SciPy refuses slopes that are not finite, or whose squares are not."""
+    return np.nan_to_num(slopes).clip(-1e50, 1e50)
 
 
 def minimise(
@@ -62,14 +67,28 @@ def minimise(
         point[free] = part
         return point
 
+    # A solver of single precision takes 32 points in the time of one, so forward differences come
+    # free with the residuals.
+    offsets = NOISY_STEP * np.pad(np.eye(len(start))[:, free], [(0, 0), (1, 0)]) if noisy else 0.0
+
+    @lru_cache(maxsize=1)
+    def around(part: bytes) -> Array:
+        return residuals(whole(np.frombuffer(part))[:, None] + offsets)
+
+    def slopes(part: Array) -> Array:
+        if not noisy:
+            return jacobian(residuals, whole(part), free)
+        values = around(part.tobytes())
+        return _tamed((values[:, 1:] - values[:, :1]) / NOISY_STEP)
+
     inside = start[free].clip(-0.999 * bound[free], 0.999 * bound[free])
     with np.errstate(all="ignore"):
-        if not np.isfinite(residuals(whole(inside)[:, None])).all():
+        if not np.isfinite(around(inside.tobytes())[:, 0]).all():
             return start, np.nan
         found = optimize.least_squares(
-            lambda part: residuals(whole(part)[:, None])[:, 0],
+            lambda part: around(part.tobytes())[:, 0].copy(),
             inside,
-            lambda part: jacobian(residuals, whole(part), free, noisy),
+            slopes,
             bounds=(-bound[free], bound[free]),
             ftol=max(tolerance, 1e-4 * noisy),
             xtol=1e-4 if noisy else 1e-8,

@@ -60,7 +60,7 @@ class FitSettings(Strict):
 
 class McmcSettings(Strict):
     ensembles: int = Field(4, ge=4, le=64)
-    walkers: int = Field(64, ge=16, le=4096)
+    walkers: int = Field(32, ge=16, le=4096)
     max_steps: int = Field(20_000, ge=20)
     # A config can tighten the three tests of convergence, and cannot loosen them.
     rhat: float = Field(1.01, gt=1, le=1.01)

@@ -7,15 +7,16 @@ knots and the season's coefficients. Inside this package points are rows, as in 
 | Module | Its part |
 |---|---|
 | `schedule` | Warm-up, adaptation and when to stop. Start here. |
-| `ensemble` | One ensemble, its mixture of moves, and what it learns from a run. |
+| `lockstep` | The mixture of moves, taken by all the ensembles at once. |
+| `ensemble` | One ensemble, and what it learns from a run. |
 | `crank_nicolson` | The main move, with its acceptance ratio. |
 | `transport` | The map to coordinates in which the posterior is nearly standard normal. |
 | `scalars` | That map's block for theta. |
 | `laplace` | What is known of x given theta before any draw is made. |
 | `convergence` | The tests that a run must pass. |
 
-Only `crank_nicolson` and `schedule` bear on whether the draws are right. The map needs only to be
-invertible with a known Jacobian: a poor one makes the sampler slow, and never wrong.
+Only `crank_nicolson`, `lockstep` and `schedule` bear on whether the draws are right. The map needs
+only to be invertible with a known Jacobian: a poor one makes the sampler slow, and never wrong.
 
 References
 ----------

@@ -1,6 +1,6 @@
 """The Student-t preconditioned Crank-Nicolson (t-pCN) move, in a transport map's coordinates."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import emcee
 import numpy as np
@@ -14,6 +14,15 @@ STRIDES = np.array([1.0, 0.8, 0.55, 0.35, 0.2, 0.08])
 # A walker there takes mostly short ones, and walks out.
 HEAVY_LOG_WEIGHT = 2.0
 HEAVY_STRIDE_CHANCES = np.array([0.15, 0.1, 0.2, 0.25, 0.2, 0.1])
+
+
+class Offer(NamedTuple):
+    """A proposal for each walker."""
+
+    stride: np.ndarray  # its row in `STRIDES`
+    normal: Array  # z'
+    points: Array  # T(z')
+    log_jacobian: Array
 
 
 class CrankNicolsonMove(emcee.moves.Move):
@@ -73,7 +82,12 @@ class CrankNicolsonMove(emcee.moves.Move):
 
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, np.ndarray]:
         """emcee's hook: one step of every walker. Returns the new state, and who moved."""
-        random, (walkers, size) = model.random, state.coords.shape
+        offer = self.offer(model.random, state)
+        return state, self.decide(model.random, state, offer, model.log_prob_fn(offer.points))
+
+    def offer(self, random: np.random.RandomState, state: emcee.State) -> Offer:
+        """The first half of a step: a proposal for every walker."""
+        walkers, size = state.coords.shape
         self._locate(state)
         here, kind = self._here, self._kind(self._log_weight)
         choice = (random.rand(walkers, 1) > self._chances.cumsum(axis=1)[kind, :-1]).sum(axis=1)
@@ -82,16 +96,20 @@ class CrankNicolsonMove(emcee.moves.Move):
         variance /= random.chisquare(size + self._freedom, walkers)
         kick = np.sqrt(variance)[:, None] * random.standard_normal(here.shape)
         there = np.sqrt(1 - stride**2) * here + stride * kick
-        proposed, log_jacobian = self.transport.from_normal(there)
+        return Offer(choice, there, *self.transport.from_normal(there))
 
-        # emcee's own wrapper unpacks the results one by one, which costs as much as the solver.
-        log_density = model.log_prob_fn(proposed)
-        weight = self.log_weight(there, log_density, log_jacobian)
+    def decide(
+        self, random: np.random.RandomState, state: emcee.State, offer: Offer, log_density: Array
+    ) -> np.ndarray:
+        """The second half, given the density at the proposals. It moves the walkers of `state` in
+        place, and returns who moved."""
+        choice, usual = offer.stride, 1 - self._kind(self._log_weight)
+        weight = self.log_weight(offer.normal, log_density, offer.log_jacobian)
         gain = weight - self._log_weight + self.log_stride_ratio(choice, self._log_weight, weight)
-        accepted = -random.standard_exponential(walkers) < gain
-        self._tried += np.bincount(choice, 1 - kind, minlength=len(STRIDES))
-        self._taken += np.bincount(choice, accepted * (1 - kind), minlength=len(STRIDES))
-        state = self.update(state, emcee.State(proposed, log_prob=log_density), accepted)
-        self._here[accepted], self._log_weight[accepted] = there[accepted], weight[accepted]
+        moved = -random.standard_exponential(len(gain)) < gain
+        self._tried += np.bincount(choice, usual, minlength=len(STRIDES))
+        self._taken += np.bincount(choice, moved * usual, minlength=len(STRIDES))
+        state.coords[moved], state.log_prob[moved] = offer.points[moved], log_density[moved]
+        self._here[moved], self._log_weight[moved] = offer.normal[moved], weight[moved]
         self._left = state.coords.copy()
-        return state, accepted
+        return moved

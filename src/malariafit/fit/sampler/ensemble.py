@@ -1,8 +1,7 @@
-"""One emcee ensemble, with its own random numbers and its own learned move."""
+"""One ensemble of walkers, with its own random numbers and its own learned move."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import emcee
 import numpy as np
@@ -14,7 +13,7 @@ from malariafit.fit.sampler.crank_nicolson import CrankNicolsonMove
 from malariafit.fit.sampler.transport import Conditional, TransportMap
 
 MAX_RECORDS = 600
-DIFFERENTIAL_SHARE = 0.04
+STARTING_CLOUD = 2048
 
 
 @dataclass(frozen=True)
@@ -28,44 +27,39 @@ class Target:
 
 
 class Ensemble:
-    """Each step is, at random, a `CrankNicolsonMove` or differential evolution (ter Braak 2006):
-    x' = x + g (x_a - x_b), for two other walkers a and b. Both leave the target unchanged. The
-    second needs no map, so it still works where the map is poor."""
+    """Its walkers, its move and the record of its run. `lockstep` takes its steps."""
 
     def __init__(self, target: Target, walkers: int, rng: np.random.Generator):
         self.target, self.rng = target, rng
+        self.random = np.random.RandomState(rng.integers(2**32))  # the kind that emcee's moves take
         self.failures = self.evaluations = self.restarted = 0
-        cloud = target.draw_start(4000, rng).T
-        # Differential evolution needs twice as many walkers as dimensions.
-        walkers = max(walkers, 16 * int(np.ceil(cloud.shape[1] / 8)))
+        cloud = target.draw_start(STARTING_CLOUD, rng).T
+        # A map in more dimensions needs more draws to learn from.
+        walkers = max(walkers, 8 * int(np.ceil(cloud.shape[1] / 8)))
         self.state = self._first_state(cloud, walkers)
         self.move = CrankNicolsonMove(
             TransportMap.learn(cloud, target.conditional, len(cloud)), self.state
         )
-        moves = [(self.move, 1 - DIFFERENTIAL_SHARE), (emcee.moves.DEMove(), DIFFERENTIAL_SHARE)]
-        self.sampler = emcee.EnsembleSampler(
-            walkers, cloud.shape[1], self._log_density, moves=moves, vectorize=True
-        )
-        # emcee takes no seed, and its setter hides errors, so the state is read back.
-        seeded: Any = np.random.RandomState(rng.integers(2**32)).get_state()
-        self.sampler.random_state = seeded
-        assert np.array_equal(self.sampler.random_state[1], seeded[1])
         self._lessons: list[tuple[Array, float]] = []  # draws, and their effective number
         self._forget()
 
-    def _log_density(self, points: Array) -> Array:
-        values = self.target.log_density(points.T)
-        failed = np.isnan(values)
-        self.evaluations += len(values)
+    def counted(self, log_density: Array) -> Array:
+        """The density at some of its proposals, with the solver's failures noted and ruled out."""
+        failed = np.isnan(log_density)
+        self.evaluations += len(log_density)
         self.failures += int(failed.sum())
-        return np.where(failed, -np.inf, values)
+        return np.where(failed, -np.inf, log_density)
+
+    def log_density(self, points: Array) -> Array:
+        """[point]: `counted`, for points as rows."""
+        return self.counted(self.target.log_density(points.T))
 
     def _first_state(self, cloud: Array, walkers: int) -> emcee.State:
         """A cloud wider than the posterior should be, and off centre in a direction of its own."""
         centre = cloud.mean(axis=0)
         points = cloud + (cloud - centre) / 4 + (cloud[-1] - centre) / 2
         for count in (walkers, 4 * walkers, len(points)):
-            density = self._log_density(points[:count])
+            density = self.log_density(points[:count])
             if len(usable := np.flatnonzero(np.isfinite(density))[:walkers]) == walkers:
                 return emcee.State(points[usable], log_prob=density[usable])
         raise FitError("the model has no solution around the least-squares optimum")
@@ -82,18 +76,16 @@ class Ensemble:
     @property
     def stuck(self) -> np.ndarray:
         """[walker]: whether it has been stuck since the last adaptation."""
-        return stuck(np.array([record[:, 0] for record in self._records]), self.sampler.ndim)
+        log_density = np.array([record[:, 0] for record in self._records])
+        return stuck(log_density, self.state.coords.shape[1])
 
-    def run(self, steps: int) -> None:
-        """Go on with the same kernel. Records are thinned by half whenever they fill up."""
-        options = {"iterations": steps, "store": False, "skip_initial_state_check": True}
-        for state in self.sampler.sample(self.state, **options):
-            self.steps += 1
-            if self.steps % self.thinning == 0:
-                self._records.append(np.column_stack([state.log_prob, state.coords]))
-            if len(self._records) == MAX_RECORDS:
-                self._records, self.thinning = self._records[1::2], 2 * self.thinning
-        self.state = state
+    def record(self) -> None:
+        """Note that a step was taken. Records are thinned by half whenever they fill up."""
+        self.steps += 1
+        if self.steps % self.thinning == 0:
+            self._records.append(np.column_stack([self.state.log_prob, self.state.coords]))
+        if len(self._records) == MAX_RECORDS:
+            self._records, self.thinning = self._records[1::2], 2 * self.thinning
 
     def adapt(self) -> None:
         """Learn from the run so far, restart stuck walkers beside others, and discard the run."""
@@ -109,7 +101,7 @@ class Ensemble:
         chain = self.chain[0 if self._lessons else len(self._records) // 2 :, ~lost]
         time = autocorrelation_time(chain[..., : self.target.conditional.scalars + 1])
         points = chain[:: max(1, int(time / 3), chain[..., 0].size // 8000)]
-        lesson = points.reshape(-1, self.sampler.ndim), chain[..., 0].size / time
+        lesson = points.reshape(-1, chain.shape[2]), chain[..., 0].size / time
         self._lessons = [*self._lessons[-2:], lesson]
         draws, effective = zip(*self._lessons, strict=True)
         self.move.adapt(

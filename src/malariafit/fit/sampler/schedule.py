@@ -8,6 +8,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.fit.sampler.convergence import Convergence, autocorrelation_time, mixing, shortfalls
 from malariafit.fit.sampler.ensemble import Ensemble, Target
+from malariafit.fit.sampler.lockstep import Lockstep
 from malariafit.fit.settings import McmcSettings
 
 WARM_UP = (50, 80, 130)
@@ -39,14 +40,13 @@ def sample(
     come from one fixed Markov kernel for each ensemble, and no diminishing adaptation is needed.
     """
     ensembles = [Ensemble(target, settings.walkers, own) for own in rng.spawn(settings.ensembles)]
-    total = 0
+    together, total = Lockstep(ensembles, rng), 0
 
     def advance(steps: int) -> None:
         nonlocal total
         steps = min(steps, settings.max_steps - total)
         total += steps
-        for ensemble in ensembles:
-            ensemble.run(steps)
+        together.run(steps)
 
     def adapt() -> None:
         for ensemble in ensembles:
