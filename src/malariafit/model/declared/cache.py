@@ -22,6 +22,7 @@ _GENERATORS = [
     "kernels",
     "layout",
     "loops",
+    "lowering",
     "mosquitoes",
     "scheme",
     "symbolic",

@@ -16,6 +16,8 @@ import math
 import numpy
 from numba import cfunc
 
+from malariafit.model.declared.lowering import lowered
+
 OPTIONS = dict(cache=True, error_model="numpy", fastmath={"contract", "arcp", "nsz", "reassoc"})
 """
 

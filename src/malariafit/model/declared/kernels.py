@@ -43,8 +43,11 @@ def _remainder(name: sp.Symbol, value: sp.Expr) -> str:
 
 def _kernel(name: str, arguments: str, body: Iterable[str]) -> list[str]:
     kinds = ", ".join("i8" if each == "steps" else "f8" for each in arguments.split(", "))
-    decorator = f'@cfunc("void(CPointer(f8), {kinds})", **OPTIONS)'
-    return [decorator, f"def {name}(w, {arguments}):", *indent(body)]
+    return [
+        *("@lowered", f"def _{name}(w, {arguments}):", *indent(body)),
+        f'@cfunc("void(CPointer(f8), {kinds})", **OPTIONS)',
+        *(f"def {name}(w, {arguments}):", f"    _{name}(w, ({arguments},))"),
+    ]
 
 
 class Kernels:
