@@ -1,12 +1,12 @@
-"""python -m benchmarks [solver] [sampler] [workflow] [scaling]: tables in Markdown."""
+"""python -m benchmarks [solver] [sampler] [griffin] [workflow] [scaling]: tables in Markdown."""
 
 import argparse
 import os
 from importlib import import_module
 
-from malariafit.steps.__main__ import ONE_THREAD
+from malariafit.steps.runner import ONE_THREAD
 
-PARTS = ("solver", "sampler", "workflow", "scaling")
+PARTS = ("solver", "sampler", "griffin", "workflow", "scaling")
 
 
 def main() -> None:
@@ -15,7 +15,7 @@ def main() -> None:
     add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
     add("--cores", type=int, default=2, help="cores to run on (default: %(default)s)")
     add("--draws", type=int, default=256, help="solver: draws in a batch (default: %(default)s)")
-    add("--seconds", type=float, default=25, help="sampler: a peer's run (default: %(default)s)")
+    add("--seconds", type=float, default=300, help="a peer sampler's limit (default: %(default)s)")
     add("--sizes", type=int, nargs="+", default=[1, 10, 100], help="scaling: numbers of places")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):

@@ -51,7 +51,9 @@ def main(folder: Path, count: int, seed: int) -> None:
     print(f"The median is {np.median(seconds):.1f} s, and the most {seconds.max():.1f}.")
     (region,) = ingest(DataSettings.model_validate(GHANA), ["Upper East"], folder).places
     times = [
-        timed(pose(region, plan.models[m], trend), f"{m}, {trend}")[1] for m, trend in plan.fits
+        timed(pose(region, plan.models[m], trend), f"{m}, {trend}")[1]
+        for m, trend in plan.fits
+        if not plan.models[m].has_ages
     ]
     print(f"On Upper East the slowest takes {max(times) / times[0]:.1f} times the primary's time.")
 

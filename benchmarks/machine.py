@@ -1,6 +1,7 @@
 """The hardware and the versions that the figures belong to."""
 
 import platform
+import re
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -47,3 +48,18 @@ def report(cores: int) -> None:
         "Versions": ", ".join(map(_version, PACKAGES.split())),
     }
     table(["Item", "Value"], rows.items())
+
+
+def instructions(code: str) -> str:
+    """Count the arithmetic in a kernel's machine code."""
+    found = re.findall(
+        r"^\s*v?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)([ps])([sd])\s.*%([xyz])mm", code, re.M
+    )
+    if not found:
+        return "The kernel's instructions were not inspected: only x86-64 is understood."
+    bits, sizes = {"x": 128, "y": 256, "z": 512}, {"s": 32, "d": 64}
+    widths = [bits[register] // sizes[size] for kind, size, register in found if kind == "p"]
+    return (
+        f"Of the kernel's {len(found):,} floating-point arithmetic instructions, {len(widths):,} are "
+        f"packed, with up to {max(widths, default=1)} numbers each."
+    )

@@ -59,9 +59,15 @@ def _peak_megabytes(process: psutil.Process) -> float:
 def _look(process: psutil.Process, began: dict[Any, float], jobs: dict[Any, Job]) -> None:
     now = time.perf_counter()
     first, command = began.setdefault(process, now), process.cmdline()
-    if command[1:3] == ["-m", _STEPS]:
-        peak = max(_peak_megabytes(process), jobs[process].megabytes if process in jobs else 0)
-        jobs[process] = Job(command[5], now - first + INTERVAL, sum(process.cpu_times()[:2]), peak)
+    if command[1:3] == ["-m", _STEPS] and sys.platform != "linux":
+        step = command[5]
+    elif command[1:3] == ["-m", f"{_STEPS}.server"]:
+        # A forked job takes its step's name, as far as the system has room for it.
+        step = process.name() if "python" not in process.name() else "the fork server"
+    else:
+        return
+    peak = max(_peak_megabytes(process), jobs[process].megabytes if process in jobs else 0)
+    jobs[process] = Job(step, now - first + INTERVAL, sum(process.cpu_times()[:2]), peak)
 
 
 class Project:
@@ -89,6 +95,11 @@ class Project:
     @property
     def _log(self) -> Path:
         return self.folder.with_suffix(".log")
+
+    @property
+    def lines(self) -> int:
+        """How many the last command printed."""
+        return len(self._log.read_text(encoding="utf-8").splitlines())
 
     def _finish(self, process: subprocess.Popen) -> None:
         if status := process.wait():

@@ -1,7 +1,6 @@
 """Trajectories a second, against other solvers at the same accuracy on the same cores."""
 
 import multiprocessing
-import re
 import time
 from argparse import Namespace
 from collections.abc import Callable
@@ -12,6 +11,7 @@ import numpy as np
 from numba import cfunc
 
 from benchmarks.contest import DIFFRAX, PEERS, Entry, contenders, cpu_seconds
+from benchmarks.machine import instructions
 from benchmarks.markdown import say, table, verdict
 from benchmarks.peers import Solve
 from benchmarks.task import ACCURACY, Task, posterior_task, reference, straightened, worst_error
@@ -114,25 +114,12 @@ def _race(task: Task, cores: int) -> None:
     )
 
 
-def _instructions() -> str:
-    """Count the arithmetic in the kernel's machine code. Numba cannot show code that it cached."""
-    import llvmlite.binding as llvm
-
-    if not llvm.get_process_triple().startswith("x86_64"):
-        return "The kernel's instructions were not inspected: only x86-64 is understood."
+def _machine_code() -> str:
+    """Numba cannot show code that it cached, so the kernel is compiled again."""
     module = generated_module(load_model("seirs_sei"))
     options = module.OPTIONS | {"cache": False}
     kernel: Any = cfunc(module.free_advance._sig, **options)(module.free_advance.__wrapped__)
-    code = kernel._library.get_asm_str()
-    found = re.findall(
-        r"^\s*v?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)([ps])d\s.*%([xyz])mm", code, re.M
-    )
-    widths = [{"x": 2, "y": 4, "z": 8}[register] for kind, register in found if kind == "p"]
-    return (
-        f"Of the kernel's {len(found)} floating-point arithmetic instructions, {len(widths)} are "
-        f"packed, with up to {max(widths, default=1)} numbers each. "
-        f"Target, mostly vector instructions: {verdict(2 * len(widths) > len(found))}."
-    )
+    return kernel._library.get_asm_str()
 
 
 def report(options: Namespace) -> None:
@@ -150,4 +137,4 @@ def report(options: Namespace) -> None:
     _race(task, options.cores)
     say("### Under a density that changes at one steady rate, the easiest for an implicit solver")
     _race(straightened(task), options.cores)
-    say(_instructions())
+    say(instructions(_machine_code()))

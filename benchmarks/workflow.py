@@ -20,7 +20,7 @@ def report(options: Namespace) -> None:
         idle = median(default.timed("snakemake", "--cores", "4") for _ in range(REPEATS))
         helped = median(default.timed("malariafit", "--help") for _ in range(REPEATS))
         single = Project(root / "single", root / "caches", **SINGLE)
-        warm = single.run()
+        warm, lines = single.run(), single.lines
         (good, fits), (single_good, _) = default.converged(), single.converged()
 
     say("## Workflow")
@@ -29,12 +29,13 @@ def report(options: Namespace) -> None:
         f"loop is compiled yet. The two short commands are medians of {REPEATS}."
     )
     measures = [
-        ("Default workflow from cold", cold.seconds, 240, "s"),
+        ("Default workflow from cold", cold.seconds, 150, "s"),
         ("Its largest job", cold.megabytes, JOB_MEGABYTES, "MB"),
         ("Its fits that did not converge", fits - good, 0, f"of {fits}"),
         ("One model and one trend, once compiled", warm.seconds, 75, "s"),
         ("Its fits that did not converge", 1 - single_good, 0, "of 1"),
-        ("A run with nothing to do", idle, 3, "s"),
+        ("The lines that it prints", lines, 50, "lines"),
+        ("A run with nothing to do", idle, 2, "s"),
         ("`malariafit --help`", helped, 0.3, "s"),
     ]
     rows = [

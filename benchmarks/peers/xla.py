@@ -29,7 +29,7 @@ METHODS = {
     "Bosh3, fixed steps a quarter": STEPS,
     "Heun, fixed steps a quarter": STEPS,
 }
-_OPTIONS = {"throw": False, "max_steps": 20_000, "adjoint": diffrax.ForwardMode()}
+OPTIONS = {"throw": False, "max_steps": 20_000, "adjoint": diffrax.ForwardMode()}
 
 
 def _adaptive(solver: Any, task: Task) -> Any:
@@ -50,7 +50,7 @@ def _adaptive(solver: Any, task: Task) -> Any:
             *(diffrax.ODETerm(field), solver, 0.0, years[-1], 1.0, (*start, 0.0)),
             saveat=diffrax.SaveAt(ts=years, fn=lambda day, y, _: y[-1]),
             stepsize_controller=diffrax.PIDController(rtol, rtol * ABSOLUTE, step_ts=days),
-            **_OPTIONS,
+            **OPTIONS,
         )
         return jnp.diff(solution.ys)
 
@@ -71,7 +71,7 @@ def _fixed(solver: Any, task: Task) -> Any:
                 return slopes(y, tuple(p), drive, growth, people + along * gained, task.free)
 
             problem = (diffrax.ODETerm(field), solver, 0.0, length, length / steps, (*state, 0.0))
-            *state, cases = (y[0] for y in diffrax.diffeqsolve(*problem, **_OPTIONS).ys)
+            *state, cases = (y[0] for y in diffrax.diffeqsolve(*problem, **OPTIONS).ys)
             return tuple(state), cases
 
         shared = (np.diff(grid.nodes), grid.growth, grid.people[:-1], np.diff(grid.people))

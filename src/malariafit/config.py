@@ -34,6 +34,7 @@ _TAKEN = ("figures", "tables")
 
 class ReportSettings(Strict):
     title: str | None = None
+    light: bool = False  # see `report.assets.Assets`
 
 
 class ValidationSettings(Strict):

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, is_dataclass
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,22 +47,25 @@ def write_if_changed(path: Path, text: str) -> None:
 
 def plain(value: Any) -> Any:
     """`value` in JSON's own types, with NaN and infinities as null."""
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if is_dataclass(value) and not isinstance(value, type):
-        return plain(asdict(value))
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
     if hasattr(value, "tolist"):
         return plain(value.tolist())
     if isinstance(value, dict):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
     return value if value is None or isinstance(value, int | str) else str(value)
 
 
 def json_text(content: Any) -> str:
-    """A dict or a dataclass as JSON, with the format version."""
-    return json.dumps({"format": FORMAT_VERSION, **plain(content)}, indent=1) + "\n"
+    """A dict or a dataclass as JSON, with the format version. It is laid out for reading only if it
+    is short enough to read, as that is slow."""
+    content = {"format": FORMAT_VERSION, **plain(content)}
+    text = json.dumps(content, separators=(",", ":"))
+    return (text if len(text) > 20_000 else json.dumps(content, indent=1)) + "\n"
 
 
 def write_json(path: Path, content: Any) -> None:

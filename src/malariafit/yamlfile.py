@@ -105,8 +105,11 @@ def load(path: Path) -> Document:
     """Read a YAML mapping. Raises InputError if the file is not one."""
     # Text pasted from a web page or a word processor brings no-break spaces with it.
     text = _decode(path).replace("\xa0", " ").rstrip("\x1a")
+    # LibYAML is ten times as quick, but a file that nests deeply enough crashes it.
+    quick = yaml.__with_libyaml__ and path.is_relative_to(Path(__file__).parent)
     try:
-        root = yaml.compose(re.sub(r"[ \t]+(?=\r|$)", "", text, flags=re.M), yaml.SafeLoader)
+        text = re.sub(r"[ \t]+(?=\r|$)", "", text, flags=re.M)
+        root = yaml.compose(text, yaml.CSafeLoader if quick else yaml.SafeLoader)
     except (yaml.YAMLError, RecursionError) as failure:
         mark = getattr(failure, "problem_mark", None)
         cause = f"this is not valid YAML ({getattr(failure, 'problem', 'unreadable text')})"

@@ -4,6 +4,7 @@ one project and run in order."""
 import json
 import re
 import subprocess
+import time
 from pathlib import Path
 
 import psutil
@@ -32,7 +33,7 @@ def project(tmp_path_factory):
     manual = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
     examples = re.findall(r"```yaml\n(.*?)```", manual, re.S)
     made.write("ross_macdonald.yaml", next(text for text in examples if "flows:" in text))
-    made.run()
+    made.said = made.run()
     return made
 
 
@@ -47,6 +48,14 @@ def test_the_result_files_keep_the_contract(project):
     assert quantities >= {"r0_first", "r0_last", "prevalence_last", "reporting"}
     optimum = json.loads((project.results / FIT / "least_squares.json").read_text())
     assert len(optimum["start_costs"]) == 12 and optimum["standard_errors"]["r0_last"] > 0
+
+
+def test_the_terminal_gives_the_plan_the_progress_and_last_the_findings(project):
+    lines = project.said.splitlines()
+    assert len(lines) < 20 and not re.search(r"jobid|Rule|\r", project.said)
+    assert re.match(r"Fitting ross_macdonald and seirs_sei to Greater Accra .*: about", lines[0])
+    assert "% done, about" in lines[1] and "928,220 cases were reported" in project.said
+    assert "warning: " in lines[-2] and lines[-1].endswith("report.html")
 
 
 def test_sobol_follows_the_exponents_in_the_formula_for_r0(project):
@@ -90,7 +99,7 @@ def test_bad_data_stop_the_run_and_leave_the_report(project, old, new, expected)
     project.write("data/cases.csv", good.replace(old, new) if old else new)
     said = project.run(succeeds=False)
     project.write("data/cases.csv", good)
-    assert re.search(f"error: data.cases.csv.*{expected}", said) and "Traceback" not in said
+    assert re.fullmatch(f"error: data.cases.csv.*{expected}.*\n", said)
     assert project.text() == report
 
 
@@ -98,14 +107,16 @@ def test_a_killed_run_on_one_core_ends_with_the_same_numbers(project, tmp_path):
     other = Project(tmp_path / "other", "seed: 1\nmodels: [seirs_sei]\n")
     target = f"results/{FIT}/fitted.csv"
     command = [*SNAKEMAKE, target, "--cores", "1"]
-    with subprocess.Popen(command, cwd=other.folder, stderr=subprocess.PIPE, text=True) as running:
-        assert any("found the optimum" in line for line in running.stderr)
+    log = other.results / "logs" / "greater-accra" / "seirs_sei-transmission-fit.log"
+    with subprocess.Popen(command, cwd=other.folder, stderr=subprocess.DEVNULL) as running:
+        while not (log.exists() and "found the optimum" in log.read_text()):
+            assert running.poll() is None
+            time.sleep(0.01)
         parent = psutil.Process(running.pid)
         for process in [parent, *parent.children(recursive=True)]:
             process.kill()
     assert not other.fit_times()
-    other.run("--unlock")
-    other.run(target, "--rerun-incomplete", cores=1)
+    assert "rule fit:" in other.run(target, "--printshellcmds", cores=1)
     assert other.table(f"{FIT}/fitted.csv").equals(project.table(f"{FIT}/fitted.csv"))
 
 

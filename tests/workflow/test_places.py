@@ -91,7 +91,7 @@ def test_a_clone_is_judged_by_its_content_and_not_by_its_dates(project, tmp_path
     assert "Nothing to be done" in clone.run()
 
     (clone.results / "data" / "joined.csv").unlink()
-    assert "rule fit:" not in clone.run() and len(clone.table("data/joined.csv")) == 24
+    assert "Nothing to refit" in clone.run() and len(clone.table("data/joined.csv")) == 24
 
     falling = clone.results / page_of(clone, "../x").parent
     lost = [falling / "figures" / "forecast.svg", clone.results / "models" / "own" / "solver.txt"]
@@ -102,7 +102,7 @@ def test_a_clone_is_judged_by_its_content_and_not_by_its_dates(project, tmp_path
     shutil.rmtree(clone.folder / ".snakemake")
     said = clone.run()
     assert all(path.exists() for path in lost)
-    assert said.count("rule fit:") == 1 and "=1+1: 1 row of cases revised" in clone.text()
+    assert "to =1+1 (1 fit)" in said and "=1+1: 1 row of cases revised" in clone.text()
 
 
 @needs_chromium

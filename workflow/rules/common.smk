@@ -2,9 +2,10 @@ import time
 from functools import cache
 
 from malariafit.files import write_text
-from malariafit.steps import jobs
-from malariafit.steps.launch import SCRATCH, prepare
+from malariafit.steps import jobs, server
+from malariafit.steps.launch import SCRATCH, prepare, recover
 from malariafit.steps.receipts import Audit, receipt_path
+from malariafit.steps.terminal import calm_down
 
 PLAN, STEP = prepare(config)
 FIT = "results/{location}/{model}/{trend}"
@@ -14,6 +15,13 @@ INGESTED = receipt_path(jobs.Job("data.read_data"))
 NOW = SCRATCH / "now"
 if workflow.is_main_process:
     write_text(NOW, str(time.time_ns()))
+    recover()
+    calm_down(workflow, PLAN)
+
+
+onstart:
+    if workflow.local_exec:
+        server.start()
 
 
 wildcard_constraints:

@@ -62,6 +62,8 @@ class McmcSettings(Strict):
     ensembles: int = Field(4, ge=4, le=64)
     walkers: int = Field(32, ge=16, le=4096)
     max_steps: int = Field(20_000, ge=20)
+    # Whether posterior.nc also holds what only ArviZ's own checks need, which is most of its size.
+    store_checks: bool = True
     # A config can tighten the three tests of convergence, and cannot loosen them.
     rhat: float = Field(1.01, gt=1, le=1.01)
     ess: float = Field(1000, ge=1000, le=100_000)

@@ -28,8 +28,9 @@ POSTERIOR_FORMAT = 2
 Variables = dict[str, tuple[Array, str | None]]
 
 
-def save_fit(fit: Fit, path: str | Path) -> None:
-    """A chain is an ensemble. Within it, each walker's draws stand together, in time order."""
+def save_fit(fit: Fit, path: str | Path, checks: bool = True) -> None:
+    """A chain is an ensemble. Within it, each walker's draws stand together, in time order. Without
+    `checks` the file lacks the groups that `load_fit` can work out again."""
     import xarray
 
     problem, chains = fit.problem, len(fit.draws)
@@ -64,20 +65,23 @@ def save_fit(fit: Fit, path: str | Path) -> None:
     def replicates(predictions: dict[str, Array]) -> Variables:
         return {name: (predictions[name][kept], axes[name]) for name, kept in rows.items()}
 
-    pointwise: Variables = {n: (fit.predictions[f"{n}_log_likelihood"], axes[n]) for n in rows}
     groups = {
         "/": xarray.Dataset(attrs=_attributes(record=json.dumps(plain(_record(fit))))),
         "posterior": group(parameters(fit.points, fit.quantities)),
         "unconstrained_posterior": group({"point": (fit.points, "coordinate")}),
-        "prior": group(parameters(fit.prior_points, fit.prior_quantities), 1),
-        "posterior_predictive": group(replicates(fit.predictions)),
-        "prior_predictive": group(replicates(fit.prior_predictions), 1),
-        "log_likelihood": group(pointwise),
         "observed_data": xarray.Dataset(
             {name: (axes[name], values[:, 0]) for name, values in observed.items()},
             {axes[name]: labels[axes[name]] for name in observed},
         ),
     }
+    if checks:
+        pointwise: Variables = {n: (fit.predictions[f"{n}_log_likelihood"], axes[n]) for n in rows}
+        groups |= {
+            "prior": group(parameters(fit.prior_points, fit.prior_quantities), 1),
+            "posterior_predictive": group(replicates(fit.predictions)),
+            "prior_predictive": group(replicates(fit.prior_predictions), 1),
+            "log_likelihood": group(pointwise),
+        }
     if fit.trace is not None:
         groups["walker_trace"] = group({"point": (np.vstack(list(fit.trace)).T, "coordinate")})
     with replacing(Path(path)) as scratch:

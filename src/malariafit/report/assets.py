@@ -2,10 +2,12 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from malariafit.files import plain, replacing, write_csv, write_text
@@ -13,7 +15,9 @@ from malariafit.report.blocks import Block
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from PIL.Image import Image
 
+DPI = 150
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -36,10 +40,18 @@ def number(value: Any, digits: int = 3) -> str:
 
 @dataclass(frozen=True)
 class Assets:
-    """Writes into `figures/` and `tables/` of one folder under the results."""
+    """Writes into `figures/` and `tables/` of one folder under the results. If `light`, it leaves
+    out SVG and LaTeX, and every `extra_figure`."""
 
     results: Path
     folder: str = "."
+    light: bool = False
+
+    def extra_figure(
+        self, name: str, draw: Callable[[], "Figure"], caption: str, alt: str
+    ) -> Block:
+        """A `figure` that a light page does without."""
+        return Block("nothing") if self.light else self.figure(name, draw(), caption, alt)
 
     def figure(self, name: str, figure: "Figure", caption: str, alt: str) -> Block:
         """`caption` says what to see in the figure; `alt` describes it to one who cannot."""
@@ -48,10 +60,11 @@ class Assets:
             # A name in a script that the bundled font lacks is still right in the SVG.
             warnings.filterwarnings("ignore", "Glyph .* missing")
             with replacing(self.results / f"{stem}.png") as scratch:
-                figure.savefig(scratch, format="png", dpi=150)
-            figure.set_layout_engine("none")
-            with replacing(self.results / f"{stem}.svg") as scratch:
-                figure.savefig(scratch, format="svg", dpi=150, metadata={"Date": None})
+                _pixels(figure).save(scratch, format="png", dpi=(DPI, DPI))
+            if not self.light:
+                figure.set_layout_engine("none")
+                with replacing(self.results / f"{stem}.svg") as scratch:
+                    figure.savefig(scratch, format="svg", dpi=DPI, metadata={"Date": None})
         return Block("figure", caption, path=stem, alt=alt)
 
     def table(self, name: str, table: pd.DataFrame, caption: str) -> Block:
@@ -59,8 +72,25 @@ class Assets:
         stem = Path(self.folder, "tables", name).as_posix()
         rows = [list(map(str, table.columns)), *plain(list(table.itertuples(index=False)))]
         write_csv(self.results / f"{stem}.csv", table)
-        write_text(self.results / f"{stem}.tex", _latex(rows, caption))
+        if not self.light:
+            write_text(self.results / f"{stem}.tex", _latex(rows, caption))
         return Block("table", caption, rows, stem)
+
+
+def _pixels(figure: "Figure") -> "Image":
+    """Laid out and drawn in one pass, where `savefig` takes two. With a palette the file is under
+    half the size."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL.Image import Quantize, fromarray
+
+    figure.set_dpi(DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return (
+        fromarray(np.asarray(canvas.buffer_rgba()))
+        .convert("RGB")
+        .quantize(256, Quantize.MAXCOVERAGE)
+    )
 
 
 def _latex(rows: list[list[Any]], caption: str) -> str:

@@ -30,6 +30,7 @@ def write_page(
         number=number,
         prose=_prose,
         href=lambda target: posixpath.relpath(target, posixpath.dirname(path) or "."),
+        exists=lambda name: (results / name).exists(),
         embedded=lambda stem: _embedded(results / f"{stem}.png"),
     )
     page = environment.get_template("page.html").render(

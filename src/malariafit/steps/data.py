@@ -42,6 +42,7 @@ def read_data(plan: Plan) -> None:
     write_csv(MANIFEST.with_name("discounted.csv"), discounted_table(found.places))
     manifest = {
         "places": {place.slug: place.name for place in found.places},
+        "periods": {place.slug: len(place.cases) for place in found.places},
         "skipped": found.skipped,
         "notes": found.notes,
         "hashes": data_hashes(plan),

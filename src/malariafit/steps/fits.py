@@ -41,20 +41,22 @@ def problem_for(plan: Plan, slug: str, model: str, trend: Trend) -> Problem:
 
 def fit(plan: Plan, slug: str, model: str, trend: Trend) -> None:
     """Write posterior.nc. It is a job of its own, so that no later fault can lose it."""
+    problem, path = problem_for(plan, slug, model, trend), _posterior(slug, model, trend)
+    name = f"{model} ({trend}) in {problem.place.name}"
 
     def progress(text: str) -> None:
-        log.info("%s/%s/%s: %s", slug, model, trend, text)
+        log.info("%s: %s", name, text)
 
-    problem, path = problem_for(plan, slug, model, trend), _posterior(slug, model, trend)
     problem.dynamics.warm_up()
     try:
         found = fit_problem(problem, plan.config.seed, plan.config.mcmc, progress)
     except NUMERICAL as failure:
-        progress(f"not fitted: {failure}")
+        log.warning("warning: %s could not be fitted: %s.", name, failure)
         save_failure(str(failure), path)
         return
-    progress("converged" if found.convergence.converged else "NOT CONVERGED")
-    save_fit(found, path)
+    if problems := found.convergence.problems:
+        log.warning("warning: %s has not converged: %s.", name, "; ".join(problems))
+    save_fit(found, path, plan.config.mcmc.store_checks)
 
 
 def assess(plan: Plan, slug: str, model: str, trend: Trend) -> None:

@@ -36,7 +36,7 @@ def slugs() -> list[str]:
 
 def made_from(job: Job, plan: Plan) -> tuple[str, list[Path]]:
     """A fingerprint of the settings that bear on a job, and its input files."""
-    config, primary = plan.config, plan.fits[0]
+    config, primary, light = plan.config, plan.fits[0], plan.config.report.light
 
     def each_fit(slug: str, *names: str) -> list[Path]:
         return [fit_folder(slug, *fit) / name for fit in plan.fits for name in names]
@@ -44,10 +44,12 @@ def made_from(job: Job, plan: Plan) -> tuple[str, list[Path]]:
     match job.step, job.arguments:
         case "data.read_data", ():
             return digest(data_hashes(plan), config.data, config.locations, config.fit.deaths), []
-        case "fits.compile_model" | "pages.model", (model,):
+        case "fits.compile_model", (model,):
             return digest(plan.models[model].digest), []
+        case "pages.model", (model,):
+            return digest(plan.models[model].digest, light), []
         case "pages.reproduction", ():
-            return digest(), []
+            return digest(light), []
         case "fits.fit", (slug, model, _):
             return plan.fit_digest(model), [place_data(slug)]
         case "fits.assess", (slug, model, trend):
@@ -60,9 +62,9 @@ def made_from(job: Job, plan: Plan) -> tuple[str, list[Path]]:
             return digest(config.forecast), each_fit(slug, "posterior.nc")[:1]
         case "pages.fit", (slug, model, trend):
             folder = fit_folder(slug, model, trend)
-            return digest(), [folder / "assessment.json", folder / "sensitivity.json"]
+            return digest(light), [folder / "assessment.json", folder / "sensitivity.json"]
         case "pages.place", (slug,):
-            return digest(plan.headline), [
+            return digest(plan.headline, light), [
                 place_notes(slug),
                 *each_fit(slug, "assessment.json", "sections.json"),
                 *(RESULTS / "models" / model / "sections.json" for model in plan.models),

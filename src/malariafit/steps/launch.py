@@ -1,9 +1,13 @@
 """What the Snakefile needs before any job runs. Light to import, as every `snakemake` loads it."""
 
+import shutil
 import sys
+from contextlib import suppress
 from hashlib import file_digest
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock
 
 from malariafit.config import Plan, digest, load_plan
 from malariafit.errors import InputError
@@ -11,6 +15,7 @@ from malariafit.files import json_text, write_if_changed
 from malariafit.read.places.notes import notes_path
 
 SCRATCH = Path(".snakemake", "malariafit")
+_RUNNING = FileLock(SCRATCH / "running.lock", thread_local=False)
 
 
 def data_hashes(plan: Plan) -> dict[str, str]:
@@ -25,6 +30,20 @@ def data_hashes(plan: Plan) -> dict[str, str]:
             mend = "Put the file there, or change `data` in config.yaml."
             raise InputError(f"cannot be opened ({failure.strerror})", mend, path) from None
     return hashes
+
+
+def recover() -> None:
+    """Clear what a killed run left behind, so that the same command carries on.
+
+    The system lets go of our own lock when its holder dies, as it cannot of Snakemake's. The marks
+    on unfinished files can go too: files are written whole, and receipts say which are due.
+    """
+    # Another run is alive, or the file system has no locks.
+    with suppress(OSError, NotImplementedError):
+        _RUNNING.acquire(blocking=False)
+        for name in ("locks", "incomplete"):
+            for mark in SCRATCH.with_name(name).glob("*"):
+                shutil.rmtree(mark) if mark.is_dir() else mark.unlink()
 
 
 def prepare(overrides: dict[str, Any]) -> tuple[Plan, list[str]]:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 DAYS_SIMULATED = 730
 
 
-def model_page(model: "Model", results: Path) -> None:
+def model_page(model: "Model", results: Path, light: bool = False) -> None:
     """Write `models/<name>/`, with a section on the fitted form for the main report."""
     from malariafit.analyse.dynamics.analysis import analyse_model
     from malariafit.model.declared.declaration import DeclaredModel
@@ -25,7 +25,7 @@ def model_page(model: "Model", results: Path) -> None:
     from malariafit.report.blocks import Section, links, save_sections
     from malariafit.report.model.structure import fitted_equations
 
-    assets = Assets(results, f"models/{model.name}")
+    assets = Assets(results, f"models/{model.name}", light)
     if isinstance(model, DeclaredModel):
         blocks = [_write_analysis(analyse_model(model), assets), *fitted_equations(model)]
     else:
@@ -37,7 +37,7 @@ def model_page(model: "Model", results: Path) -> None:
     save_sections(results / assets.folder / "sections.json", [section])
 
 
-def reproduction_page(results: Path) -> None:
+def reproduction_page(results: Path, light: bool = False) -> None:
     """Write `reproduction/`, with a section on the thesis's R0 for the main report."""
     from malariafit.analyse.reproduction import nets, thesis
     from malariafit.report.assets import Assets
@@ -45,7 +45,7 @@ def reproduction_page(results: Path) -> None:
     from malariafit.report.model import reproduction
     from malariafit.report.page import write_page
 
-    assets, page = Assets(results, "reproduction"), "reproduction/report.html"
+    assets, page = Assets(results, "reproduction", light), "reproduction/report.html"
     found, model = thesis.reproduce_thesis(), nets.nets_model()
     sections = [
         *reproduction.thesis_sections(found, thesis.compare_thesis(found), assets),

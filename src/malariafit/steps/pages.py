@@ -41,12 +41,12 @@ class PlacePage:
 
 def model(plan: Plan, name: str) -> None:
     """Write one model's page."""
-    models.model_page(plan.models[name], RESULTS)
+    models.model_page(plan.models[name], RESULTS, plan.config.report.light)
 
 
 def reproduction(plan: Plan) -> None:
     """Write the page of published figures."""
-    models.reproduction_page(RESULTS)
+    models.reproduction_page(RESULTS, plan.config.report.light)
 
 
 def _load(kind: type[Record], path: Path) -> Record | str:
@@ -63,7 +63,7 @@ def fit(plan: Plan, slug: str, model: str, trend: str) -> None:
     from malariafit.report.fit.sections import fit_sections
 
     folder, data = fit_folder(slug, model, trend), Place.load(place_data(slug))
-    assets = Assets(RESULTS, folder.relative_to(RESULTS).as_posix())
+    assets = Assets(RESULTS, folder.relative_to(RESULTS).as_posix(), plan.config.report.light)
     found = _load(Assessment, folder / "assessment.json")
     if isinstance(found, str):
         lead, sections = [warning(f"This fit could not be made: {found}.")], []
@@ -97,7 +97,7 @@ def place(plan: Plan, slug: str) -> None:
     data, notes, assets = (
         Place.load(place_data(slug)),
         read_json(place_notes(slug)),
-        Assets(RESULTS, slug),
+        Assets(RESULTS, slug, plan.config.report.light),
     )
     loaded = {
         key: _load(Assessment, fit_folder(slug, *key) / "assessment.json") for key in plan.fits

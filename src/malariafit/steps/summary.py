@@ -17,6 +17,7 @@ from malariafit.read.place import Place
 from malariafit.report import discounts
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section
+from malariafit.report.brief import brief
 from malariafit.report.changes import changes
 from malariafit.report.overview import alerts, not_fitted_section, overview
 from malariafit.report.page import write_page
@@ -31,7 +32,11 @@ log = logging.getLogger(__name__)
 
 def main_report(plan: Plan) -> None:
     """Write the run's tables and report.html, and add to the history."""
-    manifest, assets, config = read_json(MANIFEST), Assets(RESULTS), plan.config
+    manifest, assets, config = (
+        read_json(MANIFEST),
+        Assets(RESULTS, light=plan.config.report.light),
+        plan.config,
+    )
     slugs = {name: slug for slug, name in manifest["places"].items()}
     reasons = [f"{place['name']}: {place['reason']}" for place in manifest["skipped"]]
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in RUN_TABLES}
@@ -85,7 +90,7 @@ def main_report(plan: Plan) -> None:
         RESULTS, "report.html", config.report.title or title, [*urgent, *opening, *lead], sections
     )
     mark_dropped(plan, slugs.values())
-    log.info("Done. Open %s", RESULTS / "report.html")
+    log.info("\n".join([*brief([*urgent, *lead]), f"The report is {RESULTS / 'report.html'}"]))
 
 
 def _sheets(

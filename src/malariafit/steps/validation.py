@@ -55,3 +55,4 @@ def page(plan: Plan) -> None:
     model, trend = plan.fits[0]
     subject = f"{model} ({trend}) on the periods and population of {_first_place()[1]}"
     calibration_page(RESULTS, subject, verdicts, unconverged.to_dict())
+    log.info("The report is %s", VALIDATION / "report.html")

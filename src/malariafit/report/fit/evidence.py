@@ -77,23 +77,23 @@ def data_section(found: Assessment, assets: Assets) -> Section:
             "way. Flat directions are those in which the Fisher information is weaker than the "
             "prior.",
         ),
-        assets.figure(
+        assets.extra_figure(
             "prior_posterior",
-            posterior_figures.prior_and_posterior(found),
+            lambda: posterior_figures.prior_and_posterior(found),
             "Prior against posterior. The data taught something only where the line departs from "
             "the grey.",
             "Histograms of the prior and the posterior of R0 and each parameter.",
         ),
-        assets.figure(
+        assets.extra_figure(
             "pairs",
-            posterior_figures.pairs(found),
+            lambda: posterior_figures.pairs(found),
             "Posterior draws of R0 and the parameters that bear most on it. A slanted cloud is a "
             "trade-off that the data cannot settle.",
             "Scatter plots of posterior draws for pairs of quantities.",
         ),
-        assets.figure(
+        assets.extra_figure(
             "profiles",
-            posterior_figures.profiles(found),
+            lambda: posterior_figures.profiles(found),
             "Profile likelihoods, with no priors but the model's ceiling, capped at 12. Values "
             "above the dashed line are ruled out by the data at 95%; a flat line means that any "
             "value fits as well.",
@@ -137,9 +137,9 @@ def prior_section(found: Assessment, cases: Series, assets: Assets) -> Section:
             "The last year's estimates with the priors or the likelihood raised to a power. "
             "Below 1 weakens that source, and above 1 strengthens it.",
         ),
-        assets.figure(
+        assets.extra_figure(
             "prior_predictive",
-            course_figures.prior_predictive(cases, found),
+            lambda: course_figures.prior_predictive(cases, found),
             "Cases simulated from the priors alone, on a logarithmic scale. The reported cases "
             "should lie inside the band: if they do not, the priors are at odds with the data.",
             "Band and example lines of cases simulated from the priors, with the reported cases.",
@@ -148,9 +148,9 @@ def prior_section(found: Assessment, cases: Series, assets: Assets) -> Section:
     if np.isfinite(checks.r0_by_reporting).any():
         blocks.insert(
             1,
-            assets.figure(
+            assets.extra_figure(
                 "r0_by_reporting",
-                posterior_figures.r0_by_reporting(found),
+                lambda: posterior_figures.r0_by_reporting(found),
                 "R0 for each assumed reporting share, with its 95% interval. All these fit the "
                 "case counts about as well. Grey marks the share in this fit. The curve stops "
                 "where the model could not produce so many cases.",

@@ -76,9 +76,9 @@ def _agreement(found: Assessment, place: Place, assets: Assets) -> Section:
             assets.figure("fit" if what == "cases" else f"fit_{what}", figure, caption, alt)
         )
     blocks.append(
-        assets.figure(
+        assets.extra_figure(
             "residuals",
-            course_figures.residuals(place.cases, adequacy.residuals),
+            lambda: course_figures.residuals(place.cases, adequacy.residuals),
             "How far each count lies from the model. Most should be in the grey band, in no "
             "pattern.",
             "Pearson residuals over time.",
@@ -138,9 +138,9 @@ def _course(found: Assessment, place: Place, assets: Assets) -> Section:
             "Below the dashed line, malaria cannot sustain itself.",
             "Two line charts with bands: R0 and prevalence over time.",
         ),
-        assets.figure(
+        assets.extra_figure(
             "compartments",
-            course_figures.compartments(place.cases, found.course),
+            lambda: course_figures.compartments(place.cases, found.course),
             "The median share of people and of mosquitoes in each state of the model, on a "
             "logarithmic scale. None of these is observed: they follow from the cases and the "
             "priors.",
@@ -190,9 +190,9 @@ def _sampling(found: Assessment, assets: Assets) -> Section:
     blocks = [
         paragraph("The fit converged.") if run.converged else warning(not_converged(found)),
         paragraph(figures),
-        assets.figure(
+        assets.extra_figure(
             "traces",
-            posterior_figures.traces(found),
+            lambda: posterior_figures.traces(found),
             "The path of one walker from each ensemble. The colours should overlap, with no drift.",
             "Trace plots of R0 and the leading parameters.",
         ),

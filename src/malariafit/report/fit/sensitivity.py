@@ -118,9 +118,9 @@ def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
         ),
         paragraph(" ".join(drivers(study, output) for output in OUTPUTS)),
         *_verdicts(study),
-        assets.figure(
+        assets.extra_figure(
             "sobol",
-            _side_by_side(study, "sobol"),
+            lambda: _side_by_side(study, "sobol"),
             "Sobol indices: the share of an output's variance that each input causes, with 95% "
             "intervals. A gap between an input's two bars means that it acts together with others.",
             "Bar chart of first-order and total Sobol indices for each input.",
@@ -128,9 +128,9 @@ def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
         assets.table(
             "interactions", pd.DataFrame(pairs, columns=columns), "The largest interactions."
         ),
-        assets.figure(
+        assets.extra_figure(
             "prcc",
-            _side_by_side(study, "prcc"),
+            lambda: _side_by_side(study, "prcc"),
             "Partial rank correlation coefficients (PRCC), with 95% intervals. Inputs to the right "
             "of zero raise the output. Grey ones are not significant at 5% after Holm's "
             "adjustment.",
@@ -146,7 +146,9 @@ def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
         )
         alt = "Line charts of total Sobol indices and PRCC for prevalence, by year."
         blocks.append(
-            assets.figure("sensitivity_over_time", _over_time(study, cases, times), caption, alt)
+            assets.extra_figure(
+                "sensitivity_over_time", lambda: _over_time(study, cases, times), caption, alt
+            )
         )
     blocks.append(assets.table("ranges", ranges, "The ranges used, in each parameter's own unit."))
     return Section("What drives R0 and prevalence", blocks)

@@ -166,6 +166,6 @@ def _record(cases: Series, tested: Backtest, score: Score, assets: Assets) -> li
     alt = f"Two line charts of each forecaster's error and coverage by {unit}s ahead. {wins}"
     return [
         *blocks,
-        assets.figure("backtest", figures.skill(found, unit), caption, alt),
+        assets.extra_figure("backtest", lambda: figures.skill(found, unit), caption, alt),
         assets.table("backtest", table, "Backtest scores over all horizons. Lower WIS is better."),
     ]

@@ -1,6 +1,7 @@
 """The section that sets a place's fits side by side."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -105,7 +106,8 @@ def comparison_section(
         }
         for name, fit in fits.items()
     )
-    figure = estimates_figure(
+    draw = partial(
+        estimates_figure,
         [
             fit.title + f" ({words.TRENDS[fit.trend]})" * (fit.trend != "transmission")
             for fit in assessments
@@ -130,7 +132,9 @@ def comparison_section(
     ]
     blocks = [
         paragraph(_verdict(alike or fits, behind)),
-        assets.figure("models", figure, caption, "Intervals for R0 and prevalence under each fit."),
+        assets.extra_figure(
+            "models", draw, caption, "Intervals for R0 and prevalence under each fit."
+        ),
         assets.table("models", estimates, "Each fit's error against the cases, and its last year."),
         assets.table("loo", scores, score_caption),
         *(

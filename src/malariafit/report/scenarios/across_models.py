@@ -78,9 +78,9 @@ def _effects(comparison: Comparison, assets: Assets) -> list[Block]:
         missing = [(label, each) for label, each in missing if not each.withdrawn]
     return [
         *blocks,
-        assets.figure(
+        assets.extra_figure(
             "scenario_outcomes",
-            figures.outcomes_figure(comparison),
+            lambda: figures.outcomes_figure(comparison),
             f"Left: the share of cases averted in {period}; further right is better. Right: R0 per "
             "generation at the end; left of the line, each infection leads to less than one more. "
             "Dots are medians and lines 95% intervals.",
@@ -130,9 +130,9 @@ def _coverage_map(comparison: Comparison, assets: Assets) -> list[Block]:
         ]
         found = " ".join(filter(None, notes))
         blocks.append(
-            assets.figure(
+            assets.extra_figure(
                 "scenario_coverage_map",
-                figures.map_figure(maps),
+                lambda: figures.map_figure(maps),
                 f"The probability that R0 is below 1 after {years(comparison.first.years)}, for "
                 f"each mix of {names} (efficacy {listing([given(m.efficacy) for m in pair])}). "
                 f"Lighter is more likely. {found}",

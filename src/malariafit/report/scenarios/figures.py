@@ -28,8 +28,8 @@ def _wrapped(text: str, width: int, lines: int = 2) -> str:
 
 def _legend(figure: Figure, handles: list[Any], labels: list[str]) -> None:
     """Labels are passed outright, since one that starts with _ would otherwise be dropped."""
-    short = [_wrapped(label, 32) for label in labels]
-    figure.legend(handles, short, loc="outside upper center", ncols=3, fontsize=8)
+    short = [_wrapped(label, 44) for label in labels]
+    figure.legend(handles, short, loc="outside upper center", ncols=2, fontsize=8)
 
 
 def _panels(count: int, each: float, extra: float, **shared: Any) -> tuple[Figure, list[Any]]:

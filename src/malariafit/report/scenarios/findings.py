@@ -63,7 +63,7 @@ def _footing(fit: Appraisal, ranked: bool) -> str:
     if any(
         m.intervention in ("bed_nets", "indoor_spraying") for o in fit.outcomes for m in o.measures
     ):
-        return f"Nets and spraying can do less in the field than in this model{order}."
+        return f"Read these as upper figures: nets do more in this model than in trials{order}."
     return f"These figures rest on effects from other places{order}."
 
 

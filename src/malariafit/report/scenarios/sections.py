@@ -88,16 +88,16 @@ def _effects(fit: Appraisal, assets: Assets) -> list[Block]:
     return [
         *blocks,
         heading("Month by month"),
-        assets.figure(
+        assets.extra_figure(
             "scenario_cases",
-            figures.courses_figure(fit, "incidence", "Reported cases a year per 1,000"),
+            lambda: figures.courses_figure(fit, "incidence", "Reported cases a year per 1,000"),
             "The gap between a scenario and the black line is what it averts: see how soon the gap "
             "opens, and whether it lasts.",
             f"Line charts of reported cases {layout}",
         ),
-        assets.figure(
+        assets.extra_figure(
             "scenario_prevalence",
-            figures.courses_figure(fit, "prevalence", f"People {infected} (%)"),
+            lambda: figures.courses_figure(fit, "prevalence", f"People {infected} (%)"),
             "Prevalence at all ages. Where it levels off above zero, people are still there to "
             "infect mosquitoes, and cases can return if control lapses.",
             f"Line charts of the share of people {infected} {layout}",
@@ -111,10 +111,11 @@ def _averted_map(fit: Appraisal, assets: Assets) -> list[Block]:
     names = listing([KINDS[measure.intervention].label for measure in found.measures])
     caption = f"The median share of cases averted in {years(fit.years)}, for each mix of {names}."
     alt = f"Grid of cases averted by coverage of {names}, up to {share(found.averted[-1][-1])}."
-    figure = figures.averted_map_figure(found)
     return [
         heading(f"{names.capitalize()} together"),
-        assets.figure("scenario_mix", figure, caption, alt),
+        assets.extra_figure(
+            "scenario_mix", lambda: figures.averted_map_figure(found), caption, alt
+        ),
     ]
 
 

@@ -1,0 +1,28 @@
+"""A first screen cut down to a few lines for the terminal."""
+
+import re
+from collections.abc import Sequence
+
+from malariafit.report.blocks import Block
+
+MOST_WARNINGS = 4
+# How many sentences of each answer. The others are left to the report.
+SENTENCES = {
+    "How much malaria is there?": 3,
+    "Which way is it going?": 1,
+    "What would help most?": 3,
+    "What comes next?": 1,
+}
+
+
+def _opening(text: str, sentences: int) -> str:
+    return " ".join(re.split(r"(?<=[.?]) (?=[A-Z“])", text)[:sentences])
+
+
+def brief(lead: Sequence[Block]) -> list[str]:
+    """The findings, and then the first sentence of each warning."""
+    pairs = [pair for block in lead if block.kind == "answers" for pair in block.items]
+    lines = [f"- {_opening(text, SENTENCES[asked])}" for asked, text in pairs if asked in SENTENCES]
+    warned = [f"warning: {_opening(b.text, 1)}" for b in lead if b.kind == "warning"]
+    more = ["The report has more warnings."] * (len(warned) > MOST_WARNINGS)
+    return [*lines, *warned[:MOST_WARNINGS], *more]

@@ -1,0 +1,21 @@
+"""A rule's end of the line to server.py. Every job imports it, so it imports next to nothing."""
+
+import os
+import socket
+
+# The variable that holds the path of the server's socket.
+ADDRESS = "MALARIAFIT_SERVER"
+
+
+def delegate(arguments: list[str]) -> int | None:
+    """Have the server run a job. Returns its exit status, or None if there is no server."""
+    if not (address := os.environ.get(ADDRESS)):
+        return None
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as line:
+        try:
+            line.connect(address)
+            line.send(os.fsencode("\0".join(arguments)))
+            reply = line.recv(1)
+        except OSError:
+            return None
+    return reply[0] if reply else 1

@@ -1,0 +1,70 @@
+"""About how long the jobs that are still to run will take."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from malariafit.config import Plan
+from malariafit.files import read_json
+from malariafit.steps.paths import MANIFEST
+
+# Seconds of one core on the benchmarks' machine, for a simple model and for one with ages. Those of
+# a place are for 12 periods, and double with every `DOUBLING_PERIODS` more.
+SECONDS = {
+    "compile_model": (3, 9),
+    "model_page": (2, 4),
+    "reproduction": (3, 3),
+    "fit": (3, 14),
+    "assess": (2, 10),
+    "sensitivity": (2, 8),
+    "fit_page": (5, 6),
+    "scenarios": (1, 14),
+    "forecast": (2, 2),
+    "place_page": (3, 3),
+    "calibration_part": (50, 150),
+}
+DOUBLING_PERIODS = {"fit": 50, "assess": 100, "forecast": 20, "calibration_part": 50}
+
+
+@dataclass(frozen=True)
+class Work:
+    """A job, as Snakemake names it."""
+
+    rule: str
+    location: str = ""
+    model: str = ""
+    trend: str = ""
+
+
+class Pace:
+    """Make it once the data have been read."""
+
+    def __init__(self, plan: Plan):
+        self._plan = plan
+
+    @cached_property
+    def _manifest(self) -> Mapping[str, Mapping[str, int | str]]:
+        return read_json(MANIFEST) if MANIFEST.exists() else {}
+
+    def name(self, slug: str) -> str:
+        """A place's name."""
+        return str(self._manifest.get("places", {}).get(slug, slug))
+
+    def seconds(self, work: Work) -> float:
+        """The usual time of one job."""
+        model = self._plan.models.get(work.model) or self._plan.models[self._plan.headline[0]]
+        usual = SECONDS.get(work.rule, (1, 1))[model.has_ages]
+        periods = int(self._manifest.get("periods", {}).get(work.location, 12))
+        return usual * (1 + max(periods - 12, 0) / DOUBLING_PERIODS.get(work.rule, 1000))
+
+
+def duration(seconds: float) -> str:
+    """As roughly as such a guess deserves."""
+    if seconds < 55:
+        return f"{max(10, round(seconds, -1)):.0f} seconds"
+    if seconds < 90:
+        return "a minute"
+    minutes = round(seconds / 60)
+    if minutes > 100:
+        return f"{minutes / 60:.1f} hours"
+    return f"{minutes if minutes < 15 else 5 * round(minutes / 5)} minutes"

@@ -1,0 +1,116 @@
+"""A process that imports the scientific libraries once for a run, and forks for each job.
+
+Importing them takes longer than most jobs do. A fork is as much a process of its own as any other
+job's, so nothing passes from one job to the next. It is used only on Linux: Windows cannot fork,
+and macOS's own libraries do not survive it. There, and on a cluster, each job starts afresh.
+"""
+
+import atexit
+import gc
+import os
+import select
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import warnings
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from malariafit.steps.client import ADDRESS
+from malariafit.steps.runner import ONE_THREAD, run, stored_plan
+
+_LIBRARIES = (
+    *("arviz", "emcee", "h5netcdf", "xarray", "SALib.analyze.sobol", "SALib.sample.sobol"),
+    *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg", "scipy.integrate"),
+)
+_OWN = (
+    *("steps.fits", "steps.pages", "steps.forecast", "analyse.assessment", "report.fit.sections"),
+    *("analyse.scenarios.appraisal", "fit.sampler.schedule", "model.declared.codegen"),
+    *("model.declared.dynamics", "model.griffin.dynamics"),
+)
+
+
+def start() -> None:
+    """Serve this process's jobs until it ends. If that cannot be done they run by themselves."""
+    if sys.platform != "linux":
+        return
+    with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as listener:
+        # Only this user can enter the folder.
+        folder = tempfile.mkdtemp(prefix="malariafit-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        listener.bind(address := str(Path(folder, "jobs")))
+        listener.listen(socket.SOMAXCONN)
+        server = subprocess.Popen(
+            [sys.executable, "-m", __name__, str(listener.fileno())],
+            stdin=subprocess.PIPE,
+            pass_fds=[listener.fileno()],
+            env=os.environ | ONE_THREAD,
+        )
+        atexit.register(server.communicate)
+        os.environ[ADDRESS] = address
+
+
+@cache
+def _load() -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for name in (*_LIBRARIES, *(f"malariafit.{own}" for own in _OWN)):
+            import_module(name)
+    # Numba reads in its tables of functions only when it first compiles or loads one.
+    import_module("numba").njit(lambda: 0)()
+    # The collector would otherwise walk all this in every job, and so copy it.
+    gc.freeze()
+
+
+def _work(line: socket.socket, arguments: list[str]) -> NoReturn:
+    """The forked job. It ends at once if its rule's process does, or the server."""
+
+    def watch() -> None:
+        select.select([line, sys.stdin], [], [])
+        os._exit(1)
+
+    try:
+        threading.Thread(target=watch, daemon=True).start()
+        # So that `ps` and the benchmarks can tell the jobs apart.
+        with suppress(OSError):
+            Path("/proc/self/comm").write_text(arguments[2][:15])
+        line.send(bytes([run(*arguments)]))
+    finally:
+        os._exit(0)
+
+
+def _serve(listener: socket.socket) -> None:
+    """Until standard input closes, which it does however the run ends."""
+    while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
+        with listener.accept()[0] as line:
+            arguments = os.fsdecode(line.recv(1 << 16)).split("\0")
+            # The job meets any such failure again, and reports it.
+            with suppress(Exception):
+                stored_plan(arguments[0])
+                # Reading needs none of this, and an error in the data should come at once.
+                if arguments[2] != "data.read_data":
+                    _load()
+            if not os.fork():
+                listener.close()
+                _work(line, arguments)
+        _reap(os.WNOHANG)
+    _reap(0)
+
+
+def _reap(options: int) -> None:
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, options)[0]:
+            pass
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _serve(socket.socket(fileno=int(sys.argv[1])))
+    os._exit(0)
