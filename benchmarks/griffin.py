@@ -117,10 +117,10 @@ def report(options: Namespace) -> None:
     met = verdict(took <= MOST_SECONDS and fit.convergence.converged)
     say(f"A fit of 60 simulated months. Target, {MOST_SECONDS} CPU seconds: {met} ({took:.1f}).")
     say(
-        f"The solvers take {DRAWS} of its draws through those months and the year before, under each "
-        f"draw's bites, on the same {len(WORKING.ages)} ages by {WORKING.classes} classes. The error "
-        "is the worst in any month's episodes, against Tsit5 at 1e-7. Each peer has the loosest "
-        f"setting that keeps within {ACCURACY:.1%}, and is handed its first state."
+        f"The solvers take {DRAWS} of its draws through those months and the year before, under "
+        f"each draw's bites, on the same {len(WORKING.ages)} ages by {WORKING.classes} classes. "
+        "The error is the worst in any month's episodes, against Tsit5 at 1e-7. Each peer has the "
+        f"loosest setting that keeps within {ACCURACY:.1%}, and is handed its first state."
     )
     seconds = _solvers(fit)
     say(instructions(_machine_code()))

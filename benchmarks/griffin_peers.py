@@ -1,4 +1,4 @@
-"""`griffin`'s equations on its working grid, for diffrax and SciPy: yearly episodes under given bites.
+"""`griffin`'s equations on its working grid, for diffrax and SciPy: episodes under given bites.
 
 A state is [T D A U P IB IC ID, age, class], and the episodes so far.
 """
@@ -37,7 +37,8 @@ class AgedTask:
         )
 
     def inputs(self) -> tuple[dict[str, Array], Array]:
-        """What the peers are handed: the parameters with their tables by age, and the first state."""
+        """What the peers are handed: the parameters with their tables by age, and the first
+        state."""
         values = self.values
         tables = {
             "share": WORKING.shares(values)[:, None],

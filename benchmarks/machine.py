@@ -60,6 +60,6 @@ def instructions(code: str) -> str:
     bits, sizes = {"x": 128, "y": 256, "z": 512}, {"s": 32, "d": 64}
     widths = [bits[register] // sizes[size] for kind, size, register in found if kind == "p"]
     return (
-        f"Of the kernel's {len(found):,} floating-point arithmetic instructions, {len(widths):,} are "
-        f"packed, with up to {max(widths, default=1)} numbers each."
+        f"Of the kernel's {len(found):,} floating-point arithmetic instructions, {len(widths):,} "
+        f"are packed, with up to {max(widths, default=1)} numbers each."
     )

@@ -7,5 +7,5 @@ include: "rules/common.smk"
 include: "rules/data.smk"  # read and check the files
 include: "rules/models.smk"  # compile each model, and analyse it as published
 include: "rules/fit.smk"  # least squares and MCMC; then checks, sensitivity, scenarios and forecasts
-include: "rules/report.smk"  # a page for each fit, for each place, and for the run
+include: "rules/report.smk"  # pages for each fit, each place, `snakemake overview`, and the run
 include: "rules/validate.smk"  # `snakemake validate`: simulation-based calibration

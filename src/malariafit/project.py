@@ -1,6 +1,6 @@
 """A project folder: making one, and finding the rules that it includes."""
 
-import shutil
+from collections.abc import Mapping
 from pathlib import Path
 
 from malariafit.errors import InputError
@@ -12,25 +12,32 @@ TEMPLATE = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[2]
 WORKFLOW = str(TEMPLATE / "workflow" / "main.smk")
 _FILES = (
     "Snakefile",
+    "workflow/profiles/slurm/config.yaml",
+)
+_EXAMPLE = (
     "config.yaml",
     "data/README.md",
     "data/cases.csv",
     "data/cases.notes.yaml",
     "data/population.csv",
-    "workflow/profiles/slurm/config.yaml",
 )
 
 
-def init(folder: Path) -> None:
-    """Fill `folder` with a project that runs on the Greater Accra data. Nothing is overwritten."""
-    if taken := [name for name in _FILES if (folder / name).exists()]:
+def init(folder: Path, own: Mapping[str, bytes] | None = None) -> None:
+    """Fill `folder` with a project. It has the Greater Accra data and their config, unless it is
+    given its `own` files by name. Nothing is overwritten."""
+    files = {name: (TEMPLATE / name).read_bytes() for name in _FILES + (() if own else _EXAMPLE)}
+    write_new(folder, files | dict(own or {}))
+
+
+def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write files by their names in `folder`, unless any of them is there already."""
+    if taken := [name for name in files if (folder / name).exists()]:
         raise InputError("already exists", "Choose a new or empty folder.", folder / taken[0])
     try:
-        for name in _FILES:
+        for name, content in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            # Contents only: the installed files may be read-only.
-            shutil.copyfile(TEMPLATE / name, folder / name)
+            (folder / name).write_bytes(content)
     except OSError as failure:
-        raise InputError(
-            f"cannot be written ({failure.strerror})", "Choose another.", folder
-        ) from None
+        cause = f"cannot be written ({failure.strerror})"
+        raise InputError(cause, "Choose another.", folder) from None

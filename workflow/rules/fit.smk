@@ -51,5 +51,6 @@ rule forecast:
         "results/{location}/forecast.json",
     log:
         "results/logs/{location}/forecast.log",
+    priority: 1
     shell:
         "{STEP:q} {log:q} fits.forecast {wildcards.location}"

@@ -22,6 +22,21 @@ rule place_page:
         "{STEP:q} {log:q} pages.place {wildcards.location}"
 
 
+rule overview:
+    input:
+        inputs_of("overview.page"),
+    output:
+        "results/overview.html",
+        report("results/places.csv", category="Tables"),
+        report("results/forecast.csv", category="Tables"),
+        report("results/backtest.csv", category="Tables"),
+    log:
+        "results/logs/overview.log",
+    priority: 2
+    shell:
+        "{STEP:q} {log:q} overview.page"
+
+
 rule main_report:
     input:
         inputs_of("summary.main_report"),
@@ -29,8 +44,6 @@ rule main_report:
         report("results/report.html", category="Report"),
         report("results/summary.csv", category="Tables"),
         report("results/diagnostics.csv", category="Tables"),
-        report("results/forecast.csv", category="Tables"),
-        report("results/backtest.csv", category="Tables"),
         report("results/scenarios.csv", category="Tables"),
         report("results/tables.xlsx", category="Tables"),
     log:

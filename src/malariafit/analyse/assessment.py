@@ -81,6 +81,11 @@ def bands_of(fit: Fit) -> dict[str, Array]:
     return {name: band(values) for name, values in draws.items()}
 
 
+def _plotted(draws: Array) -> Array:
+    """To five digits, which is ample for a figure and halves the file."""
+    return np.array([float(f"{value:.5g}") for value in draws])
+
+
 def assess(fit: Fit, settings: McmcSettings) -> Assessment:
     """Run every check of a fit. `settings` serve any leave-one-out refits."""
     problem, unknowns = fit.problem, fit.problem.unknowns
@@ -128,7 +133,7 @@ def assess(fit: Fit, settings: McmcSettings) -> Assessment:
         loo=leave_one_out(fit, settings),
         identifiability=assess_identifiability(fit),
         priors=check_priors(fit),
-        posterior_draws={name: fit.quantities[name][::every] for name in shown},
-        prior_draws={name: fit.prior_quantities[name][:PLOTTED_DRAWS] for name in shown},
-        traces={name: along[name].reshape(len(trace), -1) for name in shown},
+        posterior_draws={name: _plotted(fit.quantities[name][::every]) for name in shown},
+        prior_draws={name: _plotted(fit.prior_quantities[name][:PLOTTED_DRAWS]) for name in shown},
+        traces={name: _plotted(along[name]).reshape(len(trace), -1) for name in shown},
     )

@@ -64,10 +64,8 @@ class Outlook(Protocol):
     def take(self, members: np.ndarray) -> Self:
         """The outlook of these members alone, which may repeat."""
 
-    def run(
-        self, measures: Sequence[Deployment], years: int, bands: Sequence[Band], rough: bool = False
-    ) -> Projected:
-        """People and mosquitoes together. A `rough` run is quicker, and will do for a search."""
+    def run(self, measures: Sequence[Deployment], years: int, bands: Sequence[Band]) -> Projected:
+        """People and mosquitoes together."""
 
     def r0(self, measures: Sequence[Deployment], years: Array) -> Array:
         """[time, member]: per generation, at the year's mean emergence."""

@@ -6,7 +6,7 @@ import io
 import math
 import sys
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from malariafit.read.tables.table import Table
@@ -49,6 +49,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("cases", "population", "deaths", "tests"),
         help="read it for this purpose, and refuse what a run would",
     )
+    add_options(parser)
+
+
+def add_options(parser: argparse.ArgumentParser | argparse._ArgumentGroup) -> None:
+    """The flags that say how to read a file."""
     for name, (metavar, meaning) in _OPTIONS.items():
         parser.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=meaning)
     parser.add_argument(
@@ -58,13 +63,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(f"--{name.replace('_', '-')}", choices=choices, help=meaning)
 
 
+def given_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Those of `add_options` that were given, as keys of a `Source`."""
+    return {
+        name: entry for name in (*_OPTIONS, *_CHOICES, "where") if (entry := getattr(args, name))
+    }
+
+
 def run(args: argparse.Namespace) -> None:
     """Print the file that the arguments name, as it is understood."""
     from malariafit.read.reading import Reading
     from malariafit.read.tables.series import read_series, source_from, without_collection
 
-    given = {name: getattr(args, name) for name in (*_OPTIONS, *_CHOICES, "where")}
-    source = source_from(args.file, {name: entry for name, entry in given.items() if entry})
+    source = source_from(args.file, given_options(args))
     with without_collection():
         table = read_series(Reading(source, role=args.role))
         for note in [*table.reading.notes, *_warnings(table)]:

@@ -144,6 +144,21 @@ class SurveySource(Source):
     upper: str | None = None
 
 
+class Boundaries(Strict):
+    """A GeoJSON file. `name` is the property that holds the places' names."""
+
+    path: Path
+    name: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_path(cls, entry: Any) -> Any:
+        entry = {"path": entry} if isinstance(entry, str | Path) else entry
+        if isinstance(entry, dict) and isinstance(entry.get("path"), str):
+            return entry | {"path": entry["path"].replace("\\", "/")}
+        return entry
+
+
 class DataSettings(Strict):
     """Every input file of a run.
 
@@ -158,6 +173,7 @@ class DataSettings(Strict):
     deaths: Source | None = None
     tests: Source | None = None
     ages: Source | None = None
+    boundaries: Boundaries | None = None
     surveys: tuple[SurveySource, ...] = ()
     covariates: dict[str, CovariateSource] = {}
     same_place: dict[str, tuple[str, ...]] = {}
@@ -222,4 +238,4 @@ class DataSettings(Strict):
         paths = [each.path for source in every for each in source.files(root)]
         if self.population is None and (root / DEFAULT_POPULATION).exists():
             paths.insert(1, DEFAULT_POPULATION)
-        return list(dict.fromkeys(paths))
+        return list(dict.fromkeys(paths + ([self.boundaries.path] if self.boundaries else [])))

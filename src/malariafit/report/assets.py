@@ -57,15 +57,16 @@ class Assets:
         """`caption` says what to see in the figure; `alt` describes it to one who cannot."""
         stem = Path(self.folder, "figures", name).as_posix()
         with warnings.catch_warnings():
-            # A name in a script that the bundled font lacks is still right in the SVG.
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
             with replacing(self.results / f"{stem}.png") as scratch:
                 _pixels(figure).save(scratch, format="png", dpi=(DPI, DPI))
-            if not self.light:
+            # The page then shows the SVG, whose text the browser sets in a font that suits it.
+            other_script = _has_other_script(figure)
+            if other_script or not self.light:
                 figure.set_layout_engine("none")
                 with replacing(self.results / f"{stem}.svg") as scratch:
                     figure.savefig(scratch, format="svg", dpi=DPI, metadata={"Date": None})
-        return Block("figure", caption, path=stem, alt=alt)
+        return Block("figure", caption, ["svg"] * other_script, stem, alt)
 
     def table(self, name: str, table: pd.DataFrame, caption: str) -> Block:
         """Floats are shown to three digits; give a column as text to show more."""
@@ -75,6 +76,16 @@ class Assets:
         if not self.light:
             write_text(self.results / f"{stem}.tex", _latex(rows, caption))
         return Block("table", caption, rows, stem)
+
+
+def _has_other_script(figure: "Figure") -> bool:
+    """Whether it has letters beyond the Latin, Greek and Cyrillic of the bundled font."""
+    from matplotlib.text import Text
+
+    texts = (each.get_text() for each in figure.findobj(Text))
+    return any(
+        c.isalpha() and c > "\u052f" and not "\u1e00" <= c <= "\u2bff" for t in texts for c in t
+    )
 
 
 def _pixels(figure: "Figure") -> "Image":

@@ -11,6 +11,9 @@ SENTENCES = {
     "How much malaria is there?": 3,
     "Which way is it going?": 1,
     "What would help most?": 3,
+    "How much malaria is reported?": 2,
+    "Which places need attention?": 2,
+    "Where is it rising?": 2,
     "What comes next?": 1,
 }
 

@@ -14,8 +14,8 @@ from malariafit.report.blocks import Block, Section, warning
 OVERRULE = "Check them. To use one, list it under `data.keep` in the config; to leave out another, "
 OVERRULE += "list it under `data.drop`."
 WHY = {"dropped": "dropped in the config", "incomplete": "probably incomplete"}
-# A period that is short in more places than this is named once, and the table has the places.
-NAMED_PLACES = 8
+# The first screen names this many counts, and a period that is doubted in more places only once.
+NAMED_COUNTS = 4
 
 
 def _period(place: Place, discount: Discount) -> str:
@@ -53,12 +53,15 @@ def of_places(places: Sequence[Place], assets: Assets) -> tuple[list[Block], Sec
         for each in place.discounts:
             groups[each.reason, each.series, _period(place, each)].append((place, each))
     title, phrases = "Counts that are left out", []
-    for (reason, series, period), members in sorted(groups.items(), key=lambda item: len(item[1])):
-        if len(members) > NAMED_PLACES:
-            where = f"in {len(members)} places, listed under “{title}”"
-            phrases.append(f"{series} in {period}, {WHY.get(reason, f'far too {reason}')}, {where}")
+    latest_first = sorted(groups.items(), key=lambda item: item[1][0][1].start, reverse=True)
+    for (reason, series, period), members in latest_first:
+        if len(members) > NAMED_COUNTS:
+            why = WHY.get(reason, f"far too {reason}")
+            phrases.append(f"{series} in {period}, {why}, in {len(members)} places")
         else:
             phrases += [f"{place.name}'s {_count(place, each)}" for place, each in members]
+    if len(phrases) > NAMED_COUNTS:
+        phrases[NAMED_COUNTS:] = [f"and more, listed under “{title}”"]
     if not phrases:
         return [], Section(title, [])
     table = discounted_table(places).rename(columns=str.capitalize)

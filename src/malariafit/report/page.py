@@ -31,20 +31,22 @@ def write_page(
         prose=_prose,
         href=lambda target: posixpath.relpath(target, posixpath.dirname(path) or "."),
         exists=lambda name: (results / name).exists(),
-        embedded=lambda stem: _embedded(results / f"{stem}.png"),
+        embedded=lambda block: _embedded(results / block.path, *block.items),
     )
     page = environment.get_template("page.html").render(
         title=title,
         lead=lead,
         sections=[section for section in sections if section.blocks],
-        is_main=path == "report.html",
+        is_main=path in ("report.html", "overview.html"),
+        is_overview=any(block.kind == "places" for each in sections for block in each.blocks),
         version=__version__,
     )
     write_text(results / path, page)
 
 
-def _embedded(path: Path) -> str:
-    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
+def _embedded(stem: Path, suffix: str = "png") -> str:
+    content = base64.b64encode(Path(f"{stem}.{suffix}").read_bytes()).decode()
+    return f"data:image/{'svg+xml' if suffix == 'svg' else suffix};base64,{content}"
 
 
 def _prose(text: str) -> Markup:

@@ -29,6 +29,7 @@ PACKAGES = [
 FILES = [
     ("All tables in one workbook", "tables.xlsx"),
     *((f"{name}.csv", f"{name}.csv") for name in RUN_TABLES),
+    ("places.csv", "places.csv"),
     ("The published figures, computed again", "reproduction/report.html"),
 ]
 

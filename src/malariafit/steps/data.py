@@ -11,10 +11,10 @@ from malariafit.errors import InputError
 from malariafit.files import json_text, write_csv, write_if_changed, write_json
 from malariafit.read.place import Place
 from malariafit.read.places import quality
-from malariafit.read.places.ingest import ingest
+from malariafit.read.places.ingest import atlas_for, ingest
 from malariafit.read.places.notes import SeriesNotes, read_notes
 from malariafit.steps.launch import data_hashes
-from malariafit.steps.paths import MANIFEST, place_data, place_notes
+from malariafit.steps.paths import ATLAS, MANIFEST, UNFITTED, place_data, place_notes
 
 log = logging.getLogger(__name__)
 
@@ -26,8 +26,11 @@ def read_data(plan: Plan) -> None:
     if plan.config.fit.deaths and all(place.deaths is None for place in found.places):
         mend = "Add a deaths column or `data: {deaths: FILE}`, or remove `fit: {deaths: true}`."
         raise InputError("deaths are to be fitted, and there are none", mend, data.cases.path)
+    atlas = atlas_for(data, found, Path())
     for note in (*found.notes, *(f"{s.name} is left out. {s.reason}" for s in found.skipped)):
         log.info("note: %s", note)
+    if atlas and atlas.notes:
+        log.info("note: Some names in the boundaries were not matched. The overview lists them.")
     for place in found.places:
         own = written.get(place.name, SeriesNotes())
         own = own if own.applies_to(place) else SeriesNotes()
@@ -38,8 +41,10 @@ def read_data(plan: Plan) -> None:
         }
         write_if_changed(place_data(place.slug), json_text(place))
         write_if_changed(place_notes(place.slug), json_text(notes))
+    write_if_changed(UNFITTED, json_text({"places": found.unfitted}))
+    write_if_changed(ATLAS, json_text({"atlas": atlas}))
     write_csv(MANIFEST.with_name("joined.csv"), pd.concat(map(_joined, found.places)))
-    write_csv(MANIFEST.with_name("discounted.csv"), discounted_table(found.places))
+    write_csv(MANIFEST.with_name("discounted.csv"), discounted_table(found.places + found.unfitted))
     manifest = {
         "places": {place.slug: place.name for place in found.places},
         "periods": {place.slug: len(place.cases) for place in found.places},

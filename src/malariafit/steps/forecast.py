@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from malariafit.analyse.country.alerts import watch
+from malariafit.analyse.country.overview import Expected
 from malariafit.analyse.forecast.backtest import backtest
 from malariafit.analyse.forecast.ensemble import forecast_fit
 from malariafit.analyse.forecast.rows import backtest_rows, forecast_rows
@@ -21,6 +23,8 @@ def forecast_place(fit: Fit, settings: ForecastSettings, results: Path) -> None:
     content = {
         "forecast": forecast_rows(place, forecast),
         "backtest": backtest_rows(place, tested),
+        "expected": Expected.of(forecast),
+        "watch": watch(place, settings.backtest_origins, fit.random("alerts")),
         "headline": headline(fit, forecast, tested, settings),
         "sections": sections(fit, forecast, tested, settings, Assets(results, place.slug)),
     }

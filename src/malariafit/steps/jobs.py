@@ -10,8 +10,10 @@ from malariafit.config import Plan, digest
 from malariafit.files import read_json
 from malariafit.steps.launch import data_hashes
 from malariafit.steps.paths import (
+    ATLAS,
     MANIFEST,
     RESULTS,
+    UNFITTED,
     VALIDATION,
     fit_folder,
     place_data,
@@ -27,6 +29,9 @@ class Job:
 
     step: str
     arguments: tuple[str, ...] = ()
+
+
+OVERVIEW = Job("overview.page")
 
 
 def slugs() -> list[str]:
@@ -71,10 +76,23 @@ def made_from(job: Job, plan: Plan) -> tuple[str, list[Path]]:
                 *(RESULTS / slug / name for name in ("scenarios.json", "forecast.json")),
                 RESULTS / "reproduction" / "sections.json",
             ]
+        case "overview.page", ():
+            own = [
+                path
+                for slug in slugs()
+                for path in (place_data(slug), RESULTS / slug / "forecast.json")
+            ]
+            return digest(config.report, config.forecast, config.seed), [
+                MANIFEST,
+                UNFITTED,
+                ATLAS,
+                *own,
+            ]
         case "summary.main_report", ():
             tables = ("fitted.csv", "sobol.csv", "prcc.csv")
             return digest(plan.given), [
                 MANIFEST,
+                RESULTS / "forecast.csv",
                 *(RESULTS / "models" / model / "solver.txt" for model in plan.models),
                 *(RESULTS / slug / "place.json" for slug in slugs()),
                 *(path for slug in slugs() for path in each_fit(slug, *tables)),

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from malariafit.analyse.history import TRACKED, PlaceRecord
 from malariafit.analyse.records import Record, load_record
@@ -87,8 +88,10 @@ def fit(plan: Plan, slug: str, model: str, trend: str) -> None:
 def place(plan: Plan, slug: str) -> None:
     """Write one place's page, and what the main report takes from it."""
     from malariafit.analyse.assessment import Assessment
+    from malariafit.analyse.country.alerts import Watch
     from malariafit.analyse.sensitivity.study import Sensitivity
     from malariafit.report import discounts
+    from malariafit.report.country import alerts
     from malariafit.report.fit.cautions import label
     from malariafit.report.place import comparison, findings, methods
     from malariafit.report.place.data import data_section
@@ -111,6 +114,8 @@ def place(plan: Plan, slug: str) -> None:
         for key, found in loaded.items()
         if isinstance(found, str)
     ]
+    if "watch" in forecast:
+        lead += alerts.of_place(TypeAdapter(Watch).validate_python(forecast["watch"]), data.cases)
     lead += discounts.of_place(data)
     sections, headline = [data_section(data, notes, assets)], loaded[plan.headline]
     # The primary fit stands in for one that failed, under the warnings that say so.
@@ -146,8 +151,6 @@ def place(plan: Plan, slug: str) -> None:
     rows = {
         **_fit_rows(data.name, loaded),
         "scenarios": [row for stored in scenarios["fits"] for row in stored["rows"]],
-        "forecast": forecast["forecast"],
-        "backtest": forecast["backtest"],
     }
     record = _record(data, label(*plan.headline), headline, forecast["forecast"])
     failure = headline if isinstance(headline, str) else ""

@@ -4,6 +4,8 @@ from pathlib import Path
 
 RESULTS = Path("results")
 MANIFEST = RESULTS / "data" / "manifest.json"
+UNFITTED = RESULTS / "data" / "unfitted.json"
+ATLAS = RESULTS / "data" / "boundaries.json"
 RECEIPTS = RESULTS / "data" / "receipts"
 HISTORY = RESULTS / "history"
 VALIDATION = RESULTS / "validation"

@@ -66,7 +66,7 @@ def open_receipt(job: Job, plan: Plan) -> Receipt:
 
 def close_receipt(receipt: Receipt, written: Iterable[Path]) -> None:
     """Record a job that ended well, and remove what it wrote last time and has not now."""
-    own = (p for p in written if p.is_relative_to(RESULTS) and not p.is_relative_to(HISTORY))
+    own = {p for p in written if p.is_relative_to(RESULTS) and p.parent not in (HISTORY, RECEIPTS)}
     receipt.wrote.update(_fingerprints(sorted(own)))
     earlier = _load(receipt_path(receipt.job))
     for name, was in (earlier.wrote if earlier else {}).items():
@@ -75,6 +75,13 @@ def close_receipt(receipt: Receipt, written: Iterable[Path]) -> None:
         if inside and name not in receipt.wrote and was and fingerprint(path) == was:
             path.unlink()
     write_json(receipt_path(receipt.job), receipt)
+
+
+def amend_receipt(job: Job) -> None:
+    """Record that a later job has added to an earlier one's files, which leaves it current."""
+    if receipt := _load(receipt_path(job)):
+        receipt.wrote.update(_fingerprints(map(Path, list(receipt.wrote))))
+        write_json(receipt_path(job), receipt)
 
 
 class Audit:

@@ -31,7 +31,14 @@ _LIBRARIES = (
     *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg", "scipy.integrate"),
 )
 _OWN = (
-    *("steps.fits", "steps.pages", "steps.forecast", "analyse.assessment", "report.fit.sections"),
+    *(
+        "steps.fits",
+        "steps.pages",
+        "steps.forecast",
+        "steps.overview",
+        "analyse.assessment",
+        "report.fit.sections",
+    ),
     *("analyse.scenarios.appraisal", "fit.sampler.schedule", "model.declared.codegen"),
     *("model.declared.dynamics", "model.griffin.dynamics"),
 )

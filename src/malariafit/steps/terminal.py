@@ -23,7 +23,7 @@ from malariafit.steps.runner import CALM
 _PREAMBLE = ("Building DAG", "Using shell", "Assuming unrestricted", "host:", "Updating checkpoint")
 _SILENT = ("workflow_started", "resources_info")
 # The rules whose logs are written for the user, and are shown at the end.
-_CLOSING = ("main_report", "validate", "overview_page")
+_CLOSING = ("main_report", "validate", "overview")
 MOST_NOTICES, PLAIN_LINES, BAR = 8, 5, 24
 
 

@@ -91,12 +91,16 @@ def forecast_from(problem: Problem, last_day: np.datetime64, horizon: int, seed:
     counts are screened afresh too, so a slip is discounted only if it could have been seen then.
     """
     past = replace(problem, place=screen(problem.place.until(last_day)))
-    rng = problem_stream(past, seed, f"backtest {last_day}")
+    return quick_forecast(past, horizon, problem_stream(past, seed, f"backtest {last_day}"))
+
+
+def quick_forecast(problem: Problem, horizon: int, rng: np.random.Generator) -> Forecast:
+    """With a normal approximation to the posterior in place of MCMC."""
     try:
-        points = approximate_points(past, DRAWS, rng)
+        points = approximate_points(problem, DRAWS, rng)
     except NUMERICAL:
         points = None
-    return make_forecast(past, points, horizon, rng)
+    return make_forecast(problem, points, horizon, rng)
 
 
 def backtest(problem: Problem, horizon: int, most_origins: int, seed: int) -> Backtest:

@@ -1,4 +1,4 @@
-"""Three forecasts of one place, and their average."""
+"""Two forecasts of one place, their average, and the baseline that it has to beat."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,18 +17,20 @@ from malariafit.fit.problem import Problem
 from malariafit.read.place import Series
 
 FORECASTERS = ("ensemble", "transmission", "statistical", "baseline")
+WEIGHTS = {"statistical": 2, "transmission": 1}
 PATHS = 4000
 POSTERIOR_DRAWS = 1000
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """Reported cases. `transmission` is absent from `quantiles` if the model had no solution."""
+    """Reported cases. `transmission` is absent from `quantiles` if the model was not run on."""
 
     periods: Series  # those forecast
     quantiles: dict[str, Array]  # by forecaster, as [period, level]
     year: Series  # one period: the year after the data
     year_total: Array  # [level]: the ensemble's cases in that year
+    paths: Array  # [period, path]: the ensemble's
 
 
 def forecast_fit(fit: Fit, horizon: int) -> Forecast:
@@ -41,15 +43,23 @@ def make_forecast(
     problem: Problem, points: Array | None, horizon: int, rng: np.random.Generator
 ) -> Forecast:
     """With no `points`, the ensemble does without the transmission model."""
-    cases, year = problem.place.cases, problem.place.cases.per_year
-    reach = max(horizon, year)
-    future = with_future(cases, reach).select(slice(-reach, None))
-    paths = {"statistical": statistical_paths(cases, future, PATHS, rng)}
+    cases, modelled = problem.place.cases, None
     if points is not None:
         with suppress(FitError):
-            paths["transmission"] = transmission_paths(problem, points, reach, PATHS, rng)
-    naive = naive_quantiles(cases, reach, (np.arange(PATHS) + 0.5) / PATHS)
-    paths["ensemble"] = average([*paths.values(), naive], rng)
+            modelled = transmission_paths(problem, points, max(horizon, cases.per_year), PATHS, rng)
+    return forecast_counts(cases, horizon, rng, modelled)
+
+
+def forecast_counts(
+    cases: Series, horizon: int, rng: np.random.Generator, modelled: Array | None = None
+) -> Forecast:
+    """From the counts, and from a transmission model's paths for a year or more if there are
+    any."""
+    year, reach = cases.per_year, max(horizon, cases.per_year)
+    future = with_future(cases, reach).select(slice(-reach, None))
+    paths = {"statistical": statistical_paths(cases, future, PATHS, rng)}
+    paths |= {} if modelled is None else {"transmission": modelled}
+    paths["ensemble"] = average(list(paths.values()), rng, [WEIGHTS[name] for name in paths])
     found = {name: quantiles(simulated[:horizon]) for name, simulated in paths.items()}
     found["baseline"] = naive_quantiles(cases, horizon, LEVELS)
     return Forecast(
@@ -57,16 +67,19 @@ def make_forecast(
         quantiles={name: found[name] for name in FORECASTERS if name in found},
         year=Series(future.start[:1], future.end[year - 1 : year], np.full(1, np.nan)),
         year_total=quantiles(paths["ensemble"][:year].sum(axis=0)),
+        paths=paths["ensemble"][:horizon],
     )
 
 
-def average(members: list[Array], rng: np.random.Generator) -> Array:
+def average(
+    members: list[Array], rng: np.random.Generator, weights: list[int] | None = None
+) -> Array:
     """Paths whose quantiles are the mean of the members', each given as [period, path].
 
     The mean is of square roots, so that one member's long upper tail cannot take over. Paths rise
     and fall together as the first member's do, which is what lets them be added over a year.
     """
-    mean = np.mean([np.sqrt(np.sort(paths, axis=1)) for paths in members], axis=0) ** 2
+    mean = np.average([np.sqrt(np.sort(paths, axis=1)) for paths in members], 0, weights) ** 2
     # Ties, as among zeros, are broken afresh in each period, lest they join the periods.
     ranks = (members[0] + rng.random(mean.shape)).argsort(axis=1).argsort(axis=1)
     return np.take_along_axis(np.round(mean), ranks, axis=1)

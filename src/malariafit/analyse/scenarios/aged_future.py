@@ -151,8 +151,8 @@ class AgedFuture:
     def refusal(self, package: Package) -> str:
         return self.outlook.obstacle(self._deployments(package))
 
-    def project(self, package: Package, rough: bool = False) -> Projection:
-        found = self.outlook.run(self._deployments(package), self.years, [*BANDS.values()], rough)
+    def project(self, package: Package) -> Projection:
+        found = self.outlook.run(self._deployments(package), self.years, [*BANDS.values()])
 
         def counted(monthly: Array) -> Array:
             return np.repeat(monthly, 2, axis=0) * self.person_years[:, None] * self.scale

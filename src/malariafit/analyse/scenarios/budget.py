@@ -41,7 +41,7 @@ def best_mix(
     def best(splits: Array) -> tuple[Array, float]:
         batch = future.take(np.tile(np.arange(draws), len(splits)))
         each = np.repeat(coverages(splits), draws, axis=0).T
-        cases = batch.project(Package(measures, list(each)), rough=True).cases
+        cases = batch.project(Package(measures, list(each))).cases
         left = np.nan_to_num(cases.sum(axis=0).reshape(-1, draws).mean(axis=1), nan=np.inf)
         return splits[left.argmin()], left.min()
 

@@ -109,7 +109,7 @@ class Future:
         pairs = zip(package.measures, package.coverages, strict=True)
         return package.measures, [c * evenly(m, self.under_15) for m, c in pairs], self.years
 
-    def project(self, package: Package, rough: bool = False) -> Projection:
+    def project(self, package: Package) -> Projection:
         return self.run(over_plan(*self._spread(package)))
 
     def r0_at_end(self, package: Package) -> Array:

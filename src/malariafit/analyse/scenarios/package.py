@@ -70,8 +70,8 @@ class Prospect(Protocol):
     def refusal(self, package: Package) -> str:
         """Why the model cannot represent a package, or nothing if it can."""
 
-    def project(self, package: Package, rough: bool = False) -> Projection:
-        """A `rough` one will do for a search."""
+    def project(self, package: Package) -> Projection:
+        """The plan's years under the package."""
 
     def r0_at_end(self, package: Package) -> Array:
         """[member]"""

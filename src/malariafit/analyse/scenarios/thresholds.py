@@ -54,6 +54,6 @@ def averted_map(future: Prospect, pair: Sequence[Measure]) -> Array:
     draws, grid = min(CASE_MAP_DRAWS, future.draws), CASE_MAP_COVERAGES
     coverages = [np.repeat(each.ravel(), draws) for each in np.meshgrid(grid, grid)]
     batch = future.take(np.tile(np.arange(draws), len(grid) ** 2))
-    cases = batch.project(Package(pair, coverages), rough=True).cases.sum(axis=0)
+    cases = batch.project(Package(pair, coverages)).cases.sum(axis=0)
     cases = cases.reshape(len(grid), len(grid), draws)
     return np.median(1 - cases / cases[0, 0], axis=-1)

@@ -113,7 +113,7 @@ def r0_cycle(strata: Strata, values: Values, density: Array) -> Array:
     return density * r0_by_age(strata, values).sum(axis=0)
 
 
-class Mosquitoes:
+class FreeMosquitoes:
     """A batch moved on in equal steps. With emergence B, new infections N(t) = L(t - t_G) Sv(t),
     and s the share that survive sporogony,
 
@@ -173,7 +173,7 @@ def daily(people: Population, density: Array, days: int) -> Iterator[dict[str, A
     """Move people at rest on, a day at a time, with mosquitoes emerging at the rate that keeps up
     `density`. Gives the mosquitoes on each day from 0 to `days`, as `at_rest` does."""
     values, past = people.values, {name: n[None] for name, n in at_rest(people).items()}
-    vectors = Mosquitoes(values, 1.0, days, people.force_on_mosquitoes()[None], past)
+    vectors = FreeMosquitoes(values, 1.0, days, people.force_on_mosquitoes()[None], past)
     death = values["mosquito_death"]
     yield vectors.now
     for _ in range(days):

@@ -85,6 +85,7 @@ class Population:
         width = ROW_BYTES // np.dtype(self._number).itemsize
         self._count, self._tolerance = -(-self.size // width), 1e-3 if rough else 1e-7
         self._members = np.minimum(np.arange(self._count * width), self.size - 1)
+        self._deaths = float(np.median(values["death_rate"]))
         self.shares = shares = strata.shares(values)
         groups = [shares, strata.biting_by_age(values), strata.maternal(values)]
         groups += [strata.suppression(values), strata.other_fevers(shares)]
@@ -110,11 +111,11 @@ class Population:
         blocks[:] = padded.reshape(len(padded), self._count, -1).swapaxes(0, 1)
         return blocks
 
-    def divided(self, members: np.ndarray, parts: int, rough: bool = False) -> "Population":
-        """A copy of some members as they are now, with each arm split into `parts` equal ones. The
-        new arms vary slowest."""
+    def divided(self, members: np.ndarray, parts: int) -> "Population":
+        """A rough copy of some members as they are now, with each arm split into `parts` equal
+        ones. The new arms vary slowest."""
         values = {name: value[members] for name, value in self.values.items()}
-        copy = Population(self.strata, values, rough=rough, arms=parts * self.arms)
+        copy = Population(self.strata, values, rough=True, arms=parts * self.arms)
         cells = copy._in_blocks(_by_member(self._blocks[0], self.size)[:, members])
         copy._blocks[0].reshape(len(cells), parts, *cells.shape[1:])[:] = cells[:, None]
         copy._days = self._days
@@ -140,7 +141,7 @@ class Population:
 
     def inside(self, bands: Sequence[Band]) -> Array:
         """[band, age]: the share of each group that lies in each band."""
-        return self.strata.inside(tuple(bands), float(np.median(self.values["death_rate"])))
+        return self.strata.inside(tuple(bands), self._deaths)
 
     def run(
         self,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,13 +13,14 @@ from malariafit.read.cells.periods import Period
 from malariafit.read.cells.words import key
 from malariafit.read.place import YEAR_DAYS, Covariate, Place, Series, Survey, day_number
 from malariafit.read.places import timeline
+from malariafit.read.places.boundaries import Atlas, read_boundaries
 from malariafit.read.places.by_age import cases_by_age, people_by_age
 from malariafit.read.places.choices import Choices
 from malariafit.read.places.inputs import Input, Inputs, read_inputs
 from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.places.slugs import slugs
 from malariafit.read.places.timeline import Unusable
-from malariafit.read.source import DataSettings
+from malariafit.read.source import DEFAULT_POPULATION, DataSettings
 from malariafit.read.tables.parts import Row
 
 MIN_PERIODS = 4
@@ -34,20 +36,27 @@ class Skipped:
 
 @dataclass(frozen=True)
 class Ingested:
-    """`notes` are the assumptions made in reading; `place_notes` are by slug."""
+    """`notes` are the assumptions made in reading; `place_notes` are by slug. `unfitted` has the
+    cases of those that are `skipped`, with a population of NaN if they have none."""
 
     places: tuple[Place, ...]
     skipped: tuple[Skipped, ...]
     notes: tuple[str, ...]
     place_notes: dict[str, tuple[str, ...]]
+    unfitted: tuple[Place, ...] = ()
 
 
-def ingest(data: DataSettings, locations: Sequence[str] | None, root: Path) -> Ingested:
+def ingest(
+    data: DataSettings,
+    locations: Sequence[str] | None,
+    root: Path,
+    default_population: Path | None = DEFAULT_POPULATION,
+) -> Ingested:
     """Read the files of `data`, relative to `root`, for `locations` or else for every place."""
-    inputs = read_inputs(data, root)
+    inputs = read_inputs(data, root, default_population)
     slug_of = slugs(inputs.cases.table.places)
     choices = Choices(data, inputs.cases.gazetteer)
-    places, skipped, place_notes = [], [], {}
+    places, skipped, place_notes, unfitted = [], [], {}, []
     for name in _wanted(inputs, data, locations):
         notes: list[str] = []
         try:
@@ -56,10 +65,22 @@ def ingest(data: DataSettings, locations: Sequence[str] | None, root: Path) -> I
             place_notes[slug_of[name]] = tuple(notes)
         except Unusable as reason:
             skipped.append(Skipped(name, f"{reason}."))
+            with suppress(Unusable):
+                place = _counts_alone(name, slug_of.get(name, ""), inputs, data)
+                unfitted.append(screen(choices.applied(place, notes)))
     if not places:
         reasons = " ".join(f"'{place.name}': {place.reason}" for place in skipped[:5])
         raise InputError("no place can be fitted", reasons, data.cases.path)
-    return Ingested(tuple(screen_together(places)), tuple(skipped), inputs.notes, place_notes)
+    every, count = tuple(screen_together(places + unfitted)), len(places)
+    return Ingested(every[:count], tuple(skipped), inputs.notes, place_notes, every[count:])
+
+
+def atlas_for(data: DataSettings, found: Ingested, root: Path) -> Atlas | None:
+    """The outlines of the places, fitted or not, if `data` has any."""
+    if not data.boundaries:
+        return None
+    names = [place.name for place in found.places] + [place.name for place in found.skipped]
+    return read_boundaries(data.boundaries, names, data.same_place, root)
 
 
 def _wanted(inputs: Inputs, data: DataSettings, locations: Sequence[str] | None) -> list[str]:
@@ -110,6 +131,20 @@ def _place(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: list
         cases_by_age=cases_by_age(name, inputs.cases, periods),
         people_by_age=people_by_age(name, inputs, data, notes),
     )
+
+
+def _counts_alone(name: str, slug: str, inputs: Inputs, data: DataSettings) -> Place:
+    """What the overview can show of a place that cannot be fitted."""
+    if not (rows := timeline.observed(timeline.without_stubs(inputs.cases.rows(name)))):
+        raise Unusable
+    periods, values = timeline.unbroken(rows)
+    cases, people = (
+        timeline.series(periods, list(np.round(values))),
+        timeline.series(periods[:1], [math.nan]),
+    )
+    with suppress(Unusable):
+        people = _population(name, inputs.population, cases, data.extrapolate_years, [])
+    return Place(name, slug, cases, people)
 
 
 def _usable(place: Place) -> Place:

@@ -8,7 +8,7 @@ from malariafit.errors import InputError
 from malariafit.read.formats.loading import load
 from malariafit.read.place import Survey
 from malariafit.read.reading import NoSuchValue, Reading
-from malariafit.read.source import DEFAULT_POPULATION, DataSettings, Source
+from malariafit.read.source import DataSettings, Source
 from malariafit.read.tables.age_bands import read_age_table
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.names import Gazetteer
@@ -64,7 +64,7 @@ class Inputs:
         return tuple(dict.fromkeys(notes))
 
 
-def read_inputs(data: DataSettings, root: Path) -> Inputs:
+def read_inputs(data: DataSettings, root: Path, default_population: Path | None) -> Inputs:
     """Read every file that `data` names, with paths relative to `root`."""
     frames: dict[tuple[object, ...], Frame] = {}
 
@@ -96,10 +96,13 @@ def read_inputs(data: DataSettings, root: Path) -> Inputs:
         given(data.population, "population") if data.population else beside_cases("population")
     )
     if population is None:
-        if not (root / DEFAULT_POPULATION).exists():
-            cause = f"it has no population column, and there is no {DEFAULT_POPULATION.as_posix()}"
+        if default_population is None:
+            mend = "Name a file with --population."
+            raise InputError("it has no population column", mend, data.cases.path)
+        if not (root / default_population).exists():
+            cause = f"it has no population column, and there is no {default_population.as_posix()}"
             raise InputError(cause, "Name a file with `population` under `data`.", data.cases.path)
-        population = given(Source(path=DEFAULT_POPULATION), "population")
+        population = given(Source(path=default_population), "population")
     files = (each for source in data.surveys for each in source.files(root))
     surveys = [(given(source, "survey"), source) for source in files]
     return Inputs(

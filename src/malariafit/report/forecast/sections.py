@@ -94,16 +94,18 @@ def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
     members = [
         f"the {fit.problem.model.name} model run on with an uncertain trend (transmission)",
         "a time series model of the counts alone (statistical)",
-        f"{_naive(cases)} (baseline)",
     ]
     blocks = []
     if "transmission" not in forecast.quantiles:
         del members[0]
         blocks.append(warning("The transmission model could not be run on, and is left out."))
     method = (
-        f"The forecast is an ensemble: the average of {words.listing(members)}. It is of reported "
-        "cases, not of all infections. It cannot foresee a new campaign, unusual rains or a change "
-        "in testing beyond what the past has shown."
+        f"The forecast comes from {words.listing(members)}. "
+        + "It is their weighted average, or ensemble. " * (len(members) > 1)
+        + f"The baseline is {_naive(cases)}, and is shown for comparison. The forecast is of "
+        "reported "
+        + "cases, not of all infections. It cannot foresee a new campaign, unusual rains or a "
+        "change in testing beyond what the past has shown."
     )
     ends = [
         f"{words.interval(band[row, [MEDIAN, LOWER, UPPER]].tolist())} in {names[row]}"

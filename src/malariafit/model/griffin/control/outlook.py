@@ -113,14 +113,12 @@ class GriffinOutlook:
             return ""
         return f"it can combine only {MOST_ARMS.bit_length() - 1} nets, sprays, drugs and vaccines"
 
-    def run(
-        self, measures: Sequence[Deployment], years: int, bands: Sequence[Band], rough: bool = False
-    ) -> Projected:
+    def run(self, measures: Sequence[Deployment], years: int, bands: Sequence[Band]) -> Projected:
         steps, bands = years * STEPS, list(dict.fromkeys([EVERYONE, *bands]))
         programme = self._programme(measures, STEP * (np.arange(steps) + 0.5))
-        people = self.people.divided(self.members, programme.arms // self.people.arms, rough)
+        people = self.people.divided(self.members, programme.arms // self.people.arms)
         values, omega = people.values, mean_biting(people.values)
-        vectors = mosquitoes.Mosquitoes(values, DAYS, steps, self.force, self.past)
+        vectors = mosquitoes.FreeMosquitoes(values, DAYS, steps, self.force, self.past)
         totals = np.zeros((12 * years, kernels.MICROSCOPY + 1, len(bands), people.size))
         for step in range(steps):
             now = programme.at(step)

@@ -1,14 +1,16 @@
-"""The opening of a report on many places."""
+"""What the fits say of many places, and where they failed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from malariafit.analyse.history import PlaceRecord
+from malariafit.arrays import Array
 from malariafit.report import words
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section, bullets, links, paragraph, warning
+from malariafit.report.blocks import Block, Section, bullets, paragraph, warning
 from malariafit.report.fit.cautions import SIMPLE_MODELS
 from malariafit.report.place.comparison import estimates_figure
 from malariafit.report.place.findings import change
@@ -22,39 +24,28 @@ def not_fitted_section(reasons: Sequence[str]) -> Section:
     return Section("Places that could not be fitted", [bullets(list(reasons))] if reasons else [])
 
 
-def overview(
-    places: dict[str, PlaceRecord], slugs: dict[str, str], assets: Assets
-) -> tuple[list[Block], list[Section]]:
-    """The first screen, and the sections. `slugs` gives each name's folder."""
-    fitted = {name: place for name, place in places.items() if place.estimates}
-    sound = {name: place.estimates for name, place in fitted.items() if place.converged}
-    pages = Section(
-        "A page for each place", [links([(n, f"{slugs[n]}/report.html") for n in places])]
+def prevalences(places: Mapping[str, PlaceRecord]) -> tuple[dict[str, Array], str]:
+    """Each converged place's band, and whom it is of."""
+    sound = {name: place.estimates for name, place in places.items() if place.converged}
+    aged = any(CHILDREN in estimates for estimates in sound.values())
+    key, whose = (CHILDREN, "in children") if aged else ("prevalence_last", "by a simple model")
+    return {name: estimates[key] for name, estimates in sound.items()}, whose
+
+
+def estimates_section(
+    places: Mapping[str, PlaceRecord], assets: Assets
+) -> tuple[list[Block], Section]:
+    """Warnings for the first screen, and the headline fits' last year."""
+    title = "What the model estimates"
+    if not (fitted := {name: place for name, place in places.items() if place.estimates}):
+        return [], Section(title, [])
+    sound = [name for name, place in fitted.items() if place.converged]
+    text = (
+        f"Of {len(places)} places, {len(sound)} have a converged fit. These figures rest on an "
+        "assumed share of cases being reported. Each place's page says what would help most there, "
+        "and how sure we are."
     )
-    if not fitted:
-        return [], [pages]
-    lead = [paragraph(f"Of {len(places)} places, {len(sound)} have a converged fit.")]
-    if sound:
-        order = sorted(sound, key=lambda name: sound[name]["incidence_last"][0])
-        low, high = (words.rounded(1000 * sound[order[n]]["incidence_last"][0]) for n in (0, -1))
-        changes = [
-            place["reported_change"] for place in sound.values() if "reported_change" in place
-        ]
-        rising, falling = sum(band[1] > 0 for band in changes), sum(band[2] < 0 for band in changes)
-        trends = (
-            f" Reported cases per person were lately rising in {rising} and falling in {falling}."
-        )
-        lead += [
-            paragraph(
-                f"In each one's last year, estimated true cases per 1,000 people run from {low} in "
-                f"{order[0]} to {high} in {order[-1]}.{trends * bool(changes)}"
-            ),
-            paragraph(
-                "These figures rest on an assumed share of cases being reported, so a difference "
-                "between places, or over time, may be one of reporting. Each place's page says "
-                "what would help most there, and how sure we are."
-            ),
-        ]
+    blocks, lead = [paragraph(text)], []
     aged = CHILDREN in next(iter(fitted.values())).estimates
     r0, prevalence = ("r0_cycle_last", CHILDREN) if aged else ("r0_last", "prevalence_last")
     lead += [] if aged else [warning(SIMPLE_MODELS)]
@@ -81,12 +72,13 @@ def overview(
         f"R0{', per cycle,' * aged} measures how fast malaria would spread among people "
         "with no immunity; above 1, it persists."
     )
-    blocks = [assets.table("overview", table, caption)]
+    blocks.append(assets.table("overview", table, caption))
     names = sorted(fitted, key=lambda name: -fitted[name].estimates[prevalence][0])
     for first in range(0, len(names), CHART_ROWS):
         part = names[first : first + CHART_ROWS]
         bands = (np.array([fitted[n].estimates[key] for n in part]) for key in (r0, prevalence))
-        figure = estimates_figure(
+        draw = partial(
+            estimates_figure,
             part,
             next(bands),
             next(bands),
@@ -96,11 +88,11 @@ def overview(
         text = "Places from the highest prevalence down. Overlapping intervals give no clear order."
         text += " Grey places have not converged, or have a caution on their page."
         alt = "Intervals for R0 and prevalence in each place."
-        blocks.append(assets.figure(f"overview_{first // CHART_ROWS + 1}", figure, text, alt))
-    return lead, [Section("Overview", blocks), pages]
+        blocks.append(assets.extra_figure(f"overview_{first // CHART_ROWS + 1}", draw, text, alt))
+    return lead, Section(title, blocks)
 
 
-def alerts(failed: list[str], unfitted: int) -> list[Block]:
+def failures(failed: list[str], unfitted: int) -> list[Block]:
     """`failed` are the places with a fit that has not converged."""
     blocks = []
     if failed:

@@ -1,0 +1,1 @@
+"""Many places at a glance, from their counts and forecasts alone."""

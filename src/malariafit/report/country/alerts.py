@@ -1,0 +1,138 @@
+"""Alerts, in words."""
+
+from collections.abc import Sequence
+from math import isfinite
+
+import pandas as pd
+
+from malariafit.analyse.country import alerts
+from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC, Alert, Watch
+from malariafit.analyse.country.overview import Entry
+from malariafit.read.place import Series
+from malariafit.report import words
+from malariafit.report.assets import Assets
+from malariafit.report.blocks import Block, Section, paragraph, warning
+
+LABELS = {EPIDEMIC: "Likely epidemic", CHECK_DATA: "Check the data", "": ""}
+_DOUBTS = {
+    "high": "far above its neighbours: a slip, or else the start of an epidemic",
+    "low": "far below what was expected",
+    "incomplete": "probably incomplete",
+    "missing": "not reported",
+}
+MOST_NAMED = 8
+
+
+def finding(alert: Alert, cases: Series) -> str:
+    """What is unusual, and when. Nothing if there is no alert."""
+    if not alert.kind:
+        return ""
+    when = words.period(cases, alert.row)
+    if alert.reason == "missing":
+        return f"No report for {when}"
+    text = f"{alert.count:,.0f} cases in {when}"
+    text += f" against {words.rounded(alert.expected)} forecast" if isfinite(alert.expected) else ""
+    return text if alert.kind == EPIDEMIC else f"{text}, {_DOUBTS[alert.reason]}"
+
+
+def of_place(watch: Watch, cases: Series) -> list[Block]:
+    """For a place's first screen. The counts that are left out have a warning of their own."""
+    alert = watch.alert
+    if alert.kind != EPIDEMIC and not (alert.reason == "low" and isfinite(cases.value[alert.row])):
+        return []
+    text = f"{LABELS[alert.kind]}: {finding(alert, cases)}."
+    if alert.kind == EPIDEMIC and isfinite(alert.who_threshold):
+        text += f" WHO's threshold is {alert.who_threshold:,.0f}."
+    if alert.kind == EPIDEMIC and watch.replayed:
+        text += f" This rule would have raised {watch.raised} such alerts in the {watch.replayed} "
+        text += f"{words.cadence(cases)}s before."
+    return [warning(text)]
+
+
+def _named(names: Sequence[str]) -> str:
+    more = len(names) - MOST_NAMED
+    return words.listing([*names[:MOST_NAMED], *[f"{more} more"] * (more > 0)])
+
+
+def _urgency(entry: Entry) -> tuple[int, float]:
+    alert = entry.watch.alert
+    excess = alert.count - alert.expected
+    order = [(EPIDEMIC, "high"), *((CHECK_DATA, why) for why in _DOUBTS)]
+    return order.index((alert.kind, alert.reason)), -abs(excess) if isfinite(excess) else 0
+
+
+def _alerted(entries: Sequence[Entry]) -> list[Entry]:
+    return sorted((entry for entry in entries if entry.watch.alert.kind), key=_urgency)
+
+
+def attention(entries: Sequence[Entry]) -> str:
+    """The first screen's answer. A doubt that many places share is given once, with their
+    number."""
+    epidemics: list[str] = []
+    doubts: dict[str, list[str]] = {}
+    for entry in _alerted(entries):
+        alert, place = entry.watch.alert, entry.place
+        if alert.kind == EPIDEMIC:
+            epidemics.append(f"{place.name} ({finding(alert, place.cases)})")
+        else:
+            doubt = (
+                f"{words.period(place.cases, alert.row)} is {_DOUBTS[alert.reason].split(':')[0]}"
+            )
+            doubts.setdefault(doubt, []).append(place.name)
+    said = [
+        f"Likely epidemic: {_named(epidemics)}." if epidemics else "No likely epidemic was found."
+    ]
+    checks = [
+        f"{doubt} in {f'{len(names)} places' if len(names) > MOST_NAMED else words.listing(names)}"
+        for doubt, names in doubts.items()
+    ]
+    return " ".join(said + [f"Check the data: {'; '.join(checks[:MOST_NAMED])}."] * bool(checks))
+
+
+def section(entries: Sequence[Entry], assets: Assets) -> Section:
+    """Every alert, the rule, and how often it would have spoken before."""
+    rule = (
+        "A place's latest believed count is set against forecasts made without it, from one period "
+        f"and from two months before. It is a likely epidemic if it passes the {alerts.LEVEL:.0%} "
+        f"point of either, and is at least {alerts.LEAST_FACTOR:g} times that forecast's median. A "
+        "count that looks like a slip or a late report is one to check instead. An epidemic that "
+        "has run for months becomes the forecast, so read the change on the year and WHO's "
+        "threshold too."
+    )
+    watches = [entry.watch for entry in entries]
+    record = "The rule has not been tried on past periods: they are too few, or backtests are off."
+    if replayed := sum(each.replayed for each in watches):
+        record = (
+            f"Tried on {replayed:,} past periods, each with the data cut off there, the rule calls "
+            f"{sum(each.raised for each in watches) / replayed:.1%} a likely epidemic. That is the "
+            "most that its false-alarm rate can be, as some of them were real."
+        )
+    if replayed := sum(each.who_replayed for each in watches):
+        share = sum(each.who_raised for each in watches) / replayed
+        record += f" WHO's threshold was passed in {share:.1%} of the {replayed:,} that have one."
+    blocks = [paragraph(rule), paragraph(record)]
+    rows = [
+        (
+            e.place.name,
+            LABELS[a.kind],
+            finding(a, e.place.cases),
+            *map(_whole, (a.limit, a.who_threshold)),
+        )
+        for e in _alerted(entries)
+        for a in [e.watch.alert]
+    ]
+    if rows:
+        table = pd.DataFrame(
+            rows, columns=["Place", "Alert", "Why", "Our limit", "WHO's threshold"]
+        )
+        caption = (
+            "Each alert. WHO's threshold is the mean plus two standard deviations of the same "
+            f"period in the {alerts.WHO_YEARS} years before, or in as few as "
+            f"{alerts.LEAST_WHO_YEARS}."
+        )
+        blocks.append(assets.table("alerts", table, caption))
+    return Section("Alerts", blocks)
+
+
+def _whole(value: float) -> float:
+    return round(value, 0)
