@@ -61,3 +61,13 @@ def test_each_class_has_a_name_of_its_own():
         node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef)
     )
     assert len(names) > 50 and [name for name, count in names.items() if count > 1] == []
+
+
+def test_every_released_name_is_still_public():
+    import malariafit
+
+    released = (
+        "read_table analyse_model simulate fit_model open_posterior Posterior InputError FitError"
+    )
+    for name in released.split():
+        assert name in malariafit.__all__ and getattr(malariafit, name).__name__ == name

@@ -10,7 +10,7 @@ from typing import Any
 __version__ = "0.4.0"
 
 _HOMES = {
-    "read.tables.series": "read.table",
+    "read_table": "read.tables.series",
     "analyse_model": "analyse.dynamics.published",
     "simulate": "analyse.dynamics.published",
     "fit_model": "api",

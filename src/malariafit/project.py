@@ -12,6 +12,7 @@ TEMPLATE = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[2]
 WORKFLOW = str(TEMPLATE / "workflow" / "main.smk")
 _FILES = (
     "Snakefile",
+    "profiles/default/config.yaml",
     "workflow/profiles/slurm/config.yaml",
 )
 _EXAMPLE = (

@@ -1,12 +1,12 @@
 """A project for a user's own files: what was understood of them, and a config that suits them."""
 
-import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 
 from malariafit.project import init
 from malariafit.read.cells.words import listed
@@ -16,13 +16,12 @@ from malariafit.read.source import Boundaries, DataSettings, Source
 from malariafit.read.tables.series import source_from
 from malariafit.report import words
 
-MANY_PLACES, MOST_LINES = 4, 8
+MANY_PLACES, MOST_LINES = 4, 14
 _HEAD = """\
 # Every key is in the manual: docs/configuration.md in malariafit's repository.
 format: 1
 seed: 1
 
-data:
 """
 _FEW = """
 # With so few places, each gets every model. For a quicker run:
@@ -35,7 +34,7 @@ trends: [transmission]
 fit: {starts: 4}
 mcmc: {store_checks: false}
 sensitivity: {samples: 1024}
-forecast: {backtest_origins: 12}
+forecast: {backtest_origins: 8}
 planning: {coverage_map: []}
 report: {light: true}
 """
@@ -48,7 +47,7 @@ def start(
     and `options` say how to read the cases. Nothing is written unless all of them can be read."""
     data, found, atlas = _read(files, options)
     own: dict[str, bytes] = {}
-    config = _HEAD
+    entries = {}
     for key, paths in files.items():
         source = getattr(data, key)
         paths = (
@@ -56,8 +55,8 @@ def start(
         )
         names = [_kept(path.expanduser(), folder, own) for path in paths]
         entry: Any = names if names[1:] else names[0]
-        entry = {"path": entry, **options} if options and key == "cases" else entry
-        config += f"  {key}: {json.dumps(entry, ensure_ascii=False)}\n"
+        entries[key] = {"path": entry, **options} if options and key == "cases" else entry
+    config = _HEAD + yaml.safe_dump({"data": entries}, sort_keys=False, allow_unicode=True)
     many = len(found.places) >= MANY_PLACES
     init(folder, own | {"config.yaml": (config + (_MANY if many else _FEW)).encode()})
     steps = "`snakemake overview --cores 4` for the overview, and " * many
@@ -113,8 +112,7 @@ def _understood(found: Ingested, atlas: Atlas | None) -> list[str]:
         )
     if atlas:
         lines.append(f"{len({shape.place for shape in atlas.shapes} - {''})} have an outline.")
-    notes = [*found.notes, *(f"{s.name} will not be fitted. {s.reason}" for s in found.skipped)]
-    notes += atlas.notes if atlas else []
+    notes = [*(atlas.notes if atlas else []), *found.notes, *map(str, found.skipped)]
     more = len(notes) - MOST_LINES
     return [
         *lines,

@@ -72,3 +72,12 @@ def test_a_posterior_of_format_1_gives_the_figures_that_it_gave_and_is_saved_who
     fitted = pd.read_csv(STORED / f"{name}-fitted.csv")
     pd.testing.assert_frame_equal(posterior.fitted(), fitted, check_dtype=False, rtol=0.1)
     assert posterior.discounted().empty
+
+
+@pytest.mark.parametrize("name", ["seirs_sei", "griffin"])
+def test_a_posterior_of_format_2_gives_the_figures_that_it_gave(name):
+    """Nor may these be made again. They have few draws, and were saved without ArviZ's checks."""
+    folder = STORED.with_name("format-2")
+    summary = pd.read_csv(folder / f"{name}-summary.csv", index_col="quantity")
+    found = malariafit.open_posterior(folder / f"{name}.nc").summary()
+    pd.testing.assert_frame_equal(found.loc[summary.index], summary, rtol=2e-3, atol=1e-4)

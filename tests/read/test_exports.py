@@ -350,3 +350,10 @@ def test_too_many_rows_are_refused_before_they_are_parsed(read, monkeypatch):
     with pytest.raises(InputError, match="limit is 10 values"):
         read(HEAD + 'Wa,2019,"5\n' * 40)
     assert len(read(HEAD + "Wa,2019,5\n" + ",,\n" * 40)) == 1
+
+
+def test_one_garbled_ethiopian_name_does_not_make_the_file_gregorian(tmp_path):
+    text = (Path(__file__).with_name("faults") / "ethiopian_months.csv").read_text(encoding="utf-8")
+    (tmp_path / "a.csv").write_text(text.replace("Meskerem 2014", "Msk 2014"), encoding="utf-8")
+    with pytest.raises(InputError, match="line 2.*Ethiopian calendar"):
+        read_table(tmp_path / "a.csv")

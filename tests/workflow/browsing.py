@@ -1,6 +1,7 @@
 """Pages, opened in headless Chromium."""
 
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urldefrag, urlparse
 from urllib.request import url2pathname
@@ -17,14 +18,19 @@ FAULTS = """() => [
 ]"""
 
 
-def faults_in(pages):
-    """Console errors, requests, broken links, missing images and sideways scrolling."""
+@contextmanager
+def browser_tab():
     from playwright.sync_api import sync_playwright
 
-    faults = []
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]
-        tab = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet).new_page()
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=quiet).new_page()
+
+
+def faults_in(pages):
+    """Console errors, requests, broken links, missing images and sideways scrolling."""
+    faults = []
+    with browser_tab() as tab:
         tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
         tab.on("pageerror", lambda error: faults.append(str(error)))
         tab.on("request", lambda sent: sent.is_navigation_request() or faults.append(sent.url))

@@ -13,10 +13,11 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 
 
 class Project:
-    def __init__(self, folder, config):
-        assert main(["init", str(folder)]) == 0
+    def __init__(self, folder, config=None, *flags):
+        assert main(["init", str(folder), *map(str, flags)]) == 0
         self.folder, self.results = folder, folder / "results"
-        self.write("config.yaml", config)
+        if config:
+            self.write("config.yaml", config)
 
     def write(self, name, text):
         (self.folder / name).write_text(text, encoding="utf-8")

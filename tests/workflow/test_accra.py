@@ -51,7 +51,7 @@ def test_the_result_files_keep_the_contract(project):
 
 
 def test_the_terminal_gives_the_plan_the_progress_and_last_the_findings(project):
-    lines = project.said.splitlines()
+    lines = [line for line in project.said.splitlines() if not line.startswith("Using")]
     assert len(lines) < 20 and not re.search(r"jobid|Rule|\r", project.said)
     assert re.match(r"Fitting ross_macdonald and seirs_sei to Greater Accra .*: about", lines[0])
     assert "% done, about" in lines[1] and "928,220 cases were reported" in project.said
@@ -99,7 +99,7 @@ def test_bad_data_stop_the_run_and_leave_the_report(project, old, new, expected)
     project.write("data/cases.csv", good.replace(old, new) if old else new)
     said = project.run(succeeds=False)
     project.write("data/cases.csv", good)
-    assert re.fullmatch(f"error: data.cases.csv.*{expected}.*\n", said)
+    assert re.fullmatch(f"(Using.*\n)?error: data.cases.csv.*{expected}.*\n", said)
     assert project.text() == report
 
 

@@ -72,10 +72,19 @@ def test_the_findings_follow_the_data(project):
 
 
 def test_a_discounted_count_is_named_on_each_first_screen(project):
-    assert "<b>x</b>'s 255,000 cases in 2013, far above" in project.text().split("Of 3 places")[0]
+    assert "<b>x</b>'s 255,000 cases in 2013, far above" in project.text().split("Contents")[0]
     opening = project.text(page_of(project, "<b>x</b>")).split("How much malaria")[0]
     assert "255,000 cases in 2013" in opening and "data.keep" in opening
     assert project.table("data/discounted.csv")["reported"].tolist() == [255_000]
+
+
+def test_the_full_run_adds_prevalence_and_links_to_the_overview(project):
+    fitted = project.table("places.csv").dropna(subset="prevalence")
+    assert len(fitted) == 3 and project.text().index("Every place") < project.text().index(
+        "Provenance"
+    )
+    page = (project.results / "overview.html").read_text(encoding="utf-8")
+    assert f'href="{page_of(project, "../x").as_posix()}"' in page
 
 
 def test_a_clone_is_judged_by_its_content_and_not_by_its_dates(project, tmp_path):

@@ -43,7 +43,7 @@ def write_folder(folder: Path) -> None:
         "version": __version__,
         "target": "disease_cases",
         "supported_period_type": "any",
-        "required_covariates": [],
+        "required_covariates": ["population"],
         "allow_free_additional_continuous_covariates": False,
         "meta_data": {
             "display_name": "malariafit",

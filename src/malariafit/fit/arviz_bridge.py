@@ -14,6 +14,9 @@ def _arviz() -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import arviz
+    # 0.x would compile a variance in every job, which takes longer than it saves.
+    if hasattr(arviz, "Numba"):
+        arviz.Numba.disable_numba()
     return arviz
 
 

@@ -27,7 +27,7 @@ def read_data(plan: Plan) -> None:
         mend = "Add a deaths column or `data: {deaths: FILE}`, or remove `fit: {deaths: true}`."
         raise InputError("deaths are to be fitted, and there are none", mend, data.cases.path)
     atlas = atlas_for(data, found, Path())
-    for note in (*found.notes, *(f"{s.name} is left out. {s.reason}" for s in found.skipped)):
+    for note in (*found.notes, *found.skipped):
         log.info("note: %s", note)
     if atlas and atlas.notes:
         log.info("note: Some names in the boundaries were not matched. The overview lists them.")

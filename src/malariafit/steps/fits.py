@@ -141,7 +141,12 @@ def forecast(plan: Plan, slug: str) -> None:
     from malariafit.steps.forecast import forecast_place
 
     try:
-        forecast_place(load_fit(_posterior(slug, *plan.fits[0])), plan.config.forecast, RESULTS)
+        forecast_place(
+            load_fit(_posterior(slug, *plan.fits[0])),
+            plan.config.forecast,
+            RESULTS,
+            plan.config.report.light,
+        )
     except NUMERICAL as failure:
         empty: dict[str, Any] = {"forecast": [], "backtest": [], "sections": []}
         headline = f"There is no forecast: {failure}."

@@ -14,7 +14,9 @@ from malariafit.report.assets import Assets
 from malariafit.report.forecast.sections import headline, sections
 
 
-def forecast_place(fit: Fit, settings: ForecastSettings, results: Path) -> None:
+def forecast_place(
+    fit: Fit, settings: ForecastSettings, results: Path, light: bool = False
+) -> None:
     """Write `<slug>/forecast.json` under `results`, with its figures and tables."""
     place = fit.problem.place
     horizon = settings.periods_ahead(place.cases.per_year)
@@ -26,6 +28,6 @@ def forecast_place(fit: Fit, settings: ForecastSettings, results: Path) -> None:
         "expected": Expected.of(forecast),
         "watch": watch(place, settings.backtest_origins, fit.random("alerts")),
         "headline": headline(fit, forecast, tested, settings),
-        "sections": sections(fit, forecast, tested, settings, Assets(results, place.slug)),
+        "sections": sections(fit, forecast, tested, settings, Assets(results, place.slug, light)),
     }
     write_json(results / place.slug / "forecast.json", content)

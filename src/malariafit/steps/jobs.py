@@ -64,7 +64,7 @@ def made_from(job: Job, plan: Plan) -> tuple[str, list[Path]]:
         case "fits.scenarios", (slug,):
             return digest(config.scenarios_used, config.planning), each_fit(slug, "posterior.nc")
         case "fits.forecast", (slug,):
-            return digest(config.forecast), each_fit(slug, "posterior.nc")[:1]
+            return digest(config.forecast, light), each_fit(slug, "posterior.nc")[:1]
         case "pages.fit", (slug, model, trend):
             folder = fit_folder(slug, model, trend)
             return digest(light), [folder / "assessment.json", folder / "sensitivity.json"]

@@ -11,6 +11,7 @@ import shutil
 import sys
 import textwrap
 import time
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -20,11 +21,18 @@ from malariafit.report.words import listing
 from malariafit.steps.pace import Pace, Work, duration
 from malariafit.steps.runner import CALM
 
-_PREAMBLE = ("Building DAG", "Using shell", "Assuming unrestricted", "host:", "Updating checkpoint")
+_PREAMBLE = (
+    "Building DAG",
+    "Using shell",
+    "Assuming unrestricted",
+    "host:",
+    "Updating checkpoint",
+    "Using workflow",
+)
 _SILENT = ("workflow_started", "resources_info")
 # The rules whose logs are written for the user, and are shown at the end.
 _CLOSING = ("main_report", "validate", "overview")
-MOST_NOTICES, PLAIN_LINES, BAR = 8, 5, 24
+MOST_NOTICES, PLAIN_LINES, BAR = 12, 5, 24
 
 
 def calm_down(workflow: Any, plan: Plan) -> None:
@@ -58,7 +66,8 @@ class Terminal(logging.Filter):
         self._started: dict[int, Any] = {}
         self._began = self._done = self._total = 0.0
         self._left: dict[Work, float] = {}
-        self._bar, self._lines, self._notices = "", 0, 0
+        self._bar, self._lines = "", 0
+        self._notices: Counter[str] = Counter()
         self._errors: list[str] = []
         self._complaints: list[str] = []  # Snakemake's, which matter if no job has failed
         self._closing = ""
@@ -123,11 +132,12 @@ class Terminal(logging.Filter):
             self._show()
 
     def _notice(self, line: str) -> None:
-        self._notices += 1
-        if self._notices <= MOST_NOTICES:
+        kind = line.partition(":")[0]
+        self._notices[kind] += 1
+        if self._notices[kind] <= MOST_NOTICES:
             self._say(line)
-        elif self._notices == MOST_NOTICES + 1:
-            self._say("There are more notes and warnings, in the report and in results/logs.")
+        elif self._notices[kind] == MOST_NOTICES + 1:
+            self._say(f"There are more {kind}s, in the report and in results/logs.")
 
     def _error(self, job: dict[str, Any]) -> str:
         logs = [log.split(" (")[0] for log in job["log"]]

@@ -42,7 +42,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Total:
+class Together:
     """Of the places that report by the same periods, and have done so lately."""
 
     members: list[Entry]
@@ -56,7 +56,7 @@ class Total:
 @dataclass(frozen=True)
 class Overview:
     entries: list[Entry]
-    total: Total
+    total: Together
 
 
 def can_be_forecast(place: Place) -> bool:
@@ -114,7 +114,7 @@ def overview(
     return Overview(entries, _total(entries, year, end, seed))
 
 
-def _total(entries: list[Entry], year: int, end: np.datetime64, seed: int) -> Total:
+def _total(entries: list[Entry], year: int, end: np.datetime64, seed: int) -> Together:
     members = [e for e in entries if e.place.cases.per_year == year and end in e.place.cases.end]
     members = [entry for entry in members if np.isfinite(entry.standing.whole)] or members
     own = [completed(entry.place)[entry.place.cases.end <= end] for entry in members]
@@ -125,7 +125,7 @@ def _total(entries: list[Entry], year: int, end: np.datetime64, seed: int) -> To
     cases = replace(axis, value=np.where(present, np.nansum(counts, axis=0), nan))
     rho, rng = national.correlation(counts, year), random_stream(seed, "total")
     if not (forecasts := [entry.expected for entry in members if entry.expected]):
-        return Total(members, cases, None, rho)
+        return Together(members, cases, None, rho)
     by_period = national.total([each.periods for each in forecasts], rho, rng)
     in_all = national.total([each.year_total for each in forecasts], rho, rng)
-    return Total(members, cases, Expected(by_period, in_all), rho)
+    return Together(members, cases, Expected(by_period, in_all), rho)

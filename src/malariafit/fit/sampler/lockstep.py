@@ -8,7 +8,7 @@ import numpy as np
 
 from malariafit.fit.sampler.ensemble import Ensemble
 
-DIFFERENTIAL_SHARE = 0.04
+DIFFERENTIAL_SHARE = 0.02
 
 
 class _EnsembleMove(emcee.moves.Move):

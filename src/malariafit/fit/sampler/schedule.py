@@ -89,7 +89,7 @@ def _judge(
 ) -> Chains:
     """Thin the run to the draws that will be stored, and test those very draws."""
     records, walkers, size = ensembles[0].chain.shape
-    wanted = max(8, round(4 * settings.ess / (walkers * len(ensembles))))
+    wanted = max(8, 2 * round(2 * settings.ess / (walkers * len(ensembles))))
     steps = np.unique(np.linspace(0, records - 1, wanted).round().astype(int))
     draws = np.array([ensemble.chain[steps].swapaxes(0, 1) for ensemble in ensembles])
     tested = draws

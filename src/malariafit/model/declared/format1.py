@@ -54,6 +54,11 @@ class Format1Trajectory:
     density: Array
     outputs: dict[str, Array]
 
+    @property
+    def excess(self) -> Array:
+        """None, as there is no prior to pass the edge of."""
+        return np.zeros(self.cases.shape[1])
+
 
 class Format1Dynamics:
     """As much of `protocol.Dynamics` as a posterior's summary needs."""

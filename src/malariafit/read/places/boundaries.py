@@ -49,11 +49,9 @@ class Atlas:
 
 def _features(path: Path, root: Path) -> list[dict[str, Any]]:
     try:
-        raw = (root / path).read_bytes()
-        try:
-            content = json.loads(raw)
-        except UnicodeDecodeError:
-            content = json.loads(raw.decode("cp1252"))
+        content = json.loads((root / path).read_bytes())
+    except UnicodeDecodeError:
+        raise InputError("this is not UTF-8 text, as GeoJSON must be", _AS_GEOJSON, path) from None
     except OSError as failure:
         raise InputError(
             f"cannot be opened ({failure.strerror})", "Check the path.", path

@@ -33,6 +33,9 @@ class Skipped:
     name: str
     reason: str
 
+    def __str__(self) -> str:
+        return f"{self.name} is not fitted. {self.reason}"
+
 
 @dataclass(frozen=True)
 class Ingested:

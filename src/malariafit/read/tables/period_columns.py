@@ -30,7 +30,8 @@ def period_columns(frame: Frame, reading: Reading) -> list[int]:
     year, part = first(w.YEAR), first(w.WEEK + w.MONTH + w.QUARTER)
     part = part or [n for n in first(w.PERIOD) if is_part_of_year(frame.rows[0][1][n])]
     timed = (n for n, key in enumerate(frame.keys) if key in w.TIME)
-    part = [n for n in timed if is_ethiopian(frame.rows[0][1][n])][:1] or part
+    first_cells = list(zip(*(row for _, row in frame.rows[:12]), strict=False))
+    part = [n for n in timed if any(map(is_ethiopian, first_cells[n]))][:1] or part
     if part and dated(part[0]):
         split = part
     elif year and part:
@@ -38,8 +39,8 @@ def period_columns(frame: Frame, reading: Reading) -> list[int]:
     else:
         split = year
     # DHIS2 numbers Ethiopian months as it does Gregorian ones, and only their names tell.
-    sample = frame.rows[0][1]
-    if named := [n for n, cell in enumerate(sample) if is_ethiopian(cell) and is_period(cell)]:
+    ethiopian = (any(is_ethiopian(c) and is_period(c) for c in cells) for cells in first_cells)
+    if named := [n for n, found in enumerate(ethiopian) if found]:
         return named[:1]
     if (name := reading.source.period) and not frame.measures:
         names = [name] if frame.matching(name) else re.split(r"\s*[,+]\s*", name)

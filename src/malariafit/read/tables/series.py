@@ -44,6 +44,9 @@ def read_series(reading: Reading, loader: Callable[[Reading], Frame] = load) -> 
     each = [replace(reading, source=source, files=len(files)) for source in files]
     with without_collection():
         tables = [read(own, loader(own)) for own in each]
+    # Each file has the same layout as a rule, with periods of its own.
+    for later in [note for note in reading.notes if note.startswith("Periods run across")][1:]:
+        reading.notes.remove(later)
     table = tables[0]
     if tables[1:]:
         bands = table.by_age if all(list(t.by_age) == list(table.by_age) for t in tables) else {}

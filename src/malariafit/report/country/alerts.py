@@ -15,7 +15,7 @@ from malariafit.report.blocks import Block, Section, paragraph, warning
 
 LABELS = {EPIDEMIC: "Likely epidemic", CHECK_DATA: "Check the data", "": ""}
 _DOUBTS = {
-    "high": "far above its neighbours: a slip, or else the start of an epidemic",
+    "high": "far too high: a slip, or else the start of an epidemic",
     "low": "far below what was expected",
     "incomplete": "probably incomplete",
     "missing": "not reported",

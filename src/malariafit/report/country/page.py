@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from malariafit.analyse.country.overview import Entry, Expected, Overview, Total
+from malariafit.analyse.country.overview import Entry, Expected, Overview, Together
 from malariafit.analyse.country.standing import NO_CASES, STRATA
 from malariafit.analyse.forecast.scores import LOWER, MEDIAN, UPPER
 from malariafit.arrays import Array
@@ -65,7 +65,7 @@ def _which_way(found: Overview) -> str:
         own = [entry for entry in compared if entry.standing.direction == sign]
         own.sort(key=lambda entry: -sign * (entry.standing.now - entry.standing.before))
         named = [_changed(entry) for entry in own[: NAMED + 2 * sign]]
-        most = f"{_places(len(own))}, by most cases in " * (len(own) > len(named))
+        most = f"{_places(len(own))}, most of all in " * (len(own) > len(named))
         text += f" They {moved} in {most}{words.listing(named)}." * bool(own)
     return text
 
@@ -75,7 +75,7 @@ def _changed(entry: Entry) -> str:
     return f"{entry.place.name} ({f'{change:+.0%}' if isfinite(change) else 'from none'})"
 
 
-def _what_next(total: Total, backtests: pd.DataFrame) -> str:
+def _what_next(total: Together, backtests: pd.DataFrame) -> str:
     if not total.expected:
         return ""
     year = words.last_year(with_future(total.cases, total.cases.per_year))
