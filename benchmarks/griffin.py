@@ -26,8 +26,8 @@ from malariafit.read.place import Series
 
 ACCURACY, DRAWS = 0.005, 64
 SOLVER_TARGET, SAMPLER_TARGET, MOST_SECONDS = 10, 20, 25
-STEPS = [round(8 * 1.25**n) for n in range(25)]
-TOLERANCES = [10 ** (-n / 2) for n in range(2, 12)]
+STEPS = [*range(2, 9), *(round(10 * 1.25**n) for n in range(16))]
+TOLERANCES = [10 ** (-n / 2) for n in range(3, 10)]
 METHODS = {
     **{(DIFFRAX, f"{name}, fixed steps a segment"): STEPS for name in ("Euler", "Heun")},
     **{(DIFFRAX, f"{name}, adaptive"): TOLERANCES for name in ("Bosh3", "Tsit5")},

@@ -123,6 +123,7 @@ def with_diffrax(method: str, task: AgedTask, number: Any = np.float32) -> Solve
             def field(day: Any, y: Any, _: Any) -> Any:
                 eir = jnp.exp(low + rise * day / length).astype(number)
                 change, episodes = slopes(jnp, y[:-1], p, eir)
+
                 return (*change, episodes)
 
             control = diffrax.PIDController(setting, setting * 1e-3) if adaptive else None
@@ -130,7 +131,7 @@ def with_diffrax(method: str, task: AgedTask, number: Any = np.float32) -> Solve
                 *(diffrax.ODETerm(field), solver, 0 * length, length),
                 *(length / (16 if adaptive else setting), (*state, number(0))),
                 stepsize_controller=control or diffrax.ConstantStepSize(),
-                **OPTIONS,
+                **OPTIONS | {"max_steps": 400},
             )
             *state, episodes = (y[0] for y in found.ys)
             return tuple(state), episodes
