@@ -9,6 +9,7 @@ data:
   # tests: data/tests.csv                   # tests performed, from which griffin takes positivity
   # surveys: data/surveys.csv               # location,period,positives,tested,test,age
   # ages: data/ages.csv                     # age,population; default: from the population's growth
+  # boundaries: data/districts.geojson      # for the maps of many places
   # keep: {Greater Accra: 2011}             # use a count that the report says is left out
   # drop: [2003]                            # leave a count out, here in every place
   # covariates:
@@ -51,4 +52,4 @@ models: [seirs_sei, sirs_si, protected, spitr, itn_relapse, reservoir, griffin]
 #   costs: {bed_nets: 1.5, indoor_spraying: 5}  # a year, for each person covered
 #   budget: 10000000
 
-# report: {title: Malaria in my district}
+# report: {title: Malaria in my district, light: false}

@@ -1,4 +1,4 @@
-"""The figures in docs/forecasts.md: python benchmarks/backtests.py FOLDER
+"""The figures in docs/forecasts.md: python -m benchmarks.backtests FOLDER
 
 FOLDER holds the files named below. Their owners state no licence, so they are not in this project.
 """

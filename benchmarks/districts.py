@@ -1,4 +1,4 @@
-"""Convergence and time on real monthly data: python benchmarks/districts.py FOLDER
+"""Convergence and time on real monthly data: python -m benchmarks.districts FOLDER
 
 FOLDER holds the files named below. Their owners state no licence, so they are not in this project.
 Set OPENBLAS_NUM_THREADS=1, as the workflow's jobs have it.

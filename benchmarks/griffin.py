@@ -24,13 +24,13 @@ from malariafit.model.griffin.population import Population
 from malariafit.model.griffin.strata import WORKING
 from malariafit.read.place import Series
 
-ACCURACY, DRAWS = 0.005, 64
+ACCURACY, DRAWS, EXACT_STEPS = 0.005, 64, 40
 SOLVER_TARGET, SAMPLER_TARGET, MOST_SECONDS = 10, 20, 25
-STEPS = [*range(2, 9), *(round(10 * 1.25**n) for n in range(16))]
-TOLERANCES = [10 ** (-n / 2) for n in range(3, 10)]
+STEPS = {"Euler": range(15, 300, 15), "Heun": range(3, 40)}
+TOLERANCES = [10 ** (-n / 2) for n in range(4, 10)]
 METHODS = {
-    **{(DIFFRAX, f"{name}, fixed steps a segment"): STEPS for name in ("Euler", "Heun")},
-    **{(DIFFRAX, f"{name}, adaptive"): TOLERANCES for name in ("Bosh3", "Tsit5")},
+    **{(DIFFRAX, f"{name}, fixed steps a segment"): steps for name, steps in STEPS.items()},
+    (DIFFRAX, "Bosh3, adaptive"): TOLERANCES,
     **{("SciPy solve_ivp", name): TOLERANCES for name in ("RK23", "RK45")},
 }
 
@@ -72,15 +72,15 @@ def _solvers(fit: Fit) -> float:
     """Print their table. Returns the fastest peer's seconds for a trajectory."""
     design, solution = fit.problem.design, fit.some_solutions(DRAWS)
     task = AgedTask(design.grid.nodes, solution.values, solution.trajectory.outputs["eir"])
-    exact = design.totals(with_diffrax("Tsit5, adaptive", task, np.float64)(1e-7))
+    exact = design.totals(with_diffrax("Heun, fixed", task, np.float64)(EXACT_STEPS))
 
     def error(solve: Solve, setting: float, draws: slice = slice(None)) -> float:
         return worst_error(design.totals(solve(setting)), exact[:, draws])
 
     rows = [("malariafit", "", error(_ours(task), 0), _seconds(_ours(task), 0))]
     for (peer, method), settings in METHODS.items():
-        # SciPy takes one draw at a time, so a few serve.
-        draws = slice(None) if peer == DIFFRAX else slice(4)
+        # An adaptive method would hold a whole batch to its stiffest draw's steps.
+        draws = slice(None) if "fixed" in method else slice(4)
         solve = (with_diffrax if peer == DIFFRAX else with_scipy)(method, task.only(draws))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the loosest settings diverge
@@ -119,8 +119,9 @@ def report(options: Namespace) -> None:
     say(
         f"The solvers take {DRAWS} of its draws through those months and the year before, under "
         f"each draw's bites, on the same {len(WORKING.ages)} ages by {WORKING.classes} classes. "
-        "The error is the worst in any month's episodes, against Tsit5 at 1e-7. Each peer has the "
-        f"loosest setting that keeps within {ACCURACY:.1%}, and is handed its first state."
+        "The error is the worst in any month's episodes, against Heun in double precision, at "
+        f"steps of 9 hours. Each peer has the loosest setting that keeps within {ACCURACY:.1%}, "
+        "and is handed its first state."
     )
     seconds = _solvers(fit)
     say(instructions(_machine_code()))

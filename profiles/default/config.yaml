@@ -1,3 +1,4 @@
-# Snakemake reads this by itself. Its usual scheduler solves an integer program whenever a job ends,
-# which gains nothing when every job takes one core, and is slow with a country's thousand jobs.
+# Snakemake reads this by itself. Whenever a job ends, it would otherwise look at the files of every job
+# that is ready, and solve an integer program. With a country's thousand jobs that takes half a core.
 scheduler: greedy
+scheduler-subsample: 24

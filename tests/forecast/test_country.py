@@ -14,7 +14,7 @@ from malariafit.analyse.country.standing import standing
 from malariafit.analyse.forecast.scores import LEVELS, MEDIAN
 from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.analyse.forecast.statistical import Structural
-from malariafit.read.places.screening import screen
+from malariafit.read.places.screening import screen, screen_together
 
 
 def months(count=48, seed=1):
@@ -113,6 +113,7 @@ def test_places_out_of_step_are_brought_to_the_same_year():
         "late",
         "gone",
     ]
+    assert len(found.entries[4].place.cases) == 49 > len(found.total.members[4].place.cases)
     assert found.total.expected.year_total[MEDIAN] == pytest.approx(
         5 * months()[-12:].sum(), rel=0.1
     )
@@ -125,3 +126,17 @@ def test_many_candidates_bear_weight_and_the_mode_is_the_best():
     mode, _ = model.mode()
     around = [model.conditioned(mode + step)[0] for step in (*np.eye(7) / 2, *-np.eye(7) / 2)]
     assert model.conditioned(mode)[0] > max(around)
+
+
+def test_no_report_is_not_no_cases_and_half_a_season_has_no_rate():
+    assert np.isnan(standing(place([900, 800, np.nan], "Y")).cases)
+    assert np.isnan(standing(place(months(8))).cases_per_1000)
+
+
+def test_a_blank_or_an_early_report_does_not_upset_the_check_of_the_last_month():
+    def doubted(share, odd_one):
+        places = [place(months(seed=n) * np.r_[np.ones(47), share]) for n in range(12)]
+        return sum(bool(each.discounts) for each in screen_together([*places, place(odd_one)]))
+
+    assert doubted(1, [*months(47), np.nan]) == 0
+    assert doubted(0.6, months(49)) == 12

@@ -65,6 +65,7 @@ def test_init_says_what_it_read_and_suits_the_config_to_it(files, tmp_path, caps
     Project(tmp_path / "new", None, *files)
     said = capsys.readouterr().out
     assert "by month, from January 2021 to December 2024, in 6 places" in said
+    assert "Did you mean" not in said
     assert "4 can be fitted" in said and "Uncounted is not fitted" in said and "Lake" in said
     monkeypatch.chdir(tmp_path / "new")
     plan = load_plan(tmp_path / "new" / "config.yaml")

@@ -11,6 +11,7 @@ from malariafit.read.cells.periods import parse
 from malariafit.read.place import Place
 from malariafit.read.places import timeline
 from malariafit.read.places.screening import screen, screen_together
+from malariafit.read.tables.parts import Row
 
 KEYS = ["time_period", "location"]
 
@@ -46,9 +47,17 @@ def read_places(path: Path) -> dict[str, Place]:
         rows = rows.sort_values("period")
         rows = rows[rows["disease_cases"].notna().cummax()]
         if len(rows):
-            periods = list(rows["period"])
             # Past its horizon CHAP adds a model's own forecasts to the history, fractions and all.
-            cases = timeline.series(periods, list(rows["disease_cases"].round()))
+            counts = zip(rows["period"], rows["disease_cases"].round(), rows.index + 2, strict=True)
+            try:
+                cases = timeline.series(
+                    *timeline.unbroken(
+                        [Row(str(name), period, count, line, []) for period, count, line in counts]
+                    )
+                )
+            except timeline.Unusable as reason:
+                raise InputError(f"{name}: {reason}", "Use one kind of period.", path) from None
+            periods = list(rows["period"])
             people = timeline.series(periods, list(rows["population"]))
             # CHAP repeats a year's population in each of its periods. Its steps are not growth.
             known = np.flatnonzero(people.value > 0)

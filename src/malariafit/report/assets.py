@@ -62,11 +62,11 @@ class Assets:
                 _pixels(figure).save(scratch, format="png", dpi=(DPI, DPI))
             # The page then shows the SVG, whose text the browser sets in a font that suits it.
             other_script = _has_other_script(figure)
-            if other_script or not self.light:
+            if also := "svg" * (other_script or not self.light):
                 figure.set_layout_engine("none")
                 with replacing(self.results / f"{stem}.svg") as scratch:
                     figure.savefig(scratch, format="svg", dpi=DPI, metadata={"Date": None})
-        return Block("figure", caption, ["svg"] * other_script, stem, alt)
+        return Block("figure", caption, ["svg"] * other_script, stem, alt, also)
 
     def table(self, name: str, table: pd.DataFrame, caption: str) -> Block:
         """Floats are shown to three digits; give a column as text to show more."""
@@ -75,7 +75,7 @@ class Assets:
         write_csv(self.results / f"{stem}.csv", table)
         if not self.light:
             write_text(self.results / f"{stem}.tex", _latex(rows, caption))
-        return Block("table", caption, rows, stem)
+        return Block("table", caption, rows, stem, also="tex" * (not self.light))
 
 
 def _has_other_script(figure: "Figure") -> bool:

@@ -16,6 +16,7 @@ class Block:
     items: list[Any] = field(default_factory=list)
     path: str = ""  # under the results folder; a figure or table has no suffix here
     alt: str = ""
+    also: str = ""  # the suffix of a figure's or table's second file, if it has one
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,6 @@ def write_page(
         number=number,
         prose=_prose,
         href=lambda target: posixpath.relpath(target, posixpath.dirname(path) or "."),
-        exists=lambda name: (results / name).exists(),
         embedded=lambda block: _embedded(results / block.path, *block.items),
     )
     page = environment.get_template("page.html").render(

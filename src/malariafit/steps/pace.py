@@ -10,20 +10,21 @@ from malariafit.steps.paths import MANIFEST
 
 # Seconds of one core on the benchmarks' machine, for a simple model and for one with ages. Those of
 # a place are for 12 periods, and double with every `DOUBLING_PERIODS` more.
-SECONDS = {
+SECONDS: dict[str, tuple[float, float]] = {
     "compile_model": (3, 9),
     "model_page": (2, 4),
     "reproduction": (3, 3),
-    "fit": (3, 14),
-    "assess": (2, 10),
-    "sensitivity": (2, 8),
+    "fit": (2, 11),
+    "assess": (2, 5),
+    "sensitivity": (2, 3),
     "fit_page": (5, 6),
-    "scenarios": (1, 14),
-    "forecast": (2, 2),
+    "scenarios": (1, 9),
+    "forecast": (1.2, 1.2),
     "place_page": (3, 3),
     "calibration_part": (50, 150),
 }
 DOUBLING_PERIODS = {"fit": 50, "assess": 100, "forecast": 20, "calibration_part": 50}
+LIGHT_SHARE = 0.15  # of a page's time
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Pace:
         """The usual time of one job."""
         model = self._plan.models.get(work.model) or self._plan.models[self._plan.headline[0]]
         usual = SECONDS.get(work.rule, (1, 1))[model.has_ages]
+        if self._plan.config.report.light and work.rule in ("fit_page", "place_page"):
+            usual *= LIGHT_SHARE
         periods = int(self._manifest.get("periods", {}).get(work.location, 12))
         return usual * (1 + max(periods - 12, 0) / DOUBLING_PERIODS.get(work.rule, 1000))
 

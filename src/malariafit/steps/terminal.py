@@ -7,6 +7,7 @@ A logger plugin would need a flag or a profile, which project folders that alrea
 import atexit
 import logging
 import os
+import re
 import shutil
 import sys
 import textwrap
@@ -29,6 +30,7 @@ _PREAMBLE = (
     "Updating checkpoint",
     "Using workflow",
 )
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
 _SILENT = ("workflow_started", "resources_info")
 # The rules whose logs are written for the user, and are shown at the end.
 _CLOSING = ("main_report", "validate", "overview")
@@ -170,7 +172,7 @@ class Terminal(logging.Filter):
 
     def _write(self, text: str) -> None:
         """Above the bar. A place's name must not be able to send the terminal a command."""
-        text = "".join(c for c in text if c.isprintable() or c == "\n")
+        text = _CONTROLS.sub("", text)
         blank = f"\r{'':{BAR + 40}}\r" * self._live
         print(blank + text + self._bar, end="", file=sys.stderr, flush=True)
 

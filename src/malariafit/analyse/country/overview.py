@@ -96,9 +96,10 @@ def overview(
     seed: int,
 ) -> Overview:
     """The mappings are by name, and so is `fitted`. A place that is out of step with the rest is
-    brought to their last period, and is then forecast from its counts alone."""
+    brought to their last period, and is then forecast from its counts alone. One that is
+    ahead of them is cut back only for the total."""
     year, end = _common_end(places)
-    entries = []
+    entries, in_step = [], []
     for given in places:
         place, watch, expected = given, watches[given.name], forecasts.get(given.name)
         if given.cases.per_year == year and given.cases.end[0] <= end != given.cases.end[-1]:
@@ -109,16 +110,22 @@ def overview(
                 watch = replace(watch, alert=Alert(CHECK_DATA, "missing", len(given.cases), nan))
         if expected is None and can_be_forecast(place):
             expected = Expected.of(from_counts(place, settings, seed))
-        shown = place if len(place.cases) >= len(given.cases) else given
-        entries.append(Entry(shown, place.name in fitted, standing(place), watch, expected))
-    return Overview(entries, _total(entries, year, end, seed))
+        in_step.append(
+            entry := Entry(place, place.name in fitted, standing(place), watch, expected)
+        )
+        if len(place.cases) < len(given.cases):
+            entry = Entry(given, entry.fitted, standing(given), watch, forecasts.get(given.name))
+        entries.append(entry)
+    return Overview(entries, _total(in_step, year, end, seed))
 
 
 def _total(entries: list[Entry], year: int, end: np.datetime64, seed: int) -> Together:
-    members = [e for e in entries if e.place.cases.per_year == year and end in e.place.cases.end]
+    members = [
+        e for e in entries if e.place.cases.per_year == year and e.place.cases.end[-1] == end
+    ]
     members = [entry for entry in members if np.isfinite(entry.standing.whole)] or members
-    own = [completed(entry.place)[entry.place.cases.end <= end] for entry in members]
-    axis = max((entry.place.cases.until(end) for entry in members), key=len)
+    own = [completed(entry.place) for entry in members]
+    axis = max((entry.place.cases for entry in members), key=len)
     counts = np.array([np.pad(v, (len(axis) - len(v), 0), constant_values=nan) for v in own])
     sizes = np.nansum(counts, axis=1) / np.maximum(np.isfinite(counts).sum(axis=1), 1)
     present = sizes @ np.isfinite(counts) >= 0.9 * sizes.sum()

@@ -5,7 +5,6 @@ from math import nan
 
 import numpy as np
 
-from malariafit.analyse.summaries import last_year_cases
 from malariafit.arrays import Array
 from malariafit.fit.number import Number
 from malariafit.read.place import YEAR_DAYS, Place
@@ -23,7 +22,7 @@ class Standing:
     """In a place's last year. What cannot be known is NaN."""
 
     cases: Number  # the counts that are believed
-    whole: Number  # with the others, and those that are missing, at their expected level
+    whole: Number  # with the others as expected, and any that are missing at the year's mean
     people: Number
     cases_per_1000: Number  # of `whole`
     now: Number  # cases in the periods that are believed both in this year and in the one before
@@ -60,14 +59,14 @@ def completed(place: Place) -> Array:
 
 
 def standing(place: Place) -> Standing:
-    """A rate needs counts for half of the year, and so does a change."""
+    """A rate needs a series of a year, with counts for half of it, and a change needs two."""
     cases, year = place.cases, place.cases.per_year
     values = np.pad(cases.value, (2 * year, 0), constant_values=nan)
     now, before = values[-year:], values[-2 * year : -year]
     both = np.isfinite(now + before)
     last, days = completed(place)[-year:], cases.days[-year:]
     known, whole = np.isfinite(last), nan
-    if 2 * known.sum() >= year:
+    if len(cases) >= year and 2 * known.sum() >= year:
         whole = last[known].sum() * (year / known.sum())
     people = float(place.people(cases.middle[-year:]).mean())
     # Periods such as ten days do not divide a year evenly.
@@ -75,7 +74,7 @@ def standing(place: Place) -> Standing:
     calendar = cases.middle.astype("datetime64[D]").astype("datetime64[Y]").astype(str)
     seen = np.isfinite(cases.value)
     return Standing(
-        last_year_cases(cases)[0],
+        np.nansum(now) if np.isfinite(now).any() else nan,
         whole,
         people,
         1000 * whole / people / years,

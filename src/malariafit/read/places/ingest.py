@@ -68,7 +68,7 @@ def ingest(
             place_notes[slug_of[name]] = tuple(notes)
         except Unusable as reason:
             skipped.append(Skipped(name, f"{reason}."))
-            with suppress(Unusable):
+            with suppress(Unusable, InputError):
                 place = _counts_alone(name, slug_of.get(name, ""), inputs, data)
                 unfitted.append(screen(choices.applied(place, notes)))
     if not places:
@@ -145,7 +145,7 @@ def _counts_alone(name: str, slug: str, inputs: Inputs, data: DataSettings) -> P
         timeline.series(periods, list(np.round(values))),
         timeline.series(periods[:1], [math.nan]),
     )
-    with suppress(Unusable):
+    with suppress(Unusable, InputError):
         people = _population(name, inputs.population, cases, data.extrapolate_years, [])
     return Place(name, slug, cases, people)
 

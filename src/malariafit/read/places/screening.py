@@ -48,7 +48,10 @@ def screen_together(places: Sequence[Place]) -> list[Place]:
     """Screened places, with a last period that is short in most of them discounted wherever it is
     low. A shortfall that lies within one place's noise does not lie within that of many."""
     places = list(places)
-    last = max((place.cases.start[-1] for place in places), default=None)
+    if len(places) < MANY_PLACES:
+        return places
+    # A few places that are ahead of the rest do not count.
+    last = sorted(place.cases.start[-1] for place in places)[-MANY_PLACES]
     ends = {n: _last_expected(p) for n, p in enumerate(places) if p.cases.start[-1] == last}
     expected = {n: pair for n, pair in ends.items() if pair[0] >= LEAST_COUNT}
     shares = {n: places[n].reported.cases.value[-1] / pair for n, pair in expected.items()}
@@ -68,4 +71,6 @@ def screen_together(places: Sequence[Place]) -> list[Place]:
 def _last_expected(place: Place) -> Array:
     """From the believed counts, with the last put back if it is already discounted."""
     values = np.r_[place.cases.value[:-1], place.reported.cases.value[-1]]
+    if np.isnan(values[-1]):
+        return np.zeros(2)
     return last_expected(replace(place.cases, value=values))

@@ -102,10 +102,11 @@ def section(entries: Sequence[Entry], assets: Assets) -> Section:
     watches = [entry.watch for entry in entries]
     record = "The rule has not been tried on past periods: they are too few, or backtests are off."
     if replayed := sum(each.replayed for each in watches):
+        raised = sum(each.raised for each in watches)
         record = (
             f"Tried on {replayed:,} past periods, each with the data cut off there, the rule calls "
-            f"{sum(each.raised for each in watches) / replayed:.1%} a likely epidemic. That is the "
-            "most that its false-alarm rate can be, as some of them were real."
+            f"{raised:,} a likely epidemic ({raised / replayed:.1%}). Take that as its false-alarm "
+            "rate, though some of those may have been real."
         )
     if replayed := sum(each.who_replayed for each in watches):
         share = sum(each.who_raised for each in watches) / replayed

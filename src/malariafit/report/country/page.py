@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from malariafit.analyse.country.national import USUAL_CORRELATION
 from malariafit.analyse.country.overview import Entry, Expected, Overview, Together
 from malariafit.analyse.country.standing import NO_CASES, STRATA
 from malariafit.analyse.forecast.scores import LOWER, MEDIAN, UPPER
@@ -33,12 +34,13 @@ def _places(count: int) -> str:
 
 def _how_much(found: Overview) -> str:
     members = [entry.standing for entry in found.total.members]
-    cases, whole = sum(own.cases for own in members), np.nansum([own.whole for own in members])
+    cases = np.nansum([own.cases for own in members])
+    whole = np.nansum([own.whole for own in members])
     text = f"In {words.last_year(found.total.cases)}, {_places(len(members))} reported "
     text += f"{cases:,.0f} cases"
     if whole > 1.001 * cases:
-        text += f", leaving out doubtful counts, or about {words.rounded(whole, 3)} with those and "
-        text += "any gaps at their expected level"
+        text += f", or about {words.rounded(whole, 3)} with estimates for the counts that are "
+        text += "doubtful or missing"
     rated = [entry for entry in found.entries if isfinite(entry.standing.cases_per_1000)]
     if not rated:
         return text + "."
@@ -54,13 +56,13 @@ def _how_much(found: Overview) -> str:
 def _which_way(found: Overview) -> str:
     compared = [entry for entry in found.entries if isfinite(entry.standing.now)]
     both = [e.standing for e in found.total.members if isfinite(e.standing.now)]
-    if not (before := sum(own.before for own in both)):
+    if not both:
         return "There is no earlier year to compare with."
-    change = sum(own.now for own in both) / before - 1
-    text = (
-        f"Reported cases were {abs(change):.0%} {'higher' if change > 0 else 'lower'} than in the "
-    )
-    text += "same periods of the year before."
+    text = "No case was reported in the year before."
+    if before := sum(own.before for own in both):
+        change = sum(own.now for own in both) / before - 1
+        text = f"Reported cases were {abs(change):.0%} {'higher' if change > 0 else 'lower'} than "
+        text += "in the same periods of the year before."
     for sign, moved in ((1, "rose"), (-1, "fell")):
         own = [entry for entry in compared if entry.standing.direction == sign]
         own.sort(key=lambda entry: -sign * (entry.standing.now - entry.standing.before))
@@ -108,6 +110,16 @@ def _total_figure(cases: Series, future: Series, expected: Expected) -> Figure:
     return figure
 
 
+def _correlation(total: Together) -> list[Block]:
+    basis = "an assumption" if total.correlation == USUAL_CORRELATION else "from their past changes"
+    text = (
+        "The forecast adds up each place's own. Places have good and bad years together, so their "
+        f"errors are taken to have a correlation of {total.correlation:.2f}, which is {basis}. "
+        "That makes the interval wider than if they were independent."
+    )
+    return [paragraph(text)] * (len(total.members) > 1)
+
+
 def _total_section(found: Overview, assets: Assets) -> Section:
     total, blocks = found.total, []
     if total.expected:
@@ -124,12 +136,7 @@ def _total_section(found: Overview, assets: Assets) -> Section:
             assets.figure(
                 "total", _total_figure(total.cases, future, total.expected), caption, alt
             ),
-            paragraph(
-                "The forecast adds up each place's own. Places have good and bad years together, "
-                f"so their errors are taken to have a correlation of {total.correlation:.2f}, "
-                "going by their past changes. That makes the interval wider than if they were "
-                "independent."
-            ),
+            *_correlation(total),
             assets.table(
                 "total_forecast", table, "Forecast reported cases in all places together."
             ),
