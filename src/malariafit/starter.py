@@ -35,7 +35,7 @@ fit: {starts: 4}
 mcmc: {store_checks: false}
 sensitivity: {samples: 1024}
 forecast: {backtest_origins: 8}
-planning: {coverage_map: []}
+planning: {draws: 128, coverage_map: []}
 report: {light: true}
 """
 

@@ -8,6 +8,7 @@ from scipy import signal, stats
 from malariafit.fit.sampler.convergence import autocorrelation_time, mixing, stuck
 from malariafit.fit.sampler.crank_nicolson import CrankNicolsonMove
 from malariafit.fit.sampler.ensemble import Target
+from malariafit.fit.sampler.refinement import RefinedMap
 from malariafit.fit.sampler.schedule import sample
 from malariafit.fit.sampler.transport import Conditional, TransportMap
 from malariafit.fit.settings import McmcSettings
@@ -107,6 +108,21 @@ def test_the_transport_map_inverts_and_knows_its_volume():
     assert back == pytest.approx(points[:20]) and volume_back == pytest.approx(volume)
     slopes = [(transport.from_normal(normal + 1e-7 * step)[0] - back) / 1e-7 for step in np.eye(5)]
     assert np.ptp(np.linalg.slogdet(np.stack(slopes, axis=1))[1] - volume) < 1e-3
+
+
+def test_the_refinement_takes_the_sampling_error_out_of_a_map():
+    """For a normal target the best map makes the log weight the same everywhere."""
+    rng, target = np.random.default_rng(8), stats.multivariate_normal(np.ones(6), 0.5 + np.eye(6))
+    seen, fresh = target.rvs((2, 3000), rng)
+    rough = TransportMap.learn(seen[:60], Conditional(6, 0), 60)
+    refined = RefinedMap.learn(rough, seen, target.logpdf(seen))
+
+    def unevenness(transport):
+        normal, volume = transport.to_normal(fresh)
+        assert transport.from_normal(normal)[0] == pytest.approx(fresh)
+        return np.std(target.logpdf(fresh) + volume + (normal**2).sum(axis=1) / 2)
+
+    assert unevenness(refined) < unevenness(rough) / 3
 
 
 def autoregression(shape, memory):

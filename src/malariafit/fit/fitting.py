@@ -1,7 +1,7 @@
 """The whole fit: least squares, then MCMC from around its optimum."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from hashlib import sha256
 
@@ -73,6 +73,8 @@ class Fit:
     draws: Array  # [ensemble, walker, step, coordinate]
     convergence: Convergence
     trace: Array | None = None  # [ensemble, step, coordinate]: one walker from each, less thinned
+    # Those of `quantities` that were worked out before, as they are for a fit's tests or its file.
+    known: dict[str, Array] = field(default_factory=dict)
 
     @cached_property
     def points(self) -> Array:
@@ -118,7 +120,7 @@ class Fit:
     def some_points(self, count: int) -> Array:
         """The same few draws whenever they are asked for. They are spread evenly over the last
         year's R0, so that intervals from them agree with those from all the draws."""
-        order = self.quantities["r0_last"].argsort()
+        order = (self.known or self.quantities)["r0_last"].argsort()
         count = min(count, len(order))
         chosen = order[((np.arange(count) + 0.5) * len(order) / count).astype(int)]
         return self.points[:, self.random("subset").permutation(chosen)]
@@ -153,12 +155,14 @@ def fit_problem(
     optimum = least_squares(problem, rng)
     progress(f"{optimum.starts_at_optimum} of {len(optimum.costs)} starts found the optimum")
 
+    found: dict[str, Array] = {}
+
     def derived(points: Array) -> Array:
-        found = quantities_at(problem, points)
+        found.update(quantities_at(problem, points))
         return np.array([found[name] for name in CHECKED])
 
     curves = laplace_for(problem, optimum)
     starts = partial(draw_starts, problem, optimum, curves)
     target = Target(problem.log_posterior, starts, curves, derived)
     run = sample(target, settings or McmcSettings(), rng, progress)
-    return Fit(problem, seed, optimum, run.draws, run.convergence, run.trace)
+    return Fit(problem, seed, optimum, run.draws, run.convergence, run.trace, found)

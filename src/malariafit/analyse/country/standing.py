@@ -74,7 +74,7 @@ def standing(place: Place) -> Standing:
     calendar = cases.middle.astype("datetime64[D]").astype("datetime64[Y]").astype(str)
     seen = np.isfinite(cases.value)
     return Standing(
-        np.nansum(now) if np.isfinite(now).any() else nan,
+        float(np.nansum(now)) if np.isfinite(now).any() else nan,
         whole,
         people,
         1000 * whole / people / years,

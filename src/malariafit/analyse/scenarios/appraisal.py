@@ -49,9 +49,9 @@ def appraise(fit: Fit, scenarios: Sequence[Scenario], planning: PlanningSettings
     problem = fit.problem
     future: Prospect
     if problem.model.has_ages:
-        future = AgedFuture.after(fit, DRAWS_WITH_AGES, planning)
+        future = AgedFuture.after(fit, planning.draws or DRAWS_WITH_AGES, planning)
     else:
-        future = Future.after(problem, fit.some_solutions(DRAWS), planning.years)
+        future = Future.after(problem, fit.some_solutions(planning.draws or DRAWS), planning.years)
     planner = Planner(future, planning)
     pair = [terms_of(name, scenarios) for name in planning.coverage_map]
     priced = [terms_of(name, scenarios) for name in planning.costs]

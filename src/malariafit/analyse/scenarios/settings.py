@@ -238,6 +238,7 @@ Scenarios = Annotated[tuple[Scenario, ...], AfterValidator(_distinct)]
 
 class PlanningSettings(Strict):
     years: int = Field(5, ge=1, le=30)
+    draws: int | None = Field(None, ge=64, le=4096)
     in_place: tuple[Measure, ...] = ()
     coverage_map: tuple[Intervention, ...] = ("bed_nets", "faster_treatment")
     costs: dict[Intervention, PositiveFloat] = {}  # a year, for each person in the share covered

@@ -12,6 +12,7 @@ knots and the season's coefficients. Inside this package points are rows, as in 
 | `crank_nicolson` | The main move, with its acceptance ratio. |
 | `transport` | The map to coordinates in which the posterior is nearly standard normal. |
 | `scalars` | That map's block for theta. |
+| `refinement` | Its last step, which is learned from the density's values. |
 | `laplace` | What is known of x given theta before any draw is made. |
 | `convergence` | The tests that a run must pass. |
 

@@ -6,6 +6,7 @@ import emcee
 import numpy as np
 
 from malariafit.arrays import Array
+from malariafit.fit.sampler.refinement import RefinedMap
 from malariafit.fit.sampler.transport import TransportMap
 
 # A stride of 1 forgets the current point; a small one is a local step.
@@ -43,13 +44,13 @@ class CrankNicolsonMove(emcee.moves.Move):
     Each walker moves on its own. T, c and the bound of "heavy" change only in `adapt`.
     """
 
-    def __init__(self, transport: TransportMap, state: emcee.State):
+    def __init__(self, transport: TransportMap | RefinedMap, state: emcee.State):
         self._tried, self._taken = np.ones((2, len(STRIDES)))
         self._freedom = 10.0 + state.coords.shape[1]
         self.adapt(transport, state)
         self._heavy = np.inf  # walkers that have only just been scattered show nothing usual
 
-    def adapt(self, transport: TransportMap, state: emcee.State) -> None:
+    def adapt(self, transport: TransportMap | RefinedMap, state: emcee.State) -> None:
         """Take a new map, and favour the strides by the square of their expected squared jump."""
         self.transport = transport
         gain = (self._taken / self._tried * (1 - np.sqrt(1 - STRIDES**2))) ** 2

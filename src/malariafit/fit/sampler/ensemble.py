@@ -10,10 +10,11 @@ from malariafit.arrays import Array
 from malariafit.errors import FitError
 from malariafit.fit.sampler.convergence import autocorrelation_time, stuck
 from malariafit.fit.sampler.crank_nicolson import CrankNicolsonMove
+from malariafit.fit.sampler.refinement import RefinedMap
 from malariafit.fit.sampler.transport import Conditional, TransportMap
 
 MAX_RECORDS = 600
-STARTING_CLOUD = 2048
+STARTING_CLOUD, MOST_EVALUATED = 1024, 12_000
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Ensemble:
             TransportMap.learn(cloud, target.conditional, len(cloud)), self.state
         )
         self._lessons: list[tuple[Array, float]] = []  # draws, and their effective number
+        self._evaluated: list[Array] = []  # the same runs' records
         self._forget()
 
     def counted(self, log_density: Array) -> Array:
@@ -98,14 +100,19 @@ class Ensemble:
         else:
             lost[:] = False
         # The first run still remembers its start; later ones add to what came before.
-        chain = self.chain[0 if self._lessons else len(self._records) // 2 :, ~lost]
+        first = 0 if self._lessons else len(self._records) // 2
+        chain = self.chain[first:, ~lost]
         time = autocorrelation_time(chain[..., : self.target.conditional.scalars + 1])
         points = chain[:: max(1, int(time / 3), chain[..., 0].size // 8000)]
         lesson = points.reshape(-1, chain.shape[2]), chain[..., 0].size / time
         self._lessons = [*self._lessons[-2:], lesson]
         draws, effective = zip(*self._lessons, strict=True)
-        self.move.adapt(
-            TransportMap.learn(np.vstack(draws), self.target.conditional, sum(effective)),
-            self.state,
-        )
+        transport = TransportMap.learn(np.vstack(draws), self.target.conditional, sum(effective))
+        self._evaluated = [
+            *self._evaluated[-2:],
+            np.vstack([r[~lost] for r in self._records[first:]]),
+        ]
+        seen = np.vstack(self._evaluated)
+        seen = seen[:: 1 + len(seen) // MOST_EVALUATED]
+        self.move.adapt(RefinedMap.learn(transport, seen[:, 1:], seen[:, 0]), self.state)
         self._forget()
