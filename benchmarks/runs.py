@@ -20,6 +20,8 @@ from benchmarks.markdown import progress
 INTERVAL = 0.1
 JOB_MEGABYTES = 1000
 _STEPS = "malariafit.steps"
+_LONG = ("fits.compile_model", "fits.sensitivity", "pages.reproduction", "summary.main_report")
+_CUT_SHORT = {name[:15]: name for name in _LONG}
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,8 @@ def _look(process: psutil.Process, began: dict[Any, float], jobs: dict[Any, Job]
         step = command[5]
     elif command[1:3] == ["-m", f"{_STEPS}.server"]:
         # A forked job takes its step's name, as far as the system has room for it.
-        step = process.name() if "python" not in process.name() else "the fork server"
+        step = "the fork server" if "python" in process.name() else process.name()
+        step = _CUT_SHORT.get(step, step)
     else:
         return
     peak = max(_peak_megabytes(process), jobs[process].megabytes if process in jobs else 0)

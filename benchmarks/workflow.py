@@ -50,7 +50,7 @@ def report(options: Namespace) -> None:
     )
     steps = sorted(cold.by_step().items(), key=lambda pair: -sum(j.cpu_seconds for j in pair[1]))
     rows = [
-        [f"`{step}`", f"{len(jobs)}", f"{sum(job.cpu_seconds for job in jobs):.1f}"]
+        [step, f"{len(jobs)}", f"{sum(job.cpu_seconds for job in jobs):.1f}"]
         + [f"{max(job.seconds for job in jobs):.1f}", f"{max(job.megabytes for job in jobs):.0f}"]
         for step, jobs in [*steps, ("all", cold.jobs)]
     ]

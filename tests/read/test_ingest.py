@@ -58,7 +58,7 @@ def test_blank_zero_fills_absent_periods_but_not_those_marked_unknown(run):
 def test_unfit_places_are_listed_and_the_rest_go_on(run):
     cases = WA + years("Ho", 1, 2, 3, 4) + years("Few", 1, 2) + years("Nil", 0, 0, 0, 0)
     cases += years("SEGOU", 1, 2, 3, 4, first=1990) + years("Mixed", 1, 2, 3) + "Mixed,2015Q1,1\n"
-    cases += years("Twice", 1, 2, 3) + "Twice,2013-05,1\n" + years("Waa", 1, 2, 3, 4)
+    cases += years("Twice", 1, 2, 3) + "Twice,2013-05,1\n" + years("Waa", 1, 2, 3, 4, first=2020)
     result = run(cases)
     assert [place.name for place in result.places] == ["Wa"]
     reasons = {place.name: place.reason for place in result.skipped}

@@ -1,6 +1,6 @@
 """Every file of a run, read and checked, before the places are put together."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,10 +22,9 @@ class Input:
     """A table in which places are looked up by their names in the cases file."""
 
     def __init__(
-        self, table: Table, same_place: Mapping[str, Sequence[str]], known: Iterable[str] = ()
+        self, table: Table, same_place: Mapping[str, Sequence[str]], cases: Table | None = None
     ):
-        """`known` are the places of the cases, if this is another file."""
-        self.table, self.source, self._known = table, table.reading.source, known
+        self.table, self.source, self._cases = table, table.reading.source, cases or table
         self.gazetteer = Gazetteer(table.places, same_place)
 
     def rows(self, name: str, band: str | None = None) -> list[Row]:
@@ -39,8 +38,11 @@ class Input:
         where = f"The file {self.source.path.as_posix()} has no {what} for it"
         if self.gazetteer.find(name):
             return where
-        # A name that belongs to another place would be harmful advice.
-        taken = {found for other in self._known for found in self.gazetteer.find(other)}
+        # A place that has cases in the same periods is another place, however like its name is.
+        places = self._cases.places
+        periods = {row.period for row in places.get(name, ())}
+        others = (other for other, rows in places.items() if any(r.period in periods for r in rows))
+        taken = {found for other in others for found in self.gazetteer.find(other)}
         if not (spare := [each for each in self.gazetteer.names if each not in taken]):
             return where
         hint = Gazetteer(spare, {}).nearest(name)
@@ -88,7 +90,7 @@ def read_inputs(data: DataSettings, root: Path, default_population: Path | None)
             (name,) = cases.table.places
             table = read_series(Reading(source.changed(place=name), root, role, by_name), loaded)
             table.reading.note(f"No column names the place, so it is taken to be '{name}'.")
-        return Input(table, data.same_place, () if role == "cases" else cases.table.places)
+        return Input(table, data.same_place, None if role == "cases" else cases.table)
 
     def beside_cases(role: str) -> Input | None:
         # That a blank count is zero says nothing of a blank population.
