@@ -180,13 +180,17 @@ class Kernels:
             for n, trial in enumerate(_cells(self.trials[stage], count)):
                 body.append(f"{trial} = {_cell(at.state + n)} + reach * k{n}")
             body += [f"{_cell(at.state + n)} += size * k{n}" for n in (count, count + 1)]
+            if stage == len(NODES) - 1:  # The result follows while its last terms are in registers.
+                body += [
+                    f"{_cell(at.state + n)} = {self._combine(RESULT, n)}" for n in range(count)
+                ]
+                body.append(f"{_cell(at.drive)} *= {_cell(self.factors + stage)}")
             lines += [
                 f"reach = h * {REACHES[stage]}",
                 f"size = h * {WEIGHTS[stage]} * (people + gained * (step + {NODES[stage]}))",
                 *_lanes(*body),
             ]
-        body = [f"{_cell(at.state + n)} = {self._combine(RESULT, n)}" for n in range(count)]
-        return lines + _lanes(*body, f"{_cell(at.drive)} *= {_cell(self.factors + len(NODES) - 1)}")
+        return lines
 
     def _check(self) -> list[str]:
         """The last step's weighted error, or -1 past the form's margin, and the largest rate on the
