@@ -23,9 +23,9 @@ def _opening(text: str, sentences: int) -> str:
 
 
 def brief(lead: Sequence[Block]) -> list[str]:
-    """The findings, and then the first sentence of each warning."""
+    """The findings, and then the start of each warning."""
     pairs = [pair for block in lead if block.kind == "answers" for pair in block.items]
     lines = [f"- {_opening(text, SENTENCES[asked])}" for asked, text in pairs if asked in SENTENCES]
-    warned = [f"warning: {_opening(b.text, 1)}" for b in lead if b.kind == "warning"]
+    warned = [f"warning: {_opening(b.text, 2)}" for b in lead if b.kind == "warning"]
     more = ["The report has more warnings."] * (len(warned) > MOST_WARNINGS)
     return [*lines, *warned[:MOST_WARNINGS], *more]
