@@ -97,11 +97,8 @@ def _pixels(figure: "Figure") -> "Image":
     figure.set_dpi(DPI)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    return (
-        fromarray(np.asarray(canvas.buffer_rgba()))
-        .convert("RGB")
-        .quantize(256, Quantize.MAXCOVERAGE)
-    )
+    image = fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    return image.quantize(256, Quantize.MAXCOVERAGE)
 
 
 def _latex(rows: list[list[Any]], caption: str) -> str:

@@ -28,7 +28,6 @@ _PREAMBLE = (
     "Assuming unrestricted",
     "host:",
     "Updating checkpoint",
-    "Using workflow",
 )
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
 _SILENT = ("workflow_started", "resources_info")
@@ -67,7 +66,7 @@ class Terminal(logging.Filter):
         self._running = False
         self._started: dict[int, Any] = {}
         self._began = self._done = self._total = 0.0
-        self._left: dict[Work, float] = {}
+        self._planned: set[Work] = set()
         self._bar, self._lines = "", 0
         self._notices: Counter[str] = Counter()
         self._errors: list[str] = []
@@ -100,9 +99,8 @@ class Terminal(logging.Filter):
         due = [_work(job.rule.name, job.wildcards) for job in self._workflow.dag.needrun_jobs()]
         if any(work.rule == "ingest" for work in due):
             return
-        for work in due:
-            self._left[work] = self._left.get(work, 0) + self._pace.seconds(work)
-        self._began, self._total = time.monotonic(), sum(self._left.values())
+        self._planned = set(due)
+        self._began, self._total = time.monotonic(), sum(map(self._pace.seconds, due))
         if not (fits := [work for work in due if work.rule == "fit"]):
             what = "Nothing to refit. Working out the rest"
         else:
@@ -129,7 +127,7 @@ class Terminal(logging.Filter):
             for line in log.splitlines():
                 if line.startswith(("note: ", "warning: ")):
                     self._notice(line)
-        if (work := _work(job["rule_name"], job["wildcards"])) in self._left:
+        if (work := _work(job["rule_name"], job["wildcards"])) in self._planned:
             self._done += self._pace.seconds(work)
             self._show()
 

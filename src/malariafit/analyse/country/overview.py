@@ -46,9 +46,8 @@ class Together:
     """Of the places that report by the same periods, and have done so lately."""
 
     members: list[Entry]
-    cases: (
-        Series  # with each doubtful count at its expected level; NaN where over a tenth is missing
-    )
+    # With each doubtful count at its expected level, and NaN where over a tenth is missing.
+    cases: Series
     expected: Expected | None
     correlation: float
 
@@ -110,9 +109,8 @@ def overview(
                 watch = replace(watch, alert=Alert(CHECK_DATA, "missing", len(given.cases), nan))
         if expected is None and can_be_forecast(place):
             expected = Expected.of(from_counts(place, settings, seed))
-        in_step.append(
-            entry := Entry(place, place.name in fitted, standing(place), watch, expected)
-        )
+        entry = Entry(place, place.name in fitted, standing(place), watch, expected)
+        in_step.append(entry)
         if len(place.cases) < len(given.cases):
             entry = Entry(given, entry.fitted, standing(given), watch, forecasts.get(given.name))
         entries.append(entry)

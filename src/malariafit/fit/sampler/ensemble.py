@@ -108,10 +108,8 @@ class Ensemble:
         self._lessons = [*self._lessons[-2:], lesson]
         draws, effective = zip(*self._lessons, strict=True)
         transport = TransportMap.learn(np.vstack(draws), self.target.conditional, sum(effective))
-        self._evaluated = [
-            *self._evaluated[-2:],
-            np.vstack([r[~lost] for r in self._records[first:]]),
-        ]
+        records = np.vstack([record[~lost] for record in self._records[first:]])
+        self._evaluated = [*self._evaluated[-2:], records]
         seen = np.vstack(self._evaluated)
         seen = seen[:: 1 + len(seen) // MOST_EVALUATED]
         self.move.adapt(RefinedMap.learn(transport, seen[:, 1:], seen[:, 0]), self.state)

@@ -79,9 +79,9 @@ def attention(entries: Sequence[Entry]) -> str:
                 f"{words.period(place.cases, alert.row)} is {_DOUBTS[alert.reason].split(':')[0]}"
             )
             doubts.setdefault(doubt, []).append(place.name)
-    said = [
-        f"Likely epidemic: {_named(epidemics)}." if epidemics else "No likely epidemic was found."
-    ]
+    judged = any(isfinite(entry.watch.alert.expected) for entry in entries)
+    calm = "No likely epidemic was found." if judged else "The counts are too few to judge."
+    said = [f"Likely epidemic: {_named(epidemics)}." if epidemics else calm]
     checks = [
         f"{doubt} in {f'{len(names)} places' if len(names) > MOST_NAMED else words.listing(names)}"
         for doubt, names in doubts.items()
@@ -112,16 +112,11 @@ def section(entries: Sequence[Entry], assets: Assets) -> Section:
         share = sum(each.who_raised for each in watches) / replayed
         record += f" WHO's threshold was passed in {share:.1%} of the {replayed:,} that have one."
     blocks = [paragraph(rule), paragraph(record)]
-    rows = [
-        (
-            e.place.name,
-            LABELS[a.kind],
-            finding(a, e.place.cases),
-            *map(_whole, (a.limit, a.who_threshold)),
-        )
-        for e in _alerted(entries)
-        for a in [e.watch.alert]
-    ]
+    rows = []
+    for entry in _alerted(entries):
+        alert, place = entry.watch.alert, entry.place
+        limits = round(alert.limit, 0), round(alert.who_threshold, 0)
+        rows.append((place.name, LABELS[alert.kind], finding(alert, place.cases), *limits))
     if rows:
         table = pd.DataFrame(
             rows, columns=["Place", "Alert", "Why", "Our limit", "WHO's threshold"]
@@ -133,7 +128,3 @@ def section(entries: Sequence[Entry], assets: Assets) -> Section:
         )
         blocks.append(assets.table("alerts", table, caption))
     return Section("Alerts", blocks)
-
-
-def _whole(value: float) -> float:
-    return round(value, 0)

@@ -63,10 +63,10 @@ def _which_way(found: Overview) -> str:
         change = sum(own.now for own in both) / before - 1
         text = f"Reported cases were {abs(change):.0%} {'higher' if change > 0 else 'lower'} than "
         text += "in the same periods of the year before."
-    for sign, moved in ((1, "rose"), (-1, "fell")):
+    for sign, moved, most_named in ((1, "rose", 5), (-1, "fell", 1)):
         own = [entry for entry in compared if entry.standing.direction == sign]
         own.sort(key=lambda entry: -sign * (entry.standing.now - entry.standing.before))
-        named = [_changed(entry) for entry in own[: NAMED + 2 * sign]]
+        named = [_changed(entry) for entry in own[:most_named]]
         most = f"{_places(len(own))}, most of all in " * (len(own) > len(named))
         text += f" They {moved} in {most}{words.listing(named)}." * bool(own)
     return text
@@ -143,10 +143,8 @@ def _total_section(found: Overview, assets: Assets) -> Section:
         ]
     counted = {entry.place.name for entry in total.members if entry.expected}
     if apart := [e.place.name for e in found.entries if e.place.name not in counted]:
-        text = (
-            "These are not in the forecast total, as they have too few recent counts or report by "
-        )
-        blocks.append(paragraph(f"{text}other periods: {words.listing(apart)}."))
+        text = "These have too few recent counts or report by other periods, and are not in the "
+        blocks.append(paragraph(f"{text}forecast total: {words.listing(apart)}."))
     return Section("The total and its forecast", blocks)
 
 
