@@ -17,7 +17,6 @@ from malariafit.fit.problem import Problem
 from malariafit.read.place import Series
 
 FORECASTERS = ("ensemble", "transmission", "statistical", "baseline")
-WEIGHTS = {"statistical": 2, "transmission": 1}
 PATHS = 4000
 POSTERIOR_DRAWS = 1000
 
@@ -59,7 +58,7 @@ def forecast_counts(
     future = with_future(cases, reach).select(slice(-reach, None))
     paths = {"statistical": statistical_paths(cases, future, PATHS, rng)}
     paths |= {} if modelled is None else {"transmission": modelled}
-    paths["ensemble"] = average(list(paths.values()), rng, [WEIGHTS[name] for name in paths])
+    paths["ensemble"] = average(list(paths.values()), rng)
     found = {name: quantiles(simulated[:horizon]) for name, simulated in paths.items()}
     found["baseline"] = naive_quantiles(cases, horizon, LEVELS)
     return Forecast(
@@ -71,15 +70,13 @@ def forecast_counts(
     )
 
 
-def average(
-    members: list[Array], rng: np.random.Generator, weights: list[int] | None = None
-) -> Array:
+def average(members: list[Array], rng: np.random.Generator) -> Array:
     """Paths whose quantiles are the mean of the members', each given as [period, path].
 
     The mean is of square roots, so that one member's long upper tail cannot take over. Paths rise
     and fall together as the first member's do, which is what lets them be added over a year.
     """
-    mean = np.average([np.sqrt(np.sort(paths, axis=1)) for paths in members], 0, weights) ** 2
+    mean = np.mean([np.sqrt(np.sort(paths, axis=1)) for paths in members], axis=0) ** 2
     # Ties, as among zeros, are broken afresh in each period, lest they join the periods.
     ranks = (members[0] + rng.random(mean.shape)).argsort(axis=1).argsort(axis=1)
     return np.take_along_axis(np.round(mean), ranks, axis=1)

@@ -101,7 +101,7 @@ def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
         blocks.append(warning("The transmission model could not be run on, and is left out."))
     method = (
         f"The forecast comes from {words.listing(members)}. "
-        + "It is their weighted average, or ensemble. " * (len(members) > 1)
+        + "It is their average, or ensemble. " * (len(members) > 1)
         + f"The baseline is {_naive(cases)}, and is shown for comparison. The forecast is of "
         "reported "
         + "cases, not of all infections. It cannot foresee a new campaign, unusual rains or a "
