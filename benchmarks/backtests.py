@@ -25,7 +25,6 @@ from malariafit.read.source import DataSettings
 GHANA, CENSUS = "ghana_dhims_monthly_2015_2024.csv", "ghana_census_regions.csv"
 ECUADOR = "ecuador_eloro_monthly.csv"
 REGIONS = ["Upper East", "Upper West", "Northern"]
-UNSEEN_FROM = np.datetime64("2022-01-01")
 
 
 def run(place: Place, seed: int) -> Backtest:
@@ -45,10 +44,6 @@ def pooled(tests: list[Backtest]) -> Backtest:
         {name: np.concatenate([t.quantiles[name] for t in tests]) for name in FORECASTERS},
         np.concatenate([t.year_totals for t in tests]),
     )
-
-
-def only(tested: Backtest, wanted: np.ndarray) -> Backtest:
-    return replace(tested, observed=np.where(wanted, tested.observed, np.nan))
 
 
 def against_textbook(place: Place, tested: Backtest) -> Backtest:
@@ -74,15 +69,8 @@ def main(folder: Path, seed: int) -> None:
     places = ingest(ghana, REGIONS, folder).places
     tests = [run(place, seed) for place in places]
     tests.append(pooled(tests))
-    first_unseen = np.searchsorted(places[0].cases.start, UNSEEN_FROM)
     print("Relative WIS, 95% coverage:", ", ".join([*REGIONS, "overall"]))
     show("All origins", tests)
-    for label, wanted in {
-        "Targets before 2022": lambda rows: rows + np.arange(1, 13) < first_unseen,
-        "Origins before 2022": lambda rows: rows < first_unseen,
-        "Origins from 2022": lambda rows: rows >= first_unseen,
-    }.items():
-        show(label, [only(t, wanted(t.origins[:, None])) for t in tests])
     for horizon in (1, 3, 6, 12):
         show(f"Horizon {horizon}", tests, at=horizon)
     for name in FORECASTERS[1:]:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.backtests import only, pooled
+from benchmarks.backtests import pooled
 from benchmarks.districts import UGANDA
 from benchmarks.markdown import say, table
 from malariafit.analyse.country import alerts, national
@@ -31,7 +31,10 @@ ORIGINS, EPIDEMICS = 12, 8
 
 def _scores(tests: list[Backtest], horizons: Sequence[int]) -> None:
     every = pooled(tests)
-    within = [only(every, np.arange(every.observed.shape[1]) < most) for most in horizons]
+    ahead = np.arange(every.observed.shape[1])
+    within = [
+        replace(every, observed=np.where(ahead < most, every.observed, np.nan)) for most in horizons
+    ]
     scores = {name: [tested.score(name) for tested in within] for name in FORECASTERS}
     table(
         ["Forecaster", *(f"1 to {most} ahead" for most in horizons)],

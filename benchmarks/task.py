@@ -13,12 +13,13 @@ from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit, fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import load_model
+from malariafit.model.declared import forms
 from malariafit.model.grid import Grid
 from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
 
 ACCURACY = 1e-5
-SCARCE = 0.02  # as in malariafit.model.declared.forms
+SCARCE = float(forms.SCARCE)
 STATES = ("E", "I", "R", "V", "W")
 PARAMETERS = (
     *("biting_rate", "p_to_human", "p_to_mosquito", "disease_death", "human_death"),

@@ -19,7 +19,7 @@ from malariafit.model.protocol import Intervention, Trajectory
 # The prior ends, this softly, where a season leaves so small a share of people to infect, or needs
 # so few new infections for each case: relapses, or those already incubating, would supply the rest.
 LEAST_ROOM, ROOM_SOFTNESS = 0.06, 0.006
-SCARCE = 0.02  # keeps infections positive past that edge
+LEAD_SOFTNESS = 0.02  # keeps infections positive past that edge
 # Infections per person per day. It keeps a wild proposal from costing a million steps.
 MAX_INFECTIONS = 0.1
 
@@ -61,7 +61,7 @@ class DeclaredDynamics:
         log_drive = level + (0 if season is None else season) + np.log(drive / cases)
         # To give cases C a mean of some days later, infections must be C + days dC/dt.
         lead = 1 + self.case_delay(parameters) * (grid.derivative @ log_drive)
-        log_drive += np.log((lead + np.sqrt(lead * lead + SCARCE**2)) / 2)
+        log_drive += np.log((lead + np.sqrt(lead * lead + LEAD_SOFTNESS**2)) / 2)
         log_drive = np.minimum(log_drive, np.log(MAX_INFECTIONS))
         solved = self.following.run(parameters, start, grid, log_drive)
 

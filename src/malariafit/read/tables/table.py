@@ -15,7 +15,7 @@ from malariafit.read.tables.names import place_names
 from malariafit.read.tables.parts import Row
 from malariafit.read.tables.period_columns import period_columns, with_periods
 from malariafit.read.tables.rows import Places, added, as_rows, by_place, renamed
-from malariafit.read.tables.values import Values, only_place, value_columns
+from malariafit.read.tables.values import UNNAMED, Values, only_place, value_columns
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,7 @@ class Table:
     @property
     def unnamed(self) -> bool:
         """Whether neither the file nor the settings say which place it is about."""
-        return any(
-            note.startswith("No column names the place, so it is called")
-            for note in self.reading.notes
-        )
+        return any(note.startswith(UNNAMED) for note in self.reading.notes)
 
 
 def diagnostic_column(frame: Frame, reading: Reading) -> int | None:

@@ -11,6 +11,8 @@ from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.line_list import is_personal
 from malariafit.read.tables.place_headings import is_part, kept_apart, split_pairs, split_words
 
+UNNAMED = "No column names the place, so it is called"
+
 
 @dataclass(frozen=True)
 class Values:
@@ -59,7 +61,7 @@ def only_place(reading: Reading) -> str:
     """The name of the one place of a file that has no column for it."""
     if reading.source.place is None:
         name = reading.source.path.stem
-        reading.note(f"No column names the place, so it is called '{name}'. `place` names it.")
+        reading.note(f"{UNNAMED} '{name}'. `place` names it.")
     return reading.source.place or reading.source.path.stem
 
 
