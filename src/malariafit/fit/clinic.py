@@ -53,6 +53,7 @@ def pose(
 class ClinicProblem(Problem):
     noisy = True
     run_in = 1  # It starts at the season's mean, and infections last well under a year.
+    prior_draws = 1000  # Each costs several solutions, as most of those tried are out of reach.
 
     @property
     def aged(self) -> AgeDynamics:

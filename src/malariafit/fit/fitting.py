@@ -16,6 +16,7 @@ from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import McmcSettings
 
 _BATCH = 1024
+_YEARLY = "yearly "  # no quantity's name has a space
 # The derived quantities that must converge, beside every coordinate.
 CHECKED = ("r0_first", "r0_last", "prevalence_last")
 
@@ -31,18 +32,15 @@ def in_batches(compute: Callable[[Array], dict[str, Array]], points: Array) -> d
     return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
 
 
+def _quantities(problem: Problem, points: Array, solution: Solution) -> dict[str, Array]:
+    found = headline(problem, points, solution) | solution.values
+    # That coordinate is only the part of the error that surveys leave unknown.
+    return found | ({"model_error": found["model_error_last"]} if problem.model.has_ages else {})
+
+
 def quantities_at(problem: Problem, points: Array) -> dict[str, Array]:
     """The headline quantities and every parameter, at each point."""
-
-    def compute(batch: Array) -> dict[str, Array]:
-        solution = problem.solve(batch)
-        found = headline(problem, batch, solution) | solution.values
-        # That coordinate is only the part of the error that surveys leave unknown.
-        return found | (
-            {"model_error": found["model_error_last"]} if problem.model.has_ages else {}
-        )
-
-    return in_batches(compute, points)
+    return in_batches(lambda batch: _quantities(problem, batch, problem.solve(batch)), points)
 
 
 def predict(problem: Problem, points: Array, rng: np.random.Generator) -> dict[str, Array]:
@@ -82,25 +80,33 @@ class Fit:
         return self.draws.reshape(-1, self.draws.shape[-1]).T
 
     @cached_property
-    def quantities(self) -> dict[str, Array]:
-        """Each draw's headline quantities, such as `r0_last`, and parameters."""
-        return quantities_at(self.problem, self.points)
-
-    @cached_property
-    def yearly(self) -> dict[str, Array]:
-        """[year, draw]: each quantity, in each of the years that end where the data do."""
+    def _solved(self) -> dict[str, Array]:
+        """`quantities` and `yearly` together, so that each draw is solved once for both."""
         problem = self.problem
 
         def compute(batch: Array) -> dict[str, Array]:
-            years = in_years(problem, batch, problem.solve(batch), problem.design.closes)
-            return {name: np.array([year[name] for year in years]) for name in years[0]}
+            solution = problem.solve(batch)
+            years = in_years(problem, batch, solution, problem.design.closes)
+            yearly = {_YEARLY + name: np.array([year[name] for year in years]) for name in years[0]}
+            return _quantities(problem, batch, solution) | yearly
 
         return in_batches(compute, self.points)
 
     @cached_property
+    def quantities(self) -> dict[str, Array]:
+        """Each draw's headline quantities, such as `r0_last`, and parameters."""
+        return {name: draws for name, draws in self._solved.items() if not name.startswith(_YEARLY)}
+
+    @cached_property
+    def yearly(self) -> dict[str, Array]:
+        """[year, draw]: each quantity, in each of the years that end where the data do."""
+        own = (name for name in self._solved if name.startswith(_YEARLY))
+        return {name.removeprefix(_YEARLY): self._solved[name] for name in own}
+
+    @cached_property
     def prior_points(self) -> Array:
         """[coordinate, draw]: draws from the prior."""
-        return self.problem.draw_prior(2000, self.random("prior"))
+        return self.problem.draw_prior(self.problem.prior_draws, self.random("prior"))
 
     @cached_property
     def prior_quantities(self) -> dict[str, Array]:

@@ -52,6 +52,7 @@ class Problem:
     horizon: int = 0
     run_in: ClassVar[int] = RUN_IN_YEARS
     noisy: ClassVar[bool] = False  # whether solutions are of single precision
+    prior_draws: ClassVar[int] = 2000  # for the checks of a fit
 
     @cached_property
     def dynamics(self) -> Dynamics:

@@ -1,4 +1,4 @@
-"""Independent ensembles, run until they agree or the cap is reached."""
+"""Independent ensembles, run until they agree or the cap rules that out."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +15,9 @@ WARM_UP = (50, 80, 130)
 FIRST_RUN = 200
 # Only a run this many times longer than the last gains more from a better map than it loses.
 WORTH_RELEARNING = 3.5
+# With no room to learn again, a run stops early if it needs this many times the steps that the cap
+# allows. The margin is for the error in the autocorrelation time.
+OUT_OF_REACH = 1.5
 
 
 @dataclass(frozen=True)
@@ -59,22 +62,24 @@ def sample(
     steps = FIRST_RUN
     while True:
         advance(steps)
-        kept, at_cap = ensembles[0].steps, total >= settings.max_steps
+        kept, left = ensembles[0].steps, settings.max_steps - total
         time = ensembles[0].thinning * autocorrelation_time(np.hstack([e.chain for e in ensembles]))
         stuck = sum(int(ensemble.stuck.sum()) for ensemble in ensembles)
         needed = settings.autocorrelation_times * time
         progress(
             f"step {total}: autocorrelation time {time:.1f}, {kept} of {needed:.0f} steps kept"
         )
-        if kept >= needed or at_cap:
+        can_relearn = left > 4 * kept
+        at_end = left <= 0 or (not can_relearn and needed > OUT_OF_REACH * (kept + left))
+        if kept >= needed or at_end:
             run = _judge(target, settings, ensembles, time, stuck, total)
-            if run.convergence.converged or at_cap:
+            if run.convergence.converged or at_end:
                 return run
             progress("; ".join(run.convergence.problems))
             needed = 1.5 * kept
         steps = min(int(1.1 * needed) - kept, 2 * kept)
         hopeless = needed > WORTH_RELEARNING * kept or (stuck and kept > 20 * time)
-        if hopeless and settings.max_steps - total > 4 * kept:
+        if hopeless and can_relearn:
             adapt()
             steps = int(1.5 * kept)
 
