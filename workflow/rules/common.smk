@@ -3,7 +3,7 @@ from functools import cache
 
 from malariafit.files import write_text
 from malariafit.steps import jobs, server
-from malariafit.steps.launch import SCRATCH, prepare, recover
+from malariafit.steps.launch import SCRATCH, lift_rate_limit, prepare, recover
 from malariafit.steps.receipts import Audit, receipt_path
 from malariafit.steps.terminal import calm_down
 
@@ -22,6 +22,7 @@ if workflow.is_main_process:
 onstart:
     if workflow.local_exec:
         server.start()
+        lift_rate_limit(workflow)
 
 
 wildcard_constraints:

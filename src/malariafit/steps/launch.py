@@ -46,6 +46,18 @@ def recover() -> None:
                 shutil.rmtree(mark) if mark.is_dir() else mark.unlink()
 
 
+def lift_rate_limit(workflow: Any) -> None:
+    """Drop Snakemake's default limit of 100 jobs a second, which no local run comes near.
+
+    Under any limit each look at the ready jobs sets a timer for the next, and each job that ends
+    starts one more such chain. In a country's run they grow to a hundred looks a second. No flag
+    turns the limit off. A stricter one is the user's own, and stays.
+    """
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if limit and limit.max_jobs / limit.timespan >= 100:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def prepare(overrides: dict[str, Any]) -> tuple[Plan, list[str]]:
     """The plan, and the command that runs a step. Bad input ends the run here.
 
