@@ -2,8 +2,11 @@
 one project and run in order."""
 
 import json
+import os
 import re
+import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -103,15 +106,36 @@ def test_bad_data_stop_the_run_and_leave_the_report(project, old, new, expected)
     assert project.text() == report
 
 
+def wait_for_the_sampler(project, running):
+    log = project.results / "logs" / "greater-accra" / "seirs_sei-transmission-fit.log"
+    while not (log.exists() and "found the optimum" in log.read_text()):
+        assert running.poll() is None
+        time.sleep(0.01)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it signals a process group")
+def test_ctrl_c_ends_a_run_with_one_line_and_no_traceback(tmp_path):
+    def as_on_a_terminal():
+        os.setsid()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    own = Project(tmp_path / "own", "models: [seirs_sei]\n")
+    command = [*SNAKEMAKE, f"results/{FIT}/fitted.csv", "--cores", "1"]
+    options = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": as_on_a_terminal}
+    with subprocess.Popen(command, cwd=own.folder, **options) as running:
+        wait_for_the_sampler(own, running)
+        os.killpg(running.pid, signal.SIGINT)
+        said = running.communicate()[1]
+    assert "Traceback" not in said and "error" not in said
+    assert said.endswith("The run was stopped. The same command carries on from here.\n")
+
+
 def test_a_killed_run_on_one_core_ends_with_the_same_numbers(project, tmp_path):
     other = Project(tmp_path / "other", "seed: 1\nmodels: [seirs_sei]\n")
     target = f"results/{FIT}/fitted.csv"
     command = [*SNAKEMAKE, target, "--cores", "1"]
-    log = other.results / "logs" / "greater-accra" / "seirs_sei-transmission-fit.log"
     with subprocess.Popen(command, cwd=other.folder, stderr=subprocess.DEVNULL) as running:
-        while not (log.exists() and "found the optimum" in log.read_text()):
-            assert running.poll() is None
-            time.sleep(0.01)
+        wait_for_the_sampler(other, running)
         parent = psutil.Process(running.pid)
         for process in [parent, *parent.children(recursive=True)]:
             process.kill()

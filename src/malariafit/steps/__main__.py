@@ -3,9 +3,10 @@
 import os
 import sys
 
-from malariafit.steps.client import delegate
+from malariafit.steps.client import delegate, end_quietly_on_interrupt
 
 if __name__ == "__main__":
+    end_quietly_on_interrupt()
     status = delegate(sys.argv[1:])
     if status is None:
         from malariafit.steps.runner import run

@@ -1,10 +1,17 @@
 """A rule's end of the line to server.py. Every job imports it, so it imports next to nothing."""
 
 import os
+import signal
 import socket
 
 # The variable that holds the path of the server's socket.
 ADDRESS = "MALARIAFIT_SERVER"
+
+
+def end_quietly_on_interrupt() -> None:
+    """Ctrl-C reaches every process of a run, and each would otherwise print a traceback."""
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def delegate(arguments: list[str]) -> int | None:

@@ -10,7 +10,6 @@ import gc
 import os
 import select
 import shutil
-import signal
 import socket
 import subprocess
 import sys
@@ -23,7 +22,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from malariafit.steps.client import ADDRESS
+from malariafit.steps.client import ADDRESS, end_quietly_on_interrupt
 from malariafit.steps.runner import ONE_THREAD, run, stored_plan
 
 _LIBRARIES = (
@@ -118,6 +117,6 @@ def _reap(options: int) -> None:
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    end_quietly_on_interrupt()
     _serve(socket.socket(fileno=int(sys.argv[1])))
     os._exit(0)

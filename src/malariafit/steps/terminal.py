@@ -29,6 +29,7 @@ _PREAMBLE = (
     "host:",
     "Updating checkpoint",
 )
+_INTERRUPTED = ("Terminating processes on user request", "Will exit after finishing")
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
 _SILENT = ("workflow_started", "resources_info")
 # The rules whose logs are written for the user, and are shown at the end.
@@ -63,7 +64,7 @@ class Terminal(logging.Filter):
 
     def __init__(self, workflow: Any, plan: Plan):
         self._workflow, self._pace, self._live = workflow, Pace(plan), sys.stderr.isatty()
-        self._running = False
+        self._running = self._interrupted = False
         self._started: dict[int, Any] = {}
         self._began = self._done = self._total = 0.0
         self._planned: set[Work] = set()
@@ -79,6 +80,7 @@ class Terminal(logging.Filter):
         self._running |= event == "run_info"
         if not self._running:
             return event not in _SILENT and not str(record.msg).startswith(_PREAMBLE)
+        self._interrupted |= str(record.msg).startswith(_INTERRUPTED)
         if event == "job_info":
             self._started[fields["jobid"]] = fields
             self._announce()
@@ -151,7 +153,8 @@ class Terminal(logging.Filter):
 
     def _show(self) -> None:
         share = min(self._done / self._total, 1)
-        text = f"{share:.0%} done, about {duration(self._seconds_left())} left"
+        left = f", about {duration(self._seconds_left())} left" * (share < 0.995)
+        text = f"{share:.0%} done{left}"
         if self._live:
             self._bar = f"[{'#' * round(BAR * share):<{BAR}}] {text}"
             self._write("")
@@ -179,9 +182,9 @@ class Terminal(logging.Filter):
         if not self._running:
             return
         self._bar = ""
-        if self._errors:
+        if self._errors and not self._interrupted:
             self._write("\n".join(list(dict.fromkeys(self._errors))[:3]) + "\n")
-        elif self._started:
+        elif self._started or self._interrupted:
             self._say("The run was stopped. The same command carries on from here.")
         elif self._complaints:
             self._write("\n".join(self._complaints) + "\n")
