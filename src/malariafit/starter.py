@@ -98,7 +98,7 @@ def _understood(found: Ingested, atlas: Atlas | None) -> list[str]:
     cases = sum(np.nansum(place.reported.cases.value) for place in places)
     lines = [
         f"Read {cases:,.0f} cases by {words.cadence(last)}, from {words.period(first, 0)} to "
-        f"{words.period(last, -1)}, in {len(places)} place{'s' * (len(places) > 1)}: "
+        f"{words.period(last, -1)}, in {words.counted(len(places), 'place')}: "
         f"{listed((place.name for place in places), 3)}."
     ]
     people = sum(place.people(place.cases.middle[-1:])[0] for place in found.places)

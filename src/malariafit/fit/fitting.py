@@ -1,7 +1,7 @@
 """The whole fit: least squares, then MCMC from around its optimum."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from hashlib import sha256
 
@@ -16,7 +16,6 @@ from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import McmcSettings
 
 _BATCH = 1024
-_YEARLY = "yearly "  # no quantity's name has a space
 # The derived quantities that must converge, beside every coordinate.
 CHECKED = ("r0_first", "r0_last", "prevalence_last")
 
@@ -26,10 +25,17 @@ def random_stream(seed: int, *labels: str) -> np.random.Generator:
     return np.random.default_rng([seed, *sha256("\0".join(labels).encode()).digest()[:16]])
 
 
+def _batches(points: Array) -> list[Array]:
+    return [points[:, n : n + _BATCH] for n in range(0, points.shape[1], _BATCH)]
+
+
+def _joined(parts: Sequence[dict[str, Array]]) -> dict[str, Array]:
+    return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
+
+
 def in_batches(compute: Callable[[Array], dict[str, Array]], points: Array) -> dict[str, Array]:
     """Apply `compute` to a few columns at a time, so that long series stay within memory."""
-    parts = [compute(points[:, n : n + _BATCH]) for n in range(0, points.shape[1], _BATCH)]
-    return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
+    return _joined([compute(batch) for batch in _batches(points)])
 
 
 def _quantities(problem: Problem, points: Array, solution: Solution) -> dict[str, Array]:
@@ -71,8 +77,9 @@ class Fit:
     draws: Array  # [ensemble, walker, step, coordinate]
     convergence: Convergence
     trace: Array | None = None  # [ensemble, step, coordinate]: one walker from each, less thinned
-    # Those of `quantities` that were worked out before, as they are for a fit's tests or its file.
-    known: dict[str, Array] = field(default_factory=dict)
+    # Each spares solving every draw again.
+    tested: dict[str, Array] | None = None  # `quantities`, as the tests of convergence found them
+    stored_r0: Array | None = None  # `r0_last`, from the fit's file
 
     @cached_property
     def points(self) -> Array:
@@ -80,28 +87,25 @@ class Fit:
         return self.draws.reshape(-1, self.draws.shape[-1]).T
 
     @cached_property
-    def _solved(self) -> dict[str, Array]:
+    def _solved(self) -> tuple[dict[str, Array], dict[str, Array]]:
         """`quantities` and `yearly` together, so that each draw is solved once for both."""
-        problem = self.problem
-
-        def compute(batch: Array) -> dict[str, Array]:
+        problem, quantities, yearly = self.problem, [], []
+        for batch in _batches(self.points):
             solution = problem.solve(batch)
+            quantities.append(_quantities(problem, batch, solution))
             years = in_years(problem, batch, solution, problem.design.closes)
-            yearly = {_YEARLY + name: np.array([year[name] for year in years]) for name in years[0]}
-            return _quantities(problem, batch, solution) | yearly
-
-        return in_batches(compute, self.points)
+            yearly.append({name: np.array([year[name] for year in years]) for name in years[0]})
+        return _joined(quantities), _joined(yearly)
 
     @cached_property
     def quantities(self) -> dict[str, Array]:
         """Each draw's headline quantities, such as `r0_last`, and parameters."""
-        return {name: draws for name, draws in self._solved.items() if not name.startswith(_YEARLY)}
+        return self.tested or self._solved[0]
 
-    @cached_property
+    @property
     def yearly(self) -> dict[str, Array]:
         """[year, draw]: each quantity, in each of the years that end where the data do."""
-        own = (name for name in self._solved if name.startswith(_YEARLY))
-        return {name.removeprefix(_YEARLY): self._solved[name] for name in own}
+        return self._solved[1]
 
     @cached_property
     def prior_points(self) -> Array:
@@ -126,7 +130,7 @@ class Fit:
     def some_points(self, count: int) -> Array:
         """The same few draws whenever they are asked for. They are spread evenly over the last
         year's R0, so that intervals from them agree with those from all the draws."""
-        order = (self.known or self.quantities)["r0_last"].argsort()
+        order = (self.quantities["r0_last"] if self.stored_r0 is None else self.stored_r0).argsort()
         count = min(count, len(order))
         chosen = order[((np.arange(count) + 0.5) * len(order) / count).astype(int)]
         return self.points[:, self.random("subset").permutation(chosen)]
@@ -171,4 +175,4 @@ def fit_problem(
     starts = partial(draw_starts, problem, optimum, curves)
     target = Target(problem.log_posterior, starts, curves, derived)
     run = sample(target, settings or McmcSettings(), rng, progress)
-    return Fit(problem, seed, optimum, run.draws, run.convergence, run.trace, found)
+    return Fit(problem, seed, optimum, run.draws, run.convergence, run.trace, tested=found)

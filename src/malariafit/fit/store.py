@@ -65,10 +65,9 @@ def save_fit(fit: Fit, path: str | Path, checks: bool = True) -> None:
     def replicates(predictions: dict[str, Array]) -> Variables:
         return {name: (predictions[name][kept], axes[name]) for name, kept in rows.items()}
 
-    quantities = fit.known if set(CHECKED) <= set(fit.known) else fit.quantities
     groups = {
         "/": xarray.Dataset(attrs=_attributes(record=json.dumps(plain(_record(fit))))),
-        "posterior": group(parameters(fit.points, quantities)),
+        "posterior": group(parameters(fit.points, fit.quantities)),
         "unconstrained_posterior": group({"point": (fit.points, "coordinate")}),
         "observed_data": xarray.Dataset(
             {name: (axes[name], values[:, 0]) for name, values in observed.items()},
@@ -123,7 +122,7 @@ def load_fit(path: str | Path) -> Fit:
                 raise FitError(file.attrs["not_fitted"])
             record = json.loads(file.attrs["record"])
             draws = file["unconstrained_posterior/point"][...]
-            known = {"r0_last": file["posterior/r0_last"][...].ravel()}
+            r0 = file["posterior/r0_last"][...].ravel()
             trace = file["walker_trace/point"][...] if "walker_trace" in file else None
     except (OSError, KeyError):
         cause = "cannot be opened as a posterior from malariafit"
@@ -141,4 +140,4 @@ def load_fit(path: str | Path) -> Fit:
     convergence = TypeAdapter(Convergence).validate_python(record["convergence"])
     draws = draws.reshape(len(draws), convergence.walkers, -1, draws.shape[-1])
     optimum = Optimum(point, covariance, costs.tolist())
-    return Fit(problem, record["seed"], optimum, draws, convergence, trace, known)
+    return Fit(problem, record["seed"], optimum, draws, convergence, trace, stored_r0=r0)

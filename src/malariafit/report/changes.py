@@ -15,7 +15,7 @@ MAX_ROWS = 200
 
 
 def _rows(count: int, kind: str, what: str) -> list[str]:
-    return [f"{count} row{'s' * (count > 1)} of {kind} {what}"] if count else []
+    return [f"{words.counted(count, 'row')} of {kind} {what}"] if count else []
 
 
 def _moved(old: PlaceRecord, new: PlaceRecord) -> list[str]:

@@ -48,6 +48,11 @@ def interval(three: Iterable[float], show: Callable[[float], str] = rounded) -> 
     return f"{median} ({lower} to {upper})"
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as 1 place, or 3 places."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def listing(items: Sequence[str]) -> str:
     """Such as a, b and c."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from malariafit.config import Plan
-from malariafit.report.words import listing
+from malariafit.report.words import counted, listing
 from malariafit.steps.pace import Pace, Work, duration
 from malariafit.steps.runner import CALM
 
@@ -109,7 +109,7 @@ class Terminal(logging.Filter):
             places = sorted({self._pace.name(work.location) for work in fits})
             where = listing(places) if len(places) <= 3 else f"{len(places)} places"
             models = listing(sorted({work.model for work in fits}))
-            what = f"Fitting {models} to {where} ({len(fits)} fit{'s' * (len(fits) > 1)})"
+            what = f"Fitting {models} to {where} ({counted(len(fits), 'fit')})"
         wait = f": about {duration(self._seconds_left())}" * self._workflow.local_exec
         self._say(f"{what}{wait}.")
         self._show()

@@ -9,6 +9,7 @@ LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
 LOWER, QUARTER, MEDIAN, THREE_QUARTERS, UPPER = np.searchsorted(
     LEVELS, [0.025, 0.25, 0.5, 0.75, 0.975]
 ).tolist()
+BAND = [MEDIAN, LOWER, UPPER]  # the median and its 95% interval
 
 
 def quantiles(paths: Array) -> Array:

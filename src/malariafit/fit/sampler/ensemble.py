@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import emcee
 import numpy as np
@@ -27,6 +28,14 @@ class Target:
     derived: Callable[[Array], Array] | None = None  # further quantities that must converge
 
 
+class Lesson(NamedTuple):
+    """What one run teaches the move."""
+
+    draws: Array  # [draw, coordinate], thinned until they are nearly independent
+    effective: float  # their effective number
+    records: Array  # [record, 1 + coordinate]: the log density, and where it was found
+
+
 class Ensemble:
     """Its walkers, its move and the record of its run. `lockstep` takes its steps."""
 
@@ -41,8 +50,7 @@ class Ensemble:
         self.move = CrankNicolsonMove(
             TransportMap.learn(cloud, target.conditional, len(cloud)), self.state
         )
-        self._lessons: list[tuple[Array, float]] = []  # draws, and their effective number
-        self._evaluated: list[Array] = []  # the same runs' records
+        self._lessons: list[Lesson] = []  # of the last three runs
         self._forget()
 
     def counted(self, log_density: Array) -> Array:
@@ -104,13 +112,12 @@ class Ensemble:
         chain = self.chain[first:, ~lost]
         time = autocorrelation_time(chain[..., : self.target.conditional.scalars + 1])
         points = chain[:: max(1, int(time / 3), chain[..., 0].size // 8000)]
-        lesson = points.reshape(-1, chain.shape[2]), chain[..., 0].size / time
-        self._lessons = [*self._lessons[-2:], lesson]
-        draws, effective = zip(*self._lessons, strict=True)
-        transport = TransportMap.learn(np.vstack(draws), self.target.conditional, sum(effective))
         records = np.vstack([record[~lost] for record in self._records[first:]])
-        self._evaluated = [*self._evaluated[-2:], records]
-        seen = np.vstack(self._evaluated)
+        lesson = Lesson(points.reshape(-1, chain.shape[2]), chain[..., 0].size / time, records)
+        self._lessons = [*self._lessons[-2:], lesson]
+        draws, effective, evaluated = zip(*self._lessons, strict=True)
+        transport = TransportMap.learn(np.vstack(draws), self.target.conditional, sum(effective))
+        seen = np.vstack(evaluated)
         seen = seen[:: 1 + len(seen) // MOST_EVALUATED]
         self.move.adapt(RefinedMap.learn(transport, seen[:, 1:], seen[:, 0]), self.state)
         self._forget()

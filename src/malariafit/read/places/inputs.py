@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from malariafit.errors import InputError
+from malariafit.read.cells.periods import Period
 from malariafit.read.formats.loading import load
 from malariafit.read.place import Survey
 from malariafit.read.reading import NoSuchValue, Reading
@@ -26,6 +27,7 @@ class Input:
     ):
         self.table, self.source, self._cases = table, table.reading.source, cases or table
         self.gazetteer = Gazetteer(table.places, same_place)
+        self._spares: dict[frozenset[Period], Gazetteer] = {}
 
     def rows(self, name: str, band: str | None = None) -> list[Row]:
         """A place's rows under all its names, in order of time: of all ages, or of one band."""
@@ -38,15 +40,21 @@ class Input:
         where = f"The file {self.source.path.as_posix()} has no {what} for it"
         if self.gazetteer.find(name):
             return where
-        # A place that has cases in the same periods is another place, however like its name is.
-        places = self._cases.places
-        periods = {row.period for row in places.get(name, ())}
-        others = (other for other, rows in places.items() if any(r.period in periods for r in rows))
-        taken = {found for other in others for found in self.gazetteer.find(other)}
-        if not (spare := [each for each in self.gazetteer.names if each not in taken]):
+        spare = self._spare(frozenset(row.period for row in self._cases.places.get(name, ())))
+        if not spare.names:
             return where
-        hint = Gazetteer(spare, {}).nearest(name)
-        return f"{where}. {hint} `same_place` joins two names for one place"
+        return f"{where}. {spare.nearest(name)} `same_place` joins two names for one place"
+
+    def _spare(self, periods: frozenset[Period]) -> Gazetteer:
+        """The names here that could be those of a place with cases in `periods`. A place that has
+        cases in the same periods is another place, however like its name is."""
+        if periods not in self._spares:
+            places = self._cases.places.items()
+            others = (other for other, rows in places if any(r.period in periods for r in rows))
+            taken = {found for other in others for found in self.gazetteer.find(other)}
+            spare = (name for name in self.gazetteer.names if name not in taken)
+            self._spares[periods] = Gazetteer(spare, {})
+        return self._spares[periods]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from malariafit.analyse.country.national import USUAL_CORRELATION
 from malariafit.analyse.country.overview import Entry, Expected, Overview, Together
 from malariafit.analyse.country.standing import NO_CASES, STRATA
-from malariafit.analyse.forecast.scores import LOWER, MEDIAN, UPPER
+from malariafit.analyse.forecast.scores import BAND
 from malariafit.arrays import Array
 from malariafit.fit.design import with_future
 from malariafit.read.place import Series
@@ -25,18 +25,15 @@ from malariafit.report.country.maps import maps
 from malariafit.report.country.places import places_block
 
 NAMED = 3
-_BAND = [MEDIAN, LOWER, UPPER]
-
-
-def _places(count: int) -> str:
-    return f"{count} place{'s' * (count != 1)}"
 
 
 def _how_much(found: Overview) -> str:
     members = [entry.standing for entry in found.total.members]
     cases = np.nansum([own.cases for own in members])
     whole = np.nansum([own.whole for own in members])
-    text = f"In {words.last_year(found.total.cases)}, {_places(len(members))} reported "
+    text = (
+        f"In {words.last_year(found.total.cases)}, {words.counted(len(members), 'place')} reported "
+    )
     text += f"{cases:,.0f} cases"
     if whole > 1.001 * cases:
         text += f", or about {words.rounded(whole, 3)} with estimates for the counts that are "
@@ -67,7 +64,7 @@ def _which_way(found: Overview) -> str:
         own = [entry for entry in compared if entry.standing.direction == sign]
         own.sort(key=lambda entry: -sign * (entry.standing.now - entry.standing.before))
         named = [_changed(entry) for entry in own[:most_named]]
-        most = f"{_places(len(own))}, most of all in " * (len(own) > len(named))
+        most = f"{words.counted(len(own), 'place')}, most of all in " * (len(own) > len(named))
         text += f" They {moved} in {most}{words.listing(named)}." * bool(own)
     return text
 
@@ -81,7 +78,7 @@ def _what_next(total: Together, backtests: pd.DataFrame) -> str:
     if not total.expected:
         return ""
     year = words.last_year(with_future(total.cases, total.cases.per_year))
-    median, lower, upper = (words.rounded(n, 3) for n in total.expected.year_total[_BAND])
+    median, lower, upper = (words.rounded(n, 3) for n in total.expected.year_total[BAND])
     text = (
         f"About {median} reported cases are forecast for {year} (95% interval {lower} to {upper})."
     )
@@ -100,7 +97,7 @@ def _what_next(total: Together, backtests: pd.DataFrame) -> str:
 def _total_figure(cases: Series, future: Series, expected: Expected) -> Figure:
     figure, axes = style.new_figure(height=2.9)
     axes.plot(when(cases), cases.value, "o-", color=style.BLACK, ms=2.5, lw=0.9, label="Reported")
-    band = expected.periods[:, _BAND].T
+    band = expected.periods[:, BAND].T
     ribbon(axes, when(cases, future.middle), band, label="Forecast, with its 95% interval")
     axes.set(ylabel=f"Cases a {words.cadence(cases)}", ylim=(0, None))
     time_axis(axes)
@@ -128,7 +125,7 @@ def _total_section(found: Overview, assets: Assets) -> Section:
         caption = "All places together, with doubtful counts at their expected level."
         alt = "Line chart of the total of reported cases, and then its forecast."
         table = pd.DataFrame(
-            total.expected.periods[:, _BAND].astype(int),
+            total.expected.periods[:, BAND].astype(int),
             columns=["Median", "95% lower", "95% upper"],
         )
         table.insert(0, "Period", [words.period(future, row) for row in range(ahead)])

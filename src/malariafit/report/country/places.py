@@ -9,7 +9,7 @@ import pandas as pd
 
 from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC
 from malariafit.analyse.country.overview import Entry
-from malariafit.analyse.forecast.scores import LOWER, MEDIAN, UPPER
+from malariafit.analyse.forecast.scores import BAND
 from malariafit.arrays import Array
 from malariafit.read.place import Place
 from malariafit.report import words
@@ -21,9 +21,7 @@ _UNKNOWN = (nan, nan, nan)
 
 
 def _forecast(entry: Entry) -> Sequence[float]:
-    return (
-        entry.expected.year_total[[MEDIAN, LOWER, UPPER]].tolist() if entry.expected else _UNKNOWN
-    )
+    return entry.expected.year_total[BAND].tolist() if entry.expected else _UNKNOWN
 
 
 def places_table(entries: Sequence[Entry], prevalence: Mapping[str, Array]) -> pd.DataFrame:

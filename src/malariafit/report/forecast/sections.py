@@ -6,7 +6,7 @@ import pandas as pd
 from malariafit.analyse.forecast.backtest import MIN_ORIGINS, Backtest, Score, counts_needed
 from malariafit.analyse.forecast.baseline import naive_lag
 from malariafit.analyse.forecast.ensemble import Forecast
-from malariafit.analyse.forecast.scores import LOWER, MEDIAN, UPPER
+from malariafit.analyse.forecast.scores import BAND, LOWER, MEDIAN, UPPER
 from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.fit.fitting import Fit
 from malariafit.read.place import Series
@@ -24,7 +24,7 @@ FEW_HORIZONS = 5
 
 def headline(fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastSettings) -> str:
     """Next year's total and how far to trust it, in one sentence."""
-    median, lower, upper = map(words.rounded, forecast.year_total[[MEDIAN, LOWER, UPPER]])
+    median, lower, upper = map(words.rounded, forecast.year_total[BAND])
     when = words.period(forecast.year, 0)
     when = when if when.isdigit() else f"the year to {forecast.year.end[0]}"
     text = f"About {median} reported cases are forecast for {when} "
@@ -108,7 +108,7 @@ def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
         "change in testing beyond what the past has shown."
     )
     ends = [
-        f"{words.interval(band[row, [MEDIAN, LOWER, UPPER]].tolist())} in {names[row]}"
+        f"{words.interval(band[row, BAND].tolist())} in {names[row]}"
         for row in sorted({0, len(band) - 1})
     ]
     caption = (
