@@ -10,6 +10,7 @@ from scipy import special, stats
 from scipy.integrate import solve_ivp
 from synthetic import place_of, series
 
+from malariafit.analyse.course import trace_course
 from malariafit.analyse.records import band
 from malariafit.fit.clinic import pose
 from malariafit.fit.demography import share_under_15
@@ -94,6 +95,9 @@ def test_a_known_eir_comes_back_with_a_survey_and_the_usual_priors(tmp_path):
     )
     assert fit.convergence.converged and lower < eir < upper and eir / 2 < median < 2 * eir
     assert share[1] < children < share[2] < 2.6 * share[1]
+    course = trace_course(fit)
+    assert course.peak_bites == pytest.approx(median) and not course.overreaches
+    assert replace(course, yearly={"eir": np.array([[400, 20]] * 3)}).overreaches
     assert np.array_equal(fit.yearly["eir"][-1], fit.quantities["eir_last"])
     save_fit(fit, tmp_path / "posterior.nc")
     opened = load_fit(tmp_path / "posterior.nc").quantities

@@ -11,6 +11,9 @@ from malariafit.fit.fitting import Fit
 
 DRAWS = 800
 CHILDREN = "microscopy_6_59_months"
+# Infectious bites a year. The model with ages is checked against its reference up to here, and its
+# prior ends at half of this.
+MOST_BITES = 300
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,17 @@ class Course:
     year_dates: list[tuple[str, str]]
     yearly: dict[str, Numbers]  # from every draw
     children: Numbers | None  # prevalence by microscopy at 6 to 59 months, if the model has ages
+
+    @property
+    def peak_bites(self) -> float:
+        """The median in the year with most. 0 if the model has no ages."""
+        return 0.0 if self.children is None else float(self.yearly["eir"][0].max())
+
+    @property
+    def overreaches(self) -> bool:
+        """Whether the fit has gone past `MOST_BITES`. It does so to gain the immunity with which it
+        can follow a steep fall in cases, and its prevalence then runs high."""
+        return self.peak_bites > MOST_BITES
 
 
 def trace_course(fit: Fit) -> Course:

@@ -24,6 +24,7 @@ class PlaceRecord:
     estimates: dict[str, Numbers]
     forecast: list[dict[str, Any]]  # forecast.csv's rows for the ensemble's median and 95% bounds
     cautions: int = 0
+    overreaches: bool = False  # see `Course.overreaches`
 
 
 @dataclass(frozen=True)

@@ -205,6 +205,5 @@ def _record(
     if isinstance(headline, str):
         return PlaceRecord(rows, fit, False, {}, kept)
     estimates = {name: headline.bands[name] for name in TRACKED if name in headline.bands}
-    return PlaceRecord(
-        rows, fit, headline.convergence.converged, estimates, kept, len(cautions(headline))
-    )
+    converged, overreaches = headline.convergence.converged, headline.course.overreaches
+    return PlaceRecord(rows, fit, converged, estimates, kept, len(cautions(headline)), overreaches)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from malariafit.analyse.course import MOST_BITES
 from malariafit.analyse.history import PlaceRecord
 from malariafit.arrays import Array
 from malariafit.report import words
@@ -15,8 +16,12 @@ from malariafit.report.fit.cautions import SIMPLE_MODELS
 from malariafit.report.place.comparison import estimates_figure
 from malariafit.report.place.findings import change
 
-CHART_ROWS = 30
+CHART_ROWS, NAMED = 30, 10
 CHILDREN = "microscopy_6_59_months_last"
+
+
+def _some(names: Sequence[str]) -> str:
+    return words.listing([*names[:NAMED], *[f"{len(names) - NAMED} more"] * (len(names) > NAMED)])
 
 
 def not_fitted_section(reasons: Sequence[str]) -> Section:
@@ -25,8 +30,8 @@ def not_fitted_section(reasons: Sequence[str]) -> Section:
 
 
 def prevalences(places: Mapping[str, PlaceRecord]) -> tuple[dict[str, Array], str]:
-    """Each converged place's band, and whom it is of."""
-    sound = {name: place.estimates for name, place in places.items() if place.converged}
+    """The band of each place whose fit has converged and does not overreach, and whom it is of."""
+    sound = {name: p.estimates for name, p in places.items() if p.converged and not p.overreaches}
     aged = any(CHILDREN in estimates for estimates in sound.values())
     key, whose = (CHILDREN, "in children") if aged else ("prevalence_last", "by a simple model")
     return {name: estimates[key] for name, estimates in sound.items()}, whose
@@ -49,6 +54,12 @@ def estimates_section(
     aged = CHILDREN in next(iter(fitted.values())).estimates
     r0, prevalence = ("r0_cycle_last", CHILDREN) if aged else ("r0_last", "prevalence_last")
     lead += [] if aged else [warning(SIMPLE_MODELS)]
+    if beyond := [name for name in sound if places[name].overreaches]:
+        text = (
+            f"In {_some(beyond)} the fit needs over {MOST_BITES} infectious bites a year to follow "
+            "the cases. Prevalence then runs high, so the map and the table of every place omit it."
+        )
+        lead.append(warning(text))
     if doubtful := sum(place.cautions > 0 for place in fitted.values()):
         text = f"Places whose fit comes with a caution: {doubtful}. Read their pages before use."
         lead.append(warning(text))
@@ -96,8 +107,8 @@ def failures(failed: list[str], unfitted: int) -> list[Block]:
     """`failed` are the places with a fit that has not converged."""
     blocks = []
     if failed:
-        shown = words.listing(failed[:10] + [f"{len(failed) - 10} more"] * (len(failed) > 10))
-        blocks.append(warning(f"At least one fit has not converged in {shown}. Do not rely on it."))
+        text = f"At least one fit has not converged in {_some(failed)}. Do not rely on it."
+        blocks.append(warning(text))
     if unfitted:
         blocks.append(
             warning(f"Places that could not be fitted: {unfitted}. They are listed below.")

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from math import isfinite, nan
 from typing import Any
 
+import numpy as np
+
 from malariafit.analyse.country.alerts import EPIDEMIC
 from malariafit.analyse.country.overview import Entry
 from malariafit.analyse.country.standing import LEAST_CHANGE, STRATA
+from malariafit.arrays import Array
 from malariafit.read.places.boundaries import Atlas
 from malariafit.report import words
 from malariafit.report.blocks import Block
@@ -70,9 +73,9 @@ def _map(title: str, scale: Scale, values: Mapping[str, float], atlas: Atlas) ->
 
 
 def maps(
-    atlas: Atlas, entries: Sequence[Entry], prevalence: Mapping[str, float], whose: str
+    atlas: Atlas, entries: Sequence[Entry], prevalence: Mapping[str, Array], whose: str
 ) -> Block:
-    """`prevalence` is by name, and is empty before any fit. `whose` says what it is of."""
+    """`prevalence` has bands by name, and none before any fit. `whose` says what it is of."""
     standings = {entry.place.name: entry.standing for entry in entries}
     rates = {name: each.cases_per_1000 for name, each in standings.items()}
     changes = {name: each.change for name, each in standings.items()}
@@ -81,12 +84,16 @@ def maps(
         _map("Change on the year before", CHANGES, changes, atlas),
     ]
     if prevalence:
-        drawn.append(_map(f"Estimated prevalence {whose}", PREVALENCES, prevalence, atlas))
+        medians = {name: band[0] for name, band in prevalence.items()}
+        drawn.append(_map(f"Estimated prevalence {whose}", PREVALENCES, medians, atlas))
     alerted = {entry.place.name for entry in entries if entry.watch.alert.kind == EPIDEMIC}
     rows = {entry.place.name: entry.place.slug for entry in entries}
     shapes = [(s.outline, rows.get(s.place, ""), s.place in alerted) for s in atlas.shapes]
     caption = "The last year. Choose a place to go to its row."
     caption += " A black outline marks a likely epidemic." * bool(alerted)
-    caption += " Prevalence is a median, and its intervals are wide." * bool(prevalence)
+    if prevalence:
+        typical = words.interval(np.median(list(prevalence.values()), axis=0), words.percent)
+        caption += " The map of prevalence shows middle estimates. With its 95% interval, a "
+        caption += f"typical one is {typical}."
     size = {"width": atlas.width, "height": atlas.height}
     return Block("maps", caption, [size | {"shapes": shapes, "maps": drawn}])

@@ -153,7 +153,7 @@ def overview_page(
     whose: str,
     assets: Assets,
 ) -> tuple[list[Block], list[Section]]:
-    """`prevalence` has a band for each converged place, and is None before the full analysis."""
+    """`prevalence` has a band for each sound fit, and is None before the full analysis."""
     entries: Sequence[Entry] = found.entries
     pairs = [
         ("How much malaria is reported?", _how_much(found)),
@@ -163,8 +163,7 @@ def overview_page(
     ]
     lead = [answers([pair for pair in pairs if pair[1]])]
     if atlas:
-        medians = {name: band[0] for name, band in (prevalence or {}).items()}
-        lead.append(maps(atlas, entries, medians, whose))
+        lead.append(maps(atlas, entries, prevalence or {}, whose))
     caution = (
         "These are reported cases. A difference between places, or between years, may be one of "
         "testing or reporting, and a place with a large hospital counts its neighbours' patients."

@@ -1,6 +1,7 @@
 """Reasons to distrust a fit, each in one sentence."""
 
 from malariafit.analyse.assessment import Assessment
+from malariafit.analyse.course import MOST_BITES
 from malariafit.report import words
 
 POOR_COVERAGE = 0.85
@@ -31,7 +32,14 @@ def not_converged(found: Assessment) -> str:
 def cautions(found: Assessment) -> list[str]:
     """Every reason that applies, or none."""
     adequacy, ceiling, said = found.adequacy, found.adequacy.ceiling, []
-    if ceiling.pressed and found.has_ages:
+    if found.course.overreaches:
+        said.append(
+            f"To follow these cases the fit needs {words.rounded(found.course.peak_bites)} "
+            f"infectious bites a year at its peak, and the model is checked only to {MOST_BITES}. "
+            "Its prevalence and R0 are probably too high, so do not quote them. Check the "
+            "population figure, and whether a fall in cases was one of reporting."
+        )
+    elif ceiling.pressed and found.has_ages:
         said.append(
             "The cases are at the edge of what this model can produce: "
             f"{ceiling.prior_ruled_out:.0%} of the assumed values cannot give so many, or so deep "

@@ -1,0 +1,35 @@
+"""Which fits reach the overview's map of prevalence, and what is said of the rest."""
+
+import numpy as np
+
+from malariafit.analyse.history import TRACKED, PlaceRecord
+from malariafit.read.places.boundaries import Atlas, Shape
+from malariafit.report.assets import Assets
+from malariafit.report.country.estimates import estimates_section, prevalences
+from malariafit.report.country.maps import UNKNOWN, maps
+
+
+def record(share, converged=True, overreaches=False):
+    estimates = dict.fromkeys(TRACKED, share * np.array([1, 0.5, 2]))
+    return PlaceRecord({}, "griffin", converged, estimates, [], int(overreaches), overreaches)
+
+
+PLACES = {
+    "Low": record(0.1),
+    "High": record(0.3),
+    "Stuck": record(0.4, converged=False),
+    "Steep": record(0.45, overreaches=True),
+}
+
+
+def test_only_sound_fits_are_mapped_and_the_caption_gives_their_width():
+    atlas = Atlas(1, 1, [Shape(name, name, "M0 0") for name in PLACES], [])
+    block = maps(atlas, [], *prevalences(PLACES))
+    colours = [colour for colour, _ in block.items[0]["maps"][-1]["fills"]]
+    assert [colour == UNKNOWN for colour in colours] == [False, False, True, True]
+    assert "20% (10% to 40%)" in block.text
+
+
+def test_a_fit_that_overreaches_is_named_on_the_first_screen(tmp_path):
+    lead, _ = estimates_section(PLACES, Assets(tmp_path, light=True))
+    assert lead[0].kind == "warning" and lead[0].text.startswith("In Steep the fit needs over 300")
