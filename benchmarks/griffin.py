@@ -13,8 +13,8 @@ from benchmarks.contest import DIFFRAX
 from benchmarks.griffin_peers import AgedTask, Solve, with_diffrax, with_scipy
 from benchmarks.machine import instructions
 from benchmarks.markdown import progress, say, table, verdict
-from benchmarks.peer_samplers import EMCEE, race
-from benchmarks.task import accra, worst_error
+from benchmarks.peer_samplers import EMCEE, race, share_of_days
+from benchmarks.task import accra, first_years, worst_error
 from malariafit.arrays import Array
 from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import Fit, fit_problem
@@ -126,9 +126,7 @@ def report(options: Namespace) -> None:
     seconds = _solvers(fit)
     say(instructions(_machine_code()))
     say("The samplers have a smaller problem: the first five years of Greater Accra.")
-    small = pose(accra().place.until(np.datetime64("2004-12-31")), load_griffin())
-    # An explicit solver's work goes by the days that it covers.
-    share = np.ptp(small.design.grid.nodes) / np.ptp(fit.problem.design.grid.nodes)
-    lead = race(small, EMCEE, seconds * share, options.seconds)
+    small = pose(first_years(), load_griffin())
+    lead = race(small, EMCEE, seconds * share_of_days(small, fit.problem), options.seconds)
     met = verdict(lead >= SAMPLER_TARGET)
     say(f"Target, {SAMPLER_TARGET} times the best peer: {met} ({lead:,.0f} times).")

@@ -100,6 +100,11 @@ def _timed(name: str, steps: Iterator[Array], limit: float) -> Timing:
             return run
 
 
+def share_of_days(part: Problem, whole: Problem) -> float:
+    """An explicit solver's work goes by the days that it covers."""
+    return np.ptp(part.design.grid.nodes) / np.ptp(whole.design.grid.nodes)
+
+
 def race(problem: Problem, peers: Mapping[str, Steps], peer_seconds: float, limit: float) -> float:
     """Print the table, and return our lead, which is 0 if our fit has not converged.
     `peer_seconds` is the cost of one point on the peer's solver."""

@@ -15,6 +15,7 @@ from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import load_model
 from malariafit.model.declared import forms
 from malariafit.model.grid import Grid
+from malariafit.read.place import Place
 from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
 
@@ -87,6 +88,11 @@ def accra() -> Problem:
     problem = Problem(place, load_model("seirs_sei"), "transmission")
     assert problem.dynamics.parameters == PARAMETERS
     return problem
+
+
+def first_years() -> Place:
+    """Accra's first five, which make a smaller problem for slow samplers."""
+    return accra().place.until(np.datetime64("2004-12-31"))
 
 
 @cache
