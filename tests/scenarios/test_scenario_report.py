@@ -31,7 +31,7 @@ def simple(fit_of):
 
 def test_the_advice_is_short_and_follows_the_results(simple):
     text = what_would_help(simple)
-    assert "Of the 6 tried, “bed nets” at 30% extra coverage averts most: " in text
+    assert "Of the 6 tried singly, “bed nets” at 30% extra coverage averts most: " in text
     assert share(simple.outcomes[0].intervals["share_averted"][0]) in text
     assert "simple model promises more" in text and text.count(". ") == 1
     assert "%" not in what_would_help(replace(simple, converged=False))

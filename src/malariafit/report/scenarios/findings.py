@@ -24,13 +24,14 @@ def what_would_help(fit: Appraisal) -> str:
     # A combination outdoes its own parts as a matter of course, which would answer nothing.
     singles = [outcome for outcome in added if len(outcome.measures) == 1]
     rivals = singles if len(singles) > 1 else added
-    sentences = [_leader(fit, rivals)] if rivals else []
+    sentences = [_leader(fit, rivals, len(rivals) < len(added))] if rivals else []
     if ended := [outcome for outcome in usable if outcome.withdrawn]:
         sentences.append(_withdrawal(fit, min(ended, key=lambda outcome: averted(outcome)[0])))
     return " ".join([*sentences, _footing(fit, len(rivals) > 1)])
 
 
-def _leader(fit: Appraisal, rivals: list[Outcome]) -> str:
+def _leader(fit: Appraisal, rivals: list[Outcome], singly: bool) -> str:
+    """`singly` says that combinations were tried too, and are not among the `rivals`."""
     best = max(rivals, key=lambda outcome: averted(outcome)[0])
     if averted(best)[0] <= 0:
         return "None of the scenarios averts any cases at its coverage."
@@ -38,7 +39,7 @@ def _leader(fit: Appraisal, rivals: list[Outcome]) -> str:
     if len(best.measures) == 1:
         name += f" at {given(best.measures[0].coverage)} extra coverage"
     opening = (
-        f"Of the {len(rivals)} tried, {name} averts most:"
+        f"Of the {len(rivals)} tried{' singly' * singly}, {name} averts most:"
         if rivals[1:]
         else f"The scenario {name} averts"
     )
