@@ -36,8 +36,8 @@ class Course:
 
     @property
     def overreaches(self) -> bool:
-        """Whether the fit has gone past `MOST_BITES`. It does so to gain the immunity with which it
-        can follow a steep fall in cases, and its prevalence then runs high."""
+        """Whether the fit has gone past `MOST_BITES`, as it can when cases are very many or fall
+        steeply. Its prevalence then runs high."""
         return self.peak_bites > MOST_BITES
 
 

@@ -103,16 +103,19 @@ class Terminal(logging.Filter):
             return
         self._planned = set(due)
         self._began, self._total = time.monotonic(), sum(map(self._pace.seconds, due))
-        if not (fits := [work for work in due if work.rule == "fit"]):
-            what = "Nothing to refit. Working out the rest"
-        else:
+        wait = f": about {duration(self._seconds_left())}" * self._workflow.local_exec
+        self._say(f"{self._described(due)}{wait}.")
+        self._show()
+
+    def _described(self, due: list[Work]) -> str:
+        if fits := [work for work in due if work.rule == "fit"]:
             places = sorted({self._pace.name(work.location) for work in fits})
             where = listing(places) if len(places) <= 3 else f"{len(places)} places"
             models = listing(sorted({work.model for work in fits}))
-            what = f"Fitting {models} to {where} ({counted(len(fits), 'fit')})"
-        wait = f": about {duration(self._seconds_left())}" * self._workflow.local_exec
-        self._say(f"{what}{wait}.")
-        self._show()
+            return f"Fitting {models} to {where} ({counted(len(fits), 'fit')})"
+        if any(work.rule == "calibration_part" for work in due):
+            return "Fitting simulated data sets"
+        return "Nothing to refit. Working out the rest"
 
     def _seconds_left(self) -> float:
         """The usual pace counts as a minute's evidence beside this run's own."""

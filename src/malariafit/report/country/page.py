@@ -31,10 +31,8 @@ def _how_much(found: Overview) -> str:
     members = [entry.standing for entry in found.total.members]
     cases = np.nansum([own.cases for own in members])
     whole = np.nansum([own.whole for own in members])
-    text = (
-        f"In {words.last_year(found.total.cases)}, {words.counted(len(members), 'place')} reported "
-    )
-    text += f"{cases:,.0f} cases"
+    text = f"In {words.last_year(found.total.cases)}, {words.counted(len(members), 'place')} "
+    text += f"reported {cases:,.0f} cases"
     if whole > 1.001 * cases:
         text += f", or about {words.rounded(whole, 3)} with estimates for the counts that are "
         text += "doubtful or missing"
