@@ -5,7 +5,7 @@ import numpy as np
 from malariafit.analyse.history import TRACKED, PlaceRecord
 from malariafit.read.places.boundaries import Atlas, Shape
 from malariafit.report.assets import Assets
-from malariafit.report.country.estimates import estimates_section, prevalences
+from malariafit.report.country.estimates import estimates_section, failures, prevalences
 from malariafit.report.country.maps import UNKNOWN, maps
 
 
@@ -33,3 +33,8 @@ def test_only_sound_fits_are_mapped_and_the_caption_gives_their_width():
 def test_a_fit_that_overreaches_is_named_on_the_first_screen(tmp_path):
     lead, _ = estimates_section(PLACES, Assets(tmp_path, light=True))
     assert lead[0].kind == "warning" and lead[0].text.startswith("In Steep the fit needs over 300")
+
+
+def test_places_beyond_the_tenth_are_counted_and_not_named():
+    ten, twelve = (failures(list(names), 0)[0].text for names in ("ABCDEFGHIJ", "ABCDEFGHIJKL"))
+    assert "H, I and J." in ten and "I, J and 2 more." in twelve

@@ -53,8 +53,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def listing(items: Sequence[str]) -> str:
-    """Such as a, b and c."""
+def listing(items: Sequence[str], most: int | None = None) -> str:
+    """Such as a, b and c. Any beyond the first `most` are counted: a, b and 3 more."""
+    if most is not None and len(items) > most:
+        items = [*items[:most], f"{len(items) - most} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 

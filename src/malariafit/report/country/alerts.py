@@ -49,11 +49,6 @@ def of_place(watch: Watch, cases: Series) -> list[Block]:
     return [warning(text)]
 
 
-def _named(names: Sequence[str]) -> str:
-    more = len(names) - MOST_NAMED
-    return words.listing([*names[:MOST_NAMED], *[f"{more} more"] * (more > 0)])
-
-
 def _urgency(entry: Entry) -> tuple[int, float]:
     alert = entry.watch.alert
     excess = alert.count - alert.expected
@@ -81,7 +76,7 @@ def attention(entries: Sequence[Entry]) -> str:
             doubts.setdefault(doubt, []).append(place.name)
     judged = any(isfinite(entry.watch.alert.expected) for entry in entries)
     calm = "No likely epidemic was found." if judged else "The counts are too few to judge."
-    said = [f"Likely epidemic: {_named(epidemics)}." if epidemics else calm]
+    said = [f"Likely epidemic: {words.listing(epidemics, MOST_NAMED)}." if epidemics else calm]
     checks = [
         f"{doubt} in {f'{len(names)} places' if len(names) > MOST_NAMED else words.listing(names)}"
         for doubt, names in doubts.items()

@@ -16,12 +16,8 @@ from malariafit.report.fit.cautions import SIMPLE_MODELS
 from malariafit.report.place.comparison import estimates_figure
 from malariafit.report.place.findings import change
 
-CHART_ROWS, NAMED = 30, 10
+CHART_ROWS, MOST_NAMED = 30, 10
 CHILDREN = "microscopy_6_59_months_last"
-
-
-def _some(names: Sequence[str]) -> str:
-    return words.listing([*names[:NAMED], *[f"{len(names) - NAMED} more"] * (len(names) > NAMED)])
 
 
 def not_fitted_section(reasons: Sequence[str]) -> Section:
@@ -55,8 +51,9 @@ def estimates_section(
     r0, prevalence = ("r0_cycle_last", CHILDREN) if aged else ("r0_last", "prevalence_last")
     lead += [] if aged else [warning(SIMPLE_MODELS)]
     if beyond := [name for name in sound if places[name].overreaches]:
+        shown = words.listing(beyond, MOST_NAMED)
         text = (
-            f"In {_some(beyond)} the fit needs over {MOST_BITES} infectious bites a year to follow "
+            f"In {shown} the fit needs over {MOST_BITES} infectious bites a year to follow "
             "the cases. Prevalence then runs high, so the map and the table of every place omit it."
         )
         lead.append(warning(text))
@@ -107,8 +104,8 @@ def failures(failed: list[str], unfitted: int) -> list[Block]:
     """`failed` are the places with a fit that has not converged."""
     blocks = []
     if failed:
-        text = f"At least one fit has not converged in {_some(failed)}. Do not rely on it."
-        blocks.append(warning(text))
+        shown = words.listing(failed, MOST_NAMED)
+        blocks.append(warning(f"At least one fit has not converged in {shown}. Do not rely on it."))
     if unfitted:
         blocks.append(
             warning(f"Places that could not be fitted: {unfitted}. They are listed below.")
