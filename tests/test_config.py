@@ -1,6 +1,5 @@
-from pathlib import Path
-
 import pytest
+from folders import ROOT
 from scipy import special, stats
 
 from malariafit.config import load_plan
@@ -49,7 +48,7 @@ def test_a_config_as_people_type_it(tmp_path, encoding):
 
 
 def test_the_shipped_config_fits_two_trends_for_the_primary_model_alone():
-    fits = load_plan(Path(__file__).parents[1] / "config.yaml").fits
+    fits = load_plan(ROOT / "config.yaml").fits
     assert fits[:3] == [
         ("seirs_sei", "transmission"),
         ("seirs_sei", "reporting"),

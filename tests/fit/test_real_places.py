@@ -4,18 +4,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from folders import REAL, needs_real_files
 
 import malariafit
 from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
 
-REAL = Path(__file__).parents[3] / "shared" / "data" / "real"
 UGANDA = {name: REAL / "uganda" / f"{name}.csv" for name in ("cases", "population")}
 GHANA = {
     "cases": {"path": REAL / "ghana_dhims_monthly_2015_2024.csv", "value": "pos"},
     "population": REAL / "ghana_census_regions.csv",
 }
-pytestmark = pytest.mark.skipif(not REAL.is_dir(), reason="the real files are not here")
+pytestmark = needs_real_files
 
 
 @pytest.mark.parametrize(

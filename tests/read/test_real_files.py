@@ -1,20 +1,19 @@
 """Files as their owners saved them. They cannot be redistributed, so these skip without them."""
 
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from folders import REAL, needs_real_files
 
 from malariafit.read.places.ingest import ingest
 from malariafit.read.reading import Reading
 from malariafit.read.source import DataSettings
 from malariafit.read.tables.series import read_series, read_table
 
-REAL = Path(__file__).parents[3] / "shared" / "data" / "real"
 DHIMS, ECUADOR = "ghana_dhims_monthly_2015_2024.csv", "ecuador_eloro_monthly.csv"
-pytestmark = pytest.mark.skipif(not REAL.is_dir(), reason="the real files are not here")
+pytestmark = needs_real_files
 
 
 @pytest.mark.parametrize(

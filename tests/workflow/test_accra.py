@@ -8,11 +8,11 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import psutil
 import pytest
 from browsing import faults_in, needs_chromium
+from folders import ROOT
 from projects import SNAKEMAKE, Project
 
 FIT = "greater-accra/seirs_sei/transmission"
@@ -33,7 +33,7 @@ HEADERS = {
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     made = Project(tmp_path_factory.mktemp("accra") / "my project", CONFIG)
-    manual = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
     examples = re.findall(r"```yaml\n(.*?)```", manual, re.S)
     made.write("ross_macdonald.yaml", next(text for text in examples if "flows:" in text))
     made.said = made.run()

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from quick_fits import fit_of
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
@@ -75,7 +76,7 @@ def by_hand(fit, solution, draw, scale):
 
 @pytest.mark.parametrize(("shape", "tolerance"), [("steady", 1e-3), ("seasonal", 5e-3)])
 @pytest.mark.parametrize("scale", [0, 1])
-def test_trajectories_agree_with_scipy(fit_of, shape, tolerance, scale):
+def test_trajectories_agree_with_scipy(shape, tolerance, scale):
     fit = fit_of(shape=shape)
     solution = fit.some_solutions(DRAWS)
     timing = {"start_years": 0.3, "scale_up_years": 1, "half_life_years": 2}
@@ -95,7 +96,7 @@ def test_trajectories_agree_with_scipy(fit_of, shape, tolerance, scale):
 
 
 @pytest.mark.parametrize("model", BUILT_IN)
-def test_no_coverage_averts_nothing_and_full_coverage_is_solved(fit_of, model):
+def test_no_coverage_averts_nothing_and_full_coverage_is_solved(model):
     fit = fit_of(model)
     declared = list(fit.problem.model.declaration.interventions)
     everything = [Measure(intervention=name, coverage=1, efficacy=1) for name in declared * 2]
@@ -116,7 +117,7 @@ def test_no_coverage_averts_nothing_and_full_coverage_is_solved(fit_of, model):
     ("shape", "trend"),
     [("steady", "transmission"), ("steady", "reporting"), ("seasonal", "transmission")],
 )
-def test_the_baseline_carries_on_from_the_fit(fit_of, shape, trend):
+def test_the_baseline_carries_on_from_the_fit(shape, trend):
     fit = fit_of(shape=shape, trend=trend)
     baseline = appraise(fit, [], PlanningSettings(years=1)).baseline.intervals
     expected = np.quantile(fit.quantities["r0_last"], [0.5, 0.025, 0.975])
@@ -125,7 +126,7 @@ def test_the_baseline_carries_on_from_the_fit(fit_of, shape, trend):
     assert baseline["reported_cases"][0] == pytest.approx(cases.value[-cases.per_year :].sum(), 0.1)
 
 
-def test_spitr_drifts_because_recovery_protects_for_life(fit_of):
+def test_spitr_drifts_because_recovery_protects_for_life():
     fit, plan = fit_of("spitr", "rising"), PlanningSettings(coverage_map=())
     drift = appraise(fit, [], plan).drift
     assert drift.change < -0.05 and drift.compartment == "P: protected"
@@ -139,7 +140,7 @@ def test_spitr_drifts_because_recovery_protects_for_life(fit_of):
 @pytest.mark.parametrize(
     ("intervention", "power"), [("bed_nets", 1), ("larval_control", 2), ("vaccination", 2)]
 )
-def test_least_coverage_matches_the_closed_form(fit_of, intervention, power):
+def test_least_coverage_matches_the_closed_form(intervention, power):
     """R0 is proportional to the biting rate, and to the root of density and of infectivity."""
     fit = fit_of()
     r0 = np.sort(fit.quantities["r0_last"])
@@ -154,13 +155,13 @@ def test_least_coverage_matches_the_closed_form(fit_of, intervention, power):
     assert outcome.intervals["r0_lowest"][0] == pytest.approx(at_first, 1e-3)
 
 
-def test_least_coverage_is_absent_when_none_will_do_and_zero_when_none_is_needed(fit_of):
+def test_least_coverage_is_absent_when_none_will_do_and_zero_when_none_is_needed():
     weak = [alone("bed_nets", 0.5, efficacy=0.001)]
     assert "least_coverage" not in appraise(fit_of(), weak, PLAN).outcomes[0].numbers
     assert appraise(fit_of(shape="falling"), weak, PLAN).outcomes[0].numbers["least_coverage"] == 0
 
 
-def test_the_map_matches_the_closed_form(fit_of):
+def test_the_map_matches_the_closed_form():
     plan = PlanningSettings(coverage_map=("bed_nets", "larval_control"))
     found = appraise(fit_of(), [alone("bed_nets", 0.1, efficacy=0.3)], plan).coverage_map
     nets, larvae = np.meshgrid(found.coverages, found.coverages)
@@ -181,7 +182,7 @@ def test_the_map_matches_the_closed_form(fit_of):
         ({"biting_rate": "biting_rate * effect"}, "even at an effect of 0"),
     ],
 )
-def test_what_a_model_cannot_represent_gets_no_number(fit_of, moves, reason):
+def test_what_a_model_cannot_represent_gets_no_number(moves, reason):
     fit = fit_of()
     model = fit.problem.model
     entries = {"bed_nets": moves} if moves else {}
@@ -199,7 +200,7 @@ def test_what_a_model_cannot_represent_gets_no_number(fit_of, moves, reason):
     assert {row["scenario"] for row in found.rows()} == {"baseline"}
 
 
-def test_cost_is_people_covered_times_the_unit_cost(fit_of):
+def test_cost_is_people_covered_times_the_unit_cost():
     plan = PlanningSettings(years=3, costs={"bed_nets": 2})
     scenarios = [alone("bed_nets", 0.5, start_years=1), alone("vaccination", 0.5)]
     nets, vaccine = appraise(fit_of(), scenarios, plan).outcomes
@@ -210,7 +211,7 @@ def test_cost_is_people_covered_times_the_unit_cost(fit_of):
 
 
 @pytest.mark.parametrize("budget", [1e6, 2.5e6])
-def test_the_best_mix_is_as_good_as_an_exhaustive_search(fit_of, budget):
+def test_the_best_mix_is_as_good_as_an_exhaustive_search(budget):
     fit = fit_of()
     costs = {"vaccination": 0.4, "larval_control": 0.6, "bed_nets": 1.5, "indoor_spraying": 9}
     scenarios = [alone(name, 0.1, efficacy=0.2) for name in costs]

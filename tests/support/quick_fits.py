@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-import pytest
 
 from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import Fit
@@ -28,7 +27,7 @@ def series(unit, values):
 
 
 @cache
-def _fit(model="seirs_sei", shape="steady", trend="transmission"):
+def fit_of(model="seirs_sei", shape="steady", trend="transmission"):
     place = Place(
         "Testville", "testville", series(*CASES[shape]), series("Y", 1e6 * 1.02 ** np.arange(8))
     )
@@ -37,8 +36,3 @@ def _fit(model="seirs_sei", shape="steady", trend="transmission"):
     optimum = least_squares(problem, rng)
     draws = optimum.draw(80, rng, spread=0.5).T.reshape(4, 20, 1, -1)
     return Fit(problem, 1, optimum, draws, Convergence(1, 80, 80, 1, 1, 1, 20, 0, 0, 0, 80, []))
-
-
-@pytest.fixture(scope="session")
-def fit_of():
-    return _fit

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from folders import ROOT
 from pydantic import ValidationError
 
 from malariafit.errors import InputError
@@ -36,7 +37,7 @@ def run(tmp_path):
 
 
 def test_accra():
-    (accra,) = ingest(DataSettings(), None, Path(__file__).parents[2]).places
+    (accra,) = ingest(DataSettings(), None, ROOT).places
     assert accra.slug == "greater-accra"
     assert (accra.cases.value[-1], accra.deaths.value[-1]) == (928_220, 7389)
     assert accra.population.value[0] == 2_905_726

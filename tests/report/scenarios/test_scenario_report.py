@@ -6,6 +6,7 @@ import sys
 from dataclasses import replace
 
 import pytest
+from quick_fits import fit_of
 
 from malariafit.analyse.scenarios.appraisal import appraise
 from malariafit.analyse.scenarios.settings import (
@@ -25,7 +26,7 @@ PLAN = PlanningSettings(coverage_map=())
 
 
 @pytest.fixture(scope="module")
-def simple(fit_of):
+def simple():
     return appraise(fit_of(), DEFAULT_SCENARIOS, PLAN)
 
 
@@ -37,7 +38,7 @@ def test_the_advice_is_short_and_follows_the_results(simple):
     assert "%" not in what_would_help(replace(simple, converged=False))
 
 
-def test_the_advice_is_the_headline_models_alone(fit_of, tmp_path):
+def test_the_advice_is_the_headline_models_alone(tmp_path):
     plan = PlanningSettings(years=2, in_place=[{"intervention": "bed_nets", "coverage": 0.6}])
     scenarios = [DEFAULT_SCENARIOS[4], *withdrawals(plan)]
     stored = [
@@ -61,7 +62,7 @@ def test_the_advice_is_the_headline_models_alone(fit_of, tmp_path):
         ("spitr", "preventive_treatment", 0.2, "This model gives no numbers"),
     ],
 )
-def test_a_lone_scenario_is_not_ranked(fit_of, tmp_path, model, intervention, coverage, opening):
+def test_a_lone_scenario_is_not_ranked(tmp_path, model, intervention, coverage, opening):
     scenario = Scenario(name="mine", intervention=intervention, coverage=coverage)
     plan = PlanningSettings(coverage_map=(), costs={intervention: 1}, budget=1000)
     stored = scenarios_for_fit(fit_of(model), [scenario], plan)
@@ -75,7 +76,7 @@ def test_rounding_never_claims_more_than_was_found():
     assert [needed(0.341), needed(0.07), share(0.998)] == ["35%", "7%", "over 99%"]
 
 
-def test_from_fits_to_a_page(fit_of, tmp_path):
+def test_from_fits_to_a_page(tmp_path):
     name = "=_<b>$nets$ & {more}"
     scenarios = [Scenario(name=name, intervention="preventive_treatment", coverage=0.2)]
     stored = [
@@ -100,7 +101,7 @@ def test_from_fits_to_a_page(fit_of, tmp_path):
     assert "\n=" not in (tmp_path / "tables/scenario_outcomes.csv").read_text(encoding="utf-8")
 
 
-def test_no_scenarios_leave_no_rows_and_no_sections(fit_of, tmp_path):
+def test_no_scenarios_leave_no_rows_and_no_sections(tmp_path):
     stored = scenarios_for_fit(fit_of(), (), PLAN)
     assert stored["rows"] == [] and stored["converged"] is True
     assert scenario_sections([stored], ("seirs_sei", TREND), Assets(tmp_path)) == ([], [])

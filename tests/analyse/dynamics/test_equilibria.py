@@ -1,8 +1,8 @@
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
+from folders import ROOT
 from numpy.polynomial import Polynomial
 
 from malariafit.analyse.dynamics.analysis import analyse_model
@@ -10,7 +10,7 @@ from malariafit.analyse.dynamics.stability import routh_hurwitz
 from malariafit.model.catalogue import load_model
 from malariafit.model.declared.system import fit_system
 
-DOCS = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
+DOCS = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
 ROSS_MACDONALD = re.search(r"```yaml\n(.*?)```", DOCS, re.S)[1]
 THESIS = load_model("seirs_sei")
 

@@ -2,11 +2,11 @@
 
 import gzip
 import json
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
+from folders import FAULTS
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from tables_read import by_year, notes, spans
@@ -18,7 +18,6 @@ from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
 from malariafit.read.tables.series import read_table
 
-FAULTS = Path(__file__).with_name("faults")
 HEAD = "location,period,cases\n"
 PARTS = [f"Malaria confirmed {part}" for part in ("<5", "5+", "pregnant women")]
 WHO = {"location": "WHO region Country/area", "where": "Method of confirmation=Confirmed"}
@@ -353,7 +352,7 @@ def test_too_many_rows_are_refused_before_they_are_parsed(read, monkeypatch):
 
 
 def test_one_garbled_ethiopian_name_does_not_make_the_file_gregorian(tmp_path):
-    text = (Path(__file__).with_name("faults") / "ethiopian_months.csv").read_text(encoding="utf-8")
+    text = (FAULTS / "ethiopian_months.csv").read_text(encoding="utf-8")
     (tmp_path / "a.csv").write_text(text.replace("Meskerem 2014", "Msk 2014"), encoding="utf-8")
     with pytest.raises(InputError, match="line 2.*Ethiopian calendar"):
         read_table(tmp_path / "a.csv")

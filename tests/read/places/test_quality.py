@@ -1,7 +1,6 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
+from folders import ROOT
 
 from malariafit.read.place import Place, Series
 from malariafit.read.places.ingest import ingest
@@ -55,7 +54,7 @@ def test_more_cases_than_people():
 
 
 def test_accra_jumps_in_2011():
-    (finding,) = check(ingest(DataSettings(), None, Path(__file__).parents[2]).places[0])
+    (finding,) = check(ingest(DataSettings(), None, ROOT).places[0])
     assert (finding.kind, finding.start) == ("jump", "2011-01-01")
     assert "28%" in finding.text
 
