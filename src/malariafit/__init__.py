@@ -7,7 +7,7 @@ command starts quickly.
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 _HOMES = {
     "read_table": "read.tables.series",

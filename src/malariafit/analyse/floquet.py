@@ -7,7 +7,7 @@ to neither grow nor shrink. With no season it equals `r0`.
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.model.protocol import SimpleDynamics
+from malariafit.model.protocol import NextGenerationDynamics
 
 
 def _exponential(matrices: Array) -> Array:
@@ -22,7 +22,7 @@ def _exponential(matrices: Array) -> Array:
 
 
 def periodic_r0(
-    dynamics: SimpleDynamics, parameters: Array, growth: float, days: Array, density: Array
+    dynamics: NextGenerationDynamics, parameters: Array, growth: float, days: Array, density: Array
 ) -> Array:
     """`density[segment, member]` holds for `days[segment]`, and the whole repeats."""
     infections, transitions = dynamics.next_generation(parameters, growth, density)

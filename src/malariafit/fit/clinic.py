@@ -28,7 +28,7 @@ from malariafit.fit.problem import Problem, Solution
 from malariafit.fit.settings import FitSettings, Trend
 from malariafit.fit.unknowns import Unknowns
 from malariafit.model.prior import Prior
-from malariafit.model.protocol import AgeDynamics, AgeTrajectory, Model
+from malariafit.model.protocol import DetailedTrajectory, FeverDynamics, Model
 from malariafit.read.place import YEAR_DAYS, Place, Series, Survey
 
 # Bands of cases are joined below and above these ages, where the model has little more to say.
@@ -56,9 +56,9 @@ class ClinicProblem(Problem):
     prior_draws = 1000  # Each costs several solutions, as most of those tried are out of reach.
 
     @property
-    def aged(self) -> AgeDynamics:
+    def aged(self) -> FeverDynamics:
         """`dynamics`, as the kind that they are."""
-        return cast(AgeDynamics, self.dynamics)
+        return cast(FeverDynamics, self.dynamics)
 
     @cached_property
     def _tested(self) -> np.ndarray | None:
@@ -99,12 +99,12 @@ class ClinicProblem(Problem):
     def surveys(self) -> tuple[Survey, ...]:
         """Those of a prevalence that the model has, within the case series."""
         first, last = str(self.place.cases.start[0]), str(self.place.cases.end[-1])
-        known = (s for s in self.place.surveys if s.quantity in self.aged.surveyed and s.is_clear)
+        known = (s for s in self.place.surveys if s.quantity in self.model.surveyed and s.is_clear)
         return tuple(s for s in known if s.end >= first and s.start <= last)
 
     def surveyed_by(self, survey: Survey) -> tuple[str, Band]:
         """A survey's test and ages. Where it does not say, they are those of its quantity."""
-        test, band = self.aged.surveyed[survey.quantity]
+        test, band = self.model.surveyed[survey.quantity]
         return survey.test or test, band_of(survey.age) if survey.age else band
 
     @cached_property
@@ -144,7 +144,7 @@ class ClinicProblem(Problem):
         names = [*self._parameter_names, "model_error", "error_memory", "survey_error"]
         if self.tests is not None:
             names.remove("reporting")
-        suited = self.aged.suited(share_under_15(self.place, self.design.growth))
+        suited = self.dynamics.demographic_priors(share_under_15(self.place, self.design.growth))
         priors, covariates = suited | dict(self.priors), list(self.place.covariates)
         return Unknowns(self.model, names, priors, self.design, covariates)
 
@@ -183,7 +183,7 @@ class ClinicProblem(Problem):
         whole = not lean or any(survey.test == "pcr" for survey in self.surveys)
         fitted = slice(design.bounds[0], design.last_node + 1)
         path = self.aged.follow_fevers(
-            parameters, design.grid, level, weight, fitted, self._bands, whole
+            parameters, design.grid, level, weight, fitted, self._bands, not whole
         )
         excess, implied = path.excess, points[:0]
         if self.tests is not None:
@@ -213,7 +213,7 @@ class ClinicProblem(Problem):
 
     def cases_by_age(self, solution: Solution) -> Array:
         """[band, year, member]: the reported cases that the model expects."""
-        path, (bands, summing, _) = cast(AgeTrajectory, solution.trajectory), self.by_age
+        path, (bands, summing, _) = cast(DetailedTrajectory, solution.trajectory), self.by_age
         flows = (solution.reporting * (path.cases_in(b) + path.incidental(b)) for b in bands)
         return np.array([summing @ self.design.totals(flow) for flow in flows])
 
@@ -221,7 +221,7 @@ class ClinicProblem(Problem):
         if name == "ages":
             logs = np.log(self.cases_by_age(solution))
             return np.vstack(list(logs[1:] - logs[0]))
-        path = cast(AgeTrajectory, solution.trajectory)
+        path = cast(DetailedTrajectory, solution.trajectory)
         pairs = zip(self.surveys, self._survey_weights, strict=True)
         shares = [weights @ path.positive(*self.surveyed_by(survey)) for survey, weights in pairs]
         return np.reshape(shares, (len(shares), len(solution.excess)))
@@ -231,7 +231,7 @@ class ClinicProblem(Problem):
         sampled, found = self.unknowns.sampled, dict(solution.trajectory.outputs)
         score = points[sampled.index("model_error")] if "model_error" in sampled else 0 * points[0]
         error = self.truth.error(self.design.grid.nodes, self.modelled(solution, "surveys"), score)
-        for name in self.aged.surveyed:
+        for name in self.model.surveyed:
             found[name] = special.expit(log_odds(found[name]) + error)
         return found | {"model_error": np.exp(error)}
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, cast
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from malariafit.fit.observations import Counts, Measured, Proportions
 from malariafit.fit.settings import FitSettings, Trend
 from malariafit.fit.unknowns import Unknowns
 from malariafit.model.prior import Prior
-from malariafit.model.protocol import Dynamics, Model, SimpleDynamics, Trajectory
+from malariafit.model.protocol import Dynamics, Gives, Model, Trajectory
 from malariafit.read.place import YEAR_DAYS, Place, Series, Survey, day_number
 
 # Beyond this many standard deviations a prior holds less than 1e-11, and nothing is solved.
@@ -60,9 +60,9 @@ class Problem:
         return self.model.dynamics()
 
     @property
-    def simple(self) -> SimpleDynamics | None:
+    def simple(self) -> Any:
         """The same, if the model has no ages."""
-        return None if self.model.has_ages else cast(SimpleDynamics, self.dynamics)
+        return None if self.model.has_ages else self.dynamics
 
     @cached_property
     def design(self) -> Design:
@@ -77,7 +77,7 @@ class Problem:
         """The series in the likelihood: `cases`, and `deaths` if they are to be fitted."""
         counts = {"cases": Counts.of(self.place.cases.value)}
         if self.settings.deaths and self.place.deaths is not None:
-            if not self.model.has_deaths:
+            if Gives.DEATHS not in self.model.gives:
                 raise FitError("deaths are to be fitted, and no flow has `malaria_death: true`")
             counts["deaths"] = Counts.of(self.place.deaths.value)
         return counts

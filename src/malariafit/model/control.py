@@ -9,8 +9,7 @@ import numpy as np
 
 from malariafit.ages import EVERYONE, Band
 from malariafit.arrays import Array
-from malariafit.model.products import Product
-from malariafit.model.protocol import Intervention
+from malariafit.model.products import Intervention, Product
 
 STEPS_A_MONTH = 8
 # From a name to a standard normal score for each member. One name always gives the same scores.

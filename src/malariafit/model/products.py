@@ -4,9 +4,16 @@ The Snakefile reads this, so it does not load NumPy.
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
-from malariafit.model.protocol import Intervention
-
+Intervention = Literal[
+    "bed_nets",
+    "indoor_spraying",
+    "larval_control",
+    "faster_treatment",
+    "preventive_treatment",
+    "vaccination",
+]
 Six = tuple[float, float, float, float, float, float]
 # Shares of mosquitoes that survive a pyrethroid bioassay, at which each net is tabulated.
 RESISTANCE = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)

@@ -1,7 +1,7 @@
 """All that a fit, and what is computed from one, may ask of a transmission model.
 
-There are two kinds. A simple model has no ages, and its cases are what clinics count. A model with
-ages says who tests positive, so that clinics and surveys can be modelled as they are.
+Every model has the members of `Model`, `Dynamics` and `Trajectory`. It lists what more it has in
+`Model.gives`, and code that needs one of those things asks for that, never for a kind of model.
 
 Time is in days. Everything is done for a batch of parameter sets at once, and the batch's member is
 the last axis of every array. `parameters` is [parameter, member], in the order of
@@ -14,7 +14,8 @@ The Snakefile reads this, so it does not load NumPy.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from malariafit.ages import Band
@@ -22,16 +23,22 @@ if TYPE_CHECKING:
     from malariafit.model.control import Deployment, Outlook, Scores
     from malariafit.model.grid import Grid
     from malariafit.model.prior import Parameter, Prior
+    from malariafit.model.products import Intervention
 
 DRIVER = "mosquito_density"
-Intervention = Literal[
-    "bed_nets",
-    "indoor_spraying",
-    "larval_control",
-    "faster_treatment",
-    "preventive_treatment",
-    "vaccination",
-]
+
+
+class Gives(StrEnum):
+    """What one model can give and another cannot. Each names the members that it promises."""
+
+    DEATHS = "deaths"  # `Trajectory.deaths` can be above zero
+    AGES = "ages"  # `DetailedTrajectory.cases_in`, for any band
+    OTHER_FEVERS = "other_fevers"  # `FeverDynamics`. Any other model has `IncidenceDynamics`.
+    TEST_RESULTS = "test_results"  # `Model.surveyed` and `DetailedTrajectory.positive`
+    FREE_RUN = "free_run"  # `FreeRunDynamics`
+    NEXT_GENERATION = "next_generation"  # `NextGenerationDynamics`
+    CEILING = "ceiling"  # `CeilingDynamics`
+    PRODUCTS = "products"  # `ProductDynamics`
 
 
 class Model(Protocol):
@@ -62,8 +69,17 @@ class Model(Protocol):
         """The names of what a survey could measure. `prevalence` is always one."""
 
     @property
-    def has_deaths(self) -> bool:
-        """Whether malaria kills anybody in it."""
+    def gives(self) -> tuple[Gives, ...]:
+        """What it has beyond what every model has."""
+
+    @property
+    def surveyed(self) -> Mapping[str, tuple[str, Band]]:
+        """The test and the ages of each output that is a test's result. A model that has any also
+        has the parameters `model_error`, `error_memory` and `survey_error`."""
+
+    @property
+    def costly(self) -> bool:
+        """Whether a solution takes so long that analyses should use fewer draws."""
 
     @property
     def has_ages(self) -> bool:
@@ -94,7 +110,7 @@ class Trajectory(Protocol):
 
     @property
     def states(self) -> Array:
-        """[row, node, member]. `SimpleDynamics.run` can go on from any node."""
+        """[row, node, member]. `FreeRunDynamics.run` can go on from any node."""
 
     @property
     def density(self) -> Array:
@@ -109,8 +125,8 @@ class Trajectory(Protocol):
         as [node, member]."""
 
 
-class AgeTrajectory(Trajectory, Protocol):
-    """`band` is always one of those that were asked for."""
+class DetailedTrajectory(Trajectory, Protocol):
+    """A trajectory by age and by test. `band` is always one of those that were asked for."""
 
     def cases_in(self, band: Band) -> Array:
         """[segment, member]: true cases."""
@@ -133,6 +149,17 @@ class Dynamics(Protocol):
     def varied(self) -> tuple[str, ...]:
         """Those of `parameters` that a sensitivity analysis should vary."""
 
+    @property
+    def single_precision(self) -> bool:
+        """Whether its solutions are smooth only to about 1e-6, so that slopes need long steps."""
+
+    @property
+    def run_in_years(self) -> int:
+        """How long a season takes to settle, after a start from rest."""
+
+    def demographic_priors(self, under_15: float) -> dict[str, Prior]:
+        """The parameters that give a population this share of children, if it has any."""
+
     def warm_up(self) -> None:
         """Compile now whatever the first solution would have to."""
 
@@ -148,7 +175,9 @@ class Dynamics(Protocol):
         """[member]: the mean days from an infectious bite to the case that it causes."""
 
 
-class SimpleDynamics(Dynamics, Protocol):
+class IncidenceDynamics(Dynamics, Protocol):
+    """Its cases are what clinics count, but for those that go unreported."""
+
     def follow(
         self, parameters: Array, grid: Grid, level: Array, season: Array | None, last_node: int
     ) -> Trajectory:
@@ -159,19 +188,15 @@ class SimpleDynamics(Dynamics, Protocol):
         a forecast, and add nothing to the excess.
         """
 
+
+class FreeRunDynamics(Dynamics, Protocol):
+    """It can go on from any state, under any mosquito density and with changed rates."""
+
     def run(self, parameters: Array, start: Array, grid: Grid, log_density: Array) -> Trajectory:
         """Solve from the state `start`, under a given density as [node, member]."""
 
     def restart(self, parameters: Array, grid: Grid, like: Trajectory) -> Array:
         """The state at rest under the bites with which `like`, a batch of one, began."""
-
-    def ceiling(self, parameters: Array, growth: float) -> Array:
-        """[member]: the most cases per person per day that any density can sustain."""
-
-    def next_generation(
-        self, parameters: Array, growth: float, density: Array
-    ) -> tuple[Array, Array]:
-        """F and V on two new last axes, per day. Rare infection grows as dx/dt = (F - V) x."""
 
     def turnover(self, parameters: Array, density: Array) -> Array:
         """[member]: the share of mosquitoes that die and are replaced each day."""
@@ -187,15 +212,20 @@ class SimpleDynamics(Dynamics, Protocol):
         nothing if it can. The text has {} where the intervention's name belongs."""
 
 
-class AgeDynamics(Dynamics, Protocol):
-    """Its parameters include `other_fevers`, a person a year. Its outputs include `eir`."""
+class NextGenerationDynamics(Dynamics, Protocol):
+    def next_generation(
+        self, parameters: Array, growth: float, density: Array
+    ) -> tuple[Array, Array]:
+        """F and V on two new last axes, per day. Rare infection grows as dx/dt = (F - V) x."""
 
-    @property
-    def surveyed(self) -> Mapping[str, tuple[str, Band]]:
-        """The test and the ages of each output that is a prevalence."""
 
-    def suited(self, under_15: float) -> dict[str, Prior]:
-        """The parameters that give a population this share of children."""
+class CeilingDynamics(Dynamics, Protocol):
+    def ceiling(self, parameters: Array, growth: float) -> Array:
+        """[member]: the most cases per person per day that any density can sustain."""
+
+
+class FeverDynamics(Dynamics, Protocol):
+    """Its parameters include `other_fevers`, a person a year."""
 
     def follow_fevers(
         self,
@@ -205,14 +235,18 @@ class AgeDynamics(Dynamics, Protocol):
         weight: Array,
         fitted: slice,
         bands: Sequence[Band],
-        whole: bool = True,
-    ) -> AgeTrajectory:
+        likelihood_only: bool = False,
+    ) -> DetailedTrajectory:
         """Solve under whatever transmission gives e + `weight` p = `level`, from rest.
 
         e is episodes per person a day, and p the share of other fevers that test positive. Both
-        curves are [node, member]. Only the nodes in `fitted` add to the excess. Unless it is to be
-        `whole`, the solution has no PCR, outputs or mosquitoes. It is smooth only to about 1e-6.
+        curves are [node, member]. Only the nodes in `fitted` add to the excess. A solution for
+        the `likelihood_only` has no PCR, outputs or mosquitoes.
         """
+
+
+class ProductDynamics(Dynamics, Protocol):
+    """It takes control by product and age, and can withdraw it. Its outputs include `eir`."""
 
     def outlook(
         self,

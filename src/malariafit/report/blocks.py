@@ -23,6 +23,7 @@ class Block:
 class Section:
     title: str
     blocks: list[Block]
+    key: str = field(default="", kw_only=True)  # what other pages pick it out by
 
 
 def paragraph(text: str) -> Block:
@@ -73,4 +74,6 @@ def save_sections(path: Path, sections: list[Section]) -> None:
 def load_sections(path: Path) -> list[Section]:
     """The inverse of `save_sections`."""
     stored = read_json(path)["sections"]
-    return [Section(s["title"], [Block(**block) for block in s["blocks"]]) for s in stored]
+    return [
+        Section(s["title"], [Block(**block) for block in s["blocks"]], key=s["key"]) for s in stored
+    ]

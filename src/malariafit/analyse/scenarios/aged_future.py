@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 from scipy import special
@@ -14,13 +14,13 @@ from malariafit.analyse.scenarios.package import Package, Projection
 from malariafit.analyse.scenarios.schedule import STEPS_A_YEAR
 from malariafit.analyse.scenarios.settings import KINDS, Measure, PlanningSettings
 from malariafit.arrays import Array
-from malariafit.fit.clinic import ClinicProblem
 from malariafit.fit.demography import share_under_15
 from malariafit.fit.design import Design
 from malariafit.fit.discrepancy import log_odds
 from malariafit.fit.fitting import Fit
 from malariafit.model.control import Deployment, Outlook
 from malariafit.model.products import Drug, Insecticide
+from malariafit.model.protocol import ProductDynamics
 from malariafit.read.place import YEAR_DAYS
 
 BANDS: dict[str, Band] = {"under_5": (0, 5), "5_15": (5, 15)}
@@ -99,7 +99,6 @@ class AgedFuture:
     def after(cls, fit: Fit, draws: int, planning: PlanningSettings) -> Self:
         """The plan's years, for some of a fit's draws."""
         problem, points = fit.problem, fit.some_points(draws)
-        assert isinstance(problem, ClinicProblem)
         design, solution = problem.design, problem.solve(points)
         outputs, cases = problem.outputs(points, solution), solution.trajectory.cases
         calendar = Calendar.of(design, cases)
@@ -113,7 +112,7 @@ class AgedFuture:
             return fit.random(f"effect of {name}").standard_normal(points.shape[1:])
 
         past = solution.parameters, design.grid, outputs["eir"], calendar.cases is not None
-        outlook = problem.aged.outlook(*past, in_place, scores)
+        outlook = cast(ProductDynamics, problem.dynamics).outlook(*past, in_place, scores)
         true, seen = (
             design.per_person_year(flow, design.closes[-1])
             for flow in (cases, solution.reporting * cases)

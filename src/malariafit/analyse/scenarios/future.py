@@ -21,7 +21,7 @@ from malariafit.arrays import Array
 from malariafit.fit.demography import share_under_15
 from malariafit.fit.problem import Problem, Solution
 from malariafit.model.grid import Grid
-from malariafit.model.protocol import DRIVER, SimpleDynamics
+from malariafit.model.protocol import DRIVER, FreeRunDynamics
 from malariafit.read.place import YEAR_DAYS
 
 # Mosquito numbers can change quickly after a measure begins, so they are given more often.
@@ -39,7 +39,7 @@ def plan_grid(problem: Problem, years: int) -> Grid:
 class Future:
     """A simple model's `Prospect`. The draws are the last axis of every array."""
 
-    dynamics: SimpleDynamics
+    dynamics: FreeRunDynamics
     grid: Grid
     values: dict[str, Array]  # the parameters, and the last year's mean mosquito density
     log_season: Array  # [end of each part of a step, over one year]: density relative to that mean

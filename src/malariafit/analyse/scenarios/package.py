@@ -8,8 +8,7 @@ import numpy as np
 
 from malariafit.analyse.scenarios.settings import Measure
 from malariafit.arrays import Array
-from malariafit.model.products import VACCINATED_AT, Vaccine
-from malariafit.model.protocol import Intervention
+from malariafit.model.products import VACCINATED_AT, Intervention, Vaccine
 
 # Assumed: to a model with no ages, a vaccinated child counts as protected for this many years.
 VACCINE_YEARS = 2

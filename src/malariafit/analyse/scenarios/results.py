@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from malariafit.analyse.tables import COLUMNS
-from malariafit.model.protocol import Intervention
+from malariafit.model.products import Intervention
 
 Three = tuple[float, float, float]  # a median, then the ends of its 95% interval
 CERTAINTY = 0.9

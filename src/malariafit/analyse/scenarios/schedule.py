@@ -6,7 +6,7 @@ import numpy as np
 
 from malariafit.analyse.scenarios.settings import Measure
 from malariafit.arrays import Array
-from malariafit.model.protocol import Intervention
+from malariafit.model.products import Intervention
 
 Effects = dict[Intervention, Array]
 STEPS_A_YEAR = 24

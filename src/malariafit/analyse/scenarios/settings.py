@@ -16,8 +16,15 @@ from pydantic import (
 )
 
 from malariafit.ages import EVERYONE, Band, band_of
-from malariafit.model.products import ALIASES, PRODUCTS, VACCINATED_AT, Drug, Product, Vaccine
-from malariafit.model.protocol import Intervention
+from malariafit.model.products import (
+    ALIASES,
+    PRODUCTS,
+    VACCINATED_AT,
+    Drug,
+    Intervention,
+    Product,
+    Vaccine,
+)
 from malariafit.read.cells.month_names import Month
 from malariafit.yamlfile import Strict
 

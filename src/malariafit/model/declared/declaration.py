@@ -10,10 +10,12 @@ from typing import Any, Literal
 from pydantic import Field, NonNegativeFloat
 
 from malariafit import yamlfile
+from malariafit.ages import Band
 from malariafit.errors import suggestion
 from malariafit.model.declared.expression import FUNCTIONS, parse
 from malariafit.model.prior import Parameter, with_changes
-from malariafit.model.protocol import DRIVER, Dynamics, Intervention
+from malariafit.model.products import Intervention
+from malariafit.model.protocol import DRIVER, Dynamics, Gives
 from malariafit.yamlfile import Document, Keys, Strict
 
 # Names that a fit or a scenario gives a meaning of its own.
@@ -98,8 +100,19 @@ class DeclaredModel:
         return tuple(self.declaration.outputs)
 
     @property
-    def has_deaths(self) -> bool:
-        return any(flow.malaria_death for flow in self.declaration.flows)
+    def gives(self) -> tuple[Gives, ...]:
+        always = Gives.FREE_RUN, Gives.NEXT_GENERATION, Gives.CEILING
+        if any(flow.malaria_death for flow in self.declaration.flows):
+            return (*always, Gives.DEATHS)
+        return always
+
+    @property
+    def surveyed(self) -> dict[str, tuple[str, Band]]:
+        return {}
+
+    @property
+    def costly(self) -> bool:
+        return False
 
     def dynamics(self) -> Dynamics:
         from malariafit.model.declared.dynamics import DeclaredDynamics

@@ -1,4 +1,4 @@
-"""A declared model as `protocol.SimpleDynamics`."""
+"""A declared model as `protocol.IncidenceDynamics`, with all that `DeclaredModel.gives`."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -14,7 +14,9 @@ from malariafit.model.declared.response import MAX_FORCE, Response
 from malariafit.model.declared.solver import Solver
 from malariafit.model.declared.trajectory import DeclaredTrajectory
 from malariafit.model.grid import Grid
-from malariafit.model.protocol import Intervention, Trajectory
+from malariafit.model.prior import Prior
+from malariafit.model.products import Intervention
+from malariafit.model.protocol import Trajectory
 
 # The prior ends, this softly, where a season leaves so small a share of people to infect, or needs
 # so few new infections for each case: relapses, or those already incubating, would supply the rest.
@@ -28,6 +30,9 @@ class DeclaredDynamics:
     """A state is the human compartments as shares, then the mosquitoes' as numbers a person, each
     without its first. The protocol describes the methods."""
 
+    single_precision = False
+    run_in_years = 2
+
     def __init__(self, model: DeclaredModel):
         self.model, self.code = model, generated_module(model)
         self.following, self.free = Solver(self.code, "following"), Solver(self.code, "free")
@@ -36,6 +41,9 @@ class DeclaredDynamics:
         self.r0 = partial(solver.r0, self.code)
         self.next_generation = partial(solver.next_generation, self.code)
         self._mosquitoes = partial(recovery.mosquitoes, self.code)
+
+    def demographic_priors(self, under_15: float) -> dict[str, Prior]:
+        return {}
 
     def warm_up(self) -> None:
         nobody = np.empty((len(self.parameters), 0))

@@ -23,6 +23,7 @@ from malariafit.model.declared.symbolic import Numbering
 from malariafit.model.declared.system import DENSITY, share_system
 from malariafit.model.declared.threshold import disease_free, next_generation
 from malariafit.model.grid import Grid
+from malariafit.model.prior import Prior
 
 
 def generate(model: DeclaredModel) -> str:
@@ -62,6 +63,12 @@ class Format1Trajectory:
 
 class Format1Dynamics:
     """As much of `protocol.Dynamics` as a posterior's summary needs."""
+
+    single_precision = False
+    run_in_years = 2
+
+    def demographic_priors(self, under_15: float) -> dict[str, Prior]:
+        return {}
 
     def __init__(self, model: DeclaredModel):
         self.model, self.code = model, generated_module(model, "format1")

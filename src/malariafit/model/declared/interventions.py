@@ -8,7 +8,8 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.model.declared.declaration import DeclaredModel
 from malariafit.model.declared.expression import parse
-from malariafit.model.protocol import DRIVER, Intervention
+from malariafit.model.products import Intervention
+from malariafit.model.protocol import DRIVER
 
 _parsed = lru_cache(maxsize=256)(parse)
 

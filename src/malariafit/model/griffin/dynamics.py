@@ -1,4 +1,4 @@
-"""The age-structured model as `protocol.AgeDynamics`, on the working grid."""
+"""The age-structured model as `protocol.FeverDynamics` and `ProductDynamics`."""
 
 from collections.abc import Sequence
 
@@ -30,9 +30,11 @@ VARIED = (
 
 
 class GriffinDynamics:
-    """Growth acts through `death_rate` alone, which `suited` sets."""
+    """Growth acts through `death_rate` alone, which `demographic_priors` sets."""
 
-    surveyed, varied = SURVEYED, VARIED
+    varied = VARIED
+    single_precision = True
+    run_in_years = 1  # It starts at the season's mean, and infections last well under a year.
 
     def __init__(self, model: GriffinModel):
         self.model = model
@@ -46,7 +48,7 @@ class GriffinDynamics:
         for rough in (True, False):
             Population(WORKING, values, values["eir"], rough)
 
-    def suited(self, under_15: float) -> dict[str, Prior]:
+    def demographic_priors(self, under_15: float) -> dict[str, Prior]:
         """Ages are exponential, so that share is 1 - exp(-15 eta)."""
         rate = -np.log1p(-under_15) / (15 * YEAR)
         return {"death_rate": Prior(value=rate, source="set to suit the population's ages")}
@@ -59,7 +61,7 @@ class GriffinDynamics:
         weight: Array,
         fitted: slice,
         bands: Sequence[Band],
-        whole: bool = True,
+        likelihood_only: bool = False,
     ) -> GriffinTrajectory:
         """The cases then hardly depend on the biological rates, which keeps the posterior close to
         normal."""
@@ -70,9 +72,9 @@ class GriffinDynamics:
             return np.log(found / level[0])
 
         first = people.settle(miss, 5 * YEAR * level[0] / (1 + YEAR * weight[0] / 2))
-        bands = [*bands, *(band for _, band in SURVEYED.values() if whole)]
+        bands = [*bands, *(band for _, band in SURVEYED.values() if not likelihood_only)]
         curve = np.stack([level, weight], axis=1)
-        record = people.run(np.diff(grid.nodes), first[None], curve, bands, whole)
+        record = people.run(np.diff(grid.nodes), first[None], curve, bands, not likelihood_only)
 
         room = record.whole(kernels.WANTED)[max(fitted.start, 1) : fitted.stop].min(axis=0)
         nodes, bites = grid.nodes[fitted], record.whole(kernels.BITES)[fitted].cumsum(axis=0)

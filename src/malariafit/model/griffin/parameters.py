@@ -7,7 +7,7 @@ from typing import Any, Literal
 from malariafit.ages import EVERYONE, Band
 from malariafit.errors import InputError
 from malariafit.model.prior import Parameter, with_changes
-from malariafit.model.protocol import AgeDynamics
+from malariafit.model.protocol import FeverDynamics, Gives
 from malariafit.yamlfile import Strict
 
 # At 0 these would be divided by, or would leave no malaria to describe.
@@ -41,7 +41,9 @@ class GriffinModel:
     name: str
     file: GriffinFile
     outputs = (*SURVEYED, "eir")
-    has_deaths = False
+    gives = (Gives.AGES, Gives.OTHER_FEVERS, Gives.TEST_RESULTS, Gives.PRODUCTS)
+    surveyed = SURVEYED
+    costly = True
     has_ages = True
 
     @property
@@ -62,7 +64,7 @@ class GriffinModel:
         every = self.file.observation | self.file.parameters
         return {name: parameter for name, parameter in every.items() if name != "eir"}
 
-    def dynamics(self) -> AgeDynamics:
+    def dynamics(self) -> FeverDynamics:
         from malariafit.model.griffin.dynamics import GriffinDynamics
 
         return GriffinDynamics(self)

@@ -1,4 +1,4 @@
-"""A run of the age-structured model as `protocol.AgeTrajectory`, worked out as it is asked for."""
+"""A run of the model as `protocol.DetailedTrajectory`, worked out as it is asked for."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -100,7 +100,7 @@ def data_section(found: Assessment, assets: Assets) -> Section:
             "Line charts of the loss of fit as R0 and each parameter are moved.",
         ),
     ]
-    return Section("What the data can and cannot tell", blocks)
+    return Section("What the data can and cannot tell", blocks, key="evidence")
 
 
 def prior_section(found: Assessment, cases: Series, assets: Assets) -> Section:
@@ -157,4 +157,4 @@ def prior_section(found: Assessment, cases: Series, assets: Assets) -> Section:
                 "Line chart of R0 against the assumed share of cases that are reported.",
             ),
         )
-    return Section("How much the assumptions matter", blocks)
+    return Section("How much the assumptions matter", blocks, key="priors")

@@ -37,7 +37,11 @@ def fit_sections(
         _course(found, place, assets),
         evidence.data_section(found, assets),
         evidence.prior_section(found, place.cases, assets),
-        Section("What drives R0 and prevalence", [warning(f"This could not be studied: {study}.")])
+        Section(
+            "What drives R0 and prevalence",
+            [warning(f"This could not be studied: {study}.")],
+            key="sensitivity",
+        )
         if isinstance(study, str)
         else sensitivity.section(study, place.cases, assets),
         _parameters(found, assets),
@@ -102,7 +106,7 @@ def _agreement(found: Assessment, place: Place, assets: Assets) -> Section:
             "young. Some gap is expected, since who seeks care differs by age."
         )
         blocks.append(assets.table("ages", table, caption))
-    return Section("How well the model fits", blocks)
+    return Section("How well the model fits", blocks, key="agreement")
 
 
 def _course(found: Assessment, place: Place, assets: Assets) -> Section:
@@ -147,7 +151,7 @@ def _course(found: Assessment, place: Place, assets: Assets) -> Section:
             "Line charts of each compartment's share over time.",
         ),
     ]
-    return Section("R0 and prevalence over time", blocks)
+    return Section("R0 and prevalence over time", blocks, key="course")
 
 
 def _parameters(found: Assessment, assets: Assets) -> Section:
@@ -172,7 +176,7 @@ def _parameters(found: Assessment, assets: Assets) -> Section:
         blocks.append(
             warning(f"This fit has no use for {words.listing(unused)}, set in the config.")
         )
-    return Section("Parameters and their sources", blocks)
+    return Section("Parameters and their sources", blocks, key="parameters")
 
 
 def _sampling(found: Assessment, assets: Assets) -> Section:
@@ -197,4 +201,4 @@ def _sampling(found: Assessment, assets: Assets) -> Section:
             "Trace plots of R0 and the leading parameters.",
         ),
     ]
-    return Section("Convergence", blocks)
+    return Section("Convergence", blocks, key="convergence")

@@ -151,4 +151,4 @@ def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
             )
         )
     blocks.append(assets.table("ranges", ranges, "The ranges used, in each parameter's own unit."))
-    return Section("What drives R0 and prevalence", blocks)
+    return Section("What drives R0 and prevalence", blocks, key="sensitivity")
