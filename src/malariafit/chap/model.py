@@ -17,7 +17,7 @@ from malariafit.fit.fitting import random_stream
 from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import BUILT_IN, load_model
 from malariafit.read.place import Place, day_number
-from malariafit.read.places.ingest import MIN_PERIODS
+from malariafit.read.places.assembly import MIN_PERIODS
 
 
 def _options(config: Path) -> ChapOptions:

@@ -59,8 +59,11 @@ class Series:
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> Self:
         """The inverse of `files.plain`."""
-        start, end = (np.array(content[key], dtype="datetime64[D]") for key in ("start", "end"))
-        return cls(start, end, np.array(content["value"], dtype=float))
+        return cls(
+            start=np.array(content["start"], dtype="datetime64[D]"),
+            end=np.array(content["end"], dtype="datetime64[D]"),
+            value=np.array(content["value"], dtype=float),
+        )
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ class Survey:
     def subject(self) -> str:
         """What it measured, in words."""
         details = ", ".join(filter(None, (self.test, self.age)))
-        return self.quantity + f" ({details})" * bool(details)
+        return f"{self.quantity} ({details})" if details else self.quantity
 
     @property
     def is_clear(self) -> bool:
@@ -117,6 +120,20 @@ class Discount:
     expected: float | None
     reason: str
 
+    @classmethod
+    def of(
+        cls, name: str, series: Series, row: int, *, reason: str, expected: float | None = None
+    ) -> Self:
+        """Of the count at `row` in the series called `name`."""
+        return cls(
+            series=name,
+            start=str(series.start[row]),
+            end=str(series.end[row]),
+            reported=series.value[row],
+            expected=expected,
+            reason=reason,
+        )
+
 
 @dataclass(frozen=True)
 class Place:
@@ -142,16 +159,24 @@ class Place:
     cases_by_age: dict[str, Series] = field(default_factory=dict)  # on the periods of `cases`
     people_by_age: dict[str, float] = field(default_factory=dict)
 
+    @property
+    def counted(self) -> dict[str, Series]:
+        """Those of `COUNTED` that it has, by name."""
+        return {name: getattr(self, name) for name in COUNTED if getattr(self, name)}
+
     def discounting(self, discounts: Sequence[Discount]) -> "Place":
         """The place with these counts left out, and no others."""
-        series = {name: own for name in COUNTED if (own := getattr(self, name))}
-        values = {name: own.value.copy() for name, own in series.items()}
-        for group, leave_out in ((self.discounts, False), (discounts, True)):
-            for each in group:
-                row = self.cases.start == np.datetime64(each.start)
-                values[each.series][row] = np.nan if leave_out else each.reported
-        changed: dict[str, Any] = {n: replace(series[n], value=values[n]) for n in series}
-        return replace(self, discounts=tuple(discounts), **changed)
+        copies: dict[str, Any] = {
+            name: replace(series, value=series.value.copy())
+            for name, series in self.counted.items()
+        }
+        for restored in self.discounts:
+            row = self.cases.start == np.datetime64(restored.start)
+            copies[restored.series].value[row] = restored.reported
+        for left_out in discounts:
+            row = self.cases.start == np.datetime64(left_out.start)
+            copies[left_out.series].value[row] = np.nan
+        return replace(self, discounts=tuple(discounts), **copies)
 
     @property
     def reported(self) -> "Place":
@@ -160,15 +185,19 @@ class Place:
 
     def people(self, days: Array) -> Array:
         """Population on given day numbers: steady growth between counts, and beyond them."""
-        at, log_count = self.population.middle, np.log(self.population.value)
-        inside = np.interp(days, at, log_count)
-        if len(at) == 1:
+        count_days = self.population.middle
+        log_count = np.log(self.population.value)
+        inside = np.interp(days, count_days, log_count)
+        if len(count_days) == 1:
             return np.exp(inside)
+        first, last = count_days[0], count_days[-1]
         # Growth outside is taken over about five years, lest one revised count set it.
-        reach = min(5 * YEAR_DAYS, at[-1] - at[0])
-        early = (np.interp(at[0] + reach, at, log_count) - log_count[0]) / reach
-        late = (log_count[-1] - np.interp(at[-1] - reach, at, log_count)) / reach
-        outside = early * np.minimum(days - at[0], 0) + late * np.maximum(days - at[-1], 0)
+        span = min(5 * YEAR_DAYS, last - first)
+        early_growth = (np.interp(first + span, count_days, log_count) - log_count[0]) / span
+        late_growth = (log_count[-1] - np.interp(last - span, count_days, log_count)) / span
+        days_before = np.minimum(days - first, 0)
+        days_after = np.maximum(days - last, 0)
+        outside = early_growth * days_before + late_growth * days_after
         return np.exp(inside + outside)
 
     def until(self, last_day: np.datetime64) -> "Place":
@@ -188,7 +217,7 @@ class Place:
                 name: replace(covariate, series=covariate.series.until(last_day))
                 for name, covariate in self.covariates.items()
             },
-            cases_by_age={band: own.until(last_day) for band, own in self.cases_by_age.items()},
+            cases_by_age={band: cases.until(last_day) for band, cases in self.cases_by_age.items()},
             surveys=tuple(s for s in self.surveys if np.datetime64(s.end) <= last_day),
             discounts=tuple(d for d in self.discounts if np.datetime64(d.end) <= last_day),
         )
@@ -206,15 +235,16 @@ class Place:
             for name, entry in content["covariates"].items()
         }
         return cls(
-            content["name"],
-            content["slug"],
+            name=content["name"],
+            slug=content["slug"],
             **series,
             covariates=covariates,
             surveys=tuple(Survey(**survey) for survey in content["surveys"]),
-            discounts=tuple(Discount(**each) for each in content.get("discounts", ())),
+            discounts=tuple(Discount(**entry) for entry in content.get("discounts", ())),
             kept=tuple(content.get("kept", ())),
             cases_by_age={
-                band: Series.from_json(own) for band, own in content.get("cases_by_age", {}).items()
+                band: Series.from_json(cases)
+                for band, cases in content.get("cases_by_age", {}).items()
             },
             people_by_age=content.get("people_by_age", {}),
         )

@@ -16,7 +16,7 @@ from malariafit.analyse.records import Numbers
 from malariafit.fit.design import with_future
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place, Series
-from malariafit.read.places.ingest import MIN_PERIODS
+from malariafit.read.places.assembly import MIN_PERIODS
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from malariafit.errors import InputError
 from malariafit.read.cells.periods import parse
-from malariafit.read.place import COUNTED, Discount, Place, Series
+from malariafit.read.place import Discount, Place, Series
 from malariafit.read.source import EVERY, DataSettings, PeriodChoice
 from malariafit.read.tables.names import Gazetteer
 
@@ -16,7 +16,8 @@ class Choices:
     """`data.keep` and `data.drop`, matched to the places of the cases file."""
 
     def __init__(self, data: DataSettings, gazetteer: Gazetteer):
-        self._path, self._gazetteer = data.cases.path, gazetteer
+        self._path = data.cases.path
+        self._gazetteer = gazetteer
         self._entries: Mapping[str, Sequence[PeriodChoice]] = {"keep": data.keep, "drop": data.drop}
         for key, entries in self._entries.items():
             for name, _ in entries:
@@ -26,30 +27,29 @@ class Choices:
 
     def applied(self, place: Place, notes: list[str]) -> Place:
         """An entry that names the place wins over one for every place."""
-        keep, drop = (self._claims(key, place, notes) for key in ("keep", "drop"))
-        if (clash := (keep == drop) & (keep > 0)).any():
+        keep = self._precedence("keep", place, notes)
+        drop = self._precedence("drop", place, notes)
+        clash = (keep == drop) & (keep > 0)
+        if clash.any():
             cause = f"the period from {place.cases.start[clash][0]} in '{place.name}' is in both "
             raise InputError(cause + "`data.keep` and `data.drop`", "Remove one.", self._path)
         dropped = [
-            Discount(
-                name, str(series.start[n]), str(series.end[n]), series.value[n], None, "dropped"
-            )
-            for name in COUNTED
-            if (series := getattr(place, name))
-            for n in np.flatnonzero((drop > keep) & np.isfinite(series.value))
+            Discount.of(name, series, row, reason="dropped")
+            for name, series in place.counted.items()
+            for row in np.flatnonzero((drop > keep) & np.isfinite(series.value)).tolist()
         ]
-        kept = tuple(map(str, place.cases.start[keep > drop]))
-        return replace(place.discounting(dropped), kept=kept)
+        kept_starts = tuple(map(str, place.cases.start[keep > drop]))
+        return replace(place.discounting(dropped), kept=kept_starts)
 
-    def _claims(self, key: str, place: Place, notes: list[str]) -> np.ndarray:
-        """[period]: 0 if no entry holds it, and otherwise more the more exactly one does."""
-        claims = np.zeros(len(place.cases), int)
+    def _precedence(self, key: str, place: Place, notes: list[str]) -> np.ndarray:
+        """[period]: the highest `_specificity` of the entries that hold it, or 0 if none does."""
+        cases = place.cases
+        precedence = np.zeros(len(cases), int)
         for name, text in self._entries[key]:
             if name is not None and place.name not in self._gazetteer.find(name):
                 continue
-            rows = _within(place.cases, text)
+            rows = _within(cases, text)
             if not rows.any() and name is not None:
-                cases = place.cases
                 cause = f"`data.{key}` names {text}, which holds no whole period of '{place.name}'"
                 mend = (
                     f"Name one like the last, {cases.start[-1]} to {cases.end[-1]}, or remove it."
@@ -57,8 +57,15 @@ class Choices:
                 raise InputError(cause, mend, self._path)
             if not rows.any():
                 notes.append(f"`data.{key}` names {text}, which holds no whole period here.")
-            claims = np.maximum(claims, rows * (1 + (text != EVERY) + 2 * (name is not None)))
-        return claims
+            precedence[rows] = np.maximum(precedence[rows], _specificity(name, text))
+        return precedence
+
+
+def _specificity(name: str | None, text: str) -> int:
+    """Naming the place counts for more than naming the period."""
+    if name is None:
+        return 1 if text == EVERY else 2
+    return 3 if text == EVERY else 4
 
 
 def _within(cases: Series, text: str) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from malariafit.errors import InputError
@@ -25,14 +26,16 @@ class Input:
     def __init__(
         self, table: Table, same_place: Mapping[str, Sequence[str]], cases: Table | None = None
     ):
-        self.table, self.source, self._cases = table, table.reading.source, cases or table
+        self.table = table
+        self.source = table.reading.source
+        self._cases = cases or table
         self.gazetteer = Gazetteer(table.places, same_place)
         self._spares: dict[frozenset[Period], Gazetteer] = {}
 
     def rows(self, name: str, band: str | None = None) -> list[Row]:
         """A place's rows under all its names, in order of time: of all ages, or of one band."""
         places = self.table.places if band is None else self.table.by_age[band]
-        rows = [row for found in self.gazetteer.find(name) for row in places.get(found, ())]
+        rows = [row for match in self.gazetteer.find(name) for row in places.get(match, ())]
         return sorted(rows, key=lambda row: row.period)
 
     def lacks(self, name: str, what: str) -> str:
@@ -49,12 +52,19 @@ class Input:
         """The names here that could be those of a place with cases in `periods`. A place that has
         cases in the same periods is another place, however like its name is."""
         if periods not in self._spares:
-            places = self._cases.places.items()
-            others = (other for other, rows in places if any(r.period in periods for r in rows))
-            taken = {found for other in others for found in self.gazetteer.find(other)}
-            spare = (name for name in self.gazetteer.names if name not in taken)
-            self._spares[periods] = Gazetteer(spare, {})
+            taken = self._periods_with_cases
+            spare = (name for name in self.gazetteer.names if periods.isdisjoint(taken[name]))
+            self._spares[periods] = Gazetteer(spare, same_place={})
         return self._spares[periods]
+
+    @cached_property
+    def _periods_with_cases(self) -> dict[str, set[Period]]:
+        """For each name here, the periods in which the cases file has rows for that place."""
+        periods: dict[str, set[Period]] = {name: set() for name in self.gazetteer.names}
+        for place, rows in self._cases.places.items():
+            for match in self.gazetteer.find(place):
+                periods[match].update(row.period for row in rows)
+        return periods
 
 
 @dataclass(frozen=True)
@@ -70,13 +80,12 @@ class Inputs:
     @property
     def notes(self) -> tuple[str, ...]:
         """The assumptions made in reading, each once and with its file."""
-        every = [self.cases, self.population, self.deaths, self.tests, *self.covariates.values()]
-        every += [found for found, _ in self.surveys]
+        files = [self.cases, self.population, self.deaths, self.tests, *self.covariates.values()]
+        files += [file for file, _ in self.surveys]
         notes = (
-            f"{found.source.path.as_posix()}: {note}"
-            for found in every
-            if found
-            for note in found.table.reading.notes
+            f"{file.source.path.as_posix()}: {note}"
+            for file in filter(None, files)
+            for note in file.table.reading.notes
         )
         return tuple(dict.fromkeys(notes))
 
@@ -92,7 +101,7 @@ def read_inputs(data: DataSettings, root: Path, default_population: Path | None)
             frames[key] = load(reading)
         return frames[key]
 
-    def given(source: Source, role: str, by_name: bool = False) -> Input:
+    def read_input(source: Source, role: str, by_name: bool = False) -> Input:
         table = read_series(Reading(source, root, role, by_name), loaded)
         if role != "cases" and table.unnamed and len(cases.table.places) == 1:
             (name,) = cases.table.places
@@ -101,17 +110,21 @@ def read_inputs(data: DataSettings, root: Path, default_population: Path | None)
         return Input(table, data.same_place, None if role == "cases" else cases.table)
 
     def beside_cases(role: str) -> Input | None:
-        # That a blank count is zero says nothing of a blank population.
-        unset = {"value": None, "scale": None} | ({"blank": None} if role == "population" else {})
+        unset = {"value": None, "scale": None}
+        if role == "population":
+            # That a blank count is zero says nothing of a blank population.
+            unset["blank"] = None
         try:
-            return given(data.cases.changed(**unset), role, by_name=True)
+            return read_input(data.cases.changed(**unset), role, by_name=True)
         except NoSuchValue:
             return None
 
-    cases: Input = given(data.cases, "cases")
-    population = (
-        given(data.population, "population") if data.population else beside_cases("population")
-    )
+    cases: Input = read_input(data.cases, "cases")
+    population: Input | None
+    if data.population:
+        population = read_input(data.population, "population")
+    else:
+        population = beside_cases("population")
     if population is None:
         if default_population is None:
             mend = "Name a file with --population."
@@ -119,15 +132,18 @@ def read_inputs(data: DataSettings, root: Path, default_population: Path | None)
         if not (root / default_population).exists():
             cause = f"it has no population column, and there is no {default_population.as_posix()}"
             raise InputError(cause, "Name a file with `population` under `data`.", data.cases.path)
-        population = given(Source(path=default_population), "population")
-    files = (each for source in data.surveys for each in source.files(root))
-    surveys = [(given(source, "survey"), source) for source in files]
+        population = read_input(Source(path=default_population), "population")
+    survey_sources = (file for source in data.surveys for file in source.files(root))
+    surveys = [(read_input(source, "survey"), source) for source in survey_sources]
     return Inputs(
-        cases,
-        population,
-        given(data.deaths, "deaths") if data.deaths else beside_cases("deaths"),
-        given(data.tests, "tests") if data.tests else None,
-        {name: given(source, f"{name} covariate") for name, source in data.covariates.items()},
-        [(found, read_surveys(found.table, source)) for found, source in surveys],
-        read_age_table(Reading(data.ages, root, "population")) if data.ages else {},
+        cases=cases,
+        population=population,
+        deaths=read_input(data.deaths, "deaths") if data.deaths else beside_cases("deaths"),
+        tests=read_input(data.tests, "tests") if data.tests else None,
+        covariates={
+            name: read_input(source, f"{name} covariate")
+            for name, source in data.covariates.items()
+        },
+        surveys=[(file, read_surveys(file.table, source)) for file, source in surveys],
+        people_by_age=read_age_table(Reading(data.ages, root, "population")) if data.ages else {},
     )

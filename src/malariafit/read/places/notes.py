@@ -26,10 +26,12 @@ class SeriesNotes(Strict):
 
     def applies_to(self, place: "Place") -> bool:
         """Whether the place's reported cases are those that the notes are about."""
-        if not (total := self.only_if):
+        total = self.only_if
+        if not total:
             return True
-        rows = zip(place.cases.start.tolist(), place.reported.cases.value, strict=True)
-        return total.cases == sum(n for day, n in rows if total.start <= day <= total.end and n > 0)
+        counts = zip(place.cases.start.tolist(), place.reported.cases.value, strict=True)
+        inside = [count for day, count in counts if total.start <= day <= total.end]
+        return total.cases == sum(count for count in inside if count > 0)  # NaN is not above 0
 
 
 class NotesFile(Strict):

@@ -7,8 +7,10 @@ the series' own noise. Counts that rise together support each other, so an epide
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr, stdtrit
 
 from malariafit.arrays import Array
@@ -35,33 +37,70 @@ _HARMONICS = 3
 MAD_TO_SD = 1.4826
 
 
-def doubtful(series: Series, kept: np.ndarray) -> Iterator[tuple[int, float, str]]:
-    """The row, expected count and reason of each. The worst goes first, and the rest are judged
-    without it, as it may have made its neighbours look odd, or hidden them."""
+class DoubtfulCount(NamedTuple):
+    row: int
+    expected: float
+    reason: str  # see `Discount`
+
+
+class LastExpected(NamedTuple):
+    """Two views of what a series' last count should be."""
+
+    recent: float  # as the counts just before it suggest
+    year_low: float  # as the lower quartile of the year before does
+
+
+def doubtful(series: Series, vouched_for: np.ndarray) -> Iterator[DoubtfulCount]:
+    """The worst goes first, and the rest are judged without it, as it may have made its neighbours
+    look odd, or hidden them. A period in the mask `vouched_for` is never doubted."""
     rows = np.flatnonzero(np.isfinite(series.value))
-    last, late = len(series) - 1, max(1, int(LATE_DAYS / np.median(series.days)))
+    late_periods = max(1, int(LATE_DAYS / np.median(series.days)))
     while len(rows) >= MIN_SCREENED:
-        counts = _Levels.of(series.select(rows))
-        runs = [*counts.slips(), *counts.late_reports(int(np.sum(rows > last - late)))]
-        runs = [run for run in runs if not kept[rows[run.rows]].any()]
+        levels = _Levels.of(series.select(rows))
+        may_be_late = int(np.sum(rows >= len(series) - late_periods))
+        runs = [*levels.slips(), *levels.late_reports(may_be_late)]
+        runs = [run for run in runs if not vouched_for[rows[run.rows]].any()]
         if not runs:
             return
         worst = max(runs, key=lambda run: (run.reason == "high", len(run.rows) * run.distance))
         for n in worst.rows:
-            yield rows[n], float(np.exp(worst.level + counts.usual[n])), worst.reason
+            expected = float(np.exp(worst.level + levels.offset[n]))
+            yield DoubtfulCount(row=rows[n], expected=expected, reason=worst.reason)
         rows = np.delete(rows, worst.rows)
 
 
-def last_expected(series: Series) -> Array:
-    """The last period's count, as the counts just before it suggest, and as the lower
-    quartile of the year before does. Both are 0 if a season cannot yet be told from a shortfall."""
+def last_expected(series: Series) -> LastExpected | None:
+    """None if a season cannot yet be told from a shortfall."""
     cases = series.select(np.isfinite(series.value))
     if len(cases) < max(MIN_SCREENED, 2 * cases.per_year):
-        return np.zeros(2)
-    counts = _Levels.of(cases)
-    before = counts.level[:-1]
-    levels = min(np.median(before[-3:]), before[-1]), np.quantile(before[-cases.per_year :], 0.25)
-    return np.exp(np.array(levels) + counts.usual[-1])
+        return None
+    levels = _Levels.of(cases)
+    before = levels.level[:-1]
+    recent = min(np.median(before[-3:]), before[-1])
+    year_low = np.quantile(before[-cases.per_year :], 0.25)
+    return LastExpected(
+        recent=np.exp(recent + levels.offset[-1]), year_low=np.exp(year_low + levels.offset[-1])
+    )
+
+
+class _SlipRule(NamedTuple):
+    """So many counts in a row are doubted if they stand apart by this factor."""
+
+    reason: str  # `high` or `low`
+    length: int
+    factor: float
+
+
+def _slip_rules(per_year: int) -> list[_SlipRule]:
+    rules = [
+        _SlipRule("high", length=1, factor=HIGH_FACTORS.get(per_year, FACTOR)),
+        _SlipRule("low", length=1, factor=FACTOR),
+    ]
+    if per_year > 4:
+        rules.append(_SlipRule("high", length=2, factor=RUN_FACTOR))
+        for length in range(2, per_year // 4 + 1):
+            rules.append(_SlipRule("low", length=length, factor=RUN_FACTOR))
+    return rules
 
 
 @dataclass(frozen=True)
@@ -74,60 +113,65 @@ class _OddRun:
 
 @dataclass(frozen=True)
 class _Levels:
-    """A series with no gaps, as log counts less what is `usual` for each period."""
+    """A series with no gaps, as log(count + 1/2) = `offset` + `level`."""
 
     series: Series
-    usual: Array
+    offset: Array  # what a period's length, a steady drift and the season account for
     level: Array
 
     @classmethod
     def of(cls, series: Series) -> "_Levels":
-        """What is usual is a period's length, a steady drift and, given two years, a season. They
-        are fitted to the steps between periods, with Huber's weights. The last step is the least
-        sure, and is left out."""
+        """The drift and, given two years, the season's harmonics are fitted to the steps between
+        periods, with Huber's weights. The last step is the least sure, and is left out."""
         years = (series.middle - series.middle[0]) / YEAR_DAYS
-        orders = min(_HARMONICS, (series.per_year - 1) // 2) * (len(series) >= 2 * series.per_year)
-        angles = 2 * np.pi * np.outer(years, np.arange(1, orders + 1))
+        harmonics = 0
+        if len(series) >= 2 * series.per_year:
+            harmonics = min(_HARMONICS, (series.per_year - 1) // 2)
+        angles = 2 * np.pi * np.outer(years, np.arange(1, harmonics + 1))
         terms = np.column_stack([years, np.sin(angles), np.cos(angles)])
         logs = np.log(series.value + 0.5)
-        steps, changes = np.diff(logs - np.log(series.days)), np.diff(terms, axis=0)
-        misses = steps - np.median(steps)
+        steps = np.diff(logs - np.log(series.days))
+        term_steps = np.diff(terms, axis=0)
+        residuals = steps - np.median(steps)
         for _ in range(10):
-            limit = 2 * np.median(np.abs(misses)) + 1e-9
-            roots = np.sqrt(limit / np.maximum(np.abs(misses), limit))
-            roots[-1] = 0
-            sizes = np.linalg.lstsq(roots[:, None] * changes, roots * steps)[0]
-            misses = steps - changes @ sizes
-        usual = np.log(series.days) + terms @ sizes
-        return cls(series, usual, logs - usual)
+            limit = 2 * np.median(np.abs(residuals)) + 1e-9
+            root_weights = np.sqrt(limit / np.maximum(np.abs(residuals), limit))
+            root_weights[-1] = 0
+            coefficients, *_ = np.linalg.lstsq(
+                root_weights[:, None] * term_steps, root_weights * steps
+            )
+            residuals = steps - term_steps @ coefficients
+        offset = np.log(series.days) + terms @ coefficients
+        return cls(series, offset=offset, level=logs - offset)
 
     def slips(self) -> Iterator[_OddRun]:
         """Short runs that lie far above, or far below, the counts on both sides."""
-        size, per_year = len(self.level), self.series.per_year
-        high = HIGH_FACTORS.get(per_year, FACTOR)
-        rules = [("high", 1, high), ("low", 1, FACTOR)]
-        if per_year > 4:
-            rules += [("high", 2, RUN_FACTOR)]
-            rules += [("low", length, RUN_FACTOR) for length in range(2, per_year // 4 + 1)]
-        for reason, length, factor in (rule for rule in rules if rule[1] < size):
-            sign = 1 if reason == "high" else -1
-            signed = sign * self.level
-            least = np.lib.stride_tricks.sliding_window_view(signed, length).min(axis=1)
-            beside = np.pad(signed, 1, constant_values=-np.inf)
-            apart = least - np.maximum(beside[: -length - 1], beside[length + 1 :])
-            for first in np.flatnonzero(apart > np.log(factor)):
-                rows = range(first, first + length)
-                # A run at either end may be a lasting change, and a low end has its own rule.
-                at_end = rows.stop == size
-                if (length > 1 and (at_end or not first)) or (at_end and sign < 0):
-                    continue
-                if sign > 0 and apart[first] < np.log(WILD_FACTOR) and self._has_flank(rows):
-                    continue
-                around = np.r_[self.level[max(first - 3, 0) : first], self.level[rows.stop :][:3]]
-                level = float(np.median(around))
-                distance = min(apart[first], least[first] - sign * level)
-                if distance > self._needed(rows, level, factor, DEVIATIONS):
-                    yield _OddRun(rows, level, distance, reason)
+        for rule in _slip_rules(self.series.per_year):
+            if rule.length < len(self.level):
+                yield from self._slips_by(rule)
+
+    def _slips_by(self, rule: _SlipRule) -> Iterator[_OddRun]:
+        high = rule.reason == "high"
+        # With the sign turned, a low run is looked for as a high one.
+        sign = 1 if high else -1
+        signed = sign * self.level
+        least = sliding_window_view(signed, rule.length).min(axis=1)
+        beside = np.pad(signed, 1, constant_values=-np.inf)
+        apart = least - np.maximum(beside[: -rule.length - 1], beside[rule.length + 1 :])
+        for first in np.flatnonzero(apart > np.log(rule.factor)):
+            rows = range(first, first + rule.length)
+            at_end = rows.stop == len(self.level)
+            if rule.length > 1 and (first == 0 or at_end):
+                continue  # It may be a lasting change.
+            if at_end and not high:
+                continue  # That is for `late_reports` to judge.
+            if high and apart[first] < np.log(WILD_FACTOR) and self._has_flank(rows):
+                continue
+            around = np.r_[self.level[max(first - 3, 0) : first], self.level[rows.stop :][:3]]
+            level = float(np.median(around))
+            distance = min(apart[first], least[first] - sign * level)
+            if distance > self._least_distance(rows, level, rule.factor, DEVIATIONS):
+                yield _OddRun(rows, level=level, distance=distance, reason=rule.reason)
 
     def _has_flank(self, rows: range) -> bool:
         """Whether the counts were already high just before these, or still are just after."""
@@ -139,25 +183,27 @@ class _Levels:
         """The last few periods, up to `most`, if they fall abruptly below what came before."""
         size = len(self.level)
         for first in range(size - 1, max(size - most, 3) - 1, -1):
-            rows, highest = range(first, size), self.level[first:].max()
+            rows = range(first, size)
+            highest = self.level[first:].max()
             level = float(np.median(self.level[first - 3 : first]))
             distance = min(level, self.level[first - 1]) - highest
             # A return to the year's usual level is the end of an epidemic.
-            below_usual = (
-                highest < np.quantile(self.level[:first][-self.series.per_year :], 0.25) - 0.2
-            )
-            needed = self._needed(rows, level, 1 / INCOMPLETE_SHARE, INCOMPLETE_DEVIATIONS)
-            if below_usual and distance > needed:
-                yield _OddRun(rows, level, distance, "incomplete")
+            year_low = np.quantile(self.level[:first][-self.series.per_year :], 0.25)
+            least = self._least_distance(rows, level, 1 / INCOMPLETE_SHARE, INCOMPLETE_DEVIATIONS)
+            if highest < year_low - 0.2 and distance > least:
+                yield _OddRun(rows, level=level, distance=distance, reason="incomplete")
 
-    def _needed(self, rows: range, level: float, factor: float, deviations: float) -> float:
-        """How far from `level` a run must lie, on the log scale."""
-        seen, expected = self.series.value[rows].mean(), np.exp(level + self.usual[rows]).mean()
-        if max(seen, expected) < LEAST_COUNT:
+    def _least_distance(self, rows: range, level: float, factor: float, deviations: float) -> float:
+        """How far from `level` a run must lie, on the log scale: by the `factor`, and by so many
+        standard `deviations` both of the series' other steps and of Poisson counts."""
+        observed = self.series.value[rows].mean()
+        expected = np.exp(level + self.offset[rows]).mean()
+        if max(observed, expected) < LEAST_COUNT:
             return np.inf
-        others = np.delete(np.diff(self.level), slice(max(rows.start - 1, 0), rows.stop))
+        other_steps = np.delete(np.diff(self.level), slice(max(rows.start - 1, 0), rows.stop))
         # Student's t allows for a spread that rests on few steps. A median wastes half of them.
-        critical = stdtrit(max(len(others) / 2, 1), ndtr(deviations))
-        spread = MAD_TO_SD * np.median(np.abs(others)) if len(others) else np.inf
+        critical = stdtrit(max(len(other_steps) / 2, 1), ndtr(deviations))
+        spread = MAD_TO_SD * np.median(np.abs(other_steps)) if len(other_steps) else np.inf
         noise = min(critical * spread, np.log(WILD_FACTOR))
-        return max(np.log(factor), noise, deviations * np.sqrt(4 / (seen + expected)))
+        poisson_sd = np.sqrt(4 / (observed + expected))
+        return max(np.log(factor), noise, deviations * poisson_sd)

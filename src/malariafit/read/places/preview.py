@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from malariafit.read.place import Place
-from malariafit.read.places.ingest import case_series
+from malariafit.read.places.assembly import case_series
 from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.places.timeline import Unusable
 from malariafit.read.tables.rows import Places
@@ -15,12 +15,13 @@ def warnings_of(places: Places) -> Iterator[str]:
     for name, rows in places.items():
         notes: list[str] = []
         try:
-            cases = case_series(rows, notes)[1]
-            fitted.append(screen(Place(name, "", cases, cases)))
+            _, cases = case_series(rows, notes)
+            # Screening does not look at the population, so any series can stand for it.
+            fitted.append(screen(Place(name=name, slug="", cases=cases, population=cases)))
         except Unusable as reason:
             notes = [f"{reason}, so it would not be fitted."]
         yield from (f"{name}: {note}" for note in notes)
     for place in screen_together(fitted):
-        for each in place.discounts:
-            count = f"the count of {each.reported:,.0f} from {each.start}"
-            yield f"{place.name}: {count} would be left out, as {each.reason}."
+        for discount in place.discounts:
+            count = f"the count of {discount.reported:,.0f} from {discount.start}"
+            yield f"{place.name}: {count} would be left out, as {discount.reason}."

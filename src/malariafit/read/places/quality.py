@@ -17,7 +17,8 @@ MIN_COUNTS = 6
 _FALSE_ALARM = 0.01
 _ANNUAL_RATIO = 1.15
 _SUBANNUAL_RATIO = 2.0
-_WILD = 5.0
+# A step this many robust standard deviations out is no part of the noise.
+_WILD_DEVIATIONS = 5.0
 
 
 @dataclass(frozen=True)
@@ -33,30 +34,37 @@ class Finding:
 def check(place: Place) -> tuple[Finding, ...]:
     """The findings for one place, in order of time."""
     people = place.people(place.cases.middle)
-    found = [*_gaps(place.reported.cases), *_above_population(place.cases, people)]
-    seen = ~np.isnan(place.cases.value)
-    if seen.sum() >= MIN_COUNTS:
-        found += _departures(place.cases.select(seen), people[seen])
-    return tuple(sorted(found, key=lambda finding: finding.start))
+    findings = [*_gaps(place.reported.cases), *_above_population(place.cases, people)]
+    believed = ~np.isnan(place.cases.value)
+    if believed.sum() >= MIN_COUNTS:
+        findings += _departures(place.cases.select(believed), people[believed])
+    return tuple(sorted(findings, key=lambda finding: finding.start))
 
 
-def _finding(kind: str, cases: Series, first: int, last: int, text: str) -> Finding:
+def _finding(kind: str, cases: Series, rows: range, text: str) -> Finding:
     """`text` has {when} where the periods' name belongs."""
-    start, end = str(cases.start[first]), str(cases.end[last])
-    whole_months = start[8:] == "01" and str(cases.end[last] + 1)[8:] == "01"
-    size = 10 if not whole_months else 4 if cases.per_year == 1 and start[5:7] == "01" else 7
-    when = " to ".join(dict.fromkeys((start[:size], end[:size])))
-    return Finding(kind, start, end, text.format(when=when))
+    start = str(cases.start[rows[0]])
+    end = str(cases.end[rows[-1]])
+    next_day = str(cases.end[rows[-1]] + 1)
+    if not (start.endswith("-01") and next_day.endswith("-01")):
+        shown = len("YYYY-MM-DD")
+    elif cases.per_year == 1 and start.endswith("-01-01"):
+        shown = len("YYYY")
+    else:
+        shown = len("YYYY-MM")
+    when = " to ".join(dict.fromkeys((start[:shown], end[:shown])))
+    return Finding(kind=kind, start=start, end=end, text=text.format(when=when))
 
 
-def _runs(flags: Array | np.ndarray) -> list[tuple[int, int]]:
+def _runs(flags: np.ndarray) -> list[range]:
+    """The rows of each unbroken run of true flags."""
     edges = np.flatnonzero(np.diff(np.r_[0, flags.astype(int), 0]))
-    return [(int(first), int(after) - 1) for first, after in edges.reshape(-1, 2)]
+    return [range(first, after) for first, after in edges.reshape(-1, 2)]
 
 
 def _gaps(cases: Series) -> list[Finding]:
     text = "There is no count for {when}. It is treated as unknown, not as zero."
-    return [_finding("gap", cases, *run, text) for run in _runs(np.isnan(cases.value))]
+    return [_finding("gap", cases, rows, text) for rows in _runs(np.isnan(cases.value))]
 
 
 def _above_population(cases: Series, people: Array) -> list[Finding]:
@@ -64,7 +72,7 @@ def _above_population(cases: Series, people: Array) -> list[Finding]:
         "In {when} there are more cases than people. Repeat infections or patients from elsewhere "
         "can do that, but so can a population that is wrong or given in thousands."
     )
-    return [_finding("above_population", cases, *run, text) for run in _runs(cases.value > people)]
+    return [_finding("above_population", cases, rows, text) for rows in _runs(cases.value > people)]
 
 
 def _running_median(values: Array, reach: int) -> Array:
@@ -79,6 +87,8 @@ def _has_season(cases: Series) -> bool:
 
 def _deseasoned(cases: Series, level: Array) -> Array:
     """`level` less the median departure at that time of year."""
+    # Not the screening's season, which is three harmonics so that two years can fit it. This one
+    # has any shape, so a dip that comes in the same month every year is not a finding.
     per_year = cases.per_year
     if not _has_season(cases):
         return level
@@ -98,11 +108,13 @@ def _surprises(cases: Series, step: Array) -> tuple[Array, Array]:
     surprise = step - np.median(step / elapsed) * elapsed
     scaled = surprise / np.sqrt(elapsed)
     # A run of zeros says nothing of how much the counts vary when there are any.
-    tame = cases.value[1:] + cases.value[:-1] > 0
-    if tame.any():
-        tame &= np.abs(scaled) <= _WILD * MAD_TO_SD * np.median(np.abs(scaled[tame]))
-    others = np.maximum(tame.sum() - tame, 2)
-    variance = (np.sum(scaled[tame] ** 2) - tame * scaled**2) / (others - 1)
+    ordinary = cases.value[1:] + cases.value[:-1] > 0
+    if ordinary.any():
+        limit = _WILD_DEVIATIONS * MAD_TO_SD * np.median(np.abs(scaled[ordinary]))
+        ordinary &= np.abs(scaled) <= limit
+    # For each step: how many ordinary steps there are besides itself, and their variance.
+    others = np.maximum(ordinary.sum() - ordinary, 2)
+    variance = (np.sum(scaled[ordinary] ** 2) - ordinary * scaled**2) / (others - 1)
     # Small counts bring noise of their own, which the rest of the series may not show.
     poisson = 4 / (cases.value[1:] + cases.value[:-1] + 1)
     noise = np.sqrt(variance * elapsed + poisson)
@@ -117,38 +129,40 @@ def _least_change(cases: Series) -> float:
 def _departures(cases: Series, people: Array) -> list[Finding]:
     """Outliers, jumps and a short last period, from the steps in log cases per person-day."""
     step = np.diff(_deseasoned(cases, np.log((cases.value + 0.5) / people / cases.days)))
-    surprise, size = _surprises(cases, step)
-    found: list[Finding] = []
+    surprise, severity = _surprises(cases, step)
+    findings = []
     unexplained = set(range(len(step)))
-    for n in map(int, np.argsort(-size, kind="stable")):
+    for n in map(int, np.argsort(-severity, kind="stable")):
         # Late reports are so common that a fall at the very end needs less evidence.
-        falls_last = n == len(step) - 1 and step[n] < -_least_change(cases) and size[n] > 0.75
-        if n not in unexplained or (size[n] <= 1 and not falls_last):
+        falls_last = n == len(step) - 1 and step[n] < -_least_change(cases) and severity[n] > 0.75
+        if n not in unexplained or (severity[n] <= 1 and not falls_last):
             continue
         unexplained.remove(n)
+        # A step that the one beside it mostly undoes leads to or from a single odd count.
         beside = sorted(unexplained & {n - 1, n + 1})
-        if back := [m for m in beside if abs(surprise[n] + surprise[m]) < abs(surprise[n]) / 2]:
-            unexplained.remove(back[0])
-            at = max(n, back[0])
-            found.append(_outlier(cases, at, surprise[at - 1] > 0))
+        undoing = [m for m in beside if abs(surprise[n] + surprise[m]) < abs(surprise[n]) / 2]
+        if undoing:
+            unexplained.remove(undoing[0])
+            row = max(n, undoing[0])
+            findings.append(_outlier(cases, row, high=surprise[row - 1] > 0))
         else:
-            found.append(_jump(cases, n + 1, step[n], falls_last))
-    return found
+            findings.append(_jump(cases, n + 1, step[n], falls_last))
+    return findings
 
 
-def _outlier(cases: Series, at: int, high: bool) -> Finding:
+def _outlier(cases: Series, row: int, high: bool) -> Finding:
     text = (
-        f"The count for {{when}}, {cases.value[at]:,.0f}, is far {'above' if high else 'below'} "
+        f"The count for {{when}}, {cases.value[row]:,.0f}, is far {'above' if high else 'below'} "
         "what those on either side of it suggest. Check it."
     )
-    return _finding("outlier", cases, at, at, text)
+    return _finding("outlier", cases, range(row, row + 1), text)
 
 
-def _jump(cases: Series, at: int, step: float, falls_last: bool) -> Finding:
+def _jump(cases: Series, row: int, step: float, falls_last: bool) -> Finding:
     subject = "Allowing for the season, cases" if _has_season(cases) else "Cases"
     change = f"{'rose' if step > 0 else 'fell'} by {abs(np.expm1(step)):.0%}"
-    if min(cases.value[at - 1 : at + 1]) < 20:
-        text = f"Cases went from {cases.value[at - 1]:,.0f} to {cases.value[at]:,.0f} in {{when}}"
+    if min(cases.value[row - 1 : row + 1]) < 20:
+        text = f"Cases went from {cases.value[row - 1]:,.0f} to {cases.value[row]:,.0f} in {{when}}"
     else:
         text = f"{subject} per person {change} in {{when}}"
     if falls_last:
@@ -158,4 +172,4 @@ def _jump(cases: Series, at: int, step: float, falls_last: bool) -> Finding:
             ", which is far from the usual change between periods. A change in testing or "
             "reporting can do that, as well as one in malaria."
         )
-    return _finding("incomplete" if falls_last else "jump", cases, at, at, text)
+    return _finding("incomplete" if falls_last else "jump", cases, range(row, row + 1), text)

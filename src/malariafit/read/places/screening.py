@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from malariafit.arrays import Array
-from malariafit.read.place import COUNTED, Discount, Place
-from malariafit.read.places.outliers import LEAST_COUNT, doubtful, last_expected
+from malariafit.read.place import Discount, Place
+from malariafit.read.places.outliers import LEAST_COUNT, LastExpected, doubtful, last_expected
 
-# Among this many places, a last period is short in common if the middle place has under these
-# shares of what the periods before it suggest, and of its year's low level. It is then discounted
-# in each place that has under the third.
-MANY_PLACES, COMMON_SHARE, COMMON_YEAR_SHARE, OWN_SHARE = 10, 0.75, 0.85, 0.9
+MANY_PLACES = 10
+# Among so many places, a last period is short in common if the middle place has under these shares
+# of what the periods before it suggest, and of its year's low level.
+COMMON_SHARE, COMMON_YEAR_SHARE = 0.75, 0.85
+# It is then discounted in each place that has under this share of the first.
+PLACE_SHARE = 0.9
 
 
 def screen(place: Place) -> Place:
@@ -20,28 +21,28 @@ def screen(place: Place) -> Place:
 
     What the user dropped stays out, and what the user kept stays in.
     """
-    found = [each for each in place.discounts if each.reason == "dropped"]
-    place = place.discounting(found)
-    for name in COUNTED:
-        if series := getattr(place, name):
-            kept = np.isin(series.start, np.array(place.kept, dtype="datetime64[D]"))
-            for row, expected, reason in doubtful(series, kept):
-                start, end = str(series.start[row]), str(series.end[row])
-                found.append(Discount(name, start, end, series.value[row], round(expected), reason))
-    return _discounting(place, found)
+    discounts = [discount for discount in place.discounts if discount.reason == "dropped"]
+    place = place.discounting(discounts)
+    for name, series in place.counted.items():
+        vouched_for = np.isin(series.start, np.array(place.kept, dtype="datetime64[D]"))
+        for row, expected, reason in doubtful(series, vouched_for):
+            discounts.append(
+                Discount.of(name, series, row, reason=reason, expected=round(expected))
+            )
+    return _discounting(place, discounts)
 
 
-def _discounting(place: Place, found: list[Discount]) -> Place:
+def _discounting(place: Place, discounts: list[Discount]) -> Place:
     """Reports that lack cases lack their deaths and tests too, whether or not that shows."""
-    named = {(each.series, each.start): each for each in found}
-    for late in (each for each in found if (each.series, each.reason) == ("cases", "incomplete")):
-        for name in COUNTED:
-            if series := getattr(place.reported, name):
-                (value,) = series.value[series.start == np.datetime64(late.start)]
-                if np.isfinite(value):
-                    too = replace(late, series=name, reported=value, expected=None)
-                    named.setdefault((name, late.start), too)
-    return place.discounting(sorted(named.values(), key=lambda each: (each.start, each.series)))
+    by_count = {(discount.start, discount.series): discount for discount in discounts}
+    incomplete = [d for d in discounts if d.series == "cases" and d.reason == "incomplete"]
+    for late in incomplete:
+        for name, series in place.reported.counted.items():
+            (count,) = series.value[series.start == np.datetime64(late.start)]
+            if np.isfinite(count):
+                companion = replace(late, series=name, reported=count, expected=None)
+                by_count.setdefault((late.start, name), companion)
+    return place.discounting([by_count[key] for key in sorted(by_count)])
 
 
 def screen_together(places: Sequence[Place]) -> list[Place]:
@@ -51,26 +52,41 @@ def screen_together(places: Sequence[Place]) -> list[Place]:
     if len(places) < MANY_PLACES:
         return places
     # A few places that are ahead of the rest do not count.
-    last = sorted(place.cases.start[-1] for place in places)[-MANY_PLACES]
-    ends = {n: _last_expected(p) for n, p in enumerate(places) if p.cases.start[-1] == last}
-    expected = {n: pair for n, pair in ends.items() if pair[0] >= LEAST_COUNT}
-    shares = {n: places[n].reported.cases.value[-1] / pair for n, pair in expected.items()}
-    if len(shares) < MANY_PLACES:
+    last_start = sorted(place.cases.start[-1] for place in places)[-MANY_PLACES]
+    expected: dict[int, LastExpected] = {}  # by position in `places`
+    for n, place in enumerate(places):
+        if place.cases.start[-1] == last_start:
+            estimate = _last_expected(place)
+            if estimate and estimate.recent >= LEAST_COUNT:
+                expected[n] = estimate
+    if len(expected) < MANY_PLACES:
         return places
-    if (np.median(list(shares.values()), axis=0) > (COMMON_SHARE, COMMON_YEAR_SHARE)).any():
+    counts = {n: places[n].reported.cases.value[-1] for n in expected}
+    shares = {n: counts[n] / expected[n].recent for n in expected}
+    year_shares = [counts[n] / expected[n].year_low for n in expected]
+    if (
+        np.median(list(shares.values())) > COMMON_SHARE
+        or np.median(year_shares) > COMMON_YEAR_SHARE
+    ):
         return places
-    for n, (share, _) in shares.items():
-        place, cases = places[n], places[n].cases
-        if share < OWN_SHARE and np.isfinite(cases.value[-1]) and str(last) not in place.kept:
-            dates = str(last), str(cases.end[-1])
-            late = Discount("cases", *dates, cases.value[-1], round(expected[n][0]), "incomplete")
+    for n, share in shares.items():
+        place = places[n]
+        believed = np.isfinite(place.cases.value[-1])
+        if share < PLACE_SHARE and believed and str(last_start) not in place.kept:
+            late = Discount.of(
+                "cases",
+                place.cases,
+                row=-1,
+                reason="incomplete",
+                expected=round(expected[n].recent),
+            )
             places[n] = _discounting(place, [*place.discounts, late])
     return places
 
 
-def _last_expected(place: Place) -> Array:
+def _last_expected(place: Place) -> LastExpected | None:
     """From the believed counts, with the last put back if it is already discounted."""
     values = np.r_[place.cases.value[:-1], place.reported.cases.value[-1]]
     if np.isnan(values[-1]):
-        return np.zeros(2)
+        return None
     return last_expected(replace(place.cases, value=values))

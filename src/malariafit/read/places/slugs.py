@@ -40,8 +40,10 @@ def slugs(names: Iterable[str]) -> dict[str, str]:
     sharing = defaultdict(list)
     for name in dict.fromkeys(names):
         sharing[slug(name)].append(name)
-    result: dict[str, str] = {}
-    for short, rivals in sharing.items():
+    slug_of = {}
+    for shared, rivals in sharing.items():
         plain = [name for name in rivals if re.fullmatch("[A-Za-z0-9 ]+", name)]
-        result |= {name: short if [name] in (rivals, plain) else _hashed(name) for name in rivals}
-    return result
+        for name in rivals:
+            keeps_it = len(rivals) == 1 or plain == [name]
+            slug_of[name] = shared if keeps_it else _hashed(name)
+    return slug_of

@@ -22,8 +22,11 @@ class Unusable(Exception):
 
 def series(periods: Sequence[Period], values: Sequence[float]) -> Series:
     """Periods and their values, as arrays."""
-    start, end = (np.array([p[side] for p in periods], dtype="datetime64[D]") for side in (0, 1))
-    return Series(start, end, np.array(values, dtype=float))
+    return Series(
+        start=np.array([period.start for period in periods], dtype="datetime64[D]"),
+        end=np.array([period.end for period in periods], dtype="datetime64[D]"),
+        value=np.array(values, dtype=float),
+    )
 
 
 def observed(rows: Sequence[Row]) -> list[Row]:
@@ -52,10 +55,8 @@ def without_stubs(rows: Sequence[Row]) -> list[Row]:
         if row.period.days == 30:
             last = row.period.end
             if last.month == 9 and last.day in (4, 5, 6):  # The year ends on 10 or 11 September.
-                year = last.year - ETHIOPIAN_LAG
-                row = replace(
-                    row, period=Period(row.period.start, max(last, ethiopian(year, 13).end))
-                )
+                year_end = ethiopian(last.year - ETHIOPIAN_LAG, month=13).end
+                row = replace(row, period=Period(row.period.start, max(last, year_end)))
             joined.append(row)
         elif before and before.period.end == row.period.end:
             joined[-1] = replace(before, value=before.value + row.value)
@@ -65,14 +66,16 @@ def without_stubs(rows: Sequence[Row]) -> list[Row]:
 def unbroken(rows: Sequence[Row]) -> tuple[list[Period], list[float]]:
     """Periods from the first row to the last, with NaN where there is no row."""
     check_no_overlap(rows, "case")
-    shortest, longest = (f(rows, key=lambda row: row.period.days) for f in (min, max))
+    shortest = min(rows, key=lambda row: row.period.days)
+    longest = max(rows, key=lambda row: row.period.days)
     # Loose enough for a calendar of four- and five-week months.
     if longest.period.days > 1.3 * shortest.period.days:
         raise Unusable(
             f"Its periods differ in length: {shortest.period.days} days on line {shortest.line} "
             f"and {longest.period.days} on line {longest.line}"
         )
-    periods, values = [rows[0].period], [rows[0].value]
+    periods = [rows[0].period]
+    values = [rows[0].value]
     for row in rows[1:]:
         for hole, _ in between(periods[-1], row.period):
             periods.append(hole)
@@ -83,16 +86,18 @@ def unbroken(rows: Sequence[Row]) -> tuple[list[Period], list[float]]:
 
 
 def summed_into(rows: Sequence[Row], periods: Sequence[Period], absent: float) -> list[float]:
-    """The total of `rows` in each period: NaN unless they cover it exactly."""
+    """The total of `rows` in each period: NaN unless they cover it exactly, and `absent` if it lies
+    in a gap between two of them."""
     starts = [row.period.start for row in rows]
     totals = []
     for period in periods:
-        inside = rows[bisect_left(starts, period.start) : bisect_right(starts, period.end)]
-        whole = inside and inside[-1].period.end == period.end
-        if whole and sum(row.period.days for row in inside) == period.days:
-            totals.append(math.fsum(row.value for row in inside))
+        first = bisect_left(starts, period.start)
+        inside = rows[first : bisect_right(starts, period.end)]
+        if inside:
+            days = sum(row.period.days for row in inside)
+            exact = inside[-1].period.end == period.end and days == period.days
+            totals.append(math.fsum(row.value for row in inside) if exact else math.nan)
         else:
-            before = bisect_left(starts, period.start)
-            within = 0 < before < len(rows) and rows[before - 1].period.end < period.start
-            totals.append(absent if within and not inside else math.nan)
+            in_gap = 0 < first < len(rows) and rows[first - 1].period.end < period.start
+            totals.append(absent if in_gap else math.nan)
     return totals
