@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -10,7 +11,7 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 import yaml
@@ -19,7 +20,7 @@ from benchmarks.markdown import progress
 
 INTERVAL = 0.1
 JOB_MEGABYTES = 1000
-_STEPS = "malariafit.steps"
+_PACKAGE = "malariafit.steps"
 _LONG = ("fits.compile_model", "fits.sensitivity", "pages.reproduction", "summary.main_report")
 _CUT_SHORT = {name[:15]: name for name in _LONG}
 
@@ -49,28 +50,39 @@ class Measured:
         return groups
 
 
+class FitCounts(NamedTuple):
+    converged: int
+    total: int
+
+
 def _peak_megabytes(process: psutil.Process) -> float:
     """The system's own high-water mark where it keeps one, since sampling misses brief peaks."""
     with suppress(OSError, IndexError):
         status = Path(f"/proc/{process.pid}/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+        kilobytes = re.findall(r"VmHWM:\s*(\d+)", status)[0]
+        return int(kilobytes) * 1024 / 1e6
     memory = process.memory_info()
     return getattr(memory, "peak_wset", memory.rss) / 1e6
 
 
 def _look(process: psutil.Process, began: dict[Any, float], jobs: dict[Any, Job]) -> None:
+    """Bring a process's entry in `jobs` up to date, if it is a job."""
     now = time.perf_counter()
-    first, command = began.setdefault(process, now), process.cmdline()
-    if command[1:3] == ["-m", _STEPS] and sys.platform != "linux":
-        step = command[5]
-    elif command[1:3] == ["-m", f"{_STEPS}.server"]:
+    first_seen = began.setdefault(process, now)
+    command = process.cmdline()
+    if command[1:3] == ["-m", _PACKAGE] and sys.platform != "linux":
+        _settings, _log, step, *_ = command[3:]
+    elif command[1:3] == ["-m", f"{_PACKAGE}.server"]:
         # A forked job takes its step's name, as far as the system has room for it.
         step = "the fork server" if "python" in process.name() else process.name()
         step = _CUT_SHORT.get(step, step)
     else:
         return
     peak = max(_peak_megabytes(process), jobs[process].megabytes if process in jobs else 0)
-    jobs[process] = Job(step, now - first + INTERVAL, sum(process.cpu_times()[:2]), peak)
+    cpu = process.cpu_times()
+    jobs[process] = Job(
+        step, seconds=now - first_seen + INTERVAL, cpu_seconds=cpu.user + cpu.system, megabytes=peak
+    )
 
 
 class Project:
@@ -85,15 +97,20 @@ class Project:
         folder.mkdir()
         self.timed("malariafit", "init", ".")
         config = folder / "config.yaml"
-        given = yaml.safe_load(config.read_text(encoding="utf-8"))
-        config.write_text(yaml.safe_dump(given | settings), encoding="utf-8")
+        shipped = yaml.safe_load(config.read_text(encoding="utf-8"))
+        config.write_text(yaml.safe_dump(shipped | settings), encoding="utf-8")
 
     def _start(self, program: str, *arguments: str) -> subprocess.Popen:
         script = Path(sysconfig.get_path("scripts"), program)
         command = [str(script)] if script.exists() else [sys.executable, "-m", program]
         with self._log.open("wb") as log:
-            where: dict[str, Any] = {"cwd": self.folder, "env": self.environment}
-            return subprocess.Popen([*command, *arguments], stdout=log, stderr=log, **where)
+            return subprocess.Popen(
+                [*command, *arguments],
+                stdout=log,
+                stderr=log,
+                cwd=self.folder,
+                env=self.environment,
+            )
 
     @property
     def _log(self) -> Path:
@@ -118,21 +135,21 @@ class Project:
         progress(f"snakemake in {self.folder}")
         began: dict[psutil.Process, float] = {}
         jobs: dict[psutil.Process, Job] = {}
-        start, own = time.perf_counter(), 0.0
+        snakemake_megabytes = 0.0
+        start = time.perf_counter()
         snakemake = self._start("snakemake", *targets, "--cores", "4")
         while snakemake.poll() is None:
             with suppress(psutil.Error):
                 parent = psutil.Process(snakemake.pid)
-                own = max(own, _peak_megabytes(parent))
+                snakemake_megabytes = max(snakemake_megabytes, _peak_megabytes(parent))
                 for child in parent.children(recursive=True):
                     with suppress(psutil.Error):
                         _look(child, began, jobs)
             time.sleep(INTERVAL)
         self._finish(snakemake)
-        return Measured(time.perf_counter() - start, list(jobs.values()), own)
+        return Measured(time.perf_counter() - start, list(jobs.values()), snakemake_megabytes)
 
-    def converged(self) -> tuple[int, int]:
-        """How many fits converged, and how many there are."""
+    def fit_counts(self) -> FitCounts:
         with (self.folder / "results" / "diagnostics.csv").open(encoding="utf-8-sig") as file:
             flags = [row["converged"].lower() == "true" for row in csv.DictReader(file)]
-        return sum(flags), len(flags)
+        return FitCounts(converged=sum(flags), total=len(flags))

@@ -23,7 +23,8 @@ SETTINGS = SINGLE | {
 
 def _write_places(data: Path, count: int) -> None:
     """Annual series of varied size, level and trend. A larger set begins with the smaller ones."""
-    rng, elapsed = np.random.default_rng(1), YEARS - YEARS.mean()
+    rng = np.random.default_rng(1)
+    elapsed = YEARS - YEARS.mean()
     lines = {name: [f"location,period,{name}"] for name in ("cases", "population")}
     for place in range(1, count + 1):
         people = 10 ** rng.uniform(4.7, 6.7) * np.exp(rng.uniform(0, 0.035) * elapsed)
@@ -43,13 +44,15 @@ def _peaks(run: Measured) -> dict[str, float]:
 
 def _verdicts(runs: dict[int, Measured]) -> None:
     """Time is judged on the last two sizes, as the first is mostly start-up and idle cores."""
-    first, (before, last) = min(runs), sorted(runs)[-2:]
+    first = min(runs)
+    before, last = sorted(runs)[-2:]
     growth = (runs[last].seconds / last) / (runs[before].seconds / before)
     say(
         f"Linear time: a place takes {growth:.2f} times as long among {last} as among {before}. "
         f"Target, at most {SLACK:g}: {verdict(growth <= SLACK)}."
     )
-    small, large = _peaks(runs[first]), _peaks(runs[last])
+    small = _peaks(runs[first])
+    large = _peaks(runs[last])
     rise, step = max((large[step] / small[step], step) for step in small.keys() & large.keys())
     met = verdict(rise <= SLACK and runs[last].megabytes <= JOB_MEGABYTES)
     say(
@@ -59,7 +62,8 @@ def _verdicts(runs: dict[int, Measured]) -> None:
 
 
 def report(options: Namespace) -> None:
-    runs, rows = {}, []
+    runs = {}
+    rows = []
     with TemporaryDirectory() as name:
         root = Path(name)
         Project(root / "compile", root / "caches", **SINGLE).run(
@@ -72,7 +76,8 @@ def report(options: Namespace) -> None:
             cpu = sum(job.cpu_seconds for job in run.jobs)
             figures = [len(run.jobs), run.seconds, run.seconds / size, cpu / size]
             figures += [run.megabytes, run.snakemake_megabytes]
-            rows.append([size, project.converged()[0], *(f"{x:,.0f}" for x in figures)])
+            converged = project.fit_counts().converged
+            rows.append([size, converged, *(f"{figure:,.0f}" for figure in figures)])
 
     say("## Scaling")
     say(f"Synthetic places with {len(YEARS)} annual counts; one model, compiled, and one trend.")
@@ -81,6 +86,9 @@ def report(options: Namespace) -> None:
     table([*header, "Largest job, MB", "Snakemake, MB"], rows)
     if len(runs) > 1:
         peaks = [_peaks(run) for run in runs.values()]
-        rows = [[f"`{s}`", *(f"{p.get(s, np.nan):.0f}" for p in peaks)] for s in peaks[-1]]
+        rows = []
+        for step in peaks[-1]:
+            megabytes = [f"{by_step.get(step, np.nan):.0f}" for by_step in peaks]
+            rows.append([f"`{step}`", *megabytes])
         table(["Peak MB, by number of places", *map(str, runs)], rows)
         _verdicts(runs)

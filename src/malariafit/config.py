@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -24,12 +24,15 @@ from malariafit.files import plain
 from malariafit.fit.settings import FitSettings, McmcSettings, Trend, check_prior, priors_for
 from malariafit.model.catalogue import BUILT_IN, GRIFFIN, find_model
 from malariafit.model.prior import Prior
-from malariafit.model.protocol import Model
+from malariafit.model.protocol import Gives, Model
 from malariafit.read.source import DataSettings
 from malariafit.yamlfile import Document, Keys, Strict
 
 # A model's folder stands beside these in its place's folder.
 _TAKEN = ("figures", "tables")
+# Unless the config lists its `trends`.
+_PRIMARY_TRENDS: tuple[Trend, ...] = ("transmission", "reporting")
+_OTHER_TRENDS: tuple[Trend, ...] = ("transmission",)
 
 
 class ReportSettings(Strict):
@@ -61,14 +64,15 @@ class Config(Strict):
 
     @field_validator("locations", "models", "trends", mode="before")
     @classmethod
-    def _one_or_many(cls, given: Any) -> Any:
-        return [given] if isinstance(given, str) else given
+    def _one_or_many(cls, entry: Any) -> Any:
+        return [entry] if isinstance(entry, str) else entry
 
     @property
     def scenarios_used(self) -> Scenarios:
         """The default set also withdraws whatever control is in place."""
-        given = "scenarios" in self.model_fields_set
-        return self.scenarios + (() if given else withdrawals(self.planning))
+        if "scenarios" in self.model_fields_set:
+            return self.scenarios
+        return self.scenarios + withdrawals(self.planning)
 
     @model_validator(mode="after")
     def _scenarios_start_in_time(self) -> Self:
@@ -78,42 +82,63 @@ class Config(Strict):
 
 def digest(*parts: Any) -> str:
     """A fingerprint of settings and the package's version, to notice changes by."""
+    text = json.dumps(_as_json([__version__, *parts]), sort_keys=True)
+    return sha256(text.encode()).hexdigest()[:16]
 
-    def dumped(part: Any) -> Any:
-        if isinstance(part, dict):
-            return {key: dumped(item) for key, item in part.items()}
-        if isinstance(part, list | tuple):
-            return [dumped(item) for item in part]
-        return plain(part.model_dump() if isinstance(part, Strict) else part)
 
-    return sha256(json.dumps(dumped([__version__, *parts]), sort_keys=True).encode()).hexdigest()[
-        :16
-    ]
+def _as_json(part: Any) -> Any:
+    """As `plain`, but settings are spelled out too, wherever they stand."""
+    if isinstance(part, Strict):
+        return plain(part.model_dump())
+    if isinstance(part, dict):
+        return {key: _as_json(item) for key, item in part.items()}
+    if isinstance(part, list | tuple):
+        return [_as_json(item) for item in part]
+    return plain(part)
+
+
+class PlannedFit(NamedTuple):
+    """One of the fits that every place gets."""
+
+    model: str
+    trend: Trend
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A checked config with its models loaded. `given` is what the user wrote."""
+    """A checked config with its models loaded."""
 
     config: Config
     models: dict[str, Model]
-    given: dict[str, Any]
+    as_written: dict[str, Any]  # the user's file and command line, with no defaults filled in
 
     @property
-    def fits(self) -> list[tuple[str, Trend]]:
-        """The model and trend of each fit in a place, the primary one first."""
-        pairs: list[tuple[str, Trend]] = []
+    def fits(self) -> list[PlannedFit]:
+        """Those of one place, the primary one first."""
+        fits: list[PlannedFit] = []
         for name in self.models:
-            usual: tuple[Trend, ...] = ("transmission",) if pairs else ("transmission", "reporting")
-            pairs += [(name, trend) for trend in dict.fromkeys(self.config.trends or usual)]
-        return pairs
+            is_primary = not fits
+            default = _PRIMARY_TRENDS if is_primary else _OTHER_TRENDS
+            trends = dict.fromkeys(self.config.trends or default)
+            fits += [PlannedFit(name, trend) for trend in trends]
+        return fits
 
     @property
-    def headline(self) -> tuple[str, Trend]:
-        """The fit behind the first screen."""
-        aged = (name for name, model in self.models.items() if model.has_ages)
-        name = _model_name(self.config.headline) or next(aged, self.fits[0][0])
-        return next(fit for fit in self.fits if fit[0] == name)
+    def primary(self) -> PlannedFit:
+        """The fit behind the forecast."""
+        return self.fits[0]
+
+    @property
+    def headline(self) -> PlannedFit:
+        """The fit behind the first screen. By default its model is the first that gives prevalence
+        as surveys measure it."""
+        if self.config.headline:
+            name = _model_name(self.config.headline)
+            return next(fit for fit in self.fits if fit.model == name)
+        for fit in self.fits:
+            if Gives.TEST_RESULTS in self.models[fit.model].gives:
+                return fit
+        return self.primary
 
     def priors(self, model: str) -> dict[str, Prior]:
         """The user's priors that bear on one model, by parameter."""
@@ -130,8 +155,9 @@ class Plan:
 def load_plan(path: Path, overrides: dict[str, Any] | None = None) -> Plan:
     """Read a config file, if it exists, and lay `overrides` from the command line over it."""
     document = yamlfile.load(path) if path.exists() else Document(path, {})
-    overridden = tuple(_replaced(document.content, overrides or {}))
-    content = _merged(document.content, overrides or {})
+    overrides = overrides or {}
+    overridden = tuple(_replaced(document.content, overrides))
+    content = _merged(document.content, overrides)
     return plan_from(Document(path, content, document.lines, overridden))
 
 
@@ -141,9 +167,12 @@ def _merges(base: Any, change: Any) -> bool:
 
 
 def _replaced(base: dict[str, Any], changes: dict[str, Any]) -> Iterator[Keys]:
+    """The path of each setting that `changes` replace."""
     for key, value in changes.items():
-        inner = _replaced(base[key], value) if _merges(base.get(key), value) else [()]
-        yield from ((key, *keys) for keys in inner)
+        if _merges(base.get(key), value):
+            yield from ((key, *inner) for inner in _replaced(base[key], value))
+        else:
+            yield (key,)
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -153,29 +182,39 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in merged.items() if value is not None}
 
 
-def _model_name(entry: str | None) -> str:
+def _model_name(entry: str) -> str:
     """Of a model that is given by its name, or by its file."""
-    return Path((entry or "").replace("\\", "/")).name.removesuffix(".yaml").removesuffix(".yml")
+    return Path(entry.replace("\\", "/")).name.removesuffix(".yaml").removesuffix(".yml")
 
 
 def plan_from(document: Document) -> Plan:
     """Check a config and load its models. Raises InputError at the line of a mistake."""
     config = document.validate(Config)
+    models = _load_models(config, document)
+    if config.headline and _model_name(config.headline) not in models:
+        cause = f"the headline model '{config.headline}' is not in `models`"
+        raise document.error(("headline",), cause, suggestion(config.headline, models))
+    _check_parameters(config, models, document)
+    return Plan(config, models, document.content)
+
+
+def _load_models(config: Config, document: Document) -> dict[str, Model]:
     models: dict[str, Model] = {}
     for n, entry in enumerate(config.models):
         try:
             model = find_model(entry.replace("\\", "/"))
         except InputError as error:
-            raise (
-                error if error.file else document.error(("models", n), error.cause, error.mend)
-            ) from None
+            if error.file:  # the mistake is in the model's file, and not in the config
+                raise
+            raise document.error(("models", n), error.cause, error.mend) from None
         if model.name.casefold() in (*map(str.casefold, models), *_TAKEN):
             cause = f"the name '{model.name}' is taken"
             raise document.error(("models", n), cause, "List a model once, or rename its file.")
         models[model.name] = model
-    if config.headline and _model_name(config.headline) not in models:
-        cause = f"the headline model '{config.headline}' is not in `models`"
-        raise document.error(("headline",), cause, suggestion(config.headline, models))
+    return models
+
+
+def _check_parameters(config: Config, models: dict[str, Model], document: Document) -> None:
     for key, prior in config.parameters.items():
         owner, _, name = key.rpartition(".")
         try:
@@ -184,4 +223,3 @@ def plan_from(document: Document) -> Plan:
             check_prior(name, prior, [models[owner]] if owner else list(models.values()))
         except InputError as error:
             raise document.error(("parameters", key), error.cause, error.mend) from None
-    return Plan(config, models, document.content)

@@ -65,7 +65,9 @@ def json_text(content: Any) -> str:
     is short enough to read, as that is slow."""
     content = {"format": FORMAT_VERSION, **plain(content)}
     text = json.dumps(content, separators=(",", ":"))
-    return (text if len(text) > 20_000 else json.dumps(content, indent=1)) + "\n"
+    if len(text) <= 20_000:
+        text = json.dumps(content, indent=1)
+    return text + "\n"
 
 
 def write_json(path: Path, content: Any) -> None:

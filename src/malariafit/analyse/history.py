@@ -10,9 +10,15 @@ from malariafit.analyse.records import Numbers, load_record
 from malariafit.errors import InputError
 from malariafit.files import write_json
 
+# The quantities that a record keeps, of those that the headline fit has.
 TRACKED = (
-    *("r0_last", "r0_cycle_last", "prevalence_last", "incidence_last", "reported_change"),
-    *("microscopy_6_59_months_last", "eir_last"),
+    "r0_last",
+    "r0_cycle_last",
+    "prevalence_last",
+    "incidence_last",
+    "reported_change",
+    "microscopy_6_59_months_last",
+    "eir_last",
 )
 
 
@@ -45,8 +51,11 @@ class RowChanges:
 
 def row_changes(old: dict[str, float], new: dict[str, float]) -> RowChanges:
     """The keys that were added, revised and removed between two runs' rows."""
-    revised = [key for key, value in new.items() if old.get(key, value) != value]
-    return RowChanges([k for k in new if k not in old], revised, [k for k in old if k not in new])
+    return RowChanges(
+        added=[key for key in new if key not in old],
+        revised=[key for key in new if key in old and old[key] != new[key]],
+        removed=[key for key in old if key not in new],
+    )
 
 
 def record_run(
@@ -57,10 +66,15 @@ def record_run(
     records = [_load(path) for path in paths[-2:]]
     if not records or records[-1].inputs != inputs:
         time = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
-        records.append(RunRecord(inputs, settings, places, time, __version__))
+        records.append(
+            RunRecord(
+                inputs=inputs, settings=settings, places=places, time=time, version=__version__
+            )
+        )
         number = int(paths[-1].stem.removeprefix("run-")) + 1 if paths else 1
         write_json(folder / f"run-{number:05}.json", records[-1])
-    return records[-1], records[-2] if len(records) > 1 else None
+    previous = records[-2] if len(records) > 1 else None
+    return records[-1], previous
 
 
 def _load(path: Path) -> RunRecord:

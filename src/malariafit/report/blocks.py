@@ -73,7 +73,7 @@ def save_sections(path: Path, sections: list[Section]) -> None:
 
 def load_sections(path: Path) -> list[Section]:
     """The inverse of `save_sections`."""
-    stored = read_json(path)["sections"]
     return [
-        Section(s["title"], [Block(**block) for block in s["blocks"]], key=s["key"]) for s in stored
+        Section(stored["title"], [Block(**block) for block in stored["blocks"]], key=stored["key"])
+        for stored in read_json(path)["sections"]
     ]

@@ -24,8 +24,14 @@ def _opening(text: str, sentences: int) -> str:
 
 def brief(lead: Sequence[Block]) -> list[str]:
     """The findings, and then the start of each warning."""
-    pairs = [pair for block in lead if block.kind == "answers" for pair in block.items]
-    lines = [f"- {_opening(text, SENTENCES[asked])}" for asked, text in pairs if asked in SENTENCES]
-    warned = [f"warning: {_opening(b.text, 2)}" for b in lead if b.kind == "warning"]
-    more = ["The report has more warnings."] * (len(warned) > MOST_WARNINGS)
-    return [*lines, *warned[:MOST_WARNINGS], *more]
+    answers = [pair for block in lead if block.kind == "answers" for pair in block.items]
+    lines = [
+        f"- {_opening(answer, SENTENCES[question])}"
+        for question, answer in answers
+        if question in SENTENCES
+    ]
+    warnings = [block.text for block in lead if block.kind == "warning"]
+    lines += [f"warning: {_opening(text, sentences=2)}" for text in warnings[:MOST_WARNINGS]]
+    if len(warnings) > MOST_WARNINGS:
+        lines.append("The report has more warnings.")
+    return lines

@@ -1,6 +1,8 @@
 """What changed since the run before."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -10,29 +12,9 @@ from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, bullets, heading, paragraph
 
+TITLE = "Changes since the previous run"
 SHOWN_FIRST = 5
 MAX_ROWS = 200
-
-
-def _rows(count: int, kind: str, what: str) -> list[str]:
-    return [f"{words.counted(count, 'row')} of {kind} {what}"] if count else []
-
-
-def _moved(old: PlaceRecord, new: PlaceRecord) -> list[str]:
-    said = []
-    shown = {"r0_last": words.r0, "prevalence_last": words.percent}
-    if "eir_last" in old.estimates and "eir_last" in new.estimates:
-        shown = {"r0_cycle_last": words.cycle_r0, "microscopy_6_59_months_last": words.percent}
-    for key, show in shown.items():
-        if key in old.estimates and key in new.estimates:
-            before, after = (words.interval(place.estimates[key], show) for place in (old, new))
-            if before != after:
-                said.append(f"The last year's {words.name(key)} went from {before} to {after}.")
-    if said and old.fit != new.fit:
-        said.append(f"The headline fit was {old.fit} and is now {new.fit}.")
-    if said and not (old.converged and new.converged):
-        said.append("One of the two fits has not converged, so this may mean nothing.")
-    return said
 
 
 def changes(
@@ -40,62 +22,115 @@ def changes(
 ) -> tuple[list[Block], Section]:
     """The opening lines, and a section with every row. `checks` holds, for each place, its new
     observations against the previous forecast."""
-    title = "Changes since the previous run"
     if before is None:
-        return [], Section(title, [])
-    said, details = [], []
-    for name, new in now.places.items():
-        if (old := before.places.get(name)) is None:
-            said.append(f"{name} is new.")
-            continue
-        counts = []
-        for kind in {**old.rows, **new.rows}:
-            was, rows = old.rows.get(kind, {}), new.rows.get(kind, {})
-            found = row_changes(was, rows)
-            for what, keys in (
-                ("added", found.added),
-                ("revised", found.revised),
-                ("removed", found.removed),
-            ):
-                counts += _rows(len(keys), kind, what)
-                details += [
-                    (name, kind, key.replace("/", " to "), was.get(key), rows.get(key))
-                    for key in keys
-                ]
-        sentences = [f"{words.listing(counts)}."] * bool(counts) + _moved(old, new)
-        if checked := checks.get(name):
-            inside = sum(check.inside for check in checked)
-            sentences.append(
-                f"New counts inside the previous forecast's 95% interval: {inside} of "
-                f"{len(checked)}."
-            )
-        if sentences:
-            said.append(f"{name}: {' '.join(sentences)}")
-    said += [f"{name} is no longer in the run." for name in before.places if name not in now.places]
-    if now.version != before.version:
-        said.append(f"malariafit went from version {before.version} to {now.version}.")
-    elif now.settings != before.settings:
-        said.insert(0, "The settings or a model file changed.")
-    said = said or ["The input files changed, and the estimates did not."]
-    more = [f"And {len(said) - SHOWN_FIRST} more, under “{title}”."] * (len(said) > SHOWN_FIRST)
-    lead = [heading(f"What changed since {before.time}"), bullets(said[:SHOWN_FIRST] + more)]
-    blocks = [bullets(said)] * bool(more)
-    if details:
-        table = pd.DataFrame(details[:MAX_ROWS], columns=["Place", "Data", "Period", "Was", "Is"])
-        blocks.append(
-            assets.table("changed_rows", table, f"{len(table)} of {len(details)} changed rows.")
-        )
-    forecasts = [
-        (name, check.end, check.observed, check.lower, check.upper, check.inside)
-        for name, checked in checks.items()
-        for check in checked
-    ]
-    if forecasts:
-        table = pd.DataFrame(
-            forecasts, columns=["Place", "Period ending", "Reported", "From", "To", "Inside"]
-        )
-        caption = "New counts against the previous run's 95% forecast interval."
-        blocks.append(assets.table("previous_forecast", table, caption))
+        return [], Section(TITLE, [], key="changes")
+    lines = _lines(now, before, checks)
+    first_lines = lines[:SHOWN_FIRST]
+    blocks = []
+    if len(lines) > SHOWN_FIRST:
+        first_lines.append(f"And {len(lines) - SHOWN_FIRST} more, under “{TITLE}”.")
+        blocks.append(bullets(lines))
+    blocks += _changed_rows_table(now, before, assets)
+    blocks += _previous_forecast_table(checks, assets)
     if blocks:
         blocks.append(paragraph("Each run with new inputs has a record in results/history."))
-    return lead, Section(title, blocks)
+    lead = [heading(f"What changed since {before.time}"), bullets(first_lines)]
+    return lead, Section(TITLE, blocks, key="changes")
+
+
+def _lines(now: RunRecord, before: RunRecord, checks: Mapping[str, list[Any]]) -> list[str]:
+    """One for each place that changed, and one for the version or the settings."""
+    lines = []
+    for name, new in now.places.items():
+        if name not in before.places:
+            lines.append(f"{name} is new.")
+            continue
+        old = before.places[name]
+        sentences = [
+            *_of_rows(old, new),
+            *_of_estimates(old, new),
+            *_of_forecast(checks.get(name, [])),
+        ]
+        if sentences:
+            lines.append(f"{name}: {' '.join(sentences)}")
+    for name in before.places:
+        if name not in now.places:
+            lines.append(f"{name} is no longer in the run.")
+    if now.version != before.version:
+        lines.append(f"malariafit went from version {before.version} to {now.version}.")
+    elif now.settings != before.settings:
+        lines.insert(0, "The settings or a model file changed.")
+    return lines or ["The input files changed, and the estimates did not."]
+
+
+def _changed_periods(old: PlaceRecord, new: PlaceRecord) -> dict[str, dict[str, list[str]]]:
+    """For each kind of data, the periods that were `added`, `revised` and `removed`."""
+    return {
+        kind: asdict(row_changes(old.rows.get(kind, {}), new.rows.get(kind, {})))
+        for kind in old.rows | new.rows
+    }
+
+
+def _of_rows(old: PlaceRecord, new: PlaceRecord) -> list[str]:
+    counts = []
+    for kind, changed in _changed_periods(old, new).items():
+        for how, periods in changed.items():
+            if periods:
+                counts.append(f"{words.counted(len(periods), 'row')} of {kind} {how}")
+    return [f"{words.listing(counts)}."] if counts else []
+
+
+def _of_estimates(old: PlaceRecord, new: PlaceRecord) -> list[str]:
+    formats = {"r0_last": words.r0, "prevalence_last": words.percent}
+    if "eir_last" in old.estimates and "eir_last" in new.estimates:
+        formats = {"r0_cycle_last": words.cycle_r0, "microscopy_6_59_months_last": words.percent}
+    sentences = []
+    for quantity, show in formats.items():
+        if quantity in old.estimates and quantity in new.estimates:
+            before = words.interval(old.estimates[quantity], show)
+            after = words.interval(new.estimates[quantity], show)
+            if before != after:
+                name = words.name(quantity)
+                sentences.append(f"The last year's {name} went from {before} to {after}.")
+    if sentences and old.fit != new.fit:
+        sentences.append(f"The headline fit was {old.fit} and is now {new.fit}.")
+    if sentences and not (old.converged and new.converged):
+        sentences.append("One of the two fits has not converged, so this may mean nothing.")
+    return sentences
+
+
+def _of_forecast(checks: Sequence[Any]) -> list[str]:
+    if not checks:
+        return []
+    inside = sum(check.inside for check in checks)
+    return [f"New counts inside the previous forecast's 95% interval: {inside} of {len(checks)}."]
+
+
+def _changed_rows_table(now: RunRecord, before: RunRecord, assets: Assets) -> list[Block]:
+    rows = []
+    for name, new in now.places.items():
+        if name not in before.places:
+            continue
+        old = before.places[name]
+        for kind, changed in _changed_periods(old, new).items():
+            for period in chain.from_iterable(changed.values()):
+                old_value = old.rows.get(kind, {}).get(period)
+                new_value = new.rows.get(kind, {}).get(period)
+                rows.append((name, kind, period.replace("/", " to "), old_value, new_value))
+    if not rows:
+        return []
+    table = pd.DataFrame(rows[:MAX_ROWS], columns=["Place", "Data", "Period", "Was", "Is"])
+    return [assets.table("changed_rows", table, f"{len(table)} of {len(rows)} changed rows.")]
+
+
+def _previous_forecast_table(checks: Mapping[str, list[Any]], assets: Assets) -> list[Block]:
+    rows = [
+        (name, check.end, check.observed, check.lower, check.upper, check.inside)
+        for name, place_checks in checks.items()
+        for check in place_checks
+    ]
+    if not rows:
+        return []
+    columns = ["Place", "Period ending", "Reported", "From", "To", "Inside"]
+    caption = "New counts against the previous run's 95% forecast interval."
+    return [assets.table("previous_forecast", pd.DataFrame(rows, columns=columns), caption)]

@@ -37,7 +37,7 @@ def write_page(
         lead=lead,
         sections=[section for section in sections if section.blocks],
         is_main=path in ("report.html", "overview.html"),
-        is_overview=any(block.kind == "places" for each in sections for block in each.blocks),
+        is_overview=any(block.kind == "places" for section in sections for block in section.blocks),
         version=__version__,
     )
     write_text(results / path, page)
@@ -45,7 +45,8 @@ def write_page(
 
 def _embedded(stem: Path, suffix: str = "png") -> str:
     content = base64.b64encode(Path(f"{stem}.{suffix}").read_bytes()).decode()
-    return f"data:image/{'svg+xml' if suffix == 'svg' else suffix};base64,{content}"
+    subtype = "svg+xml" if suffix == "svg" else suffix
+    return f"data:image/{subtype};base64,{content}"
 
 
 def _prose(text: str) -> Markup:

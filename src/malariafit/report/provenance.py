@@ -38,10 +38,9 @@ def provenance(
     plan: Plan, run: RunRecord, hashes: Mapping[str, str], notes: Sequence[str], assets: Assets
 ) -> Section:
     """The versions, input files and config. `hashes` are by path."""
-    inputs = [*hashes.items(), *((f"model {name}", m.digest) for name, m in plan.models.items())]
+    inputs = list(hashes.items())
+    inputs += [(f"model {name}", model.digest) for name, model in plan.models.items()]
     versions = ", ".join(f"{package} {version(package)}" for package in PACKAGES)
-    config = yaml.dump(plan.given, sort_keys=False, allow_unicode=True, default_flow_style=None)
-    config = re.sub(r"'([0-9.]+|true|false)'", r"\1", config)  # they were read as text
     blocks = [
         paragraph(
             f"These inputs were first run on {run.time}, with seed {plan.config.seed}, by "
@@ -50,11 +49,20 @@ def provenance(
         assets.table(
             "inputs", pd.DataFrame(inputs, columns=["Input", "SHA-256"]), "What was read."
         ),
-        *([heading("How the files were read"), bullets(list(notes))] if notes else []),
+    ]
+    if notes:
+        blocks += [heading("How the files were read"), bullets(list(notes))]
+    blocks += [
         heading("Config"),
         paragraph("Keys that are not shown have their defaults."),
-        code(config),
+        code(_config_text(plan)),
         heading("Files"),
         links(FILES),
     ]
-    return Section("Provenance", blocks)
+    return Section("Provenance", blocks, key="provenance")
+
+
+def _config_text(plan: Plan) -> str:
+    text = yaml.dump(plan.as_written, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    # Numbers and flags were read as text, which YAML would show in quotes.
+    return re.sub(r"'([0-9.]+|true|false)'", r"\1", text)

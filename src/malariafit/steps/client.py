@@ -16,7 +16,8 @@ def end_quietly_on_interrupt() -> None:
 
 def delegate(arguments: list[str]) -> int | None:
     """Have the server run a job. Returns its exit status, or None if there is no server."""
-    if not (address := os.environ.get(ADDRESS)):
+    address = os.environ.get(ADDRESS)
+    if not address:
         return None
     with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as line:
         try:

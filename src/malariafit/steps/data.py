@@ -22,34 +22,37 @@ log = logging.getLogger(__name__)
 def read_data(plan: Plan) -> None:
     """A place's own files are rewritten only if they change, which is what spares its fits."""
     data = plan.config.data
-    found, written = ingest(data, plan.config.locations, Path()), read_notes(data.cases.path)
-    if plan.config.fit.deaths and all(place.deaths is None for place in found.places):
+    ingested = ingest(data, plan.config.locations, Path())
+    notes_by_place = read_notes(data.cases.path)
+    places = ingested.places
+    if plan.config.fit.deaths and all(place.deaths is None for place in places):
         mend = "Add a deaths column or `data: {deaths: FILE}`, or remove `fit: {deaths: true}`."
         raise InputError("deaths are to be fitted, and there are none", mend, data.cases.path)
-    atlas = atlas_for(data, found, Path())
-    for note in (*found.notes, *found.skipped):
+    atlas = atlas_for(data, ingested, Path())
+    for note in (*ingested.notes, *ingested.skipped):
         log.info("note: %s", note)
     if atlas and atlas.notes:
         log.info("note: Some names in the boundaries were not matched. The overview lists them.")
-    for place in found.places:
-        own = written.get(place.name, SeriesNotes())
-        own = own if own.applies_to(place) else SeriesNotes()
+    for place in places:
+        user_notes = notes_by_place.get(place.name, SeriesNotes())
+        if not user_notes.applies_to(place):
+            user_notes = SeriesNotes()
         notes = {
-            "notes": [*own.notes, *found.place_notes[place.slug]],
+            "notes": [*user_notes.notes, *ingested.place_notes[place.slug]],
             "quality": quality.check(place),
-            "compare_with_thesis": own.compare_with_thesis,
+            "compare_with_thesis": user_notes.compare_with_thesis,
         }
         write_if_changed(place_data(place.slug), json_text(place))
         write_if_changed(place_notes(place.slug), json_text(notes))
-    write_if_changed(UNFITTED, json_text({"places": found.unfitted}))
+    write_if_changed(UNFITTED, json_text({"places": ingested.unfitted}))
     write_if_changed(ATLAS, json_text({"atlas": atlas}))
-    write_csv(MANIFEST.with_name("joined.csv"), pd.concat(map(_joined, found.places)))
-    write_csv(MANIFEST.with_name("discounted.csv"), discounted_table(found.places + found.unfitted))
+    write_csv(MANIFEST.with_name("joined.csv"), pd.concat(map(_joined, places)))
+    write_csv(MANIFEST.with_name("discounted.csv"), discounted_table(places + ingested.unfitted))
     manifest = {
-        "places": {place.slug: place.name for place in found.places},
-        "periods": {place.slug: len(place.cases) for place in found.places},
-        "skipped": found.skipped,
-        "notes": found.notes,
+        "places": {place.slug: place.name for place in places},
+        "periods": {place.slug: len(place.cases) for place in places},
+        "skipped": ingested.skipped,
+        "notes": ingested.notes,
         "hashes": data_hashes(plan),
     }
     write_json(MANIFEST, manifest)

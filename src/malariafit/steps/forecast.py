@@ -22,12 +22,13 @@ def forecast_place(
     horizon = settings.periods_ahead(place.cases.per_year)
     forecast = forecast_fit(fit, horizon)
     tested = backtest(fit.problem, horizon, settings.backtest_origins, fit.seed)
+    assets = Assets(results, place.slug, light=light)
     content = {
         "forecast": forecast_rows(place, forecast),
         "backtest": backtest_rows(place, tested),
         "expected": Expected.of(forecast),
         "watch": watch(place, settings.backtest_origins, fit.random("alerts")),
         "headline": headline(fit, forecast, tested, settings),
-        "sections": sections(fit, forecast, tested, settings, Assets(results, place.slug, light)),
+        "sections": sections(fit, forecast, tested, settings, assets),
     }
     write_json(results / place.slug / "forecast.json", content)

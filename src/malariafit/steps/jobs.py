@@ -90,7 +90,7 @@ def made_from(job: Job, plan: Plan) -> tuple[str, list[Path]]:
             ]
         case "summary.main_report", ():
             tables = ("fitted.csv", "sobol.csv", "prcc.csv")
-            return digest(plan.given), [
+            return digest(plan.as_written), [
                 MANIFEST,
                 RESULTS / "forecast.csv",
                 *(RESULTS / "models" / model / "solver.txt" for model in plan.models),

@@ -70,6 +70,6 @@ def prepare(overrides: dict[str, Any]) -> tuple[Plan, list[str]]:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
         raise SystemExit(1) from None
-    settings = SCRATCH / f"settings-{digest(plan.given)}.json"
-    write_if_changed(settings, json_text({"given": plan.given}))
+    settings = SCRATCH / f"settings-{digest(plan.as_written)}.json"
+    write_if_changed(settings, json_text({"config": plan.as_written}))
     return plan, [sys.executable, "-m", "malariafit.steps", str(settings)]

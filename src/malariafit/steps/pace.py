@@ -8,20 +8,30 @@ from malariafit.config import Plan
 from malariafit.files import read_json
 from malariafit.steps.paths import MANIFEST
 
-# Seconds of one core on the benchmarks' machine, for a simple model and for one with ages. Those of
-# a place are for 12 periods, and double with every `DOUBLING_PERIODS` more.
-SECONDS: dict[str, tuple[float, float]] = {
-    "compile_model": (3, 9),
-    "model_page": (2, 4),
-    "reproduction": (3, 3),
-    "fit": (2, 10),
-    "assess": (2, 4),
-    "sensitivity": (2, 3),
-    "fit_page": (5, 6),
-    "scenarios": (1, 9),
-    "forecast": (1.2, 1.2),
-    "place_page": (3, 3),
-    "calibration_part": (50, 150),
+# Seconds of one core on the benchmarks' machine, by rule. Those of a place are for 12 periods, and
+# double with every `DOUBLING_PERIODS` more.
+SECONDS: dict[str, float] = {
+    "compile_model": 3,
+    "model_page": 2,
+    "reproduction": 3,
+    "fit": 2,
+    "assess": 2,
+    "sensitivity": 2,
+    "fit_page": 5,
+    "scenarios": 1,
+    "forecast": 1.2,
+    "place_page": 3,
+    "calibration_part": 50,
+}
+COSTLY_MODEL_SECONDS: dict[str, float] = SECONDS | {
+    "compile_model": 9,
+    "model_page": 4,
+    "fit": 10,
+    "assess": 4,
+    "sensitivity": 3,
+    "fit_page": 6,
+    "scenarios": 9,
+    "calibration_part": 150,
 }
 DOUBLING_PERIODS = {"fit": 50, "assess": 100, "forecast": 20, "calibration_part": 50}
 LIGHT_SHARE = 0.15  # of a page's time
@@ -53,12 +63,13 @@ class Pace:
 
     def seconds(self, work: Work) -> float:
         """The usual time of one job."""
-        model = self._plan.models.get(work.model) or self._plan.models[self._plan.headline[0]]
-        usual = SECONDS.get(work.rule, (1, 1))[model.has_ages]
+        model = self._plan.models.get(work.model) or self._plan.models[self._plan.headline.model]
+        by_rule = COSTLY_MODEL_SECONDS if model.costly else SECONDS
+        seconds = by_rule.get(work.rule, 1)
         if self._plan.config.report.light and work.rule in ("fit_page", "place_page"):
-            usual *= LIGHT_SHARE
+            seconds *= LIGHT_SHARE
         periods = int(self._manifest.get("periods", {}).get(work.location, 12))
-        return usual * (1 + max(periods - 12, 0) / DOUBLING_PERIODS.get(work.rule, 1000))
+        return seconds * (1 + max(periods - 12, 0) / DOUBLING_PERIODS.get(work.rule, 1000))
 
 
 def duration(seconds: float) -> str:

@@ -7,6 +7,7 @@ MANIFEST = RESULTS / "data" / "manifest.json"
 UNFITTED = RESULTS / "data" / "unfitted.json"
 ATLAS = RESULTS / "data" / "boundaries.json"
 RECEIPTS = RESULTS / "data" / "receipts"
+LOGS = RESULTS / "logs"
 HISTORY = RESULTS / "history"
 VALIDATION = RESULTS / "validation"
 

@@ -24,7 +24,7 @@ CALM = "MALARIAFIT_CALM"
 @cache
 def stored_plan(settings: str) -> Plan:
     """The plan in the file that `launch.prepare` wrote."""
-    return plan_from(Document(Path("config.yaml"), read_json(Path(settings))["given"]))
+    return plan_from(Document(Path("config.yaml"), read_json(Path(settings))["config"]))
 
 
 def run(settings: str, log: str, step: str, *arguments: str) -> int:

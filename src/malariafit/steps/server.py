@@ -25,22 +25,30 @@ from typing import NoReturn
 from malariafit.steps.client import ADDRESS, end_quietly_on_interrupt
 from malariafit.steps.runner import ONE_THREAD, run, stored_plan
 
-_LIBRARIES = (
-    *("arviz", "emcee", "h5netcdf", "xarray", "SALib.analyze.sobol", "SALib.sample.sobol"),
-    *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg", "scipy.integrate"),
+PRELOADED = (
+    "arviz",
+    "emcee",
+    "h5netcdf",
+    "xarray",
+    "SALib.analyze.sobol",
+    "SALib.sample.sobol",
+    "matplotlib.backends.backend_agg",
+    "matplotlib.backends.backend_svg",
+    "scipy.integrate",
+    "malariafit.steps.fits",
+    "malariafit.steps.pages",
+    "malariafit.steps.forecast",
+    "malariafit.steps.overview",
+    "malariafit.analyse.assessment",
+    "malariafit.report.fit.sections",
+    "malariafit.analyse.scenarios.appraisal",
+    "malariafit.fit.sampler.schedule",
+    "malariafit.model.declared.codegen",
+    "malariafit.model.declared.dynamics",
+    "malariafit.model.griffin.dynamics",
 )
-_OWN = (
-    *(
-        "steps.fits",
-        "steps.pages",
-        "steps.forecast",
-        "steps.overview",
-        "analyse.assessment",
-        "report.fit.sections",
-    ),
-    *("analyse.scenarios.appraisal", "fit.sampler.schedule", "model.declared.codegen"),
-    *("model.declared.dynamics", "model.griffin.dynamics"),
-)
+# A forked job takes its step's name, of which Linux keeps this much.
+NAME_LENGTH = 15
 
 
 def start() -> None:
@@ -51,7 +59,8 @@ def start() -> None:
         # Only this user can enter the folder.
         folder = tempfile.mkdtemp(prefix="malariafit-")
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        listener.bind(address := str(Path(folder, "jobs")))
+        address = str(Path(folder, "jobs"))
+        listener.bind(address)
         listener.listen(socket.SOMAXCONN)
         server = subprocess.Popen(
             [sys.executable, "-m", __name__, str(listener.fileno())],
@@ -67,7 +76,7 @@ def start() -> None:
 def _load() -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for name in (*_LIBRARIES, *(f"malariafit.{own}" for own in _OWN)):
+        for name in PRELOADED:
             import_module(name)
     # Numba reads in its tables of functions only when it first compiles or loads one.
     import_module("numba").njit(lambda: 0)()
@@ -75,7 +84,7 @@ def _load() -> None:
     gc.freeze()
 
 
-def _work(line: socket.socket, arguments: list[str]) -> NoReturn:
+def _work(line: socket.socket, request: list[str]) -> NoReturn:
     """The forked job. It ends at once if its rule's process does, or the server."""
 
     def watch() -> None:
@@ -83,37 +92,47 @@ def _work(line: socket.socket, arguments: list[str]) -> NoReturn:
         os._exit(1)
 
     try:
+        settings, log, step, *arguments = request
         threading.Thread(target=watch, daemon=True).start()
         # So that `ps` and the benchmarks can tell the jobs apart.
         with suppress(OSError):
-            Path("/proc/self/comm").write_text(arguments[2][:15])
-        line.send(bytes([run(*arguments)]))
+            Path("/proc/self/comm").write_text(step[:NAME_LENGTH])
+        status = run(settings, log, step, *arguments)
+        line.send(bytes([status]))
     finally:
         os._exit(0)
 
 
 def _serve(listener: socket.socket) -> None:
     """Until standard input closes, which it does however the run ends."""
-    while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
-        with listener.accept()[0] as line:
-            arguments = os.fsdecode(line.recv(1 << 16)).split("\0")
+    while True:
+        readable, _, _ = select.select([listener, sys.stdin], [], [])
+        if sys.stdin in readable:
+            break
+        line, _ = listener.accept()
+        with line:
+            request = os.fsdecode(line.recv(1 << 16)).split("\0")
             # The job meets any such failure again, and reports it.
             with suppress(Exception):
-                stored_plan(arguments[0])
+                settings, _, step, *_ = request
+                stored_plan(settings)
                 # Reading needs none of this, and an error in the data should come at once.
-                if arguments[2] != "data.read_data":
+                if step != "data.read_data":
                     _load()
             if not os.fork():
                 listener.close()
-                _work(line, arguments)
-        _reap(os.WNOHANG)
-    _reap(0)
+                _work(line, request)
+        _reap(wait=False)
+    _reap(wait=True)
 
 
-def _reap(options: int) -> None:
+def _reap(*, wait: bool) -> None:
+    """Collect the jobs that have ended, or `wait` for all of them."""
     with suppress(ChildProcessError):
-        while os.waitpid(-1, options)[0]:
-            pass
+        while True:
+            ended, _ = os.waitpid(-1, 0 if wait else os.WNOHANG)
+            if not ended:
+                return
 
 
 if __name__ == "__main__":
