@@ -17,12 +17,13 @@ import psutil
 import yaml
 
 from benchmarks.markdown import progress
+from malariafit.steps.jobs import STEPS
+from malariafit.steps.server import NAME_LENGTH
 
 INTERVAL = 0.1
 JOB_MEGABYTES = 1000
 _PACKAGE = "malariafit.steps"
-_LONG = ("fits.compile_model", "fits.sensitivity", "pages.reproduction", "summary.main_report")
-_CUT_SHORT = {name[:15]: name for name in _LONG}
+_CUT_SHORT = {step[:NAME_LENGTH]: step for step in STEPS}
 
 
 @dataclass(frozen=True)

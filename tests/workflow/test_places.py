@@ -1,9 +1,11 @@
 """Several places, with awkward names. These tests share one project and run in order."""
 
 import copy
+import json
 import os
 import shutil
 import time
+from collections import Counter
 
 import openpyxl
 import pytest
@@ -85,6 +87,71 @@ def test_the_full_run_adds_prevalence_and_links_to_the_overview(project):
     )
     page = (project.results / "overview.html").read_text(encoding="utf-8")
     assert f'href="{page_of(project, "../x").as_posix()}"' in page
+
+
+def receipts(project):
+    paths = (project.results / "data" / "receipts").glob("*.json")
+    return {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in paths}
+
+
+def copy_of(project, folder):
+    other = copy.copy(project)
+    other.folder, other.results = folder, folder / "results"
+    shutil.copytree(project.folder, folder)
+    return other
+
+
+def test_every_file_is_written_by_one_job(project):
+    writers = Counter(name for receipt in receipts(project).values() for name in receipt["wrote"])
+    assert [name for name, count in writers.items() if count > 1] == []
+    made = [path for path in project.results.rglob("*") if path.is_file()]
+    assert set(writers) == {
+        path.relative_to(project.folder).as_posix()
+        for path in made
+        if not {"logs", "receipts", "history"} & set(path.relative_to(project.results).parts)
+    }
+
+
+def test_the_reproduction_is_made_for_the_reports_link_and_no_place_waits_for_it(project):
+    sections = "results/reproduction/sections.json"
+    readers = [name for name, receipt in receipts(project).items() if sections in receipt["read"]]
+    assert readers == ["summary.main_report"]
+    assert 'href="reproduction/report.html"' in (project.results / "report.html").read_text("utf-8")
+    assert (project.results / "reproduction" / "report.html").exists()
+
+
+def test_the_overview_alone_shows_prevalence_only_while_it_is_current(project, tmp_path):
+    other = copy_of(project, tmp_path / "other")
+    assert "Nothing to be done" in other.run("overview")
+    (other.results / "overview.html").unlink()
+    assert "Nothing to refit" in other.run("overview")
+    assert other.text("overview.html") == project.text("overview.html")
+    assert other.table("places.csv").equals(project.table("places.csv"))
+    assert "rule assess:" not in other.run("overview", "--forceall", "--dry-run")
+
+    cases = (other.folder / "data/cases.csv").read_text()
+    other.write("data/cases.csv", cases.replace("18000", "17000"))
+    assessed = {path: path.stat().st_mtime_ns for path in other.results.rglob("assessment.json")}
+    assert "(1 fit)" in other.run("overview")
+    assert all(path.stat().st_mtime_ns == time for path, time in assessed.items())
+    assert other.table("places.csv")["prevalence"].isna().all()
+    assert "What the model estimates" not in other.text("overview.html")
+    assert "Nothing to be done" in other.run("overview")
+
+    assert "Nothing to refit" in other.run("overview", "all")
+    assert other.table("places.csv")["prevalence"].notna().sum() == 3
+    assert "Nothing to be done" in other.run()
+
+
+def test_a_file_that_another_job_has_taken_over_is_not_removed(project, tmp_path):
+    """Earlier releases had the main report write the overview's files too."""
+    other = copy_of(project, tmp_path / "other")
+    stored = receipts(other)
+    earlier = stored["summary.main_report"] | {"settings": "of an earlier release"}
+    earlier["wrote"] |= stored["overview.page"]["wrote"]
+    other.write("results/data/receipts/summary.main_report.json", json.dumps(earlier))
+    other.run()
+    assert all((other.folder / name).exists() for name in earlier["wrote"])
 
 
 def test_a_clone_is_judged_by_its_content_and_not_by_its_dates(project, tmp_path):

@@ -13,6 +13,8 @@ FIT_LOG = "results/logs/{location}/{model}-{trend}"
 INGESTED = receipt_path(jobs.Job("data.read_data"))
 # A file that is new on every run. A job that is due takes it as an input that has changed.
 NOW = SCRATCH / "now"
+# The steps whose inputs Snakemake has asked for.
+STEPS_WANTED = set()
 if workflow.is_main_process:
     write_text(NOW, str(time.time_ns()))
     recover()
@@ -32,32 +34,58 @@ wildcard_constraints:
 
 
 @cache
-def audit(after_ingest):
-    """One look at the results before the data are read again, and one after."""
+def audit_as_of(ingest_time):
     return Audit(PLAN)
 
 
-def inputs_of(step, *names, needs_data=True):
-    """A rule's inputs, from malariafit.steps.jobs. `names` are the wildcards that its step takes.
+def audit():
+    """One look at the results before the data are read again, and one after."""
+    return audit_as_of(INGESTED.exists() and INGESTED.stat().st_mtime_ns)
+
+
+def inputs(job):
+    """A job's inputs, from malariafit.steps.jobs.
 
     Their dates are hidden from Snakemake while the job's receipt shows that it is current.
     """
+    files = [path.as_posix() for path in jobs.made_from(job, PLAN).files]
+    if not audit().is_current(job):
+        audit().backdate(job)
+        return [*files, NOW.as_posix()]
+    # What follows a job that the user forces must see that it has run.
+    if not (workflow.dag_settings.forcerun or workflow.dag_settings.forcetargets):
+        files = [ancient(file) for file in files]
+    return [*files, ancient(NOW.as_posix())]
+
+
+def inputs_of(step, *names, needs_data=True):
+    """A rule's input function. `names` are the wildcards that its step takes."""
 
     def paths(wildcards):
+        STEPS_WANTED.add(step)
         if needs_data:
             checkpoints.ingest.get()
-        job = jobs.Job(step, tuple(wildcards[name] for name in names))
-        found = [path.as_posix() for path in jobs.made_from(job, PLAN)[1]]
-        results = audit(INGESTED.exists() and INGESTED.stat().st_mtime_ns)
-        if not results.is_current(job):
-            results.backdate(job)
-            return [*found, NOW.as_posix()]
-        # What follows a job that the user forces must see that it has run.
-        forcing = workflow.dag_settings.forcerun or workflow.dag_settings.forcetargets
-        return [*(found if forcing else map(ancient, found)), ancient(NOW.as_posix())]
+        return inputs(jobs.Job(step, tuple(wildcards[name] for name in names)))
 
     return paths
 
 
 def inputs_of_fit(step):
     return inputs_of(step, "location", "model", "trend")
+
+
+def overview_job():
+    """The overview shows the headline fits if this run makes them anyway, or they are current.
+
+    Snakemake asks every target for its inputs before it passes the checkpoint. So by then it is
+    known whether the main report is wanted, in whatever order the targets were named.
+    """
+    checkpoints.ingest.get()
+    places = (jobs.Job("pages.place", (slug,)) for slug in jobs.slugs())
+    if "summary.main_report" in STEPS_WANTED:
+        content = jobs.WITH_ESTIMATES
+    elif not workflow.dag_settings.forceall and all(map(audit().is_current, places)):
+        content = jobs.WITH_ESTIMATES
+    else:
+        content = jobs.COUNTS_ONLY
+    return jobs.Job("overview.page", (content,))

@@ -22,19 +22,33 @@ rule place_page:
         "{STEP:q} {log:q} pages.place {wildcards.location}"
 
 
-rule overview:
+rule forecast_tables:
     input:
-        inputs_of("overview.page"),
+        inputs_of("overview.tables"),
     output:
-        "results/overview.html",
-        report("results/places.csv", category="Tables"),
         report("results/forecast.csv", category="Tables"),
         report("results/backtest.csv", category="Tables"),
     log:
-        "results/logs/overview.log",
+        "results/logs/forecast-tables.log",
     priority: 2
     shell:
-        "{STEP:q} {log:q} overview.page"
+        "{STEP:q} {log:q} overview.tables"
+
+
+rule overview:
+    input:
+        lambda wildcards: inputs(overview_job()),
+    output:
+        "results/overview.html",
+        report("results/places.csv", category="Tables"),
+        "results/data/overview.json",
+    log:
+        "results/logs/overview.log",
+    priority: 2
+    params:
+        content=lambda wildcards: overview_job().arguments,
+    shell:
+        "{STEP:q} {log:q} overview.page {params.content}"
 
 
 rule main_report:

@@ -3,8 +3,10 @@
 The rules take their inputs from here, and so do the receipts that decide whether a job is due.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from malariafit.config import Plan, digest
 from malariafit.files import read_json
@@ -12,15 +14,22 @@ from malariafit.steps.launch import data_hashes
 from malariafit.steps.paths import (
     ATLAS,
     MANIFEST,
+    OVERVIEW_PARTS,
+    REPRODUCTION_SECTIONS,
     RESULTS,
     UNFITTED,
     VALIDATION,
     fit_folder,
+    model_folder,
     place_data,
+    place_forecast,
     place_notes,
+    place_parts,
 )
 
 CALIBRATION_PARTS = 8
+# The overview's argument: whether it shows what the headline fits estimate.
+COUNTS_ONLY, WITH_ESTIMATES = "counts_only", "with_estimates"
 
 
 @dataclass(frozen=True)
@@ -30,8 +39,23 @@ class Job:
     step: str
     arguments: tuple[str, ...] = ()
 
+    @property
+    def name(self) -> str:
+        """Jobs of one name write the same files, and share a receipt. The overview's argument
+        changes only what its files hold."""
+        if self.step == "overview.page":
+            return self.step
+        return ".".join([self.step, *self.arguments])
 
-OVERVIEW = Job("overview.page")
+
+class MadeFrom(NamedTuple):
+    settings: str  # a fingerprint of those that bear on the job
+    files: list[Path]
+
+
+def made_from(job: Job, plan: Plan) -> MadeFrom:
+    """All that a job's results depend on."""
+    return STEPS[job.step](plan, *job.arguments)
 
 
 def slugs() -> list[str]:
@@ -39,69 +63,134 @@ def slugs() -> list[str]:
     return list(read_json(MANIFEST)["places"])
 
 
-def made_from(job: Job, plan: Plan) -> tuple[str, list[Path]]:
-    """A fingerprint of the settings that bear on a job, and its input files."""
-    config, primary, light = plan.config, plan.fits[0], plan.config.report.light
+def _read_data(plan: Plan) -> MadeFrom:
+    config = plan.config
+    return MadeFrom(digest(data_hashes(plan), config.data, config.locations, config.fit.deaths), [])
 
-    def each_fit(slug: str, *names: str) -> list[Path]:
-        return [fit_folder(slug, *fit) / name for fit in plan.fits for name in names]
 
-    match job.step, job.arguments:
-        case "data.read_data", ():
-            return digest(data_hashes(plan), config.data, config.locations, config.fit.deaths), []
-        case "fits.compile_model", (model,):
-            return digest(plan.models[model].digest), []
-        case "pages.model", (model,):
-            return digest(plan.models[model].digest, light), []
-        case "pages.reproduction", ():
-            return digest(light), []
-        case "fits.fit", (slug, model, _):
-            return plan.fit_digest(model), [place_data(slug)]
-        case "fits.assess", (slug, model, trend):
-            return digest(config.mcmc), [fit_folder(slug, model, trend) / "posterior.nc"]
-        case "fits.sensitivity", (slug, model, trend):
-            return digest(config.sensitivity), [fit_folder(slug, model, trend) / "posterior.nc"]
-        case "fits.scenarios", (slug,):
-            return digest(config.scenarios_used, config.planning), each_fit(slug, "posterior.nc")
-        case "fits.forecast", (slug,):
-            return digest(config.forecast, light), each_fit(slug, "posterior.nc")[:1]
-        case "pages.fit", (slug, model, trend):
-            folder = fit_folder(slug, model, trend)
-            return digest(light), [folder / "assessment.json", folder / "sensitivity.json"]
-        case "pages.place", (slug,):
-            return digest(plan.headline, light), [
-                place_notes(slug),
-                *each_fit(slug, "assessment.json", "sections.json"),
-                *(RESULTS / "models" / model / "sections.json" for model in plan.models),
-                *(RESULTS / slug / name for name in ("scenarios.json", "forecast.json")),
-                RESULTS / "reproduction" / "sections.json",
-            ]
-        case "overview.page", ():
-            own = [
-                path
-                for slug in slugs()
-                for path in (place_data(slug), RESULTS / slug / "forecast.json")
-            ]
-            return digest(config.report, config.forecast, config.seed), [
-                MANIFEST,
-                UNFITTED,
-                ATLAS,
-                *own,
-            ]
-        case "summary.main_report", ():
-            tables = ("fitted.csv", "sobol.csv", "prcc.csv")
-            return digest(plan.as_written), [
-                MANIFEST,
-                RESULTS / "forecast.csv",
-                *(RESULTS / "models" / model / "solver.txt" for model in plan.models),
-                *(RESULTS / slug / "place.json" for slug in slugs()),
-                *(path for slug in slugs() for path in each_fit(slug, *tables)),
-            ]
-        case "validation.simulate", (_, _):
-            settings = digest(plan.fit_digest(primary[0]), primary, config.validation)
-            return settings, [place_data(slugs()[0])]
-        case "validation.page", ():
-            kinds = ("right", "wrong")
-            names = [f"{kind}-{n}.json" for kind in kinds for n in range(CALIBRATION_PARTS)]
-            return digest(), [VALIDATION / "parts" / name for name in names]
-    raise KeyError(job)
+def _compile_model(plan: Plan, model: str) -> MadeFrom:
+    return MadeFrom(digest(plan.models[model].digest), [])
+
+
+def _model_page(plan: Plan, model: str) -> MadeFrom:
+    return MadeFrom(digest(plan.models[model].digest, plan.config.report.light), [])
+
+
+def _reproduction(plan: Plan) -> MadeFrom:
+    return MadeFrom(digest(plan.config.report.light), [])
+
+
+def _fit(plan: Plan, slug: str, model: str, trend: str) -> MadeFrom:
+    return MadeFrom(plan.fit_digest(model), [place_data(slug)])
+
+
+def _assess(plan: Plan, slug: str, model: str, trend: str) -> MadeFrom:
+    return MadeFrom(digest(plan.config.mcmc), [fit_folder(slug, model, trend) / "posterior.nc"])
+
+
+def _sensitivity(plan: Plan, slug: str, model: str, trend: str) -> MadeFrom:
+    posterior = fit_folder(slug, model, trend) / "posterior.nc"
+    return MadeFrom(digest(plan.config.sensitivity), [posterior])
+
+
+def _scenarios(plan: Plan, slug: str) -> MadeFrom:
+    settings = digest(plan.config.scenarios_used, plan.config.planning)
+    return MadeFrom(settings, _of_every_fit(plan, slug, "posterior.nc"))
+
+
+def _forecast(plan: Plan, slug: str) -> MadeFrom:
+    posterior = fit_folder(slug, plan.primary.model, plan.primary.trend) / "posterior.nc"
+    return MadeFrom(digest(plan.config.forecast, plan.config.report.light), [posterior])
+
+
+def _fit_page(plan: Plan, slug: str, model: str, trend: str) -> MadeFrom:
+    folder = fit_folder(slug, model, trend)
+    files = [folder / "assessment.json", folder / "sensitivity.json"]
+    return MadeFrom(digest(plan.config.report.light), files)
+
+
+def _place_page(plan: Plan, slug: str) -> MadeFrom:
+    notes = place_notes(slug)
+    files = [
+        notes,
+        *_of_every_fit(plan, slug, "assessment.json", "sections.json"),
+        *(model_folder(model) / "sections.json" for model in plan.models),
+        RESULTS / slug / "scenarios.json",
+        place_forecast(slug),
+    ]
+    # A place that is not in the run has no notes, and Snakemake is left to say so.
+    if notes.exists() and read_json(notes)["compare_with_thesis"]:
+        files.append(REPRODUCTION_SECTIONS)
+    return MadeFrom(digest(plan.headline, plan.config.report.light), files)
+
+
+def _forecast_tables(plan: Plan) -> MadeFrom:
+    return MadeFrom(digest(plan.config.forecast, plan.config.seed), _counts_and_forecasts())
+
+
+def _overview(plan: Plan, content: str) -> MadeFrom:
+    # forecast.csv is here so that `snakemake overview` makes it.
+    files = [*_counts_and_forecasts(), ATLAS, RESULTS / "forecast.csv"]
+    if content == WITH_ESTIMATES:
+        files += [place_parts(slug) for slug in slugs()]
+    return MadeFrom(digest(plan.config.report, plan.config.forecast, plan.config.seed), files)
+
+
+def _main_report(plan: Plan) -> MadeFrom:
+    files = [
+        MANIFEST,
+        RESULTS / "forecast.csv",
+        OVERVIEW_PARTS,
+        REPRODUCTION_SECTIONS,  # the report always links to that page
+        *(model_folder(model) / "solver.txt" for model in plan.models),
+    ]
+    for slug in slugs():
+        files.append(place_parts(slug))
+        files += _of_every_fit(plan, slug, "fitted.csv", "sobol.csv", "prcc.csv")
+    return MadeFrom(digest(plan.as_written), files)
+
+
+def _calibration_part(plan: Plan, likelihood: str, part: str) -> MadeFrom:
+    settings = digest(plan.fit_digest(plan.primary.model), plan.primary, plan.config.validation)
+    return MadeFrom(settings, [place_data(slugs()[0])])
+
+
+def _validation_page(plan: Plan) -> MadeFrom:
+    files = [
+        VALIDATION / "parts" / f"{likelihood}-{part}.json"
+        for likelihood in ("right", "wrong")
+        for part in range(CALIBRATION_PARTS)
+    ]
+    return MadeFrom(digest(), files)
+
+
+def _of_every_fit(plan: Plan, slug: str, *names: str) -> list[Path]:
+    return [fit_folder(slug, fit.model, fit.trend) / name for fit in plan.fits for name in names]
+
+
+def _counts_and_forecasts() -> list[Path]:
+    files = [MANIFEST, UNFITTED]
+    for slug in slugs():
+        files += [place_data(slug), place_forecast(slug)]
+    return files
+
+
+# Every step, and what it is made from. Both functions take the same arguments.
+STEPS: dict[str, Callable[..., MadeFrom]] = {
+    "data.read_data": _read_data,
+    "fits.compile_model": _compile_model,
+    "fits.fit": _fit,
+    "fits.assess": _assess,
+    "fits.sensitivity": _sensitivity,
+    "fits.scenarios": _scenarios,
+    "fits.forecast": _forecast,
+    "pages.model": _model_page,
+    "pages.reproduction": _reproduction,
+    "pages.fit": _fit_page,
+    "pages.place": _place_page,
+    "overview.tables": _forecast_tables,
+    "overview.page": _overview,
+    "summary.main_report": _main_report,
+    "validation.simulate": _calibration_part,
+    "validation.page": _validation_page,
+}

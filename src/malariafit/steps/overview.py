@@ -1,21 +1,17 @@
-"""The overview, which needs only the data and the forecasts."""
+"""The jobs of `snakemake overview`, which need only the data and the forecasts.
+
+The page also shows the headline fits if they are there. `overview_job` in common.smk decides that.
+"""
 
 import logging
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
 
-import pandas as pd
 from pydantic import TypeAdapter
 
-from malariafit.analyse.country.alerts import Watch, watch
-from malariafit.analyse.country.overview import Expected, can_be_forecast, from_counts, overview
-from malariafit.analyse.forecast.rows import forecast_rows
 from malariafit.analyse.history import PlaceRecord
-from malariafit.analyse.tables import COLUMNS
+from malariafit.analyse.records import load_record
 from malariafit.config import Plan
-from malariafit.files import read_json, write_csv
-from malariafit.fit.fitting import random_stream
-from malariafit.read.place import Place
+from malariafit.files import read_json, write_csv, write_json
 from malariafit.read.places.boundaries import Atlas
 from malariafit.report import discounts
 from malariafit.report.assets import Assets
@@ -25,76 +21,63 @@ from malariafit.report.country.estimates import estimates_section, not_fitted_se
 from malariafit.report.country.page import overview_page
 from malariafit.report.country.places import places_table
 from malariafit.report.page import write_page
-from malariafit.steps.paths import ATLAS, MANIFEST, RESULTS, UNFITTED, place_data
+from malariafit.steps.country import Country
+from malariafit.steps.jobs import WITH_ESTIMATES
+from malariafit.steps.paths import ATLAS, OVERVIEW_PARTS, RESULTS, place_parts
+from malariafit.steps.place_parts import PlaceParts
 
 log = logging.getLogger(__name__)
 PAGE = "overview.html"
 
 
-class Country:
-    """Every place's counts and forecast, as the earlier jobs left them."""
+@dataclass(frozen=True)
+class OverviewParts:
+    """What the main report takes from the overview."""
 
-    def __init__(self, plan: Plan):
-        self._config = config = plan.config
-        self.manifest = read_json(MANIFEST)
-        fitted = [Place.load(place_data(slug)) for slug in self.manifest["places"]]
-        self.places = fitted + [Place.from_json(each) for each in read_json(UNFITTED)["places"]]
-        stored = {p.name: read_json(RESULTS / p.slug / "forecast.json") for p in fitted}
-        rows: dict[str, list[Any]] = {"forecast": [], "backtest": []}
-        watches, forecasts, readers = {}, {}, (TypeAdapter(Watch), TypeAdapter(Expected))
-        for place in self.places:
-            if "watch" in (own := stored.get(place.name, {})):
-                watches[place.name] = readers[0].validate_python(own["watch"])
-                forecasts[place.name] = readers[1].validate_python(own["expected"])
-                for name, table in rows.items():
-                    table += own[name]
-                continue
-            rng = random_stream(config.seed, place.name, "alerts")
-            watches[place.name] = watch(place, config.forecast.backtest_origins, rng)
-            if can_be_forecast(place):
-                forecast = from_counts(place, config.forecast, config.seed)
-                forecasts[place.name] = Expected.of(forecast)
-                rows["forecast"] += forecast_rows(place, forecast)
-        self.tables = {name: pd.DataFrame(own, columns=COLUMNS[name]) for name, own in rows.items()}
-        self._found = overview(
-            self.places, list(stored), watches, forecasts, config.forecast, config.seed
-        )
-
-    @property
-    def title(self) -> str:
-        """Of the page."""
-        where = f"{len(self.places)} places" if self.places[1:] else self.places[0].name
-        return self._config.report.title or f"Malaria in {where}"
-
-    def write(
-        self, records: Mapping[str, PlaceRecord] | None = None
-    ) -> tuple[list[Block], list[Section]]:
-        """Write overview.html and places.csv, with the headline fits if their `records` are given.
-        Returns the page's first screen and its sections."""
-        assets = Assets(RESULTS, light=self._config.report.light)
-        atlas = TypeAdapter[Atlas | None](Atlas | None).validate_python(read_json(ATLAS)["atlas"])
-        prevalence, whose = prevalences(records or {})
-        lead, sections = overview_page(
-            self._found,
-            self.tables["backtest"],
-            atlas,
-            prevalence if records else None,
-            whose,
-            assets,
-        )
-        cautions, estimates = estimates_section(records or {}, assets)
-        left_out, listed = discounts.of_places(self.places, assets)
-        reasons = [f"{place['name']}: {place['reason']}" for place in self.manifest["skipped"]]
-        lead, sections = [*lead, *left_out, *cautions], [*sections, estimates, listed]
-        write_csv(RESULTS / "places.csv", places_table(self._found.entries, prevalence))
-        write_page(RESULTS, PAGE, self.title, lead, [*sections, not_fitted_section(reasons)])
-        return lead, sections
+    lead: list[Block]
+    sections: list[Section]
+    has_estimates: bool
 
 
-def page(plan: Plan) -> None:
-    """Write the overview, forecast.csv and backtest.csv."""
+def tables(plan: Plan) -> None:
+    """Write forecast.csv and backtest.csv."""
     country = Country(plan)
-    for name, table in country.tables.items():
-        write_csv(RESULTS / f"{name}.csv", table)
-    lead, _ = country.write()
+    write_csv(RESULTS / "forecast.csv", country.forecast_table())
+    write_csv(RESULTS / "backtest.csv", country.backtest_table())
+
+
+def page(plan: Plan, content: str) -> None:
+    """Write overview.html and places.csv. `content` is `COUNTS_ONLY` or `WITH_ESTIMATES`."""
+    country = Country(plan)
+    overview = country.overview()
+    assets = Assets(RESULTS, light=plan.config.report.light)
+    atlas = TypeAdapter[Atlas | None](Atlas | None).validate_python(read_json(ATLAS)["atlas"])
+    has_estimates = content == WITH_ESTIMATES
+    records = _records(country) if has_estimates else {}
+
+    prevalence, whose = prevalences(records)
+    lead, sections = overview_page(
+        overview,
+        backtests=country.backtest_table(),
+        atlas=atlas,
+        prevalence=prevalence if has_estimates else None,
+        whose=whose,
+        assets=assets,
+    )
+    fit_warnings, estimates = estimates_section(records, assets)
+    count_warnings, discounted = discounts.of_places(country.places, assets)
+    lead = [*lead, *count_warnings, *fit_warnings]
+    sections = [*sections, estimates, discounted]
+
+    write_csv(RESULTS / "places.csv", places_table(overview.entries, prevalence))
+    not_fitted = not_fitted_section(country.reasons_not_fitted)
+    write_page(RESULTS, PAGE, country.title, lead, [*sections, not_fitted])
+    write_json(OVERVIEW_PARTS, OverviewParts(lead, sections, has_estimates))
     log.info("\n".join([*brief(lead), f"The overview is {RESULTS / PAGE}"]))
+
+
+def _records(country: Country) -> dict[str, PlaceRecord]:
+    return {
+        name: load_record(PlaceParts, place_parts(slug)).record
+        for slug, name in country.manifest["places"].items()
+    }

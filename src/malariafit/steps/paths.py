@@ -6,9 +6,11 @@ RESULTS = Path("results")
 MANIFEST = RESULTS / "data" / "manifest.json"
 UNFITTED = RESULTS / "data" / "unfitted.json"
 ATLAS = RESULTS / "data" / "boundaries.json"
+OVERVIEW_PARTS = RESULTS / "data" / "overview.json"
 RECEIPTS = RESULTS / "data" / "receipts"
 LOGS = RESULTS / "logs"
 HISTORY = RESULTS / "history"
+REPRODUCTION_SECTIONS = RESULTS / "reproduction" / "sections.json"
 VALIDATION = RESULTS / "validation"
 
 
@@ -20,6 +22,21 @@ def place_data(slug: str) -> Path:
 def place_notes(slug: str) -> Path:
     """What its page says of its data. A change here refits nothing."""
     return RESULTS / "data" / "notes" / f"{slug}.json"
+
+
+def place_forecast(slug: str) -> Path:
+    """Its forecast, backtests and alert, with their sections of its page."""
+    return RESULTS / slug / "forecast.json"
+
+
+def place_parts(slug: str) -> Path:
+    """What the overview and the main report take from its page."""
+    return RESULTS / slug / "place.json"
+
+
+def model_folder(model: str) -> Path:
+    """The folder of one model as published."""
+    return RESULTS / "models" / model
 
 
 def fit_folder(slug: str, model: str, trend: str) -> Path:

@@ -2,17 +2,18 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 
 import pandas as pd
 
 from malariafit.analyse.forecast.previous import check_previous
-from malariafit.analyse.history import record_run
+from malariafit.analyse.history import PlaceRecord, RunRecord, record_run
 from malariafit.analyse.records import load_record
 from malariafit.analyse.tables import COLUMNS, FIT_KEYS, RUN_TABLES
 from malariafit.config import Plan, digest
+from malariafit.errors import InputError
 from malariafit.files import read_json, write_csv
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section
@@ -22,62 +23,63 @@ from malariafit.report.country.estimates import failures, not_fitted_section
 from malariafit.report.page import write_page
 from malariafit.report.provenance import provenance
 from malariafit.report.workbook import write_workbook
+from malariafit.steps.country import Country
 from malariafit.steps.dropped import mark_dropped
-from malariafit.steps.jobs import OVERVIEW
-from malariafit.steps.overview import Country
-from malariafit.steps.pages import PlacePage
-from malariafit.steps.paths import HISTORY, RESULTS, fit_folder, place_data
-from malariafit.steps.receipts import amend_receipt
+from malariafit.steps.overview import OverviewParts
+from malariafit.steps.paths import (
+    HISTORY,
+    OVERVIEW_PARTS,
+    RESULTS,
+    fit_folder,
+    place_data,
+    place_parts,
+)
+from malariafit.steps.place_parts import PlaceParts
 
 log = logging.getLogger(__name__)
 
 
 def main_report(plan: Plan) -> None:
     """Write the run's tables and report.html, and add to the history."""
-    config, country = plan.config, Country(plan)
-    manifest, assets = country.manifest, Assets(RESULTS, light=config.report.light)
-    places = {place.name: place for place in country.places}
+    overview = _load_overview()
+    country = Country(plan)
+    manifest = country.manifest
     slugs = {name: slug for slug, name in manifest["places"].items()}
-    reasons = [f"{place['name']}: {place['reason']}" for place in manifest["skipped"]]
-    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    assets = Assets(RESULTS, light=plan.config.report.light)
+
+    reasons = country.reasons_not_fitted
     records = {}
+    pieces: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    # One place at a time, as a country's pages together would take much memory.
     for name, slug in slugs.items():
-        page = load_record(PlacePage, RESULTS / slug / "place.json")
-        records[name] = page.record
-        reasons += [f"{name}: {page.failure}."] * bool(page.failure)
-        for key, rows in page.rows.items():
-            parts[key].append(pd.DataFrame(rows, columns=COLUMNS[key]))
-    tables = {
-        key: pd.concat([p for p in found if len(p)] or found[:1]) for key, found in parts.items()
-    }
+        place = load_record(PlaceParts, place_parts(slug))
+        records[name] = place.record
+        if place.failure:
+            reasons.append(f"{name}: {place.failure}.")
+        for key, rows in place.rows.items():
+            pieces[key].append(pd.DataFrame(rows, columns=COLUMNS[key]))
+    tables = {key: _stacked(frames) for key, frames in pieces.items()}
     for key, table in tables.items():
         write_csv(RESULTS / f"{key}.csv", table)
-    tables = {key: (tables | country.tables)[key] for key in RUN_TABLES}
+    tables |= {"forecast": country.forecast_table(), "backtest": country.backtest_table()}
 
-    fits = [plan.fit_digest(model) for model in plan.models]
-    settings = digest(fits, plan.fits, config.forecast, config.data)
-    inputs = digest(settings, [digest(read_json(place_data(slug))) for slug in slugs.values()])
-    now, before = record_run(HISTORY, inputs, settings, records)
-    checks = {
-        name: check_previous(before.places[name].forecast, places[name].cases)
-        for name in slugs
-        if before and name in before.places
-    }
-    opening, changed = changes(now, before, checks, assets)
-    lead, sections = country.write(records)
-    amend_receipt(OVERVIEW)
+    now, before = _add_to_history(plan, slugs, records)
+    what_changed, changes_section = changes(now, before, _forecast_checks(country, before), assets)
     if len(slugs) == 1:
-        title, sections = config.report.title or f"Malaria in {name}", page.sections
-        urgent = [block for block in page.lead if block.kind == "warning"]
-        lead = [block for block in page.lead if block.kind != "warning"]
-        lead = [*urgent, *failures([], len(manifest["skipped"])), *opening, *lead]
+        title = plan.config.report.title or f"Malaria in {name}"
+        warnings = [block for block in place.lead if block.kind == "warning"]
+        findings = [block for block in place.lead if block.kind != "warning"]
+        lead = [*warnings, *failures([], len(manifest["skipped"])), *what_changed, *findings]
+        sections = place.sections
     else:
-        failed = tables["diagnostics"].query("not converged")["location"].unique().tolist()
-        title, lead = country.title, [*lead, *failures(failed, len(reasons)), *opening]
+        title = country.title
+        unconverged = tables["diagnostics"].query("not converged")["location"].unique().tolist()
+        lead = [*overview.lead, *failures(unconverged, len(reasons)), *what_changed]
+        sections = overview.sections
     sections = [
         *sections,
         not_fitted_section(reasons),
-        changed,
+        changes_section,
         provenance(plan, now, manifest["hashes"], manifest["notes"], assets),
     ]
     write_workbook(RESULTS / "tables.xlsx", _sheets(plan, slugs, tables, sections))
@@ -86,24 +88,66 @@ def main_report(plan: Plan) -> None:
     log.info("\n".join([*brief(lead), f"The report is {RESULTS / 'report.html'}"]))
 
 
+def _load_overview() -> OverviewParts:
+    overview = load_record(OverviewParts, OVERVIEW_PARTS)
+    # On a cluster each job looks at the results anew, and the data may have been edited meanwhile.
+    if not overview.has_estimates:
+        raise InputError("the overview was made without the fits", "Run the same command again.")
+    return overview
+
+
+def _stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Empty frames are left out, as they would change the columns' types."""
+    with_rows = [frame for frame in frames if len(frame)]
+    return pd.concat(with_rows) if with_rows else frames[0]
+
+
+def _add_to_history(
+    plan: Plan, slugs: Mapping[str, str], records: dict[str, PlaceRecord]
+) -> tuple[RunRecord, RunRecord | None]:
+    """Returns this run's record, and the one before."""
+    fits = [plan.fit_digest(model) for model in plan.models]
+    settings = digest(fits, plan.fits, plan.config.forecast, plan.config.data)
+    data = [digest(read_json(place_data(slug))) for slug in slugs.values()]
+    return record_run(HISTORY, inputs=digest(settings, data), settings=settings, places=records)
+
+
+def _forecast_checks(country: Country, before: RunRecord | None) -> dict[str, list[Any]]:
+    """Each fitted place's new counts, against the forecast of the run before."""
+    if before is None:
+        return {}
+    cases = {place.name: place.cases for place in country.places}
+    return {
+        name: check_previous(before.places[name].forecast, cases[name])
+        for name in country.manifest["places"].values()
+        if name in before.places
+    }
+
+
 def _sheets(
     plan: Plan,
     slugs: Mapping[str, str],
     tables: Mapping[str, pd.DataFrame],
-    sections: list[Section],
+    sections: Sequence[Section],
 ) -> dict[str, Any]:
-    def each_fit(table: str) -> Iterator[list[Any]]:
-        yield FIT_KEYS + COLUMNS[table]
-        for name, slug in slugs.items():
-            for key in plan.fits:
-                found = pd.read_csv(
-                    fit_folder(slug, *key) / f"{table}.csv", keep_default_na=False, na_values=[""]
-                )
-                yield from ([name, *key, *row] for row in found.itertuples(index=False))
+    """The workbook's rows by sheet, each with its header first."""
+    sheets: dict[str, Any] = {}
+    for key in RUN_TABLES:
+        sheets[key] = [list(tables[key]), *tables[key].itertuples(index=False)]
+    for key in ("fitted", "sobol", "prcc"):
+        sheets[key] = _rows_of_every_fit(plan, slugs, key)
+    for section in sections:
+        for block in section.blocks:
+            if block.kind == "table":
+                sheets[f"report_{PurePosixPath(block.path).name}"] = block.items
+    return sheets
 
-    sheets: dict[str, Any] = {
-        key: [list(t), *t.itertuples(index=False)] for key, t in tables.items()
-    }
-    sheets |= {table: each_fit(table) for table in ("fitted", "sobol", "prcc")}
-    shown = (block for section in sections for block in section.blocks if block.kind == "table")
-    return sheets | {f"report_{PurePosixPath(block.path).name}": block.items for block in shown}
+
+def _rows_of_every_fit(plan: Plan, slugs: Mapping[str, str], key: str) -> Iterator[list[Any]]:
+    yield FIT_KEYS + COLUMNS[key]
+    for name, slug in slugs.items():
+        for fit in plan.fits:
+            path = fit_folder(slug, fit.model, fit.trend) / f"{key}.csv"
+            table = pd.read_csv(path, keep_default_na=False, na_values=[""])
+            for row in table.itertuples(index=False):
+                yield [name, fit.model, fit.trend, *row]

@@ -13,6 +13,7 @@ set-resources:
   assess: {mem_mb: 1500, runtime: 120}
   sensitivity: {runtime: 30}
   forecast: {runtime: 30}
+  forecast_tables: {mem_mb: 2000}
   overview: {mem_mb: 2000, runtime: 30}
   main_report: {mem_mb: 2000, runtime: 30}
   calibration_part: {runtime: 480}

@@ -1,0 +1,43 @@
+"""One fit's page, from what its earlier jobs left."""
+
+from pathlib import Path
+
+from malariafit.analyse.assessment import Assessment
+from malariafit.analyse.records import Record, load_record
+from malariafit.analyse.sensitivity.study import Sensitivity
+from malariafit.config import Plan
+from malariafit.files import read_json
+from malariafit.read.place import Place
+from malariafit.report import discounts
+from malariafit.report.assets import Assets
+from malariafit.report.blocks import Section, paragraph, save_sections, warning
+from malariafit.report.fit.cautions import label, not_converged
+from malariafit.report.fit.sections import fit_sections
+from malariafit.report.page import write_page
+from malariafit.steps.paths import RESULTS, fit_folder, place_data
+
+
+def result_or_reason(kind: type[Record], path: Path) -> Record | str:
+    """What a job made of a fit, or the reason why it could make nothing."""
+    return read_json(path).get("not_fitted") or load_record(kind, path)
+
+
+def write_fit_page(plan: Plan, slug: str, model: str, trend: str) -> None:
+    """Write report.html and sections.json in the fit's folder."""
+    folder = fit_folder(slug, model, trend)
+    place = Place.load(place_data(slug))
+    assets = Assets(RESULTS, folder.relative_to(RESULTS).as_posix(), plan.config.report.light)
+    assessment = result_or_reason(Assessment, folder / "assessment.json")
+    sections: list[Section] = []
+    if isinstance(assessment, str):
+        lead = [warning(f"This fit could not be made: {assessment}.")]
+    else:
+        lead = [paragraph(f"{assessment.title}. {assessment.reference}")]
+        if not assessment.convergence.converged:
+            lead.append(warning(not_converged(assessment)))
+        lead += discounts.of_place(place)
+        study = result_or_reason(Sensitivity, folder / "sensitivity.json")
+        sections = fit_sections(assessment, study, place, assets)
+    title = f"{place.name}: {label(model, trend)}"
+    write_page(RESULTS, f"{assets.folder}/report.html", title, lead, sections)
+    save_sections(folder / "sections.json", sections)

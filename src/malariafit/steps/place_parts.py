@@ -1,0 +1,105 @@
+"""What the overview and the main report take from one place: the content of its place.json."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from malariafit.analyse.history import TRACKED, PlaceRecord
+from malariafit.config import PlannedFit
+from malariafit.read.place import Place, Series
+from malariafit.report.blocks import Block, Section
+from malariafit.report.fit.cautions import cautions, label
+
+if TYPE_CHECKING:
+    from malariafit.analyse.assessment import Assessment
+
+# The forecast's quantiles that the next run checks its new counts against.
+_RECORDED_LEVELS = (0.025, 0.5, 0.975)
+
+
+@dataclass(frozen=True)
+class PlaceParts:
+    lead: list[Block]
+    sections: list[Section]
+    rows: dict[str, list[dict[str, Any]]]  # for each of the run's tables
+    record: PlaceRecord
+    failure: str  # why the headline fit could not be made, if it could not
+
+
+def table_rows(
+    location: str,
+    outcomes: "Mapping[PlannedFit, Assessment | str]",
+    appraisals: Sequence[Mapping[str, Any]],
+) -> dict[str, list[dict[str, Any]]]:
+    """A place's rows of summary.csv, diagnostics.csv and scenarios.csv."""
+    summary = []
+    diagnostics = []
+    for fit, outcome in outcomes.items():
+        keys: dict[str, Any] = {"location": location, "model": fit.model, "trend": fit.trend}
+        if isinstance(outcome, str):
+            diagnostics.append(keys | {"converged": False})
+            continue
+        run = outcome.convergence
+        diagnostics.append(
+            keys | {"rhat_max": run.rhat_max, "ess_min": run.ess_min, "converged": run.converged}
+        )
+        for quantity, (median, lower, upper) in outcome.bands.items():
+            summary.append(
+                keys | {"quantity": quantity, "median": median, "lower": lower, "upper": upper}
+            )
+    scenarios = [row for appraisal in appraisals for row in appraisal["rows"]]
+    return {"summary": summary, "diagnostics": diagnostics, "scenarios": scenarios}
+
+
+def place_record(
+    place: Place, fit: PlannedFit, outcome: "Assessment | str", forecast: list[dict[str, Any]]
+) -> PlaceRecord:
+    """What the history keeps of a place, from its headline `fit` and its rows of forecast.csv."""
+    rows = _data_rows(place)
+    name = label(fit.model, fit.trend)
+    interval = [
+        row
+        for row in forecast
+        if row["model_id"] == "ensemble" and float(row["output_type_id"]) in _RECORDED_LEVELS
+    ]
+    if isinstance(outcome, str):
+        return PlaceRecord(rows=rows, fit=name, converged=False, estimates={}, forecast=interval)
+    return PlaceRecord(
+        rows=rows,
+        fit=name,
+        converged=outcome.convergence.converged,
+        estimates={key: outcome.bands[key] for key in TRACKED if key in outcome.bands},
+        forecast=interval,
+        cautions=len(cautions(outcome)),
+        overreaches=outcome.course.overreaches,
+    )
+
+
+def _data_rows(place: Place) -> dict[str, dict[str, float]]:
+    """For each kind of data, its values by "start/end"."""
+    reported = place.reported
+    by_kind: dict[str, Series | None] = {
+        "cases": reported.cases,
+        "population": reported.population,
+        "deaths": reported.deaths,
+        "tests": reported.tests,
+    }
+    for band, cases in place.cases_by_age.items():
+        by_kind[f"cases aged {band}"] = cases
+    for name, covariate in place.covariates.items():
+        by_kind[f"covariate {name}"] = covariate.series
+    rows = {kind: _by_period(series) for kind, series in by_kind.items() if series}
+    for survey in place.surveys:
+        for part in ("positives", "tested", "share", "lower", "upper"):
+            value = getattr(survey, part)
+            if value is not None:
+                kind = f"{survey.subject} surveys ({part})"
+                rows.setdefault(kind, {})[f"{survey.start}/{survey.end}"] = value
+    return rows
+
+
+def _by_period(series: Series) -> dict[str, float]:
+    rows = zip(series.start, series.end, series.value, strict=True)
+    return {f"{start}/{end}": value for start, end, value in rows if np.isfinite(value)}
