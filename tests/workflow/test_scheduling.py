@@ -8,7 +8,7 @@ from projects import SNAKEMAKE
 SNAKEFILE = """
 import threading
 from unittest.mock import Mock
-from malariafit.steps.launch import lift_rate_limit
+from malariafit.steps.snakemake_internals import lift_rate_limit
 
 threading.Timer = Mock(wraps=threading.Timer)
 

@@ -3,28 +3,27 @@ from functools import cache
 
 from malariafit.files import write_text
 from malariafit.steps import jobs, server
-from malariafit.steps.launch import SCRATCH, lift_rate_limit, prepare, recover
+from malariafit.steps import snakemake_internals as internals
+from malariafit.steps.launch import prepare
+from malariafit.steps.paths import NOW
 from malariafit.steps.receipts import Audit, receipt_path
-from malariafit.steps.terminal import calm_down
 
 PLAN, STEP = prepare(config)
 FIT = "results/{location}/{model}/{trend}"
 FIT_LOG = "results/logs/{location}/{model}-{trend}"
 INGESTED = receipt_path(jobs.Job("data.read_data"))
-# A file that is new on every run. A job that is due takes it as an input that has changed.
-NOW = SCRATCH / "now"
 # The steps whose inputs Snakemake has asked for.
 STEPS_WANTED = set()
-if workflow.is_main_process:
+if internals.is_main_process(workflow):
     write_text(NOW, str(time.time_ns()))
-    recover()
-    calm_down(workflow, PLAN)
+    internals.recover()
+    internals.calm_down(workflow, PLAN)
 
 
 onstart:
-    if workflow.local_exec:
+    if internals.runs_locally(workflow):
         server.start()
-        lift_rate_limit(workflow)
+        internals.lift_rate_limit(workflow)
 
 
 wildcard_constraints:
@@ -53,7 +52,7 @@ def inputs(job):
         audit().backdate(job)
         return [*files, NOW.as_posix()]
     # What follows a job that the user forces must see that it has run.
-    if not (workflow.dag_settings.forcerun or workflow.dag_settings.forcetargets):
+    if not internals.forces_some_jobs(workflow):
         files = [ancient(file) for file in files]
     return [*files, ancient(NOW.as_posix())]
 
@@ -76,6 +75,7 @@ def inputs_of_fit(step):
 
 def overview_job():
     """The overview shows the headline fits if this run makes them anyway, or they are current.
+    Under --forceall they would not stay so, and every model would be fitted again for their sake.
 
     Snakemake asks every target for its inputs before it passes the checkpoint. So by then it is
     known whether the main report is wanted, in whatever order the targets were named.
@@ -84,7 +84,7 @@ def overview_job():
     places = (jobs.Job("pages.place", (slug,)) for slug in jobs.slugs())
     if "summary.main_report" in STEPS_WANTED:
         content = jobs.WITH_ESTIMATES
-    elif not workflow.dag_settings.forceall and all(map(audit().is_current, places)):
+    elif not internals.forces_all_jobs(workflow) and all(map(audit().is_current, places)):
         content = jobs.WITH_ESTIMATES
     else:
         content = jobs.COUNTS_ONLY

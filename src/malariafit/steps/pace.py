@@ -1,6 +1,9 @@
 """About how long the jobs that are still to run will take."""
 
-from collections.abc import Mapping
+import os
+import sys
+import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -48,7 +51,7 @@ class Work:
 
 
 class Pace:
-    """Make it once the data have been read."""
+    """Ask it nothing until the data have been read."""
 
     def __init__(self, plan: Plan):
         self._plan = plan
@@ -72,6 +75,32 @@ class Pace:
         return seconds * (1 + max(periods - 12, 0) / DOUBLING_PERIODS.get(work.rule, 1000))
 
 
+class Progress:
+    """How far a run has come, counted in the usual seconds of its jobs."""
+
+    def __init__(self, pace: Pace, due: Sequence[Work], cores: int):
+        self.planned = set(due)
+        self._pace = pace
+        usable = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+        self._cores = min(cores, usable)
+        self._began = time.monotonic()
+        self._total = sum(map(pace.seconds, due))
+        self._done = 0.0
+
+    def finish(self, work: Work) -> None:
+        self._done += self._pace.seconds(work)
+
+    @property
+    def share_done(self) -> float:
+        return min(self._done / self._total, 1)
+
+    def seconds_left(self) -> float:
+        """The usual pace counts as a minute's evidence beside this run's own."""
+        elapsed = time.monotonic() - self._began
+        seconds_per_usual_second = (elapsed + 60) / (self._done + 60 * self._cores)
+        return seconds_per_usual_second * (self._total - self._done)
+
+
 def duration(seconds: float) -> str:
     """As roughly as such a guess deserves."""
     if seconds < 55:
@@ -81,4 +110,6 @@ def duration(seconds: float) -> str:
     minutes = round(seconds / 60)
     if minutes > 100:
         return f"{minutes / 60:.1f} hours"
-    return f"{minutes if minutes < 15 else 5 * round(minutes / 5)} minutes"
+    if minutes >= 15:
+        minutes = 5 * round(minutes / 5)
+    return f"{minutes} minutes"

@@ -1,4 +1,4 @@
-"""Where each job's files stand under results/."""
+"""Where each job's files stand."""
 
 from pathlib import Path
 
@@ -12,6 +12,11 @@ LOGS = RESULTS / "logs"
 HISTORY = RESULTS / "history"
 REPRODUCTION_SECTIONS = RESULTS / "reproduction" / "sections.json"
 VALIDATION = RESULTS / "validation"
+
+# Ours, but no result, so it stands with Snakemake's own scratch files.
+SCRATCH = Path(".snakemake", "malariafit")
+# A file that is new on every run. A job that is due takes it as an input that has changed.
+NOW = SCRATCH / "now"
 
 
 def place_data(slug: str) -> Path:

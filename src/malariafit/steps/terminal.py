@@ -1,114 +1,84 @@
 """What a run shows on the terminal, in place of Snakemake's account of every job.
 
-It is a filter on the handler that Snakemake prints with, so Snakemake's own log file stays whole.
-A logger plugin would need a flag or a profile, which project folders that already exist lack.
+It learns what happens from `snakemake_internals.LogFilter`, and the rest from the jobs' logs.
 """
 
-import atexit
-import logging
-import os
 import re
 import shutil
 import sys
 import textwrap
 import time
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from malariafit.config import Plan
 from malariafit.report.words import counted, listing
-from malariafit.steps.pace import Pace, Work, duration
-from malariafit.steps.runner import CALM
+from malariafit.steps.pace import Pace, Progress, Work, duration
+from malariafit.steps.paths import LOGS, NOW
 
-_PREAMBLE = (
-    "Building DAG",
-    "Using shell",
-    "Assuming unrestricted",
-    "host:",
-    "Updating checkpoint",
-)
-_INTERRUPTED = ("Terminating processes on user request", "Will exit after finishing")
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
-_SILENT = ("workflow_started", "resources_info")
 # The rules whose logs are written for the user, and are shown at the end.
 _CLOSING = ("main_report", "validate", "overview")
-MOST_NOTICES, PLAIN_LINES, BAR = 12, 5, 24
+_STOPPED = "The run was stopped. The same command carries on from here."
+MOST_NOTICES = 12  # of notes, and of warnings
+MOST_ERRORS = 3
+PLAIN_LINES = 5  # in a pipe, progress is told in this many parts
+BAR_WIDTH = 24
 
 
-def calm_down(workflow: Any, plan: Plan) -> None:
-    """Take over the terminal, unless a flag has asked Snakemake for more, or for less."""
-    asked = workflow.output_settings
-    if asked.verbose or asked.printshellcmds or asked.dryrun or asked.quiet or asked.debug_dag:
-        return
-    for handler in logging.getLogger("snakemake.logging").handlers:
-        if handler.name == "DefaultStreamHandler":
-            terminal = Terminal(workflow, plan)
-            handler.addFilter(terminal)
-            os.environ[CALM] = "1"
-            atexit.register(terminal.close)
+class StartedJob(NamedTuple):
+    work: Work
+    logs: Sequence[str]
 
 
-def _work(rule: str, wildcards: Any) -> Work:
-    return Work(rule, *(wildcards.get(name, "") for name in ("location", "model", "trend")))
+def _read(logs: Iterable[str | Path]) -> str:
+    paths = [Path(log) for log in logs if Path(log).is_file()]
+    return "".join(path.read_text(encoding="utf-8", errors="replace") for path in paths)
 
 
-def _read(logs: Iterable[str]) -> str:
-    found = (Path(log) for log in logs if Path(log).is_file())
-    return "".join(path.read_text(encoding="utf-8", errors="replace") for path in found)
+def _error_in(logs: Iterable[str | Path]) -> str:
+    """From "error: " to the end, or nothing."""
+    _, prefix, cause = _read(logs).partition("error: ")
+    return prefix + cause.rstrip()
 
 
-class Terminal(logging.Filter):
-    """Until jobs start it drops only Snakemake's preamble, so other commands are as ever."""
+class Terminal:
+    """The plan, notes and warnings, the progress, and last the findings or the errors."""
 
-    def __init__(self, workflow: Any, plan: Plan):
-        self._workflow, self._pace, self._live = workflow, Pace(plan), sys.stderr.isatty()
-        self._running = self._interrupted = False
-        self._started: dict[int, Any] = {}
-        self._began = self._done = self._total = 0.0
-        self._planned: set[Work] = set()
-        self._bar, self._lines = "", 0
+    def __init__(self, plan: Plan):
+        self.interrupted = False
+        self._pace = Pace(plan)
+        self._live = sys.stderr.isatty()
+        self._unfinished: dict[int, StartedJob] = {}
+        self._progress: Progress | None = None
+        self._bar = ""
+        self._parts_told = 0
         self._notices: Counter[str] = Counter()
+        self._logs_read: set[Path] = set()
         self._errors: list[str] = []
         self._complaints: list[str] = []  # Snakemake's, which matter if no job has failed
-        self._closing = ""
+        self._findings = ""
 
-    def filter(self, record: logging.LogRecord) -> bool:
-        """Whether Snakemake is to print this itself."""
-        event, fields = str(getattr(record, "event", "")), vars(record)
-        self._running |= event == "run_info"
-        if not self._running:
-            return event not in _SILENT and not str(record.msg).startswith(_PREAMBLE)
-        self._interrupted |= str(record.msg).startswith(_INTERRUPTED)
-        if event == "job_info":
-            self._started[fields["jobid"]] = fields
-            self._announce()
-        elif event == "job_finished" and fields["job_id"] in self._started:
-            self._finish(self._started.pop(fields["job_id"]))
-        elif event == "job_error":
-            self._errors.append(self._error(fields))
-        elif record.levelno >= logging.ERROR:
-            self._complaints.append(record.getMessage())
-        elif record.levelno >= logging.WARNING:
-            self._say(record.getMessage())
-        return False
+    @property
+    def announced(self) -> bool:
+        return self._progress is not None
 
-    def _announce(self) -> None:
-        """Once the data have been read, it is known what there is to do."""
-        if self._total:
-            return
-        due = [_work(job.rule.name, job.wildcards) for job in self._workflow.dag.needrun_jobs()]
+    def announce(self, due: Sequence[Work], *, cores: int, local: bool) -> None:
+        """Say what there is to do. That is known only once the data have been read."""
         if any(work.rule == "ingest" for work in due):
             return
-        self._planned = set(due)
-        self._began, self._total = time.monotonic(), sum(map(self._pace.seconds, due))
-        wait = f": about {duration(self._seconds_left())}" * self._workflow.local_exec
-        self._say(f"{self._described(due)}{wait}.")
-        self._show()
+        self._progress = Progress(self._pace, due, cores)
+        text = self._described(due)
+        if local:
+            text += f": about {duration(self._progress.seconds_left())}"
+        self.say(f"{text}.")
+        self._show(self._progress)
 
-    def _described(self, due: list[Work]) -> str:
-        if fits := [work for work in due if work.rule == "fit"]:
+    def _described(self, due: Sequence[Work]) -> str:
+        fits = [work for work in due if work.rule == "fit"]
+        if fits:
             places = sorted({self._pace.name(work.location) for work in fits})
             where = listing(places) if len(places) <= 3 else f"{len(places)} places"
             models = listing(sorted({work.model for work in fits}))
@@ -117,79 +87,106 @@ class Terminal(logging.Filter):
             return "Fitting simulated data sets"
         return "Nothing to refit. Working out the rest"
 
-    def _seconds_left(self) -> float:
-        """The usual pace counts as a minute's evidence beside this run's own."""
-        usable = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-        cores = min(self._workflow.resource_settings.cores or 1, usable)
-        pace = (time.monotonic() - self._began + 60) / (self._done + 60 * cores)
-        return pace * (self._total - self._done)
+    def job_started(self, number: int, work: Work, logs: Sequence[str]) -> None:
+        self._unfinished[number] = StartedJob(work, logs)
 
-    def _finish(self, job: dict[str, Any]) -> None:
-        log = _read(job["log"])
-        if job["rule_name"] in _CLOSING:
-            self._closing = log
+    def job_finished(self, number: int) -> None:
+        if number not in self._unfinished:
+            return
+        job = self._unfinished.pop(number)
+        log = _read(job.logs)
+        if job.work.rule in _CLOSING:
+            self._findings = log
         else:
+            self._logs_read.update(map(Path, job.logs))
             for line in log.splitlines():
                 if line.startswith(("note: ", "warning: ")):
                     self._notice(line)
-        if (work := _work(job["rule_name"], job["wildcards"])) in self._planned:
-            self._done += self._pace.seconds(work)
-            self._show()
+        if self._progress and job.work in self._progress.planned:
+            self._progress.finish(job.work)
+            self._show(self._progress)
+
+    def job_failed(self, rule: str, logs: Sequence[str]) -> None:
+        killed = (
+            f"error: a job of the rule {rule} was stopped, perhaps for want of memory. "
+            f"See {listing(list(logs)) or '.snakemake/log'}. The same command carries on from here."
+        )
+        self._errors.append(_error_in(logs) or killed)
+        self._logs_read.update(map(Path, logs))
+
+    def complain(self, text: str) -> None:
+        """Keep an error of Snakemake's own for the end."""
+        self._complaints.append(text)
 
     def _notice(self, line: str) -> None:
-        kind = line.partition(":")[0]
+        kind, _, _ = line.partition(":")
         self._notices[kind] += 1
         if self._notices[kind] <= MOST_NOTICES:
-            self._say(line)
+            self.say(line)
         elif self._notices[kind] == MOST_NOTICES + 1:
-            self._say(f"There are more {kind}s, in the report and in results/logs.")
+            self.say(f"There are more {kind}s, in the report and in results/logs.")
 
-    def _error(self, job: dict[str, Any]) -> str:
-        logs = [log.split(" (")[0] for log in job["log"]]
-        _, found, cause = _read(logs).partition("error: ")
-        if found:
-            return found + cause.rstrip()
-        return (
-            f"error: a job of the rule {job['rule_name']} was stopped, perhaps for want of memory. "
-            f"See {listing(logs) or '.snakemake/log'}. The same command carries on from here."
-        )
-
-    def _show(self) -> None:
-        share = min(self._done / self._total, 1)
-        left = f", about {duration(self._seconds_left())} left" * (share < 0.995)
-        text = f"{share:.0%} done{left}"
+    def _show(self, progress: Progress) -> None:
+        share = progress.share_done
+        text = f"{share:.0%} done"
+        if share < 0.995:
+            text += f", about {duration(progress.seconds_left())} left"
+        parts_done = int(PLAIN_LINES * share)
         if self._live:
-            self._bar = f"[{'#' * round(BAR * share):<{BAR}}] {text}"
+            self._bar = f"[{'#' * round(BAR_WIDTH * share):<{BAR_WIDTH}}] {text}"
             self._write("")
-        elif self._lines < (lines := int(PLAIN_LINES * share)) < PLAIN_LINES and share < 0.97:
-            self._lines = lines
+        elif parts_done > self._parts_told and share < 0.97:
+            self._parts_told = parts_done
             self._write(text + "\n")
 
-    def _say(self, text: str) -> None:
+    def say(self, text: str) -> None:
+        """Print a line or more, wrapped if a person is watching."""
         if self._live:
             width = min(shutil.get_terminal_size().columns - 1, 100)
-            lines = (
-                textwrap.fill(each, width, subsequent_indent="  ") for each in text.split("\n")
-            )
+            lines = [
+                textwrap.fill(line, width, subsequent_indent="  ") for line in text.split("\n")
+            ]
             text = "\n".join(lines)
         self._write(text + "\n")
 
     def _write(self, text: str) -> None:
         """Above the bar. A place's name must not be able to send the terminal a command."""
         text = _CONTROLS.sub("", text)
-        blank = f"\r{'':{BAR + 40}}\r" * self._live
-        print(blank + text + self._bar, end="", file=sys.stderr, flush=True)
+        if self._live:
+            text = f"\r{'':{BAR_WIDTH + 40}}\r{text}"
+        print(text + self._bar, end="", file=sys.stderr, flush=True)
 
     def close(self) -> None:
         """The last words: the findings, or else what went wrong."""
-        if not self._running:
-            return
         self._bar = ""
-        if self._errors and not self._interrupted:
-            self._write("\n".join(list(dict.fromkeys(self._errors))[:3]) + "\n")
-        elif self._started or self._interrupted:
-            self._say("The run was stopped. The same command carries on from here.")
-        elif self._complaints:
-            self._write("\n".join(self._complaints) + "\n")
+        # A job may have failed without Snakemake's saying which, as in a group on a cluster.
+        unreported = [_error_in(job.logs) for job in self._unfinished.values()]
+        errors = self._errors or [error for error in unreported if error]
+        if self.interrupted:
+            self.say(_STOPPED)
+        elif errors:
+            distinct = list(dict.fromkeys(errors))
+            self._write("\n".join(distinct[:MOST_ERRORS]) + "\n")
+        elif self._complaints or self._unfinished:
+            self._write("".join(f"{text}\n" for text in self._complaints))
+            if self._unfinished:
+                self.say(_STOPPED)
         else:
-            self._say(self._closing.rstrip() or "Done.")
+            self.say(self._findings.rstrip() or "Done.")
+
+    def step_aside(self) -> None:
+        """Snakemake prints from here on. First show the errors that were kept for the end."""
+        self._bar = ""
+        self.say("Snakemake's log is not in the form that malariafit knows, so it is shown whole.")
+        self._write("".join(f"{text}\n" for text in (*self._errors, *self._complaints)))
+
+    def show_unread_logs(self) -> None:
+        """The last words after `step_aside`: what the jobs wrote, with any errors last."""
+        # `NOW` is dated by the same clock as the logs. Any dated well ahead came with a copy.
+        began = NOW.stat().st_mtime
+        written = {
+            log: log.stat().st_mtime for log in LOGS.rglob("*.log") if log not in self._logs_read
+        }
+        logs = [log for log in written if began <= written[log] <= time.time() + 60]
+        logs.sort(key=lambda log: (bool(_error_in([log])), written[log]))
+        self._write(_read(logs))
