@@ -1,5 +1,5 @@
-"""Measures as a model with ages takes them, and what it gives back. Time is in years after the
-data end."""
+"""Measures as `protocol.ProductDynamics` takes them, and what it gives back. Time is in years after
+the data end."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

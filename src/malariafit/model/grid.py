@@ -27,21 +27,23 @@ class Grid:
 
     def divided(self, segment: int, parts: int) -> "Grid":
         """One segment, in equal parts."""
-        nodes, people = (
-            np.linspace(each[segment], each[segment + 1], parts + 1)
-            for each in (self.nodes, self.people)
+        return Grid(
+            nodes=np.linspace(self.nodes[segment], self.nodes[segment + 1], parts + 1),
+            people=np.linspace(self.people[segment], self.people[segment + 1], parts + 1),
+            growth=np.full(parts, self.growth[segment]),
         )
-        return Grid(nodes, people, np.full(parts, self.growth[segment]))
 
     @cached_property
     def derivative(self) -> csr_array:
         """[node, node]: from values at the nodes to their slope a day, by the polynomial through
         the five nearest."""
-        size, width = len(self.nodes), min(5, len(self.nodes))
+        size = len(self.nodes)
+        width = min(5, size)
         columns = (np.arange(size) - width // 2).clip(0, size - width)[:, None] + np.arange(width)
         step = np.diff(self.nodes).mean()
         offsets = (self.nodes[columns] - self.nodes[:, None]) / step
-        weights = np.linalg.inv(offsets[..., None] ** np.arange(width))[:, 1] / step
+        vandermonde = offsets[..., None] ** np.arange(width)
+        weights = np.linalg.inv(vandermonde)[:, 1] / step  # the slope is the linear coefficient
         return csr_array((weights.ravel(), columns.ravel(), width * np.arange(size + 1)))
 
     def smoothed(self, values: Array) -> Array:

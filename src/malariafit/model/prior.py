@@ -35,28 +35,33 @@ class Prior(Strict):
 
     @model_validator(mode="before")
     @classmethod
-    def _shorthand(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return {"value": given}
-        kind = str(given.get("prior", "fixed")).lower().replace("-", "").replace("_", "")
+    def _shorthand(cls, written: Any) -> Any:
+        if not isinstance(written, dict):
+            return {"value": written}
+        kind = str(written.get("prior", "fixed")).lower().replace("-", "").replace("_", "")
         centre = "value" if kind == "fixed" else "median"
-        if "default" in given and centre in _NEEDS.get(kind, ()):
-            given = {centre: given["default"], **given}
-        return {**given, "prior": kind}
+        if "default" in written and centre in _NEEDS.get(kind, ()):
+            written = {centre: written["default"], **written}
+        return {**written, "prior": kind}
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         needed = _NEEDS[self.prior]
         if {key for key in _SETTINGS if getattr(self, key) is not None} != set(needed):
             raise ValueError(f"`prior: {self.prior}` takes exactly {' and '.join(needed)}")
-        for key, number in zip(needed, self.numbers, strict=True):
+        settings = self._settings
+        for key, number in settings.items():
             if number < 0 or (number == 0 and key not in ("value", "lower", "mean")):
                 raise ValueError(f"{key} cannot be {number:g}. Give a positive number")
-        if self.prior == "logitnormal" and self.numbers[0] >= 1:
+        if self.prior == "logitnormal" and settings["median"] >= 1:
             raise ValueError("the median of a logitnormal prior must lie between 0 and 1")
-        if self.prior == "uniform" and self.numbers[0] >= self.numbers[1]:
+        if self.prior == "uniform" and settings["lower"] >= settings["upper"]:
             raise ValueError("lower must be less than upper")
         return self
+
+    @property
+    def _settings(self) -> dict[str, float]:
+        return dict(zip(_NEEDS[self.prior], self.numbers, strict=True))
 
     @property
     def numbers(self) -> list[float]:
@@ -72,14 +77,17 @@ class Prior(Strict):
         """Whether the prior is set beyond a parameter's largest possible value."""
         if maximum is None or self.prior == "beta":
             return False
-        return self.numbers[1 if self.prior == "uniform" else 0] > maximum
+        if self.prior == "uniform":
+            return self._settings["upper"] > maximum
+        centre, *_ = self.numbers
+        return centre > maximum
 
     def describe(self) -> str:
         """In a few words, for a table."""
         if self.is_fixed:
-            return f"fixed at {self.numbers[0]:.4g}"
-        pairs = zip(_NEEDS[self.prior], self.numbers, strict=True)
-        return f"{self.prior} ({', '.join(f'{key} {number:.3g}' for key, number in pairs)})"
+            return f"fixed at {self.value:.4g}"
+        listed = ", ".join(f"{key} {number:.3g}" for key, number in self._settings.items())
+        return f"{self.prior} ({listed})"
 
     def at(self, score: Any, maximum: float | None = None) -> Any:
         """The quantile at a normal score, with the prior cut off at zero and at `maximum`."""
@@ -87,24 +95,26 @@ class Prior(Strict):
         from scipy import special
 
         if self.is_fixed:
-            return np.full(np.shape(score), self.numbers[0])
-        first, second = self.numbers
+            return np.full(np.shape(score), self.value)
         if self.prior in ("lognormal", "logitnormal"):
-            link, back = (
-                (np.log, np.exp) if self.prior == "lognormal" else (special.logit, special.expit)
-            )
+            median, sigma = self.numbers
+            link = np.log if self.prior == "lognormal" else special.logit
+            inverse_link = np.exp if self.prior == "lognormal" else special.expit
             if maximum is not None and (maximum < 1 or self.prior == "lognormal"):
-                kept = special.ndtr((link(maximum) - link(first)) / second)
-                score = special.ndtri(kept * special.ndtr(score))
-            return back(link(first) + second * score)
+                below_maximum = special.ndtr((link(maximum) - link(median)) / sigma)
+                score = special.ndtri(below_maximum * special.ndtr(score))
+            return inverse_link(link(median) + sigma * score)
         share = special.ndtr(score)
         if self.prior == "uniform":
-            return first + (min(second, maximum or second) - first) * share
+            lower, upper = self.numbers
+            return lower + (min(upper, maximum or upper) - lower) * share
         if self.prior == "beta":
-            kept = special.betainc(first, second, min(maximum or 1, 1))
-            return special.betaincinv(first, second, kept * share)
-        low, high = special.ndtr((np.array([0, maximum or np.inf]) - first) / second)
-        return first + second * special.ndtri(low + (high - low) * share)
+            alpha, beta = self.numbers
+            below_maximum = special.betainc(alpha, beta, min(maximum or 1, 1))
+            return special.betaincinv(alpha, beta, below_maximum * share)
+        mean, sd = self.numbers
+        below_zero, below_maximum = special.ndtr((np.array([0, maximum or np.inf]) - mean) / sd)
+        return mean + sd * special.ndtri(below_zero + (below_maximum - below_zero) * share)
 
 
 class Parameter(Prior):
@@ -125,8 +135,8 @@ def with_changes(
     for name, number in changes.items():
         if name not in known:
             raise InputError(f"{model} has no parameter '{name}'", suggestion(name, known))
-        top = known[name].maximum
-        if not 0 <= number <= (top or 1e300):
-            allowed = f"from 0 to {top:g}" if top else "of 0 or more"
+        maximum = known[name].maximum
+        if not 0 <= number <= (maximum or 1e300):
+            allowed = f"from 0 to {maximum:g}" if maximum else "of 0 or more"
             raise InputError(f"{name} cannot be {number:g}", f"Give a number {allowed}.")
     return {name: parameter.default for name, parameter in known.items()} | changes
