@@ -3,8 +3,9 @@
 import time
 import warnings
 from argparse import Namespace
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -19,13 +20,17 @@ from malariafit.arrays import Array
 from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import Fit, fit_problem
 from malariafit.model.catalogue import load_griffin
-from malariafit.model.griffin import kernels
+from malariafit.model.griffin.kernels import rows, stepping
 from malariafit.model.griffin.population import Population
 from malariafit.model.griffin.strata import WORKING
 from malariafit.read.place import Series
 
-ACCURACY, DRAWS, EXACT_STEPS = 0.005, 64, 40
-SOLVER_TARGET, SAMPLER_TARGET, MOST_SECONDS = 10, 20, 25
+ACCURACY = 0.005
+DRAWS = 64
+EXACT_STEPS = 40
+SOLVER_TARGET = 10
+SAMPLER_TARGET = 20
+MOST_SECONDS = 25
 STEPS = {"Euler": range(15, 300, 15), "Heun": range(3, 40)}
 TOLERANCES = [10 ** (-n / 2) for n in range(4, 10)]
 METHODS = {
@@ -35,10 +40,18 @@ METHODS = {
 }
 
 
+class SolverResult(NamedTuple):
+    solver: str
+    method: str
+    error: float
+    seconds: float  # for one trajectory
+
+
 def _monthly_fit() -> tuple[Fit, float]:
     """60 simulated months of a seasonal place with Accra's people, and the fit's CPU seconds."""
-    months, rng = np.arange("2007-01", "2012-02", dtype="datetime64[M]"), np.random.default_rng(1)
-    days, n = months.astype("datetime64[D]"), np.arange(60)
+    rng = np.random.default_rng(1)
+    days = np.arange("2007-01", "2012-02", dtype="datetime64[M]").astype("datetime64[D]")
+    n = np.arange(60)
     mean = 1e5 * np.exp(0.6 * np.sin(np.pi * n / 6) + 0.2 * np.sin(n / 9) + rng.normal(0, 0.15, 60))
     cases = Series(days[:-1], days[1:] - np.timedelta64(1, "D"), rng.poisson(mean).astype(float))
     problem = pose(replace(accra().place, cases=cases, deaths=None), load_griffin())
@@ -52,8 +65,8 @@ def _ours(task: AgedTask) -> Solve:
     days = np.diff(task.nodes)
 
     def solve(_: float) -> Array:
-        record = Population(WORKING, task.values, rough=True).run(days, task.eir)
-        return days[:, None] * record.of(kernels.EPISODES)[1:]
+        readings = Population(WORKING, task.values, single_precision=True).run(days, task.eir)
+        return days[:, None] * readings.in_band(rows.EPISODES)[1:]
 
     return solve
 
@@ -70,25 +83,43 @@ def _seconds(solve: Solve, setting: float) -> float:
 
 def _solvers(fit: Fit) -> float:
     """Print their table. Returns the fastest peer's seconds for a trajectory."""
-    design, solution = fit.problem.design, fit.some_solutions(DRAWS)
+    design = fit.problem.design
+    solution = fit.some_solutions(DRAWS)
     task = AgedTask(design.grid.nodes, solution.values, solution.trajectory.outputs["eir"])
     exact = design.totals(with_diffrax("Heun, fixed", task, np.float64)(EXACT_STEPS))
 
     def error(solve: Solve, setting: float, draws: slice = slice(None)) -> float:
         return worst_error(design.totals(solve(setting)), exact[:, draws])
 
-    rows = [("malariafit", "", error(_ours(task), 0), _seconds(_ours(task), 0))]
+    def loosest(
+        solve: Solve, settings: Iterable[float], draws: slice
+    ) -> tuple[float, float] | None:
+        """The first setting that is accurate enough, and its error."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the loosest settings diverge
+            for setting in settings:
+                worst = error(solve, setting, draws)
+                if worst <= ACCURACY:
+                    return setting, worst
+        return None
+
+    ours = SolverResult(
+        "malariafit", method="", error=error(_ours(task), 0), seconds=_seconds(_ours(task), 0)
+    )
+    peers = []
     for (peer, method), settings in METHODS.items():
         # An adaptive method would hold a whole batch to its stiffest draw's steps.
         draws = slice(None) if "fixed" in method else slice(4)
-        solve = (with_diffrax if peer == DIFFRAX else with_scipy)(method, task.only(draws))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the loosest settings diverge
-            errors = zip(settings, map(partial(error, solve, draws=draws), settings), strict=True)
-            setting, found = next((each for each in errors if each[1] <= ACCURACY), (0, 0))
-        if setting:
-            rows.append((peer, f"{method}: {setting:.3g}", found, _seconds(solve, setting)))
-        progress(f"{peer}, {method}: {rows[-1] if setting else 'never accurate enough'}")
+        with_peer = with_diffrax if peer == DIFFRAX else with_scipy
+        solve = with_peer(method, task.only(draws))
+        accurate = loosest(solve, settings, draws)
+        if accurate is None:
+            progress(f"{peer}, {method}: never accurate enough")
+            continue
+        setting, worst = accurate
+        result = SolverResult(peer, f"{method}: {setting:.3g}", worst, _seconds(solve, setting))
+        peers.append(result)
+        progress(f"{peer}, {method}: {tuple(result)}")
     table(
         [
             "Solver",
@@ -96,18 +127,22 @@ def _solvers(fit: Fit) -> float:
             "Worst error",
             "Trajectories a CPU second",
         ],
-        [(peer, method, f"{found:.2%}", f"{1 / took:,.1f}") for peer, method, found, took in rows],
+        [
+            (row.solver, row.method, f"{row.error:.2%}", f"{1 / row.seconds:,.1f}")
+            for row in (ours, *peers)
+        ],
     )
-    best = min(row[3] for row in rows[1:])
-    met = verdict(best / rows[0][3] >= SOLVER_TARGET and rows[0][2] <= ACCURACY)
-    say(f"Target, {SOLVER_TARGET} times the fastest peer: {met} ({best / rows[0][3]:,.0f} times).")
-    return best
+    fastest_peer = min(result.seconds for result in peers)
+    lead = fastest_peer / ours.seconds
+    met = verdict(lead >= SOLVER_TARGET and ours.error <= ACCURACY)
+    say(f"Target, {SOLVER_TARGET} times the fastest peer: {met} ({lead:,.0f} times).")
+    return fastest_peer
 
 
 def _machine_code() -> str:
     """Numba cannot show code that it cached, so the kernel is compiled again."""
-    (signature,) = (each for each in kernels.run.signatures if each[-1].dtype.bitwidth == 32)
-    kernel = njit([signature], error_model="numpy")(kernels.run.py_func)
+    (signature,) = (types for types in stepping.run.signatures if types[-1].dtype.bitwidth == 32)
+    kernel = njit([signature], error_model="numpy")(stepping.run.py_func)
     return kernel.inspect_asm(signature)
 
 

@@ -3,6 +3,7 @@
 Each setting is at rest, with the published parameters and no season. Nothing is tuned.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -21,11 +22,15 @@ EIR = np.array([2.0, 10.0, 100.0])
 def setting(in_place: Sequence[Deployment] = (), eir: Array = EIR, **changes: float) -> Outlook:
     """A member for each EIR, with every effect at its median."""
     model = load_griffin()
-    dynamics, values = model.dynamics(), model.values() | {"other_fevers": 0.54} | changes
-    parameters = np.outer([values[name] for name in dynamics.parameters], np.ones(len(eir)))
-    grid = Grid(365.25 * np.arange(5.0), np.ones(5), np.zeros(4))
+    dynamics = model.dynamics()
+    values = model.values() | {"other_fevers": 0.54} | changes
     return dynamics.outlook(
-        parameters, grid, np.tile(eir, (5, 1)), False, in_place, lambda _: 0 * eir
+        parameters=np.outer([values[name] for name in dynamics.parameters], np.ones(len(eir))),
+        grid=Grid(nodes=365.25 * np.arange(5.0), people=np.ones(5), growth=np.zeros(4)),
+        eir=np.tile(eir, (5, 1)),
+        seasonal=False,
+        in_place=in_place,
+        scores=lambda _: np.zeros(len(eir)),
     )
 
 
@@ -37,51 +42,54 @@ def rate_ratio(
     A `direct` ratio is between neighbours, who meet the same mosquitoes. A delay longer than the
     run keeps the measure from changing their bites.
     """
-    outlook, years = setting(liver_delay=1e5) if direct else setting(), -(-last // 12)
-    with_it, without = (
-        outlook.run(each, years, [ages]).episodes[ages][first:last].sum(axis=0)
-        for each in ([measure], [])
-    )
-    return with_it / without
+    outlook = setting(liver_delay=1e5) if direct else setting()
+
+    def episodes(measures: list[Deployment]) -> Array:
+        projected = outlook.run(measures, years=math.ceil(last / 12), bands=[ages])
+        return projected.episodes[ages][first:last].sum(axis=0)
+
+    return episodes([measure]) / episodes([])
 
 
 def chemoprevention() -> Array:
     """The rate ratio in children of 3 to 59 months, during four rounds."""
-    drug, ages = PRODUCTS["preventive_treatment"]["sp_aq"], (0.25, 5)
-    return rate_ratio(
-        Deployment("preventive_treatment", np.ones(1), drug, ages=ages, rounds=4), ages, 0, 4
-    )
+    drug = PRODUCTS["preventive_treatment"]["sp_aq"]
+    ages = (0.25, 5)
+    measure = Deployment("preventive_treatment", np.ones(1), drug, ages=ages, rounds=4)
+    return rate_ratio(measure, ages, first=0, last=4)
 
 
 def vaccine(name: str, years: float) -> Array:
     """Efficacy among the children who are within `years` of their third dose."""
-    product, ages = PRODUCTS["vaccination"][name], (VACCINATED_AT, VACCINATED_AT + years)
-    measure = Deployment("vaccination", np.ones(1), product, ages=(VACCINATED_AT,) * 2)
-    return 1 - rate_ratio(measure, ages, 24, 36)
+    product = PRODUCTS["vaccination"][name]
+    measure = Deployment("vaccination", np.ones(1), product, ages=(VACCINATED_AT, VACCINATED_AT))
+    return 1 - rate_ratio(measure, (VACCINATED_AT, VACCINATED_AT + years), first=24, last=36)
 
 
 def nets() -> Array:
     """The rate ratio in children under 5 over two years, at 80% coverage and with no resistance."""
     net = PRODUCTS["bed_nets"]["pyrethroid"]
-    return rate_ratio(
-        Deployment("bed_nets", np.array(0.8), net, resistance=0), (0, 5), 0, 24, direct=False
-    )
+    measure = Deployment("bed_nets", np.array(0.8), net, resistance=0)
+    return rate_ratio(measure, (0, 5), first=0, last=24, direct=False)
 
 
 def spraying() -> dict[str, Array]:
     """Of 90% of homes. The counts are of confirmed cases at all ages, as at Uganda's clinics."""
-    spray = Deployment(
-        "indoor_spraying", np.array(0.9), PRODUCTS["indoor_spraying"]["pirimiphos_methyl"]
-    )
-    sprayed, before = (setting().run(each, 4, [EVERYONE]).confirmed for each in ([spray], []))
-    kept = replace(spray, start=-np.inf)
+    insecticide = PRODUCTS["indoor_spraying"]["pirimiphos_methyl"]
+    spray = Deployment("indoor_spraying", np.array(0.9), insecticide)
+    outlook = setting()
+    sprayed = outlook.run([spray], years=4, bands=[EVERYONE]).confirmed
+    unsprayed = outlook.run([], years=4, bands=[EVERYONE]).confirmed
+
+    in_place = replace(spray, start=-np.inf)
     # Transmission under the spraying is taken to be a twentieth of what it was.
-    outlook = setting([kept], EIR / 20)
-    stopped, going = (outlook.run([m], 1, []).confirmed for m in (replace(kept, withdrawn=0), kept))
+    outlook = setting([in_place], EIR / 20)
+    stopped = outlook.run([replace(in_place, withdrawn=0)], years=1, bands=[]).confirmed
+    continued = outlook.run([in_place], years=1, bands=[]).confirmed
     return {
-        "Spraying: the fold fall in month 8": before[7] / sprayed[7],
-        "Spraying: the cut in year 4": 1 - sprayed[36:].sum(axis=0) / before[36:].sum(axis=0),
-        "Stopping it: the fold rise in month 10": stopped[9] / going[9],
+        "Spraying: the fold fall in month 8": unsprayed[7] / sprayed[7],
+        "Spraying: the cut in year 4": 1 - sprayed[36:].sum(axis=0) / unsprayed[36:].sum(axis=0),
+        "Stopping it: the fold rise in month 10": stopped[9] / continued[9],
     }
 
 
@@ -93,6 +101,6 @@ if __name__ == "__main__":
         "Nets: rate ratio": nets(),
         **spraying(),
     }
-    print("| | " + " | ".join(f"EIR {each:g}" for each in EIR) + " |")
+    print("| | " + " | ".join(f"EIR {eir:g}" for eir in EIR) + " |")
     for name, values in rows.items():
         print(f"| {name} | " + " | ".join(f"{value:.3g}" for value in values) + " |")

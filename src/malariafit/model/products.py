@@ -4,7 +4,7 @@ The Snakefile reads this, so it does not load NumPy.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Intervention = Literal[
     "bed_nets",
@@ -14,9 +14,9 @@ Intervention = Literal[
     "preventive_treatment",
     "vaccination",
 ]
-Six = tuple[float, float, float, float, float, float]
 # Shares of mosquitoes that survive a pyrethroid bioassay, at which each net is tabulated.
 RESISTANCE = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
+ByResistance = tuple[float, float, float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -25,20 +25,27 @@ class Net:
     feed, and the mean life in years of its insecticide."""
 
     label: str
-    kills: Six
-    repels: Six
-    life: Six
+    kills: ByResistance
+    repels: ByResistance
+    life: ByResistance
     source = "the R package site (net_efficacy_adjusted.csv); its uncertainty is assumed"
+
+
+class LogOddsLine(NamedTuple):
+    """A chance whose log odds change in a straight line after spraying."""
+
+    first_day: float
+    per_day: float
 
 
 @dataclass(frozen=True)
 class Insecticide:
-    """In a sprayed hut: log odds on the first day, and their change a day."""
+    """What becomes of a mosquito at a sprayed hut."""
 
     label: str
-    dying: tuple[float, float]
-    feeding: tuple[float, float]
-    deterred: tuple[float, float]
+    dying: LogOddsLine
+    feeding: LogOddsLine
+    deterred: LogOddsLine
     source = "the R package site (irs_insecticide_parameters.csv); its uncertainty is assumed"
 
 
@@ -58,23 +65,31 @@ class Drug:
     )
 
 
+class VaccineDose(NamedTuple):
+    """The antibodies that follow a dose."""
+
+    peak_titre: float
+    short_lived_share: float
+
+
 @dataclass(frozen=True)
 class Vaccine:
     """Its mean efficacy against infection over a trial's `years`, and the antibody curves that give
     the waning its shape. That mean is set so that at an EIR of 10 the model gives the trial's
     efficacy against illness, which is a little lower.
 
-    `response` is the Hill curve from titre to protection: the titre of half effect, and the power.
-    Each dose has a peak titre, and a share of it that is short-lived. `half_lives` are in days.
+    Protection follows the titre along a Hill curve, with `half_effect_titre` and `hill_power`.
     """
 
     label: str
     efficacy: float
     years: float
-    response: tuple[float, float]
-    primary: tuple[float, float]
-    booster: tuple[float, float]
-    half_lives: tuple[float, float]
+    half_effect_titre: float
+    hill_power: float
+    primary: VaccineDose
+    booster: VaccineDose
+    short_half_life_days: float
+    long_half_life_days: float
     source: str
 
 
@@ -86,52 +101,67 @@ PRODUCTS: dict[Intervention, dict[str, Product]] = {
     "bed_nets": {
         "pyrethroid": Net(
             "pyrethroid",
-            (0.341, 0.318, 0.287, 0.237, 0.173, 0.0),
-            (0.637, 0.655, 0.678, 0.712, 0.745, 0.746),
-            _PYRETHROID_LIFE,
+            kills=(0.341, 0.318, 0.287, 0.237, 0.173, 0.0),
+            repels=(0.637, 0.655, 0.678, 0.712, 0.745, 0.746),
+            life=_PYRETHROID_LIFE,
         ),
         "pbo": Net(
             "pyrethroid and PBO",
-            (0.496, 0.476, 0.442, 0.377, 0.284, 0.083),
-            (0.500, 0.519, 0.550, 0.607, 0.680, 0.767),
-            (3.81, 3.50, 3.05, 2.40, 1.87, 1.41),
+            kills=(0.496, 0.476, 0.442, 0.377, 0.284, 0.083),
+            repels=(0.500, 0.519, 0.550, 0.607, 0.680, 0.767),
+            life=(3.81, 3.50, 3.05, 2.40, 1.87, 1.41),
         ),
         "dual_active": Net(
             "pyrethroid and chlorfenapyr",
-            (0.542, 0.531, 0.514, 0.475, 0.412, 0.190),
-            (0.456, 0.467, 0.483, 0.519, 0.577, 0.738),
-            _PYRETHROID_LIFE,
+            kills=(0.542, 0.531, 0.514, 0.475, 0.412, 0.190),
+            repels=(0.456, 0.467, 0.483, 0.519, 0.577, 0.738),
+            life=_PYRETHROID_LIFE,
         ),
     },
     "indoor_spraying": {
         "pirimiphos_methyl": Insecticide(
-            "pirimiphos-methyl", (2.025, -0.009), (-2.222, 0.008), (-1.232, -0.009)
+            "pirimiphos-methyl",
+            dying=LogOddsLine(2.025, -0.009),
+            feeding=LogOddsLine(-2.222, 0.008),
+            deterred=LogOddsLine(-1.232, -0.009),
         ),
         "clothianidin": Insecticide(
-            "clothianidin", (0.792, -0.007), (-1.382, 0.009), (-0.458, -0.007)
+            "clothianidin",
+            dying=LogOddsLine(0.792, -0.007),
+            feeding=LogOddsLine(-1.382, 0.009),
+            deterred=LogOddsLine(-0.458, -0.007),
         ),
-        "bendiocarb": Insecticide("bendiocarb", (1.095, -0.025), (-1.278, 0.02), (-1.697, -0.025)),
+        "bendiocarb": Insecticide(
+            "bendiocarb",
+            dying=LogOddsLine(1.095, -0.025),
+            feeding=LogOddsLine(-1.278, 0.02),
+            deterred=LogOddsLine(-1.697, -0.025),
+        ),
     },
-    "preventive_treatment": {"sp_aq": Drug("SP-AQ", 0.9, 0.9, 4.3, 38.1)},
+    "preventive_treatment": {"sp_aq": Drug("SP-AQ", taken=0.9, success=0.9, shape=4.3, days=38.1)},
     "vaccination": {
         "r21": Vaccine(
             "R21",
             efficacy=0.75,
             years=1.0,
-            response=(471, 0.91),
-            primary=(11_159, 0.692),
-            booster=(10_273, 0.518),
-            half_lives=(44.7, 535),
+            half_effect_titre=471,
+            hill_power=0.91,
+            primary=VaccineDose(peak_titre=11_159, short_lived_share=0.692),
+            booster=VaccineDose(peak_titre=10_273, short_lived_share=0.518),
+            short_half_life_days=44.7,
+            long_half_life_days=535,
             source="set to match Datoo et al. (2024), Lancet" + _WANING,
         ),
         "rtss": Vaccine(
             "RTS,S",
             efficacy=0.5,
             years=1.5,
-            response=(99.4, 0.74),
-            primary=(584, 0.915),
-            booster=(261, 0.738),
-            half_lives=(42.3, 547),
+            half_effect_titre=99.4,
+            hill_power=0.74,
+            primary=VaccineDose(peak_titre=584, short_lived_share=0.915),
+            booster=VaccineDose(peak_titre=261, short_lived_share=0.738),
+            short_half_life_days=42.3,
+            long_half_life_days=547,
             source="set to match PLoS Med 11: e1001685 (2014)" + _WANING,
         ),
     },

@@ -65,8 +65,8 @@ def test_the_working_grid_is_close_to_the_fine_one():
 
 def test_the_fits_r0_is_close_to_the_fine_grids():
     people = settled(WORKING, [0.1, 1, 5, 20, 100])
-    found = mosquitoes.r0_cycle(WORKING, people.values, sum(mosquitoes.at_rest(people).values()))
-    assert found == pytest.approx(R0_CYCLE[6:11], rel=0.06)
+    r0 = mosquitoes.r0_cycle(WORKING, people.values, sum(mosquitoes.at_rest(people).values()))
+    assert r0 == pytest.approx(R0_CYCLE[6:11], rel=0.06)
 
 
 def test_five_priors_give_about_the_spread_of_the_published_posterior():
@@ -75,22 +75,22 @@ def test_five_priors_give_about_the_spread_of_the_published_posterior():
     drawn = {n: p.at(rng.normal(size=2000), p.maximum) for n, p in parameters.items() if n != "eir"}
     people = settled(WORKING, np.full(2000, 20), **drawn | {"treated_share": 0})
     r0 = mosquitoes.r0_cycle(WORKING, people.values, sum(mosquitoes.at_rest(people).values()))
-    found = people.outputs() | {"r0": r0}
+    outputs = people.outputs() | {"r0": r0}
     for name, ends in {
         "microscopy_2_10": (0.48, 0.62),
         "incidence_all": (0.47, 0.95),
         "r0": (54, 138),
     }.items():
-        low, high = np.quantile(found[name], [0.025, 0.975])
+        low, high = np.quantile(outputs[name], [0.025, 0.975])
         assert np.log(high / low) == pytest.approx(np.log(ends[1] / ends[0]), rel=0.3), name
 
 
 def test_the_command_gives_r0_and_the_endemic_outputs(capsys):
     arguments = ["analyse", "griffin", "--set", "eir=20", "--set", "treated_share=0"]
     assert main([*arguments, "--json"]) == 0
-    found = json.loads(capsys.readouterr().out)
-    assert found["r0_cycle"] == pytest.approx(85.346, rel=5e-5) == found["r0"] ** 2
-    free, endemic = found["equilibria"]
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["r0_cycle"] == pytest.approx(85.346, rel=5e-5) == printed["r0"] ** 2
+    free, endemic = printed["equilibria"]
     expected = REFERENCE.loc["fine"].query("eir == 20 and treated_share == 0").iloc[0, 2:]
     assert {name: endemic["outputs"][name] for name in expected.index} == pytest.approx(
         expected.to_dict(), rel=1e-6

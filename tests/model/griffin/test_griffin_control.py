@@ -42,12 +42,12 @@ def test_simulated_trials_give_the_published_direct_effects():
 
 
 def test_with_no_change_it_stays_at_rest_and_no_coverage_changes_nothing(outlook):
-    usual = cases(outlook, years=1)
+    baseline = cases(outlook, years=1)
     np.testing.assert_allclose(
-        usual / settled(WORKING, trials.EIR).outputs()["incidence_all"], 1, 1e-3
+        baseline / settled(WORKING, trials.EIR).outputs()["incidence_all"], 1, 1e-3
     )
     nobody = [measure(kind, name, 0) for kind, known in PRODUCTS.items() for name in known]
-    assert np.array_equal(cases(outlook, *nobody, years=1), usual)
+    assert np.array_equal(cases(outlook, *nobody, years=1), baseline)
 
 
 @pytest.mark.parametrize("product", PRODUCTS["bed_nets"])
@@ -59,15 +59,17 @@ def test_more_resistance_never_makes_a_net_better(outlook, product):
 
 def test_chemoprevention_leaves_older_children_less_immune(outlook):
     drug = measure("preventive_treatment", "sp_aq", 0.9, ages=(0.25, 5), rounds=12)
-    with_it, without = (cases(outlook, *each, years=5, ages=(5, 10)) for each in ([drug], []))
+    with_it = cases(outlook, drug, years=5, ages=(5, 10))
+    without = cases(outlook, years=5, ages=(5, 10))
     assert with_it[-12:, 2].sum() > 1.2 * without[-12:, 2].sum()
 
 
 @pytest.mark.parametrize("kind", ["bed_nets", "larval_control", "faster_treatment"])
 def test_control_in_place_holds_the_baseline_until_it_is_withdrawn(kind):
-    kept = measure(kind, "pbo", 0.3, start=-np.inf, efficacy=0.9)
-    outlook = trials.setting([kept])
-    going, stopped = (cases(outlook, m, years=2) for m in (kept, replace(kept, withdrawn=1)))
+    in_place = measure(kind, "pbo", 0.3, start=-np.inf, efficacy=0.9)
+    outlook = trials.setting([in_place])
+    going = cases(outlook, in_place, years=2)
+    stopped = cases(outlook, replace(in_place, withdrawn=1), years=2)
     np.testing.assert_allclose(going / outlook.last_year, 1, 1e-3)
     assert np.array_equal(going[:12], stopped[:12]) and np.all(stopped[-1] > 1.01 * going[-1])
 

@@ -28,8 +28,8 @@ def test_period_totals_match_scipy(eir, season, trend, steps, period):
 
     start, days = np.append(MODEL.at_rest(people), 0), 365 * years[::period]
     path = solve_ivp(rates, (0, days[-1]), start, t_eval=days, rtol=1e-6, atol=1e-10).y
-    found = [people.advance(365 / steps, np.exp([each])).sum() for each in log_eir[1:]]
-    assert np.reshape(found, (-1, period)).sum(axis=1) == pytest.approx(
+    episodes = [people.advance(365 / steps, np.exp([end])).sum() for end in log_eir[1:]]
+    assert np.reshape(episodes, (-1, period)).sum(axis=1) == pytest.approx(
         np.diff(path[-1]), rel=0.005
     )
     assert people.outputs()["prevalence"] == pytest.approx(

@@ -67,43 +67,51 @@ class GriffinAnalysis:
 
     def content(self, critical: Iterable[CriticalValue] = ()) -> dict[str, Any]:
         """What `malariafit analyse --json` prints."""
-        own = {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        return own | {"model": self.model.name, "critical_values": list(critical)}
+        entries = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return entries | {"model": self.model.name, "critical_values": list(critical)}
 
 
 def _batch(values: dict[str, float], changes: dict[str, Array] | None = None) -> dict[str, Array]:
     """Each parameter as [member]: one member, or one for each of the changed values."""
-    every = values | (changes or {})
-    return dict(zip(every, np.broadcast_arrays(*every.values(), [0.0]), strict=False))
+    changed = values | (changes or {})
+    columns = np.broadcast_arrays(*(np.atleast_1d(value) for value in changed.values()))
+    return dict(zip(changed, columns, strict=True))
 
 
 def _settled(strata: Strata, values: dict[str, Array]) -> tuple[Population, Array]:
     """People at rest under `eir`, and the mosquitoes a person that this takes."""
     people = Population(strata, values, values["eir"])
-    return people, np.sum(list(mosquitoes.at_rest(people).values()), axis=0)
+    return people, mosquitoes.total(mosquitoes.at_rest(people))
 
 
 def _r0(values: dict[str, float], density: float, changes: dict[str, Array]) -> Array:
     batch = _batch(values, changes)
     with np.errstate(all="ignore"):
-        densities = _settled(FINE, batch)[1] if "eir" in changes else density + 0 * batch["eir"]
+        if "eir" in changes:
+            _, densities = _settled(FINE, batch)
+        else:
+            densities = np.full(len(batch["eir"]), density)
         return np.sqrt(mosquitoes.r0_cycle(FINE, batch, densities))
 
 
 def _elasticities(values: dict[str, float], density: float) -> dict[str, float]:
     """By central differences. Those at a held density go in one batch."""
-    step, held = 1e-5, [name for name in values if name != "eir"]
-    sides: Array = np.exp(step * np.array([1, -1]))
-    moves: dict[str, Array] = {
-        n: values[n] * np.concatenate([sides ** (m == n) for m in held]) for n in held
-    }
-    pairs = [_r0(values, density, {"eir": values["eir"] * sides}), _r0(values, density, moves)]
-    up, down = np.concatenate(pairs).reshape(-1, 2).T
-    slopes = np.round(np.log(up / down) / (2 * step), 6) + 0.0
-    return dict(zip(["eir", *held], slopes.tolist(), strict=True))
+    step = 1e-5
+    up_and_down: Array = np.exp(step * np.array([1, -1]))
+    others = [name for name in values if name != "eir"]
+    moves: dict[str, Array] = {}
+    for position, name in enumerate(others):
+        factors = np.ones((len(others), 2))
+        factors[position] = up_and_down
+        moves[name] = values[name] * factors.ravel()
+    along_eir = _r0(values, density, {"eir": values["eir"] * up_and_down})
+    along_others = _r0(values, density, moves)
+    up, down = np.concatenate([along_eir, along_others]).reshape(-1, 2).T
+    slopes = np.round(np.log(up / down) / (2 * step), 6) + 0.0  # the sum turns -0.0 into 0.0
+    return dict(zip(["eir", *others], slopes.tolist(), strict=True))
 
 
-def _first(columns: dict[str, Array]) -> dict[str, float]:
+def _first_member(columns: dict[str, Array]) -> dict[str, float]:
     return {name: float(column[0]) for name, column in columns.items()}
 
 
@@ -121,18 +129,30 @@ def analyse_griffin(parameters: dict[str, float] | None = None) -> GriffinAnalys
     model = load_griffin()
     values = model.values(parameters)
     people, density = _checked(FINE, values)
-    r0, untreated = _r0(
-        values, density, {"treated_share": np.array([values["treated_share"], 0])}
-    ).tolist()
-    state, outputs = _first(people.states() | mosquitoes.at_rest(people)), _first(people.outputs())
-    clear = dict.fromkeys(state, 0.0) | {"S": 1.0, "Sv": density}
-    equilibria = (
-        GriffinEquilibrium("disease_free", 0.0, r0 < 1, clear, dict.fromkeys(outputs, 0.0)),
-        GriffinEquilibrium("endemic", outputs["prevalence"], None, state, outputs),
+    treated_shares = np.array([values["treated_share"], 0])
+    r0, r0_untreated = _r0(values, density, {"treated_share": treated_shares}).tolist()
+    state = _first_member(people.states() | mosquitoes.at_rest(people))
+    outputs = _first_member(people.outputs())
+    disease_free = GriffinEquilibrium(
+        kind="disease_free",
+        prevalence=0.0,
+        stable=r0 < 1,
+        state=dict.fromkeys(state, 0.0) | {"S": 1.0, "Sv": density},
+        outputs=dict.fromkeys(outputs, 0.0),
     )
-    elasticities = _elasticities(values, density) if r0 else {}
+    endemic = GriffinEquilibrium(
+        kind="endemic", prevalence=outputs["prevalence"], stable=None, state=state, outputs=outputs
+    )
     return GriffinAnalysis(
-        model, values, density, r0, r0**2, untreated, untreated**2, elasticities, equilibria
+        model=model,
+        parameters=values,
+        mosquito_density=density,
+        r0=r0,
+        r0_cycle=r0**2,
+        r0_without_control=r0_untreated,
+        r0_cycle_without_control=r0_untreated**2,
+        elasticities=_elasticities(values, density) if r0 else {},
+        equilibria=(disease_free, endemic),
     )
 
 
@@ -150,8 +170,13 @@ def profiles(analysis: GriffinAnalysis) -> Profiles:
     """At the analysis's other parameters, from an EIR of 0.1 to one of 100."""
     eir = np.geomspace(0.1, 100, 16)
     people, density = _settled(FINE, _batch(analysis.parameters, {"eir": eir}))
-    r0 = {"r0_cycle": mosquitoes.r0_cycle(FINE, people.values, density)}
-    return Profiles(eir, np.array(FINE.edges) + 0.05, people.by_age(), people.outputs() | r0)
+    r0_cycle = mosquitoes.r0_cycle(FINE, people.values, density)
+    return Profiles(
+        eir=eir,
+        ages=np.array(FINE.edges) + 0.05,  # the middles of its groups
+        by_age=people.by_age(),
+        outputs=people.outputs() | {"r0_cycle": r0_cycle},
+    )
 
 
 def simulate_griffin(
@@ -171,7 +196,7 @@ def simulate_griffin(
     _, density = _checked(WORKING, model.values(parameters))
     people, _ = _checked(WORKING, model.values({**(parameters or {}), **(start or {})}))
     rows = [
-        _first(people.states() | vectors | {"eir": people.eir} | people.outputs())
+        _first_member(people.states() | vectors | {"eir": people.eir} | people.outputs())
         for vectors in mosquitoes.daily(people, np.array([density]), int(days))
     ]
     return pd.DataFrame(rows).reset_index(names="day")

@@ -1,6 +1,6 @@
 """The age-structured model as `protocol.FeverDynamics` and `ProductDynamics`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -8,13 +8,15 @@ from malariafit.ages import Band
 from malariafit.arrays import Array
 from malariafit.model.control import Deployment, Outlook, Scores
 from malariafit.model.grid import Grid
-from malariafit.model.griffin import YEAR, kernels, mosquitoes
+from malariafit.model.griffin import YEAR, mosquitoes
 from malariafit.model.griffin.control.outlook import GriffinOutlook
-from malariafit.model.griffin.parameters import SURVEYED, GriffinModel
+from malariafit.model.griffin.kernels import rows
+from malariafit.model.griffin.outputs import SURVEYED_BANDS
 from malariafit.model.griffin.population import LEAST_EIR, Population
+from malariafit.model.griffin.readings import NodeReadings
 from malariafit.model.griffin.strata import WORKING
 from malariafit.model.griffin.trajectory import GriffinTrajectory
-from malariafit.model.prior import Prior
+from malariafit.model.prior import Parameter, Prior
 
 # The prior ends, this softly, where episodes would be so small a share of what the curve asks for:
 # other fevers with parasites would supply the rest.
@@ -23,10 +25,35 @@ LEAST_ROOM, ROOM_SOFTNESS = 0.1, 0.04
 HIGHEST_EIR, EIR_SOFTNESS = 150.0, 0.8
 # Those that are uncertain, or that control changes, or that R0 is known to turn on.
 VARIED = (
-    *("treated_share", "mosquito_death", "feeding_rate", "human_share", "sporogony"),
-    *("exposure_log_variance", "patent_exit", "infection_max", "illness_max", "illness_scale"),
-    *("detection_scale", "infectivity_ill", "infectivity_subpatent"),
+    "treated_share",
+    "mosquito_death",
+    "feeding_rate",
+    "human_share",
+    "sporogony",
+    "exposure_log_variance",
+    "patent_exit",
+    "infection_max",
+    "illness_max",
+    "illness_scale",
+    "detection_scale",
+    "infectivity_ill",
+    "infectivity_subpatent",
 )
+
+
+def _excess(readings: NodeReadings, grid: Grid, fitted: slice) -> Array:
+    """[member]: how far the `fitted` nodes go past the prior's two soft edges together."""
+    steered = slice(max(fitted.start, 1), fitted.stop)  # the first node is at rest
+    room = readings.overall(rows.ROOM)[steered].min(axis=0)
+    too_few_episodes = (LEAST_ROOM - room) / ROOM_SOFTNESS
+
+    nodes = grid.nodes[fitted]
+    steps_a_year = min(int(np.searchsorted(nodes, nodes[0] + YEAR - 2)), len(nodes) - 1)
+    running_bites = readings.overall(rows.BITES)[fitted].cumsum(axis=0)
+    yearly_bites = running_bites[steps_a_year:] - running_bites[:-steps_a_year]
+    highest_eir = YEAR * yearly_bites.max(axis=0) / steps_a_year
+    too_many_bites = np.log(highest_eir / HIGHEST_EIR) / EIR_SOFTNESS
+    return np.hypot(np.maximum(too_few_episodes, 0), np.maximum(too_many_bites, 0))
 
 
 class GriffinDynamics:
@@ -36,17 +63,17 @@ class GriffinDynamics:
     single_precision = True
     run_in_years = 1  # It starts at the season's mean, and infections last well under a year.
 
-    def __init__(self, model: GriffinModel):
-        self.model = model
-        self.parameters = ("other_fevers", *(n for n in model.file.parameters if n != "eir"))
+    def __init__(self, published: Mapping[str, Parameter]):
+        self._published = published
+        self.parameters = ("other_fevers", *(name for name in published if name != "eir"))
 
     def _named(self, parameters: Array) -> dict[str, Array]:
         return dict(zip(self.parameters, parameters, strict=True))
 
     def warm_up(self) -> None:
-        values = {name: np.array([value]) for name, value in self.model.values().items()}
-        for rough in (True, False):
-            Population(WORKING, values, values["eir"], rough)
+        values = {name: np.array([entry.default]) for name, entry in self._published.items()}
+        for single_precision in (True, False):
+            Population(WORKING, values, values["eir"], single_precision=single_precision)
 
     def demographic_priors(self, under_15: float) -> dict[str, Prior]:
         """Ages are exponential, so that share is 1 - exp(-15 eta)."""
@@ -65,23 +92,23 @@ class GriffinDynamics:
     ) -> GriffinTrajectory:
         """The cases then hardly depend on the biological rates, which keeps the posterior close to
         normal."""
-        people = Population(WORKING, self._named(parameters), rough=True)
+        people = Population(WORKING, self._named(parameters), single_precision=True)
 
         def miss(measured: Array) -> Array:
-            found = measured[kernels.EPISODES] + weight[0] * measured[kernels.INCIDENTAL]
-            return np.log(found / level[0])
+            confirmed = measured[rows.EPISODES] + weight[0] * measured[rows.INCIDENTAL]
+            return np.log(confirmed / level[0])
 
-        first = people.settle(miss, 5 * YEAR * level[0] / (1 + YEAR * weight[0] / 2))
-        bands = [*bands, *(band for _, band in SURVEYED.values() if not likelihood_only)]
-        curve = np.stack([level, weight], axis=1)
-        record = people.run(np.diff(grid.nodes), first[None], curve, bands, not likelihood_only)
-
-        room = record.whole(kernels.WANTED)[max(fitted.start, 1) : fitted.stop].min(axis=0)
-        nodes, bites = grid.nodes[fitted], record.whole(kernels.BITES)[fitted].cumsum(axis=0)
-        year = min(int(np.searchsorted(nodes, nodes[0] + YEAR - 2)), len(nodes) - 1)
-        highest = YEAR * (bites[year:] - bites[:-year]).max(axis=0) / year
-        past = (LEAST_ROOM - room) / ROOM_SOFTNESS, np.log(highest / HIGHEST_EIR) / EIR_SOFTNESS
-        return GriffinTrajectory(people, grid, record, np.hypot(*np.maximum(past, 0)))
+        first_eir = people.settle(miss, guess=5 * YEAR * level[0] / (1 + YEAR * weight[0] / 2))
+        if not likelihood_only:
+            bands = [*bands, *SURVEYED_BANDS]
+        readings = people.run(
+            np.diff(grid.nodes),
+            first_eir[None],
+            curve=np.stack([level, weight], axis=1),
+            bands=bands,
+            detailed=not likelihood_only,
+        )
+        return GriffinTrajectory(people, grid, readings, _excess(readings, grid, fitted))
 
     def outlook(
         self,
@@ -96,15 +123,19 @@ class GriffinDynamics:
         return GriffinOutlook.after(values, grid.nodes, eir, seasonal, in_place, scores)
 
     def equilibrium(self, parameters: Array, growth: float, density: Array) -> dict[str, Array]:
-        people = Population(WORKING, self._named(parameters), rough=True)
+        people = Population(WORKING, self._named(parameters), single_precision=True)
 
         def miss(_: Array) -> Array:
-            return np.log(np.sum(list(mosquitoes.at_rest(people).values()), axis=0) / density)
+            return np.log(mosquitoes.total(mosquitoes.at_rest(people)) / density)
 
-        eir = people.settle(miss, self.r0(parameters, growth, density) ** 2 / 4, closely=True)
-        record = people.run(np.empty(0), eir[None], bands=[band for _, band in SURVEYED.values()])
-        path = GriffinTrajectory(people, Grid(*np.zeros((3, 1))), record, 0 * eir)
-        return {name: (eir > 2 * LEAST_EIR) * value[0] for name, value in path.outputs.items()}
+        eir = people.settle(
+            miss, guess=self.r0(parameters, growth, density) ** 2 / 4, detailed=True
+        )
+        readings = people.run(np.empty(0), eir[None], bands=SURVEYED_BANDS)
+        one_node = Grid(nodes=np.zeros(1), people=np.zeros(1), growth=np.zeros(1))
+        at_rest = GriffinTrajectory(people, one_node, readings, excess=np.zeros_like(eir))
+        endemic = eir > 2 * LEAST_EIR
+        return {name: endemic * value[0] for name, value in at_rest.outputs.items()}
 
     def r0(self, parameters: Array, growth: float, density: Array) -> Array:
         return np.sqrt(mosquitoes.r0_cycle(WORKING, self._named(parameters), density))

@@ -4,8 +4,6 @@ Its arithmetic is vector instructions on any processor that has them. So the ker
 equations for one parameter set, and their speed does not depend on what a loop vectoriser can
 prove. An array whose last axis is `ROW_BYTES` long is a list of rows. Its numbers may be of double
 or of single precision, and a row then holds twice as many.
-
-Numba does not notice a change here. After one, delete the kernels' files in `__pycache__`.
 """
 
 import math
@@ -28,7 +26,8 @@ _FUSED = ("contract",)
 
 class LanesType(types.Type):
     def __init__(self, number: Any):
-        self.number, self.width = number, 8 * ROW_BYTES // number.bitwidth
+        self.number = number
+        self.width = 8 * ROW_BYTES // number.bitwidth
         self.double = number == types.float64
         super().__init__(f"{number}x{self.width}")
 
@@ -48,54 +47,63 @@ class _Emitter:
     """Writes the instructions for one precision."""
 
     def __init__(self, builder: Any, kind: LanesType):
-        self.b, self.kind, self.floats = builder, kind, kind.floats
+        self.builder, self.kind = builder, kind
+        self.floats = kind.floats
         self.integers = ir.VectorType(ir.IntType(kind.number.bitwidth), kind.width)
         self.limits = np.finfo(str(kind.number))
+        self.mantissa_bits = self.constant(self.limits.nmant)
         # Adding this leaves a number's nearest integer in its lowest bits.
-        self.rounder = self.all(1.5 * 2**self.limits.nmant)
+        self.rounder = self.constant(1.5 * 2**self.limits.nmant)
 
-    def all(self, number: float) -> Any:
+    def constant(self, number: float) -> Any:
         kind = self.integers if isinstance(number, int) else self.floats
         return ir.Constant(kind, [number] * self.kind.width)
 
-    def spread(self, number: Any) -> Any:
-        first = self.b.insert_element(self.all(0.0), number, cgutils.int32_t(0))
+    def broadcast(self, number: Any) -> Any:
+        first = self.builder.insert_element(self.constant(0.0), number, cgutils.int32_t(0))
         zeros = ir.Constant(ir.VectorType(cgutils.int32_t, self.kind.width), None)
-        return self.b.shuffle_vector(first, first, zeros)
+        return self.builder.shuffle_vector(first, first, zeros)
 
     def bits(self, value: Any) -> Any:
-        return self.b.bitcast(value, self.integers)
+        return self.builder.bitcast(value, self.integers)
 
-    def bounded(self, value: Any, beyond: str, bound: Any) -> Any:
-        return self.b.select(self.b.fcmp_ordered(beyond, value, bound), bound, value)
+    def at_least(self, value: Any, bound: Any) -> Any:
+        return self.builder.select(self.builder.fcmp_ordered("<", value, bound), bound, value)
+
+    def at_most(self, value: Any, bound: Any) -> Any:
+        return self.builder.select(self.builder.fcmp_ordered(">", value, bound), bound, value)
 
     def polynomial(self, x: Any, coefficients: Sequence[float]) -> Any:
-        total = self.all(coefficients[-1])
-        for each in coefficients[-2::-1]:
-            total = self.b.fadd(self.b.fmul(total, x, flags=_FUSED), self.all(each), flags=_FUSED)
+        """By Horner's rule. The constant term is first."""
+        total = self.constant(coefficients[-1])
+        for coefficient in coefficients[-2::-1]:
+            product = self.builder.fmul(total, x, flags=_FUSED)
+            total = self.builder.fadd(product, self.constant(coefficient), flags=_FUSED)
         return total
 
     def log2(self, value: Any) -> Any:
-        """With the value as 2^n m, and m near 1, log m = 2 artanh((m - 1) / (m + 1))."""
-        b, shift, one = self.b, self.all(self.limits.nmant), self.all(1.0)
-        bits = self.bits(self.bounded(value, "<", self.all(1e-30)))
-        octave = b.ashr(b.sub(bits, self.bits(self.all(math.sqrt(0.5)))), shift)
-        near_1 = b.bitcast(b.sub(bits, b.shl(octave, shift)), self.floats)
-        s = b.fdiv(b.fsub(near_1, one), b.fadd(near_1, one))
+        """With the value as 2^n m, and m near 1, log m = 2 artanh(s) for s = (m - 1) / (m + 1)."""
+        b = self.builder
+        one = self.constant(1.0)
+        bits = self.bits(self.at_least(value, self.constant(1e-30)))
+        n = b.ashr(b.sub(bits, self.bits(self.constant(math.sqrt(0.5)))), self.mantissa_bits)
+        m = b.bitcast(b.sub(bits, b.shl(n, self.mantissa_bits)), self.floats)
+        s = b.fdiv(b.fsub(m, one), b.fadd(m, one))
         powers = range(1, 10 if self.kind.double else 6, 2)
         series = self.polynomial(b.fmul(s, s), [2 / k / math.log(2) for k in powers])
-        whole = b.fsub(b.bitcast(b.add(octave, self.bits(self.rounder)), self.floats), self.rounder)
-        return b.fadd(whole, b.fmul(s, series, flags=_FUSED), flags=_FUSED)
+        n_as_float = b.fsub(b.bitcast(b.add(n, self.bits(self.rounder)), self.floats), self.rounder)
+        return b.fadd(n_as_float, b.fmul(s, series, flags=_FUSED), flags=_FUSED)
 
     def exp2(self, value: Any) -> Any:
-        """By Taylor's series about the nearest integer."""
-        b, reach = self.b, self.limits.maxexp / 2
-        x = self.bounded(self.bounded(value, "<", self.all(-reach)), ">", self.all(reach))
+        """By Taylor's series about the nearest integer, which is then added to the exponent."""
+        b = self.builder
+        limit = self.limits.maxexp / 2
+        x = self.at_most(self.at_least(value, self.constant(-limit)), self.constant(limit))
         rounded = b.fadd(x, self.rounder)
         terms = [math.log(2) ** k / math.factorial(k) for k in range(9 if self.kind.double else 6)]
         series = self.polynomial(b.fsub(x, b.fsub(rounded, self.rounder)), terms)
-        octaves = b.shl(self.bits(rounded), self.all(self.limits.nmant))
-        return b.bitcast(b.add(self.bits(series), octaves), self.floats)
+        exponent = b.shl(self.bits(rounded), self.mantissa_bits)
+        return b.bitcast(b.add(self.bits(series), exponent), self.floats)
 
 
 def _lowered(build: Callable[..., Any]) -> Callable[..., Any]:
@@ -104,23 +112,24 @@ def _lowered(build: Callable[..., Any]) -> Callable[..., Any]:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         lanes = signature.return_type
         emitter = _Emitter(builder, lanes)
-        vectors = [
-            value
-            if kind == lanes
-            else emitter.spread(context.cast(builder, value, kind, lanes.number))
-            for value, kind in zip(arguments, signature.args, strict=True)
-        ]
+        vectors = []
+        for value, kind in zip(arguments, signature.args, strict=True):
+            if kind != lanes:
+                value = emitter.broadcast(context.cast(builder, value, kind, lanes.number))
+            vectors.append(value)
         return build(emitter, *vectors)
 
     return lower
 
 
 def _define(function: Callable[..., Any], instruction: str) -> None:
+    """Give an arithmetic operator its LLVM instruction, where either side is lanes."""
+
     def result(a: Any, b: Any) -> Any:
         return next((kind for kind in (a, b) if isinstance(kind, LanesType)), None)
 
     type_callable(function)(lambda _: result)
-    lower = _lowered(lambda emit, a, b: getattr(emit.b, instruction)(a, b, flags=_FUSED))
+    lower = _lowered(lambda emit, a, b: getattr(emit.builder, instruction)(a, b, flags=_FUSED))
     for pair in (LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType):
         lower_builtin(function, *pair)(lower)
 
@@ -131,10 +140,14 @@ for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truedi
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array = signature.args[0]
-    data = context.make_array(array)(context, builder, arguments[0]).data
-    row = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.gep(builder.bitcast(data, LanesType(array.dtype).floats.as_pointer()), [row])
+    """That of a row, for a call whose first two arguments are an array and the row's number."""
+    array_type, row_type = signature.args[:2]
+    array, row = arguments[:2]
+    data = context.make_array(array_type)(context, builder, array).data
+    row = context.cast(builder, row, row_type, types.intp)
+    return builder.gep(
+        builder.bitcast(data, LanesType(array_type.dtype).floats.as_pointer()), [row]
+    )
 
 
 @intrinsic
@@ -152,7 +165,8 @@ def put(_: Any, array: Any, row: Any, value: Any) -> Any:
     """Write a row. Its bounds are not checked."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
+        *_, lanes = arguments
+        builder.store(lanes, _address(context, builder, signature, arguments), align=4)
 
     return types.none(array, row, LanesType(array.dtype)), lower
 
@@ -167,13 +181,13 @@ def zeros(_: Any, array: Any) -> Any:
 @intrinsic
 def at_least(_: Any, value: Any, bound: Any) -> Any:
     """The larger, lane by lane. A NaN value stays NaN."""
-    return value(value, bound), _lowered(lambda emit, x, least: emit.bounded(x, "<", least))
+    return value(value, bound), _lowered(_Emitter.at_least)
 
 
 @intrinsic
 def at_most(_: Any, value: Any, bound: Any) -> Any:
     """The smaller, lane by lane. A NaN value stays NaN."""
-    return value(value, bound), _lowered(lambda emit, x, most: emit.bounded(x, ">", most))
+    return value(value, bound), _lowered(_Emitter.at_most)
 
 
 @intrinsic

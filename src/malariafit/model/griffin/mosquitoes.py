@@ -7,23 +7,23 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.model.griffin import YEAR
 from malariafit.model.griffin.population import Population
-from malariafit.model.griffin.strata import FINE, Strata, Values, mean_biting
+from malariafit.model.griffin.strata import FINE, Strata, Values, biting_rate, mean_biting
 
-_AHEAD = np.linspace(0, 60, 5)  # days
+_DAYS_AHEAD = np.linspace(0, 60, 5)
 
 
-def biting_rate(values: Values) -> Array:
-    """Bites on people by one mosquito a day: alpha."""
-    return values["feeding_rate"] * values["human_share"]
+def total(states: dict[str, Array]) -> Array:
+    """m: the mosquitoes in all states together."""
+    return np.sum(list(states.values()), axis=0)
 
 
 def _eir_per_mosquito(values: Values) -> Array:
-    """Bites a year on an adult, from one infectious mosquito a person."""
+    """Bites a year on an adult, from one infectious mosquito a person, by (13)."""
     return YEAR * biting_rate(values) / mean_biting(values)
 
 
 def _surviving(values: Values) -> Array:
-    """The share of infected mosquitoes that live to be infectious."""
+    """s in (12): the share of infected mosquitoes that live to be infectious."""
     return np.exp(-values["mosquito_death"] * values["sporogony"])
 
 
@@ -35,45 +35,47 @@ def capacity(values: Values) -> Array:
 def at_rest(people: Population) -> dict[str, Array]:
     """[member]: the susceptible, incubating and infectious mosquitoes that keep up the EIR.
 
-    With a force of infection L and a death rate mu, the share infected is L / (L + mu).
+    This is (14), in which the share infected is Lambda_M / (Lambda_M + mu).
     """
-    values, force = people.values, people.force_on_mosquitoes()
+    values = people.values
     infectious = people.eir / _eir_per_mosquito(values)
     infected = infectious / _surviving(values)
-    susceptible = infected * values["mosquito_death"] / force
+    susceptible = infected * values["mosquito_death"] / people.force_on_mosquitoes()
     return {"Sv": susceptible, "Ev": infected - infectious, "Iv": infectious}
 
 
 def _between(series: Array, position: Array) -> Array:
     """Positive values as [node, member], read at fractions of a node by their logarithms."""
     row = np.minimum(position.astype(int), len(series) - 2)
-    before, after = (np.take_along_axis(series, n, 0) for n in (row, row + 1))
+    before = np.take_along_axis(series, row, axis=0)
+    after = np.take_along_axis(series, row + 1, axis=0)
     return before * (after / before) ** (position - row)
 
 
 def behind(values: Values, nodes: Array, eir: Array, force: Array) -> dict[str, Array]:
     """[node, member]: the mosquitoes that gave a run its `eir`, where people infected them with
-    `force`. These are the equations of `Mosquitoes`, solved backwards:
+    `force`. These are (12) and (13), solved backwards:
 
-        Iv(t) ~ EIR(t + t_E)      s N(t) = (dIv/dt + mu Iv)(t + t_M)      Sv = N / L(t - t_G).
+        Iv(t) ~ E(t + t_E)      s N(t) = (dIv/dt + mu Iv)(t + t_M)      Sv = N / Lambda_M(t - t_G).
 
     Ev is taken to be at rest under the N of half a sporogony before. Bites that fall faster than
     mosquitoes die would need a negative N, and get a small one.
     """
-    death, liver, sporogony = values["mosquito_death"], values["liver_delay"], values["sporogony"]
+    death = values["mosquito_death"]
+    liver = values["liver_delay"]
+    sporogony = values["sporogony"]
     # The last weeks need the bites that came after them. Those go on as they did a year before.
-    before = np.interp(nodes[-1] - YEAR + _AHEAD, nodes, np.arange(len(nodes)))
-    ahead = _between(eir, before[:, None])
-    known, eir = (
-        np.append(nodes, nodes[-1] + _AHEAD[1:]),
-        np.vstack([eir, ahead[1:] * eir[-1] / ahead[0]]),
-    )
+    year_before = np.interp(nodes[-1] - YEAR + _DAYS_AHEAD, nodes, np.arange(len(nodes)))
+    ahead = _between(eir, year_before[:, None])
+    eir = np.vstack([eir, ahead[1:] * eir[-1] / ahead[0]])
+    extended = np.append(nodes, nodes[-1] + _DAYS_AHEAD[1:])
 
     def later(series: Array, days: Array) -> Array:
-        return _between(series, np.interp(nodes[:, None] + days, known, np.arange(len(known))))
+        position = np.interp(nodes[:, None] + days, extended, np.arange(len(extended)))
+        return _between(series, position)
 
     infectious = eir / _eir_per_mosquito(values)
-    renewal = np.maximum(death + np.gradient(np.log(eir), known, axis=0), death / 50)
+    renewal = np.maximum(death + np.gradient(np.log(eir), extended, axis=0), death / 50)
     infections = infectious * renewal / _surviving(values)
     return {
         "Sv": later(infections, liver + sporogony) / later(force, -values["gametocyte_delay"]),
@@ -85,27 +87,30 @@ def behind(values: Values, nodes: Array, eir: Array, force: Array) -> dict[str, 
 def r0_by_age(strata: Strata, values: Values) -> Array:
     """[age, member]: each group's part of `r0_cycle`, at one mosquito a person.
 
-    Let V_X be the infectious days still to come, weighted by biting, for one who enters state X in
-    an age group. Each is (c_X psi + onward flows) / (exit + r + eta), taken from old to young. Then
-
-        R0 = m alpha^2 exp(-mu t_M) / (mu omega^2) E[zeta^2] b_0
-             sum_i pi_i psi_i (phi_0 f_T V_T + phi_0 (1 - f_T) V_D + (1 - phi_0) V_A).
-
-    E[zeta^2] is always from the fine grid's ten classes: five would hold only 92% of it.
+    V_X is the infectious days still to come, weighted by biting, for one who enters state X in an
+    age group. (15) gives each from old to young, and the parts are the terms of the sum in (16).
+    The mean of zeta^2 is always from the fine grid's ten classes: five would hold only 92% of it.
     """
-    v, shares, biting = values, strata.shares(values), strata.biting_by_age(values)
-    sick, treated = v["illness_max"], v["treated_share"]
-    t = d = a = u = np.zeros_like(sick)
+    phi_0, f_t = values["illness_max"], values["treated_share"]
+    c_t, r_t = values["infectivity_treated"], values["treated_exit"]
+    c_d, r_d = values["infectivity_ill"], values["illness_exit"]
+    c_u, r_u = values["infectivity_subpatent"], values["subpatent_exit"]
+    r_a = values["patent_exit"]
+    shares = strata.shares(values)
+    biting = strata.biting_by_age(values)
+
+    v_t = v_d = v_a = v_u = np.zeros_like(phi_0)
     parts = []
     for share, psi, ageing in zip(shares[::-1], biting[::-1], strata.ageing[::-1], strict=True):
-        leaving, ill = ageing + v["death_rate"], v["infectivity_ill"] * psi
-        u = (v["infectivity_subpatent"] * psi + ageing * u) / (v["subpatent_exit"] + leaving)
-        a = (ill + v["patent_exit"] * u + ageing * a) / (v["patent_exit"] + leaving)
-        d = (ill + v["illness_exit"] * a + ageing * d) / (v["illness_exit"] + leaving)
-        t = (v["infectivity_treated"] * psi + ageing * t) / (v["treated_exit"] + leaving)
-        parts.append(share * psi * (sick * (treated * t + (1 - treated) * d) + (1 - sick) * a))
-    uneven = FINE.weights @ FINE.biting_by_class(v) ** 2
-    return capacity(v) * uneven * v["infection_max"] * np.array(parts[::-1])
+        leaving = ageing + values["death_rate"]
+        patent = c_d * psi  # with no immunity, c_A = c_D
+        v_u = (c_u * psi + ageing * v_u) / (r_u + leaving)
+        v_a = (patent + r_a * v_u + ageing * v_a) / (r_a + leaving)
+        v_d = (patent + r_d * v_a + ageing * v_d) / (r_d + leaving)
+        v_t = (c_t * psi + ageing * v_t) / (r_t + leaving)
+        parts.append(share * psi * (phi_0 * (f_t * v_t + (1 - f_t) * v_d) + (1 - phi_0) * v_a))
+    mean_zeta_squared = FINE.weights @ FINE.biting_by_class(values) ** 2
+    return capacity(values) * mean_zeta_squared * values["infection_max"] * np.array(parts[::-1])
 
 
 def r0_cycle(strata: Strata, values: Values, density: Array) -> Array:
@@ -114,69 +119,76 @@ def r0_cycle(strata: Strata, values: Values, density: Array) -> Array:
 
 
 class FreeMosquitoes:
-    """A batch moved on in equal steps. With emergence B, new infections N(t) = L(t - t_G) Sv(t),
-    and s the share that survive sporogony,
-
-        dSv/dt = B - N - mu Sv        dIv/dt = s N(t - t_M) - mu Iv
-        dEv/dt = N - s N(t - t_M) - mu Ev,
-
-    by the trapezoid rule. People meet the bites of t_E days before.
-    """
+    """A batch moved on in equal steps, by the trapezoid rule for (12). The delays read each
+    series' past along straight lines between its steps."""
 
     def __init__(
         self, values: Values, days: float, steps: int, force: Array, past: dict[str, Array]
     ):
         """`force` and the states in `past` are [step, member], up to now. Before their first row
         they were steady. There is room for `steps` more, of `days` each."""
-        self._values, self._days, self._at = values, days, len(force) - 1
-        self._series = np.empty((3, len(force) + steps, force.shape[1]))
-        self._series[0, : len(force)], self._series[2, : len(force)] = force, past["Iv"]
-        for step in range(len(force)):
-            self._series[1, step] = past["Sv"][step] * self._delayed(0, step, "gametocyte_delay")
+        self._values, self._days = values, days
+        n_past, size = force.shape
+        self._step = n_past - 1
+        # Lambda_M, N and Iv, each as [step, member].
+        self._force, self._infections, self._infectious = np.empty((3, n_past + steps, size))
+        self._force[:n_past] = force
+        self._infectious[:n_past] = past["Iv"]
+        for step in range(n_past):
+            delayed_force = self._delayed(self._force, step, "gametocyte_delay")
+            self._infections[step] = past["Sv"][step] * delayed_force
         self.now = {name: series[-1] for name, series in past.items()}
 
-    def _delayed(self, row: int, step: int, delay: str) -> Array:
+    def _delayed(self, series: Array, step: int, delay: str) -> Array:
         """A delay of under a step is taken as one, since the step itself is not yet known."""
         when = np.maximum(step - np.maximum(self._values[delay] / self._days, 1), 0)
-        first, members = when.astype(int), np.arange(len(when))
-        before, after = (self._series[row, n, members] for n in (first, first + (when > first)))
-        return before + (after - before) * (when - first)
+        earlier = when.astype(int)
+        members = np.arange(len(when))
+        before = series[earlier, members]
+        after = series[earlier + (when > earlier), members]
+        return before + (after - before) * (when - earlier)
 
-    def felt(self, ahead: int) -> Array:
-        """The infectious mosquitoes whose bites reach the blood now (0), or after a step (1)."""
-        return self._delayed(2, self._at + ahead, "liver_delay")
+    def reaching_blood(self, steps_ahead: int) -> Array:
+        """Iv(t - t_E) in (13): the mosquitoes whose bites reach the blood now, or after a step."""
+        return self._delayed(self._infectious, self._step + steps_ahead, "liver_delay")
 
     def advance(self, force: Array, emerging: Array, death: Array) -> None:
         """Take a step, under its mean rates a day. People infect with `force` at its end."""
-        step, days, now, (forces, infections, infectious) = (
-            self._at + 1,
-            self._days,
-            self.now,
-            self._series,
-        )
-        forces[step], biting = force, self._delayed(0, step, "gametocyte_delay")
-        kept, lost = 1 - death * days / 2, 1 + death * days / 2
-        gains = now["Sv"] * kept + days * (emerging - infections[step - 1] / 2)
-        susceptible = np.maximum(gains, 0) / (lost + biting * days / 2)
-        infections[step] = biting * susceptible
-        ripening = sum(self._delayed(1, n, "sporogony") for n in (step - 1, step)) / 2
-        ripe = np.exp(-death * self._values["sporogony"]) * ripening
-        inflows = {"Ev": infections[step - 1 : step + 1].mean(axis=0) - ripe, "Iv": ripe}
-        self.now = {"Sv": susceptible} | {
-            name: np.maximum(now[name] * kept + days * inflow, 0) / lost
-            for name, inflow in inflows.items()
+        step = self._step + 1
+        days, now, infections = self._days, self.now, self._infections
+        self._force[step] = force
+        delayed_force = self._delayed(self._force, step, "gametocyte_delay")
+        # Half of the step's deaths are of those at its start, and half of those at its end.
+        start_factor = 1 - death * days / 2
+        end_factor = 1 + death * days / 2
+
+        supply = now["Sv"] * start_factor + days * (emerging - infections[step - 1] / 2)
+        susceptible = np.maximum(supply, 0) / (end_factor + delayed_force * days / 2)
+        infections[step] = delayed_force * susceptible
+
+        due_at_start = self._delayed(infections, step - 1, "sporogony")
+        due_at_end = self._delayed(infections, step, "sporogony")
+        maturing = np.exp(-death * self._values["sporogony"]) * ((due_at_start + due_at_end) / 2)
+        net_infected = infections[step - 1 : step + 1].mean(axis=0) - maturing
+        self.now = {
+            "Sv": susceptible,
+            "Ev": np.maximum(now["Ev"] * start_factor + days * net_infected, 0) / end_factor,
+            "Iv": np.maximum(now["Iv"] * start_factor + days * maturing, 0) / end_factor,
         }
-        infectious[step], self._at = self.now["Iv"], step
+        self._infectious[step] = self.now["Iv"]
+        self._step = step
 
 
 def daily(people: Population, density: Array, days: int) -> Iterator[dict[str, Array]]:
     """Move people at rest on, a day at a time, with mosquitoes emerging at the rate that keeps up
     `density`. Gives the mosquitoes on each day from 0 to `days`, as `at_rest` does."""
-    values, past = people.values, {name: n[None] for name, n in at_rest(people).items()}
-    vectors = FreeMosquitoes(values, 1.0, days, people.force_on_mosquitoes()[None], past)
+    values = people.values
+    past = {name: number[None] for name, number in at_rest(people).items()}
+    force = people.force_on_mosquitoes()[None]
+    vectors = FreeMosquitoes(values, days=1.0, steps=days, force=force, past=past)
     death = values["mosquito_death"]
     yield vectors.now
     for _ in range(days):
-        people.advance(1.0, _eir_per_mosquito(values) * vectors.felt(1))
-        vectors.advance(people.force_on_mosquitoes(), death * density, death)
+        people.advance(1.0, _eir_per_mosquito(values) * vectors.reaching_blood(steps_ahead=1))
+        vectors.advance(people.force_on_mosquitoes(), emerging=death * density, death=death)
         yield vectors.now

@@ -1,27 +1,18 @@
-"""The model's parameters, as griffin.yaml gives them."""
+"""The model as griffin.yaml gives it. The Snakefile reads this, so it does not load NumPy."""
 
 from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any, Literal
 
-from malariafit.ages import EVERYONE, Band
 from malariafit.errors import InputError
+from malariafit.model.griffin.outputs import SURVEYED
 from malariafit.model.prior import Parameter, with_changes
 from malariafit.model.protocol import FeverDynamics, Gives
 from malariafit.yamlfile import Strict
 
 # At 0 these would be divided by, or would leave no malaria to describe.
-_POSITIVE = (
-    *("_scale", "_memory", "_duration", "_rate", "_max", "_odds"),
-    *("eir", "mosquito_death", "human_share"),
-)
-# A fit's outputs of prevalence: the test, and the ages.
-SURVEYED: dict[str, tuple[str, Band]] = {
-    "prevalence": ("microscopy", EVERYONE),
-    "microscopy_6_59_months": ("microscopy", (0.5, 5)),
-    "rdt_6_59_months": ("rdt", (0.5, 5)),
-    "microscopy_2_10": ("microscopy", (2, 10)),
-}
+_POSITIVE_ENDINGS = ("_scale", "_memory", "_duration", "_rate", "_max", "_odds")
+_POSITIVE_NAMES = ("eir", "mosquito_death", "human_share")
 
 
 class GriffinFile(Strict):
@@ -61,13 +52,13 @@ class GriffinModel:
     @property
     def parameters(self) -> dict[str, Parameter]:
         """Those of a fit, which estimates `eir` over time."""
-        every = self.file.observation | self.file.parameters
-        return {name: parameter for name, parameter in every.items() if name != "eir"}
+        declared = self.file.observation | self.file.parameters
+        return {name: parameter for name, parameter in declared.items() if name != "eir"}
 
     def dynamics(self) -> FeverDynamics:
         from malariafit.model.griffin.dynamics import GriffinDynamics
 
-        return GriffinDynamics(self)
+        return GriffinDynamics(self.file.parameters)
 
     def record(self) -> dict[str, Any]:
         return {"model": self.name, "age_structured": self.file.model_dump(exclude_none=True)}
@@ -76,6 +67,6 @@ class GriffinModel:
         """The published parameter values, with `changes` checked and applied."""
         values = with_changes(self.name, self.file.parameters, changes or {})
         for name, value in values.items():
-            if name.endswith(_POSITIVE) and value == 0:
+            if value == 0 and (name in _POSITIVE_NAMES or name.endswith(_POSITIVE_ENDINGS)):
                 raise InputError(f"{name} cannot be 0", "Give a positive number.")
         return values

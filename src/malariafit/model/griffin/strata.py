@@ -33,12 +33,12 @@ class Strata:
 
     @cached_property
     def ageing(self) -> Array:
-        """The rate a day of moving to the next group."""
+        """r in (1): the rate a day of moving to the next group."""
         return np.append(1 / np.diff(self.lower), 0)
 
     @cached_property
     def ages(self) -> Array:
-        """The age in days that stands for each group: its middle, or the last one's edge."""
+        """x: the age in days that stands for each group: its middle, or the last one's edge."""
         return np.append((self.lower[:-1] + self.lower[1:]) / 2, self.lower[-1])
 
     @cached_property
@@ -48,37 +48,39 @@ class Strata:
 
     @cached_property
     def weights(self) -> Array:
-        """Each class's share of people, by Gauss-Hermite quadrature of a standard normal."""
+        """w: each class's share of people, by Gauss-Hermite quadrature of a standard normal."""
         weights = np.polynomial.hermite_e.hermegauss(self.classes)[1]
         return weights / weights.sum()
 
     @cached_property
     def nodes(self) -> Array:
-        """Each class's normal score."""
+        """z: each class's normal score."""
         return np.polynomial.hermite_e.hermegauss(self.classes)[0]
 
     @lru_cache(maxsize=64)  # noqa: B019 (the grids live as long as the process)
-    def inside(self, bands: tuple[Band, ...], deaths: float) -> Array:
+    def inside(self, bands: tuple[Band, ...], death_rate: float) -> Array:
         """[band, age]: the share of each group that lies in each band. Ages are spread evenly
-        within a group, and thin out at the rate `deaths` a day within the last."""
-        edges, ends = np.round(self.edges, 9), np.array(bands, float).reshape(-1, 2, 1)
+        within a group, and thin out at `death_rate` a day within the last."""
+        edges = np.round(self.edges, 9)
+        ends = np.array(bands, float).reshape(-1, 2, 1)
+        # The share of each group that is younger than each end of each band.
         closed = ((ends - edges[:-1]) / np.diff(edges)).clip(0, 1)
-        last = -np.expm1(-deaths * YEAR * np.maximum(ends - edges[-1], 0))
+        last = -np.expm1(-death_rate * YEAR * np.maximum(ends - edges[-1], 0))
         return np.diff(np.concatenate([closed, last], axis=2), axis=1)[:, 0]
 
     def shares(self, values: Values) -> Array:
-        """Each group's share of people: pi_i = pi_(i-1) r_(i-1) / (r_i + eta), fed by births."""
-        deaths = values["death_rate"]
-        entering = np.vstack([deaths, self.ageing[:-1, None] * np.ones_like(deaths)])
-        return np.cumprod(entering / (self.ageing[:, None] + deaths), axis=0)
+        """Each group's share of people, by (1): pi_i = pi_(i-1) r_(i-1) / (r_i + eta)."""
+        eta = values["death_rate"]
+        entering = np.vstack([eta, self.ageing[:-1, None] * np.ones_like(eta)])
+        return np.cumprod(entering / (self.ageing[:, None] + eta), axis=0)
 
     def biting_by_age(self, values: Values) -> Array:
-        """Relative to an adult: psi = 1 - rho exp(-age / a0)."""
+        """Relative to an adult, by (2): psi = 1 - rho exp(-x / a_0)."""
         gap = np.exp(-self.ages[:, None] / values["bite_age_scale"])
         return 1 - values["newborn_bite_deficit"] * gap
 
     def biting_by_class(self, values: Values) -> Array:
-        """Lognormal with a mean of 1: zeta = exp(sigma z - sigma^2 / 2), at the normal's nodes."""
+        """Lognormal with a mean of 1, by (2): zeta = exp(sigma z - sigma^2 / 2)."""
         variance = values["exposure_log_variance"]
         return np.exp(np.sqrt(variance) * self.nodes[:, None] - variance / 2)
 
@@ -88,29 +90,36 @@ class Strata:
         return fevers / fevers.sum(axis=0)
 
     def maternal(self, values: Values) -> Array:
-        """Clinical immunity from the mother, as a share of hers: the group's mean of
-        P_M exp(-age / d_M)."""
+        """g in (6): clinical immunity from the mother, as a share of hers. It is the group's mean
+        of P_M exp(-age / d_M)."""
         duration = values["maternal_duration"]
-        left = np.exp(-self.lower[:, None] / duration)
-        lost = -np.diff(left, axis=0, append=left[-1:])
+        remaining = np.exp(-self.lower[:, None] / duration)
+        lost = -np.diff(remaining, axis=0, append=remaining[-1:])
         return values["maternal_share"] * duration * self.ageing[:, None] * lost
 
     def suppression(self, values: Values) -> Array:
-        """How strongly immunity hides parasites: F = 1 - (1 - f_D0) / (1 + (age / a_D)^g)."""
-        grown = (self.ages[:, None] / values["detection_age_scale"]) ** values[
-            "detection_age_shape"
-        ]
-        return 1 - (1 - values["detection_at_birth"]) / (1 + grown)
+        """How strongly immunity hides parasites, by (9):
+        f_D = 1 - (1 - f_D0) / (1 + (x / a_D)^gamma_D)."""
+        relative_age = self.ages[:, None] / values["detection_age_scale"]
+        maturity = relative_age ** values["detection_age_shape"]
+        return 1 - (1 - values["detection_at_birth"]) / (1 + maturity)
 
 
 def mean_biting(values: Values) -> Array:
-    """[member]: omega, the mean over continuous ages of biting relative to an adult."""
-    deaths = values["death_rate"]
-    return 1 - values["newborn_bite_deficit"] * deaths / (deaths + 1 / values["bite_age_scale"])
+    """[member]: omega in (2), the mean over continuous ages of biting relative to an adult."""
+    eta = values["death_rate"]
+    return 1 - values["newborn_bite_deficit"] * eta / (eta + 1 / values["bite_age_scale"])
+
+
+def biting_rate(values: Values) -> Array:
+    """[member]: alpha in (11), the bites on people by one mosquito a day."""
+    return values["feeding_rate"] * values["human_share"]
 
 
 # The grid on which the model's equilibria are usually quoted.
-FINE = Strata(tuple(n / 10 for n in range(1000)), 10)
+FINE = Strata(edges=tuple(n / 10 for n in range(1000)), classes=10)
 # The one on which it is run over time. See docs/griffin.md for how close the two are.
-_INFANTS, _CHILDREN = (0, 0.2, 0.35, 0.5, 0.65, 0.8), (1, 1.2, 1.4, 1.7, 2, 2.4, 2.8, 3.3, 4)
-WORKING = Strata((*_INFANTS, *_CHILDREN, 5, 5.8, 6.7, 7.7, 8.8, 10, 12, 15, 20, 26, 35), 5)
+_INFANTS = (0, 0.2, 0.35, 0.5, 0.65, 0.8)
+_UNDER_5 = (1, 1.2, 1.4, 1.7, 2, 2.4, 2.8, 3.3, 4)
+_OLDER = (5, 5.8, 6.7, 7.7, 8.8, 10, 12, 15, 20, 26, 35)
+WORKING = Strata(edges=_INFANTS + _UNDER_5 + _OLDER, classes=5)

@@ -8,9 +8,11 @@ import numpy as np
 from malariafit.ages import EVERYONE, Band
 from malariafit.arrays import Array
 from malariafit.model.grid import Grid
-from malariafit.model.griffin import YEAR, kernels, mosquitoes
-from malariafit.model.griffin.parameters import SURVEYED
-from malariafit.model.griffin.population import STATES, TESTS, Population, Record, with_susceptible
+from malariafit.model.griffin import YEAR, mosquitoes
+from malariafit.model.griffin.kernels import rows
+from malariafit.model.griffin.outputs import SURVEYED
+from malariafit.model.griffin.population import Population
+from malariafit.model.griffin.readings import STATES, TESTS, NodeReadings, with_susceptible
 
 LABELS = {
     "S": "susceptible",
@@ -29,19 +31,20 @@ LABELS = {
 class GriffinTrajectory:
     people: Population  # as they are at the last node
     grid: Grid
-    record: Record
+    readings: NodeReadings
     excess: Array
 
     def cases_in(self, band: Band) -> Array:
-        return self.record.of(kernels.EPISODES, band)[1:] * self.grid.person_days[:, None]
+        return self.readings.in_band(rows.EPISODES, band)[1:] * self.grid.person_days[:, None]
 
     def incidental(self, band: Band) -> Array:
-        share, daily = self.record.of(kernels.INCIDENTAL, band), self.people.values["other_fevers"]
-        return (share[:-1] + share[1:]) * (self.grid.person_days[:, None] * daily / (2 * YEAR))
+        share = self.readings.in_band(rows.INCIDENTAL, band)
+        yearly = self.people.values["other_fevers"]
+        return (share[:-1] + share[1:]) * (self.grid.person_days[:, None] * yearly / (2 * YEAR))
 
     def positive(self, test: str, band: Band) -> Array:
-        people = self.people
-        return self.record.of(TESTS[test], band) / (people.inside([band])[0] @ people.shares)
+        (inside,) = self.people.inside([band])
+        return self.readings.in_band(TESTS[test], band) / (inside @ self.people.shares)
 
     @cached_property
     def cases(self) -> Array:
@@ -54,22 +57,22 @@ class GriffinTrajectory:
     @property
     def states(self) -> Array:
         """Those of `STATES`, over all ages and classes."""
-        return np.array([self.record.whole(row) for row in STATES.values()])
+        return np.array([self.readings.overall(row) for row in STATES.values()])
 
     @cached_property
     def outputs(self) -> dict[str, Array]:
-        found = {name: self.positive(*measured) for name, measured in SURVEYED.items()}
-        return found | {"eir": YEAR * self.record.whole(kernels.BITES)}
+        prevalence = {name: self.positive(test, band) for name, (test, band) in SURVEYED.items()}
+        return prevalence | {"eir": YEAR * self.readings.overall(rows.BITES)}
 
     @cached_property
     def vectors(self) -> dict[str, Array]:
         """[node, member]: the mosquitoes a person in each state."""
-        force = self.people.force_on_mosquitoes(self.record.whole(kernels.INFECTIOUS))
+        force = self.people.force_on_mosquitoes(self.readings.overall(rows.INFECTIOUS))
         return mosquitoes.behind(self.people.values, self.grid.nodes, self.outputs["eir"], force)
 
     @cached_property
     def density(self) -> Array:
-        return np.sum(list(self.vectors.values()), axis=0)
+        return mosquitoes.total(self.vectors)
 
     def shares(self) -> dict[str, dict[str, Array]]:
         humans = with_susceptible(dict(zip(STATES, self.states, strict=True)))

@@ -9,20 +9,30 @@ from malariafit.arrays import Array
 from malariafit.model.control import STEPS_A_MONTH, Deployment, Scores
 from malariafit.model.griffin import YEAR
 from malariafit.model.griffin.strata import Strata
-from malariafit.model.products import RESISTANCE, VACCINATED_AT, Drug, Insecticide, Net, Vaccine
+from malariafit.model.products import (
+    RESISTANCE,
+    VACCINATED_AT,
+    Drug,
+    Insecticide,
+    Net,
+    Vaccine,
+    VaccineDose,
+)
 
 STEP = 1 / (12 * STEPS_A_MONTH)  # in years
-# As in the R package malariasimple: years between campaigns, and for which a net is kept on
-# average. A net with no insecticide left still repels this share.
-CAMPAIGN_YEARS, KEPT_YEARS, OLD_NET_REPELS = 3.0, 3.0, 0.24
+# These three are as in the R package malariasimple.
+CAMPAIGN_YEARS = 3.0  # between campaigns of nets
+NET_USE_YEARS = 3.0  # for which a net is kept, on average
+OLD_NET_REPELS = 0.24  # the share that a net still repels with no insecticide left
 FEEDING_UNSPRAYED = 0.699  # the share of mosquitoes that feed in an untreated hut
 # All that follows is assumed. Resistance where it is not stated: its median, and the standard
 # deviation of its log odds.
-USUAL_RESISTANCE, RESISTANCE_SD = 0.5, 1.0
+MEDIAN_RESISTANCE, RESISTANCE_SD = 0.5, 1.0
 # Standard deviations: of a chance's log odds, of a duration's log, and of a vaccine's log efficacy.
 CHANCE_SD, DURATION_SD, VACCINE_SD = 0.35, 0.25, 0.06
 BOOSTED = 0.8  # the share of children who return, when the trial's follow-up ends
-_PARTS = (np.arange(12) + 0.5) / 12
+# For a mean over an interval: the middles of twelve equal parts of it.
+_MIDPOINTS = (np.arange(12) + 0.5) / 12
 
 
 @dataclass(frozen=True)
@@ -52,19 +62,21 @@ def _varied(chance: Array | float, sd: float, score: Array) -> Array:
 def in_force(measure: Deployment, years: Array) -> Array:
     """From 0 to 1: scale-up, then any waning, until it is withdrawn."""
     if measure.in_place:
-        return 1.0 * (years < measure.withdrawn)
+        return np.where(years < measure.withdrawn, 1.0, 0.0)
     since = years - measure.start
-    rolled_out = (since / measure.scale_up).clip(0, 1) if measure.scale_up else since >= 0
-    return rolled_out * 0.5 ** (
-        np.maximum(since - measure.scale_up, 0) / (measure.half_life or np.inf)
-    )
+    if measure.scale_up:
+        rolled_out = (since / measure.scale_up).clip(0, 1)
+    else:
+        rolled_out = np.where(since >= 0, 1.0, 0.0)
+    half_lives = np.maximum(since - measure.scale_up, 0) / (measure.half_life or np.inf)
+    return rolled_out * 0.5**half_lives
 
 
 def _efficacy(measure: Deployment, scores: Scores) -> Array:
     return _varied(measure.efficacy, measure.efficacy_sd, scores(measure.intervention))
 
 
-def even(measure: Deployment, years: Array, scores: Scores) -> Array:
+def spread_evenly(measure: Deployment, years: Array, scores: Scores) -> Array:
     """[time, member]: the effect of a measure that is spread over everybody."""
     return in_force(measure, years)[:, None] * measure.coverage * _efficacy(measure, scores)
 
@@ -76,46 +88,55 @@ def _renewed(measure: Deployment, years: Array, cycle: float) -> tuple[Array, Ar
     withdrawn. A measure with a half-life is given once, and wanes by that alone.
     """
     if measure.in_place:
-        ages = cycle * _PARTS + np.maximum(years - measure.withdrawn, 0)[:, None]
+        ages = cycle * _MIDPOINTS + np.maximum(years - measure.withdrawn, 0)[:, None]
         return ages[..., None], np.ones((len(years), 1))
     first = measure.start
-    first += 0 if measure.season is None else (measure.season - first) % 1
-    ages = (years - first) % cycle * (measure.half_life is None)
+    if measure.season is not None:
+        first += (measure.season - first) % 1
+    ages = (years - first) % cycle if measure.half_life is None else np.zeros(len(years))
     return ages[:, None, None], (in_force(measure, years) * (years >= first))[:, None]
 
 
 def _nets(measure: Deployment, net: Net, years: Array, scores: Scores) -> Barrier:
-    """At an age t, with k = exp(-t / life): d = d0 k, and r = r_old + (r0 - r_old) k."""
-    resistance = _varied(USUAL_RESISTANCE, RESISTANCE_SD, scores("resistance"))
+    """At an age t a net has the potency k = exp(-t / life). It kills with k times a new net's
+    chance, and its chance of repelling falls with k from a new net's to `OLD_NET_REPELS`."""
+    resistance = _varied(MEDIAN_RESISTANCE, RESISTANCE_SD, scores("resistance"))
     if measure.resistance is not None:
         resistance = np.full_like(resistance, measure.resistance)
-    kills, repels, life = (
-        np.interp(resistance, RESISTANCE, y) for y in (net.kills, net.repels, net.life)
+    new_kills = np.interp(resistance, RESISTANCE, net.kills)
+    new_stops = new_kills + np.interp(resistance, RESISTANCE, net.repels)
+    new_kills = new_stops * _varied(new_kills / new_stops, CHANCE_SD, scores("killing by nets"))
+    life = np.interp(resistance, RESISTANCE, net.life)
+
+    ages, reach = _renewed(measure, years, cycle=CAMPAIGN_YEARS)
+    potency = np.exp(-ages / (life * np.exp(DURATION_SD * scores("life of nets"))))
+    held = np.exp(-ages / (NET_USE_YEARS * np.exp(DURATION_SD * scores("loss of nets"))))
+    repels = OLD_NET_REPELS + (new_stops - new_kills - OLD_NET_REPELS) * potency
+    kills = new_kills * potency
+    return Barrier(
+        held=reach * held.mean(axis=1),
+        repels=reach * (held * repels).mean(axis=1),
+        kills=reach * (held * kills).mean(axis=1),
     )
-    stops = kills + repels
-    kills = stops * _varied(kills / stops, CHANCE_SD, scores("killing by nets"))
-    ages, reach = _renewed(measure, years, CAMPAIGN_YEARS)
-    left = np.exp(-ages / (life * np.exp(DURATION_SD * scores("life of nets"))))
-    held = np.exp(-ages / (KEPT_YEARS * np.exp(DURATION_SD * scores("loss of nets"))))
-    repels = OLD_NET_REPELS + (stops - kills - OLD_NET_REPELS) * left
-    return Barrier(*(reach * (held * each).mean(axis=1) for each in (1, repels, kills * left)))
 
 
 def _spray(measure: Deployment, spray: Insecticide, years: Array, scores: Scores) -> Barrier:
     """Mosquitoes are deterred, or else die, feed or leave. Those that would have fed in a hut with
     no spray, and now do not, are repelled or killed in the ratio of leaving to dying. The chance
     of being killed is among those not repelled."""
-    ages, reach = _renewed(measure, years, 1.0)
+    ages, reach = _renewed(measure, years, cycle=1.0)
     days = YEAR * ages / np.exp(DURATION_SD * scores("life of spray"))
     shift = CHANCE_SD * scores("killing by spray")
-    dying = special.expit(spray.dying[0] + spray.dying[1] * days + shift)
-    feeding = special.expit(spray.feeding[0] + spray.feeding[1] * days - shift)
-    entering = special.expit(-spray.deterred[0] - spray.deterred[1] * days)
+    dying = special.expit(spray.dying.first_day + spray.dying.per_day * days + shift)
+    feeding = special.expit(spray.feeding.first_day + spray.feeding.per_day * days - shift)
+    entering = special.expit(-spray.deterred.first_day - spray.deterred.per_day * days)
     leaving = 1 - entering + entering * np.maximum(1 - dying - FEEDING_UNSPRAYED * feeding, 0)
     stopped = 1 - entering * feeding
     repels = stopped * leaving / (leaving + entering * dying)
-    repels, stopped = (reach * each.mean(axis=1) for each in (repels, stopped))
-    return Barrier(reach, repels, (stopped - repels) / (1 - repels))
+    mean_repels = reach * repels.mean(axis=1)
+    mean_stopped = reach * stopped.mean(axis=1)
+    kills = (mean_stopped - mean_repels) / (1 - mean_repels)
+    return Barrier(held=reach, repels=mean_repels, kills=kills)
 
 
 def barrier(measure: Deployment, years: Array, scores: Scores) -> Barrier:
@@ -130,55 +151,62 @@ def _rounds(measure: Deployment, drug: Drug, years: Array) -> tuple[Array, Array
     """[time]: the protection left by the last round, and the reach of one that is due."""
     first = measure.season if measure.season is not None else max(measure.start, 0)
     calendar = np.arange(np.floor(years[0]) - 2, years[-1] + 1)[:, None] + first % 1
-    given = np.round((calendar + np.arange(measure.rounds) / 12).ravel() / STEP) * STEP
-    reach = in_force(measure, given + STEP / 2)
-    last = np.searchsorted(given, years, side="right") - 1
-    since = years - given[last]
-    return reach[last] * np.exp(-((YEAR * since / drug.days) ** drug.shape)), reach[last] * (
-        since < STEP
-    )
+    round_times = np.round((calendar + np.arange(measure.rounds) / 12).ravel() / STEP) * STEP
+    last_round = np.searchsorted(round_times, years, side="right") - 1
+    reach = in_force(measure, round_times + STEP / 2)[last_round]
+    since = years - round_times[last_round]
+    protection = reach * np.exp(-((YEAR * since / drug.days) ** drug.shape))
+    return protection, np.where(since < STEP, reach, 0.0)
 
 
 def _protection(vaccine: Vaccine, since: Array) -> Array:
     """At `since` years after the third dose, scaled so that its mean is its `efficacy`."""
 
-    def after(dose: tuple[float, float], years: Array) -> Array:
-        short, long = (0.5 ** (YEAR * np.maximum(years, 0) / days) for days in vaccine.half_lives)
-        titre = dose[0] * (dose[1] * short + (1 - dose[1]) * long)
-        return 1 - 1 / (1 + (titre / vaccine.response[0]) ** vaccine.response[1])
+    def after(dose: VaccineDose, years: Array) -> Array:
+        days = YEAR * np.maximum(years, 0)
+        short_lived = dose.short_lived_share * 0.5 ** (days / vaccine.short_half_life_days)
+        long_lived = (1 - dose.short_lived_share) * 0.5 ** (days / vaccine.long_half_life_days)
+        titre = dose.peak_titre * (short_lived + long_lived)
+        return 1 - 1 / (1 + (titre / vaccine.half_effect_titre) ** vaccine.hill_power)
 
-    trial = after(vaccine.primary, vaccine.years * (np.arange(200) + 0.5) / 200).mean()
-    boosted = BOOSTED * (since >= vaccine.years)
-    mixed = boosted * after(vaccine.booster, since - vaccine.years)
-    return vaccine.efficacy / trial * (mixed + (1 - boosted) * after(vaccine.primary, since))
+    trial_mean = after(vaccine.primary, vaccine.years * (np.arange(200) + 0.5) / 200).mean()
+    boosted = np.where(since >= vaccine.years, BOOSTED, 0.0)
+    with_booster = boosted * after(vaccine.booster, since - vaccine.years)
+    without_booster = (1 - boosted) * after(vaccine.primary, since)
+    return vaccine.efficacy / trial_mean * (with_booster + without_booster)
 
 
 def _cohorts(measure: Deployment, vaccine: Vaccine, years: Array, strata: Strata) -> Array:
     """[time, age]: children are vaccinated as they reach the youngest of `ages`. Those who are
     within `ages` when it starts are vaccinated then."""
-    edges, (youngest, oldest) = np.array(strata.edges), measure.ages
-    ages = edges[:, None] + np.diff(edges, append=edges[-1])[:, None] * _PARTS
-    now, since = years[:, None, None], ages - max(youngest, VACCINATED_AT)
-    found = (since >= 0) * in_force(measure, now - since) * _protection(vaccine, since)
+    youngest, oldest = measure.ages
+    edges = np.array(strata.edges)
+    ages = edges[:, None] + np.diff(edges, append=edges[-1])[:, None] * _MIDPOINTS
+    now = years[:, None, None]
+    since = ages - max(youngest, VACCINATED_AT)
+    protection = (since >= 0) * in_force(measure, now - since) * _protection(vaccine, since)
     if not measure.in_place:
         running = now - measure.start
         caught_up = (since >= running) & (ages - running < oldest)
-        found += caught_up * in_force(measure, now) * _protection(vaccine, running)
-    return found.mean(axis=-1)
+        protection += caught_up * in_force(measure, now) * _protection(vaccine, running)
+    return protection.mean(axis=-1)
 
 
 def shield(
-    measure: Deployment, years: Array, scores: Scores, strata: Strata, deaths: float
+    measure: Deployment, years: Array, scores: Scores, strata: Strata, death_rate: float
 ) -> Shield:
-    """That of a drug or a vaccine. `deaths` is the rate a day that shapes the oldest group."""
-    product, inside = measure.product, strata.inside((measure.ages,), deaths)
+    """That of a drug or a vaccine. `death_rate`, a day, shapes the oldest group."""
+    product = measure.product
+    inside = strata.inside((measure.ages,), death_rate)
     if isinstance(product, Drug):
         stops, cures = _rounds(measure, product, years)
         success = _varied(product.taken * product.success, CHANCE_SD, scores(product.label))
         success *= measure.efficacy
-        return Shield(success, stops[:, None] * inside, cures[:, None] * inside)
+        return Shield(success, stops=stops[:, None] * inside, cures=cures[:, None] * inside)
     if isinstance(product, Vaccine):
+        strength = np.exp(VACCINE_SD * scores(product.label))
         stops = _cohorts(measure, product, years, strata)
-        return Shield(np.exp(VACCINE_SD * scores(product.label)), stops, 0 * stops)
-    stops = in_force(measure, years)[:, None] * inside
-    return Shield(_efficacy(measure, scores), stops, 0 * stops)
+    else:
+        strength = _efficacy(measure, scores)
+        stops = in_force(measure, years)[:, None] * inside
+    return Shield(strength, stops=stops, cures=np.zeros_like(stops))

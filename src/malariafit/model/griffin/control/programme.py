@@ -13,6 +13,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.model.control import Deployment, Scores
 from malariafit.model.griffin.control import effects
+from malariafit.model.griffin.population import ArmExposure
 from malariafit.model.griffin.strata import Strata, Values
 from malariafit.model.products import Insecticide, Net
 
@@ -20,6 +21,11 @@ IN_BED, INDOORS = 0.85, 0.9  # shares of bites, as in the R package malariasimul
 SEEKING = 0.23  # the share of a feeding cycle that is spent in finding a meal
 MOST_EFFECT = 0.99
 _SHIELDS = ("preventive_treatment", "vaccination")
+# With no product, each of these cuts one rate for everybody: biting, the mosquitoes' life span,
+# their emergence, and the share of episodes that go untreated.
+_EVEN = ("bed_nets", "indoor_spraying", "larval_control", "faster_treatment")
+# The fitted emergence and share treated already include what is in place of these.
+_IN_THE_FIT = ("larval_control", "faster_treatment")
 
 
 def splits(measure: Deployment) -> bool:
@@ -31,7 +37,7 @@ def splits(measure: Deployment) -> bool:
 class Moment:
     """The control in force at one time. The last axis is the member."""
 
-    factors: Array  # see `Population.protect`
+    exposure: ArmExposure
     shields: Array | None  # [arm, age]
     cures: Array | None  # [arm, age]
     biting: Array  # bites on people by one mosquito a day
@@ -40,9 +46,14 @@ class Moment:
     treated: Array
 
     @property
-    def received(self) -> Array:
+    def mean_bites(self) -> Array:
         """The mean person's bites, over those that mosquitoes survive."""
-        return (self.factors[:, 0] * self.factors[:, 2]).sum(axis=0)
+        return (self.exposure.bites * self.exposure.share).sum(axis=0)
+
+
+def _remaining(measure: Deployment, years: Array, scores: Scores) -> Array:
+    """[time, member]: the share that a measure leaves of the rate that it cuts for everybody."""
+    return 1 - np.minimum(effects.spread_evenly(measure, years, scores), MOST_EFFECT)
 
 
 class Programme:
@@ -55,41 +66,53 @@ class Programme:
         scores: Scores,
     ):
         """`years` are the times at which `at` will be asked. Later measures' arms vary slowest."""
-        split, size = [each for each in measures if splits(each)], len(values["death_rate"])
-        deaths = float(np.median(values["death_rate"]))
-        self.values, self.arms = values, 2 ** len(split)
+        splitting = [measure for measure in measures if splits(measure)]
+        size = len(values["death_rate"])
+        death_rate = float(np.median(values["death_rate"]))
+        self.values = values
+        self.arms = 2 ** len(splitting)
         self._shares = np.ones((self.arms, size))
+        # Each effect is kept with a mask of the arms that have it.
         self._barriers: dict[str, list[tuple[np.ndarray, effects.Barrier]]] = {}
         self._shields: list[tuple[np.ndarray, effects.Shield]] = []
-        for n, measure in enumerate(split):
-            has = (np.arange(self.arms) >> n & 1)[:, None]
+        for bit, measure in enumerate(splitting):
+            has = ((np.arange(self.arms) >> bit) & 1)[:, None]
             self._shares *= np.where(has, measure.coverage, 1 - measure.coverage)
             if isinstance(measure.product, Net | Insecticide):
-                found = effects.barrier(measure, years, scores)
-                self._barriers.setdefault(measure.intervention, []).append((has, found))
+                barrier = effects.barrier(measure, years, scores)
+                self._barriers.setdefault(measure.intervention, []).append((has, barrier))
             else:
-                own = effects.shield(measure, years, scores, strata, deaths)
-                self._shields.append((has[..., None], own))
-        # What is left of each quantity that a measure cuts evenly. The fitted emergence and share
-        # treated already include the control in place.
-        self._left = {
-            name: np.ones((len(years), size))
-            for name in ("bed_nets", "indoor_spraying", "larval_control", "faster_treatment")
-        }
-        for measure in (each for each in measures if not splits(each)):
-            left = 1 - np.minimum(effects.even(measure, years, scores), MOST_EFFECT)
-            if measure.in_place and measure.intervention in ("larval_control", "faster_treatment"):
-                left /= 1 - np.minimum(effects.even(measure, -np.ones(1), scores), MOST_EFFECT)
-            self._left[measure.intervention] *= left
+                shield = effects.shield(measure, years, scores, strata, death_rate)
+                self._shields.append((has[..., None], shield))
+
+        self._remaining = {name: np.ones((len(years), size)) for name in _EVEN}
+        for measure in measures:
+            if not splits(measure):
+                remaining = _remaining(measure, years, scores)
+                if measure.in_place and measure.intervention in _IN_THE_FIT:
+                    remaining /= _remaining(measure, np.array([-1.0]), scores)
+                self._remaining[measure.intervention] *= remaining
 
     def _barrier(self, intervention: str, time: int) -> tuple[Array, Array]:
         """[arm, member]: the chances of repelling and of killing. Of two, the later is used."""
         repels = kills = np.zeros_like(self._shares)
-        for has, found in self._barriers.get(intervention, ()):
-            earlier = 1 - has * found.held[time]
-            repels = earlier * repels + has * found.repels[time]
-            kills = earlier * kills + has * found.kills[time]
+        for has, barrier in self._barriers.get(intervention, ()):
+            using_earlier = 1 - has * barrier.held[time]
+            repels = using_earlier * repels + has * barrier.repels[time]
+            kills = using_earlier * kills + has * barrier.kills[time]
         return repels, kills
+
+    def _shielding(self, time: int) -> tuple[Array | None, Array | None]:
+        """[arm, age, member]: the shares of infections that get through, and that are cured. Each
+        is None if no measure acts on it."""
+        shields = cures = None
+        for has, shield in self._shields:
+            through = 1 - has * np.minimum(shield.stops[time, :, None] * shield.strength, 1)
+            shields = through if shields is None else shields * through
+            if shield.cures[time].any():
+                cured = has * shield.cures[time, :, None] * shield.strength
+                cures = cured if cures is None else cures + (1 - cures) * cured
+        return shields, cures
 
     def at(self, time: int) -> Moment:
         """In an arm, a mosquito that tries to feed bites with the chance y, bites and lives with l,
@@ -100,37 +123,37 @@ class Programme:
 
         where p = exp(-mu_0 seeking).
         """
-        values, shares, left = (
-            self.values,
-            self._shares,
-            {k: v[time] for k, v in self._left.items()},
-        )
+        values, shares = self.values, self._shares
         net_repels, net_kills = self._barrier("bed_nets", time)
-        repels, kills = self._barrier("indoor_spraying", time)
-        indoors = (1 - repels) * (INDOORS - IN_BED * (net_repels + net_kills))
-        bites, lives = 1 - INDOORS + indoors, 1 - INDOORS + indoors * (1 - kills)
-        on_people, living = values["human_share"], (shares * lives).sum(axis=0)
-        turned = on_people * (shares * (INDOORS * repels + IN_BED * (1 - repels) * net_repels)).sum(
-            axis=0
-        )
-        fed, usual = 1 - on_people + on_people * living, values["mosquito_death"]
-        seeking, resting = SEEKING / values["feeding_rate"], (1 - SEEKING) / values["feeding_rate"]
-        feeding, search = 1 / (seeking / (1 - turned) + resting), np.exp(-usual * seeking)
-        death = feeding * (usual * resting - np.log(fed * search / (1 - turned * search)))
+        spray_repels, spray_kills = self._barrier("indoor_spraying", time)
+        indoors = (1 - spray_repels) * (INDOORS - IN_BED * (net_repels + net_kills))
+        bites = 1 - INDOORS + indoors  # y
+        lives = 1 - INDOORS + indoors * (1 - spray_kills)  # l
+        repelled = INDOORS * spray_repels + IN_BED * (1 - spray_repels) * net_repels  # z
 
-        shields = cures = None
-        for has, own in self._shields:
-            through = 1 - has * np.minimum(own.stops[time, :, None] * own.strength, 1)
-            shields = through if shields is None else shields * through
-            if own.cures[time].any():
-                cured = has * own.cures[time, :, None] * own.strength
-                cures = cured if cures is None else cures + (1 - cures) * cured
+        on_people = values["human_share"]  # Q
+        mean_lives = (shares * lives).sum(axis=0)
+        fed = 1 - on_people + on_people * mean_lives  # W
+        retrying = on_people * (shares * repelled).sum(axis=0)  # Z
+        seeking = SEEKING / values["feeding_rate"]
+        resting = (1 - SEEKING) / values["feeding_rate"]
+        feeding_rate = 1 / (seeking / (1 - retrying) + resting)  # f
+        natural_death = values["mosquito_death"]  # mu_0
+        survives_search = np.exp(-natural_death * seeking)  # p
+        survives_feeding = fed * survives_search / (1 - retrying * survives_search)
+        death = feeding_rate * (natural_death * resting - np.log(survives_feeding))
+
+        remaining = {name: series[time] for name, series in self._remaining.items()}
+        untreated = (1 - values["treated_share"]) * remaining["faster_treatment"]
+        shields, cures = self._shielding(time)
         return Moment(
-            factors=np.stack([bites / living, lives / living, shares], axis=1),
+            exposure=ArmExposure(
+                bites=bites / mean_lives, survived_bites=lives / mean_lives, share=shares
+            ),
             shields=shields,
             cures=cures,
-            biting=feeding * (1 - (1 - on_people) / fed) * left["bed_nets"],
-            death=death / left["indoor_spraying"],
-            emerging=left["larval_control"],
-            treated=np.maximum(1 - (1 - values["treated_share"]) * left["faster_treatment"], 0),
+            biting=feeding_rate * (1 - (1 - on_people) / fed) * remaining["bed_nets"],
+            death=death / remaining["indoor_spraying"],
+            emerging=remaining["larval_control"],
+            treated=np.maximum(1 - untreated, 0),
         )
