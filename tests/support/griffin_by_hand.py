@@ -1,4 +1,4 @@
-"""The age-structured model's equations written out for SciPy, apart from the kernels."""
+"""The equations of docs/griffin.md written out for SciPy, apart from the kernels."""
 
 import numpy as np
 
