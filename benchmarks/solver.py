@@ -3,9 +3,8 @@
 import multiprocessing
 import time
 from argparse import Namespace
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import cfunc
@@ -23,17 +22,22 @@ from malariafit.model.declared.solver import Solver
 TARGET = 20
 OURS = "malariafit"
 COPIES = 16  # of the draws, in the larger batch
-ROUNDS, ROUND_SECONDS = 7, 1.0
-TOTALS, STATES = "totals only", "with every state at every quarter"
-Runner = tuple[Entry, Task]
+ROUNDS = 7
+ROUND_SECONDS = 1.0
 
 
-def _ours(method: str) -> Solve:
-    solver, keep = Solver(generated_module(load_model("seirs_sei")), "free"), method == STATES
+class Runner(NamedTuple):
+    """One solver, with the batch that it is timed on."""
+
+    entry: Entry
+    batch: Task
+
+
+def _ours() -> Solve:
+    solver = Solver(generated_module(load_model("seirs_sei")), "free")
 
     def solve(task: Task, _: float) -> Array:
-        inputs = task.parameters, task.start, task.grid
-        return task.yearly(solver.run(*inputs, task.log_drive, keep).cases)
+        return task.yearly(solver.run(task.parameters, task.start, task.grid, task.log_drive).cases)
 
     return solve
 
@@ -44,14 +48,15 @@ def _worker(runners: list[Runner], ready: Any) -> Array:
     The runners take turns within a round, so that a slow spell of the machine falls on all alike.
     """
     try:
-        solvers = [_ours(e.method) if e.peer == OURS else e.build(task) for e, task in runners]
+        solvers = [_ours() if e.peer == OURS else e.build(task) for e, task in runners]
         for solve, (entry, task) in zip(solvers, runners, strict=True):
             solve(task, entry.setting)
         rates = np.empty((ROUNDS, len(runners)))
         for turn, n in np.ndindex(rates.shape):
             entry, task = runners[n]
             ready.wait()
-            start, solved = time.perf_counter(), 0
+            start = time.perf_counter()
+            solved = 0
             while time.perf_counter() - start < ROUND_SECONDS:
                 solved += solvers[n](task, entry.setting).shape[1]
             rates[turn, n] = solved / (time.perf_counter() - start)
@@ -71,26 +76,30 @@ def _rates(runners: list[Runner], cores: int) -> Array:
 
 def _race(task: Task, cores: int) -> None:
     exact = reference(task)
-    entries = []
-    for method in (TOTALS, STATES):
-        solve = _ours(method)
-        error = worst_error(solve(task, 0), exact)
-        entries.append(Entry(OURS, method, 0, error, cpu_seconds(solve, task, 0)))
-    entries += [entry for peer in PEERS for entry in contenders(peer, task, exact)]
+    solve = _ours()
+    our_entry = Entry(
+        peer=OURS,
+        method="with every state at every quarter",
+        setting=0,
+        error=worst_error(solve(task, 0), exact),
+        cpu_seconds=cpu_seconds(solve, task, 0),
+    )
+    entries = [our_entry, *(entry for peer in PEERS for entry in contenders(peer, task, exact))]
     large = task.only(np.tile(np.arange(task.size), COPIES))
-    # The other two solve one draw at a time, whatever the batch.
-    runners = [
-        (entry, batch)
-        for entry in entries
-        for batch in ((task, large) if entry.peer in (OURS, DIFFRAX) else (task,))
-    ]
+    runners = []
+    for entry in entries:
+        runners.append(Runner(entry, task))
+        # The other two solve one draw at a time, whatever the batch.
+        if entry.peer in (OURS, DIFFRAX):
+            runners.append(Runner(entry, large))
     rates = _rates(runners, cores)
     typical = np.median(rates, axis=0)
     # Of a peer's methods, the table shows the one that was fastest at each batch size.
     shown: dict[tuple[str, int], int] = {}
     for n, (entry, batch) in enumerate(runners):
-        key = entry.method if entry.peer == OURS else entry.peer, batch.size
-        shown[key] = max(shown.get(key, n), n, key=lambda each: typical[each])
+        key = entry.peer, batch.size
+        if key not in shown or typical[n] > typical[shown[key]]:
+            shown[key] = n
     rows = []
     for n in shown.values():
         entry, batch = runners[n]
@@ -100,17 +109,15 @@ def _race(task: Task, cores: int) -> None:
     header = ["Solver", "Method", "Worst error", "Batch", "Trajectories a second"]
     table([*header, "Least CPU µs each"], rows)
 
-    def fastest(wanted: Callable[[Entry], bool]) -> int:
-        return int(np.argmax(typical * [wanted(entry) for entry, _ in runners]))
-
-    peer = fastest(lambda entry: entry.peer != OURS)
-    ours, whole = fastest(lambda e: e.method == TOTALS), fastest(lambda e: e.method == STATES)
-    lead, rounds = typical[ours] / typical[peer], rates[:, ours] / rates[:, peer]
+    is_ours = np.array([runner.entry.peer == OURS for runner in runners])
+    ours = np.argmax(np.where(is_ours, typical, 0))
+    peer = np.argmax(np.where(is_ours, 0, typical))
+    lead = typical[ours] / typical[peer]
+    rounds = rates[:, ours] / rates[:, peer]
     say(
         f"Target, {TARGET} times the fastest peer within {ACCURACY:g}, each at its better batch: "
-        f"{verdict(lead >= TARGET and entries[0].error <= ACCURACY)} ({lead:.1f} times; single "
-        f"rounds gave {rounds.min():.1f} to {rounds.max():.1f}). The peers return only totals. "
-        f"Keeping every state too, the lead is {typical[whole] / typical[peer]:.1f}."
+        f"{verdict(lead >= TARGET and our_entry.error <= ACCURACY)} ({lead:.1f} times; single "
+        f"rounds gave {rounds.min():.1f} to {rounds.max():.1f}). The peers return only totals."
     )
 
 

@@ -20,7 +20,7 @@ from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
 
 ACCURACY = 1e-5
-SCARCE = float(forms.SCARCE)
+SCARCE = float(forms.SCARCE)  # Numba and JAX cannot trace SymPy's number
 STATES = ("E", "I", "R", "V", "W")
 PARAMETERS = (
     *("biting_rate", "p_to_human", "p_to_mosquito", "disease_death", "human_death"),
@@ -35,20 +35,26 @@ def slopes(y: Any, p: Any, drive: Any, growth: Any, people: Any, free: bool) -> 
     mosquitoes start at zero and stay there, as a fit does not solve them.
     """
     incubating, infectious, immune, carrying, biting = y[0], y[1], y[2], y[3], y[4]
-    susceptible, leaving = 1 - incubating - infectious - immune, p[4] + growth
+    biting_rate, p_to_human, p_to_mosquito = p[0], p[1], p[2]
+    disease_death, human_death = p[3], p[4]
+    human_incubation, recovery, immunity_loss = p[5], p[6], p[7]
+    mosquito_death, mosquito_incubation = p[8], p[9]
+    susceptible = 1 - incubating - infectious - immune
+    leaving = human_death + growth
     if free:
-        infections = p[0] * p[1] * biting * susceptible
-        infected = p[0] * p[2] * infectious * (drive - carrying - biting)
+        infections = biting_rate * p_to_human * biting * susceptible
+        infected = biting_rate * p_to_mosquito * infectious * (drive - carrying - biting)
     else:
         plenty = susceptible * (susceptible**3 + SCARCE**3)
-        infections, infected = drive * plenty / (plenty + SCARCE**4), 0 * drive
+        infections = drive * plenty / (plenty + SCARCE**4)
+        infected = 0 * drive
     return (
-        infections - (p[5] + leaving) * incubating,
-        p[5] * incubating - (p[6] + p[3] + leaving) * infectious,
-        p[6] * infectious - (p[7] + leaving) * immune,
-        infected - (p[9] + p[8] + growth) * carrying,
-        p[9] * carrying - (p[8] + growth) * biting,
-        p[5] * incubating * people,
+        infections - (human_incubation + leaving) * incubating,
+        human_incubation * incubating - (recovery + disease_death + leaving) * infectious,
+        recovery * infectious - (immunity_loss + leaving) * immune,
+        infected - (mosquito_incubation + mosquito_death + growth) * carrying,
+        mosquito_incubation * carrying - (mosquito_death + growth) * biting,
+        human_incubation * incubating * people,
     )
 
 
@@ -71,7 +77,8 @@ class Task:
     @property
     def pieces(self) -> Grid:
         """The grid without the nodes that say nothing."""
-        grid, bends = self.grid, self.bends
+        grid = self.grid
+        bends = self.bends
         return Grid(grid.nodes[bends], grid.people[bends], grid.growth[bends[:-1]])
 
     def only(self, draws: Any) -> "Task":
@@ -102,20 +109,28 @@ def accra_fit() -> Fit:
 
 def posterior_task(count: int, free: bool) -> Task:
     """Draws from the Accra posterior, each with its own driver, tabulated as a fit has it."""
-    problem, solution = accra_fit().problem, accra_fit().some_solutions(count)
-    design, path = problem.design, solution.trajectory
-    start, log_drive = path.states[:, 0], np.log(path.density)
+    problem = accra_fit().problem
+    solution = accra_fit().some_solutions(count)
+    design = problem.design
+    start = solution.trajectory.states[:, 0]
+    log_drive = np.log(solution.trajectory.density)
     if not free:
-        with patch.object(
-            problem.dynamics.following, "run", wraps=problem.dynamics.following.run
-        ) as run:
+        solver = problem.dynamics.following
+        with patch.object(solver, "run", wraps=solver.run) as run:
             accra_fit().some_solutions(count)
         _, humans, _, log_drive = run.call_args.args
         start = with_mosquitoes(humans)
-    nodes, people = design.grid.nodes, design.grid.people
-    grid = Grid(nodes - nodes[0], people / people[0], design.grid.growth)
-    bends = np.arange(len(nodes))
-    return Task(grid, design.bounds, bends, free, solution.parameters, start, log_drive)
+    nodes = design.grid.nodes
+    people = design.grid.people
+    return Task(
+        grid=Grid(nodes - nodes[0], people / people[0], design.grid.growth),
+        bounds=design.bounds,
+        bends=np.arange(len(nodes)),
+        free=free,
+        parameters=solution.parameters,
+        start=start,
+        log_drive=log_drive,
+    )
 
 
 def with_mosquitoes(humans: Array) -> Array:
@@ -138,16 +153,18 @@ def straightened(task: Task) -> Task:
 
 def reference(task: Task) -> Array:
     """[year, draw]: LSODA at 1e-11, restarted at every node, with the draws side by side."""
-    grid, width = task.grid, len(STATES) + 1
+    grid = task.grid
+    width = len(STATES) + 1
 
     def field(flat: Array, along: float, n: int) -> Array:
         drive = np.exp((1 - along) * task.log_drive[n] + along * task.log_drive[n + 1])
         people = (1 - along) * grid.people[n] + along * grid.people[n + 1]
         y = flat.reshape(-1, width).T
-        found = slopes(y, task.parameters, drive, grid.growth[n], people, task.free)
-        return np.column_stack(found).ravel() * (grid.nodes[n + 1] - grid.nodes[n])
+        rates = slopes(y, task.parameters, drive, grid.growth[n], people, task.free)
+        return np.column_stack(rates).ravel() * (grid.nodes[n + 1] - grid.nodes[n])
 
-    state, cases = np.column_stack([task.start.T, np.zeros(task.size)]), []
+    state = np.column_stack([task.start.T, np.zeros(task.size)])
+    cases = []
     options = {"rtol": 1e-11, "atol": 1e-16, "ml": width, "mu": width, "mxstep": 100_000}
     for n in range(len(grid.growth)):
         state = odeint(field, state.ravel(), [0, 1], (n,), **options)[-1].reshape(-1, width)
@@ -156,5 +173,5 @@ def reference(task: Task) -> Array:
     return task.yearly(np.array(cases))
 
 
-def worst_error(found: Array, exact: Array) -> float:
-    return float(np.nan_to_num(np.abs(found / exact - 1), nan=np.inf).max())
+def worst_error(totals: Array, exact: Array) -> float:
+    return float(np.nan_to_num(np.abs(totals / exact - 1), nan=np.inf).max())

@@ -24,23 +24,25 @@ def _field(y: Array, day: float, table: Array, p: Array, free: bool) -> Any:
 
 
 def build(method: str, first: Task) -> Solve:
-    grid, told = first.pieces, method != "LSODA"
+    grid = first.pieces
+    knows_bends = method != "LSODA"
+    # One array is the cheapest to hand to Numba. Each draw fills in the last row.
     table = np.array([grid.nodes, grid.people, np.append(grid.growth, 0), grid.nodes])
+    log_drive = table[-1]
     years = first.grid.nodes[first.bounds]
     # odeint moves on to the next critical time only at an output time.
-    days = np.union1d(years, grid.nodes) if told else years
+    days = np.union1d(years, grid.nodes) if knows_bends else years
     wanted = np.searchsorted(days, years)
 
     def solve(task: Task, rtol: float) -> Array:
-        options = {"rtol": rtol, "atol": rtol * ABSOLUTE, "tcrit": grid.nodes[1:] if told else None}
+        bends = grid.nodes[1:] if knows_bends else None
+        options = {"rtol": rtol, "atol": rtol * ABSOLUTE, "tcrit": bends, "mxstep": 9999}
         totals = np.empty((len(years), task.size))
         for draw in range(task.size):
-            table[3] = task.log_drive[task.bends, draw]
+            log_drive[:] = task.log_drive[task.bends, draw]
             inputs = (table, task.parameters[:, draw].copy(), task.free)
             start = np.append(task.start[:, draw], 0)
-            totals[:, draw] = odeint(_field, start, days, inputs, mxstep=9999, **options)[
-                wanted, -1
-            ]
+            totals[:, draw] = odeint(_field, start, days, inputs, **options)[wanted, -1]
         return np.diff(totals, axis=0)
 
     return solve

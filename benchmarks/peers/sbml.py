@@ -21,7 +21,8 @@ def _search(days: Array, pieces: list[str]) -> str:
     if len(pieces) == 1:
         return pieces[0]
     n = len(pieces) // 2
-    before, after = _search(days[:n], pieces[:n]), _search(days[n:], pieces[n:])
+    before = _search(days[:n], pieces[:n])
+    after = _search(days[n:], pieces[n:])
     return f"piecewise({before}, time < {days[n]}, {after})"
 
 
@@ -41,9 +42,12 @@ def _gradients(days: Array, values: Array, form: str) -> Array:
 
 def _text(task: Task, form: str) -> tuple[str, list[str]]:
     """The model in Antimony, and the names of the constants that a draw sets."""
-    grid, count = task.pieces, len(task.bends) - 1
-    y, p = sp.symbols(f"y:{len(STATES) + 1}"), sp.symbols(f"p:{len(PARAMETERS)}")
-    heights, bends = ([f"{letter}{n}" for n in range(count)] for letter in "hb")
+    grid = task.pieces
+    count = len(task.bends) - 1
+    y = sp.symbols(f"y:{len(STATES) + 1}")
+    p = sp.symbols(f"p:{len(PARAMETERS)}")
+    heights = [f"h{n}" for n in range(count)]
+    bends = [f"b{n}" for n in range(count)]
     rises = _gradients(grid.nodes, grid.people, form)
     people = _line(grid.nodes, [*map(str, grid.people)], [f"({x})" for x in rises], form)
     growth = _search(grid.nodes, [*map(str, grid.growth)])
@@ -71,14 +75,17 @@ def build(method: str, first: Task) -> Solve:
     roadrunner.Logger.setLevel(roadrunner.Logger.LOG_FATAL)
     runner = roadrunner.RoadRunner(antimony.getSBMLString(antimony.getMainModuleName()))
     runner.timeCourseSelections = [f"y{len(STATES)}"]
-    model, integrator = runner.model, runner.integrator
+    model = runner.model
+    integrator = runner.integrator
     integrator.stiff = "BDF" in method
     known = model.getGlobalParameterIds()
     slots = np.array([known.index(name) for name in constants], np.int32)
-    days, years = first.pieces.nodes, first.grid.nodes[first.bounds].tolist()
+    days = first.pieces.nodes
+    years = first.grid.nodes[first.bounds].tolist()
 
     def solve(task: Task, rtol: float) -> Array:
-        integrator.relative_tolerance, integrator.absolute_tolerance = rtol, rtol * ABSOLUTE
+        integrator.relative_tolerance = rtol
+        integrator.absolute_tolerance = rtol * ABSOLUTE
         drive = task.log_drive[task.bends]
         values = np.vstack([task.parameters, drive[:-1], _gradients(days, drive, form)]).T.copy()
         starts = np.vstack([task.start, np.zeros(task.size)]).T.copy()

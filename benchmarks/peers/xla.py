@@ -33,9 +33,10 @@ OPTIONS = {"throw": False, "max_steps": 20_000, "adjoint": diffrax.ForwardMode()
 
 
 def _adaptive(solver: Any, task: Task) -> Any:
-    grid, years = task.pieces, task.grid.nodes[task.bounds]
+    grid = task.pieces
+    years = task.grid.nodes[task.bounds]
 
-    def one(p: Any, start: Any, log_drive: Any, rtol: Any) -> Any:
+    def solve_draw(p: Any, start: Any, log_drive: Any, rtol: Any) -> Any:
         days, people, growth = map(jnp.asarray, (grid.nodes, grid.people, grid.growth))
         log_drive = log_drive[task.bends]
 
@@ -47,21 +48,26 @@ def _adaptive(solver: Any, task: Task) -> Any:
             return slopes(y, p, drive, growth[n], size, task.free)
 
         solution = diffrax.diffeqsolve(
-            *(diffrax.ODETerm(field), solver, 0.0, years[-1], 1.0, (*start, 0.0)),
+            diffrax.ODETerm(field),
+            solver,
+            t0=0.0,
+            t1=years[-1],
+            dt0=1.0,
+            y0=(*start, 0.0),
             saveat=diffrax.SaveAt(ts=years, fn=lambda day, y, _: y[-1]),
             stepsize_controller=diffrax.PIDController(rtol, rtol * ABSOLUTE, step_ts=days),
             **OPTIONS,
         )
         return jnp.diff(solution.ys)
 
-    return one
+    return solve_draw
 
 
 def _fixed(solver: Any, task: Task) -> Any:
     """Every draw shares its clock, so nothing is looked up or masked inside a step."""
     grid = task.grid
 
-    def one(p: Any, start: Any, log_drive: Any, steps: Any) -> Any:
+    def solve_draw(p: Any, start: Any, log_drive: Any, steps: Any) -> Any:
         def segment(state: Any, inputs: Any) -> Any:
             length, growth, people, gained, low, rise = inputs
 
@@ -70,8 +76,16 @@ def _fixed(solver: Any, task: Task) -> Any:
                 drive = jnp.exp(low + along * rise)
                 return slopes(y, tuple(p), drive, growth, people + along * gained, task.free)
 
-            problem = (diffrax.ODETerm(field), solver, 0.0, length, length / steps, (*state, 0.0))
-            *state, cases = (y[0] for y in diffrax.diffeqsolve(*problem, **OPTIONS).ys)
+            solution = diffrax.diffeqsolve(
+                diffrax.ODETerm(field),
+                solver,
+                t0=0.0,
+                t1=length,
+                dt0=length / steps,
+                y0=(*state, 0.0),
+                **OPTIONS,
+            )
+            *state, cases = (y[0] for y in solution.ys)
             return tuple(state), cases
 
         shared = (np.diff(grid.nodes), grid.growth, grid.people[:-1], np.diff(grid.people))
@@ -80,13 +94,13 @@ def _fixed(solver: Any, task: Task) -> Any:
         )
         return jnp.diff(jnp.append(0, jnp.cumsum(cases))[task.bounds])
 
-    return one
+    return solve_draw
 
 
 def build(method: str, first: Task) -> Solve:
     solver = getattr(diffrax, method.split(",")[0])()
-    one = (_adaptive if "adaptive" in method else _fixed)(solver, first)
-    batch = jax.jit(jax.vmap(one, (1, 1, 1, None), 1))
+    solve_draw = (_adaptive if "adaptive" in method else _fixed)(solver, first)
+    batch = jax.jit(jax.vmap(solve_draw, in_axes=(1, 1, 1, None), out_axes=1))
 
     def solve(task: Task, setting: float) -> Array:
         if task.size > first.size:

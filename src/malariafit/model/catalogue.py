@@ -1,11 +1,12 @@
 """Finding a model: by its built-in name, by its file, or from what a posterior stored of it."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from malariafit import yamlfile
 from malariafit.errors import InputError, suggestion
-from malariafit.model.declared.declaration import Declaration, DeclaredModel, read_model
+from malariafit.model.declared.declaration import Declaration
+from malariafit.model.declared.model import DeclaredModel, read_model
 from malariafit.model.griffin.parameters import GriffinFile, GriffinModel
 from malariafit.model.protocol import Model
 from malariafit.yamlfile import Document
@@ -51,5 +52,4 @@ def format1_dynamics(model: Model) -> Any:
     """The equations that posteriors of format 1 were fitted with. All were of declared models."""
     from malariafit.model.declared.format1 import Format1Dynamics
 
-    assert isinstance(model, DeclaredModel)
-    return Format1Dynamics(model)
+    return Format1Dynamics(cast(DeclaredModel, model))

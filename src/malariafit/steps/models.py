@@ -1,39 +1,35 @@
 """Pages about the models themselves. The command line imports this, so heavy imports wait."""
 
 from argparse import ArgumentParser, Namespace
+from importlib import import_module
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 from malariafit.analyse.dynamics import command
 from malariafit.errors import InputError
 
 if TYPE_CHECKING:
-    from malariafit.analyse.dynamics.analysis import Analysis
-    from malariafit.analyse.dynamics.griffin import GriffinAnalysis
+    from malariafit.analyse.dynamics.kinds import ModelKind
     from malariafit.model.protocol import Model
     from malariafit.report.assets import Assets
     from malariafit.report.blocks import Block
 
-DAYS_SIMULATED = 730
-
 
 def model_page(model: "Model", results: Path, light: bool = False) -> None:
     """Write `models/<name>/`, with a section on the fitted form for the main report."""
-    from malariafit.analyse.dynamics.analysis import analyse_model
-    from malariafit.model.declared.declaration import DeclaredModel
+    from malariafit.analyse.dynamics.kinds import kind_of
     from malariafit.report.assets import Assets
     from malariafit.report.blocks import Section, links, save_sections
-    from malariafit.report.model.structure import fitted_equations
 
+    kind = kind_of(model)
+    analysis = kind.analyse(model, None)
     assets = Assets(results, f"models/{model.name}", light)
-    if isinstance(model, DeclaredModel):
-        blocks = [_write_analysis(analyse_model(model), assets), *fitted_equations(model)]
-    else:
-        from malariafit.analyse.dynamics.griffin import analyse_griffin
-
-        blocks = _write_with_ages(analyse_griffin(), assets)
+    outline = _write_analysis(analysis, assets)
     title = "This model as published: R0, equilibria and more"
-    section = Section(model.title, [*blocks, links([(title, f"{assets.folder}/report.html")])])
+    more = links([(title, f"{assets.folder}/report.html")])
+    blocks = [*outline, *_layout(kind).fitted_form(analysis), more]
+    section = Section(model.title, blocks, key=f"model_{model.name}")
     save_sections(results / assets.folder / "sections.json", [section])
 
 
@@ -45,15 +41,17 @@ def reproduction_page(results: Path, light: bool = False) -> None:
     from malariafit.report.model import reproduction
     from malariafit.report.page import write_page
 
-    assets, page = Assets(results, "reproduction", light), "reproduction/report.html"
-    found, model = thesis.reproduce_thesis(), nets.nets_model()
+    assets = Assets(results, "reproduction", light)
+    page = "reproduction/report.html"
+    reproduced = thesis.reproduce_thesis()
+    model = nets.nets_model()
     sections = [
-        *reproduction.thesis_sections(found, thesis.compare_thesis(found), assets),
+        *reproduction.thesis_sections(reproduced, thesis.compare_thesis(reproduced), assets),
         *reproduction.nets_sections(nets.compare_nets(model), nets.sweeps(model), assets),
     ]
     title = "The published figures, computed again"
     write_page(results, page, title, [paragraph(reproduction.LEAD)], sections)
-    summary = reproduction.main_section(found, page)
+    summary = reproduction.main_section(reproduced, page)
     save_sections(results / assets.folder / "sections.json", [summary])
 
 
@@ -75,48 +73,33 @@ def run_analyse(args: Namespace) -> None:
         raise InputError("holds another report.html", "Give --page a folder of its own.", folder)
     analysis = command.print_analysis(args)
     if folder:
-        from malariafit.analyse.dynamics.analysis import Analysis
         from malariafit.report.assets import Assets
 
         try:
-            if isinstance(analysis, Analysis):
-                _write_analysis(analysis, Assets(folder))
-            else:
-                _write_with_ages(analysis, Assets(folder))
+            _write_analysis(analysis, Assets(folder))
         except OSError as failure:
             cause = f"cannot be written to ({failure.strerror})"
             raise InputError(cause, "Give --page another folder.", folder) from None
 
 
-def _write_analysis(analysis: "Analysis", assets: "Assets") -> "Block":
-    """Returns the flow diagram, for other pages to show."""
-    from malariafit.analyse.dynamics.simulation import simulate
+def _layout(kind: "ModelKind") -> ModuleType:
+    """The module that sets out this kind of model's page."""
+    return import_module(f"malariafit.report.model.{kind.page}")
+
+
+def _write_analysis(analysis: Any, assets: "Assets") -> "list[Block]":
+    """Write the page and its JSON. Returns the model's outline, for other pages to show."""
+    from malariafit.analyse.dynamics.kinds import kind_of
     from malariafit.files import write_json
-    from malariafit.report.model import pages, structure
     from malariafit.report.page import write_page
 
-    model = analysis.model
-    critical = [analysis.critical_value(name) for name in analysis.parameters]
-    run = simulate(model, DAYS_SIMULATED, analysis.parameters)
-    diagram = structure.diagram_block(model, assets)
-    sections = pages.sections(analysis, critical, run, diagram, assets)
+    kind = kind_of(analysis.model)
+    critical = [analysis.critical_value(name) for name in kind.critical_parameters(analysis)]
+    curves = kind.curves(analysis)
+    layout = _layout(kind)
+    outline = layout.outline(analysis, curves, assets)
+    sections = layout.sections(analysis, critical, curves, outline, assets)
     write_json(assets.results / assets.folder / "analysis.json", analysis.content(critical))
     page = str(PurePosixPath(assets.folder, "report.html"))
-    write_page(assets.results, page, model.title, pages.lead(analysis), sections)
-    return diagram
-
-
-def _write_with_ages(analysis: "GriffinAnalysis", assets: "Assets") -> "list[Block]":
-    """Returns the model's outline, for other pages to show."""
-    from malariafit.analyse.dynamics.griffin import CONTROLLED, profiles
-    from malariafit.files import write_json
-    from malariafit.report.model import with_ages
-    from malariafit.report.page import write_page
-
-    critical, found = [analysis.critical_value(name) for name in CONTROLLED], profiles(analysis)
-    outline = with_ages.outline(found, assets)
-    sections = with_ages.sections(analysis, critical, found, outline, assets)
-    write_json(assets.results / assets.folder / "analysis.json", analysis.content(critical))
-    page = str(PurePosixPath(assets.folder, "report.html"))
-    write_page(assets.results, page, analysis.model.title, with_ages.lead(analysis), sections)
+    write_page(assets.results, page, analysis.model.title, layout.lead(analysis), sections)
     return outline

@@ -5,9 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from malariafit.analyse.dynamics.analysis import analyse_model
+from malariafit import analyse_model, simulate
 from malariafit.analyse.dynamics.r0 import basic_r0, critical_value, elasticities
-from malariafit.analyse.dynamics.simulation import simulate
 from malariafit.analyse.dynamics.stability import describe
 from malariafit.model.catalogue import BUILT_IN, load_model
 from malariafit.model.declared.formula import r0_cycle_formula
@@ -76,9 +75,9 @@ def draws(model, count):
     for _ in range(count):
         yield {
             name: random.uniform(0.02, 0.98)
-            if each.maximum
-            else each.default * random.lognormal(0, 1)
-            for name, each in model.declaration.parameters.items()
+            if entry.maximum
+            else entry.default * random.lognormal(0, 1)
+            for name, entry in model.declaration.parameters.items()
         }
 
 
@@ -116,9 +115,9 @@ def test_no_flow_drains_an_empty_compartment(name):
 def test_elasticities_and_critical_values(name):
     model = load_model(name)
     values, equations = model.values(), Equations.of(model)
-    found = elasticities(equations)
-    assert ("human_death" in found) == (name not in ("sirs_si", "itn_relapse"))
-    for key, elasticity in found.items():
+    slopes = elasticities(equations)
+    assert ("human_death" in slopes) == (name not in ("sirs_si", "itn_relapse"))
+    for key, elasticity in slopes.items():
         nudged = closed_form(name, values | {key: values[key] * (1 + 1e-20j)})
         assert elasticity == pytest.approx(np.log(nudged).imag / 2e-20, abs=1e-7)
         for crossing in critical_value(equations, key).crossings:
@@ -129,10 +128,10 @@ def test_elasticities_and_critical_values(name):
 
 
 def test_a_parameter_that_cannot_reach_the_threshold():
-    found = critical_value(Equations.of(load_model("protected")), "protection_leak")
-    assert found.value is None
-    assert found.r0_range[0] > 1
-    assert found.searched_to == 1
+    critical = critical_value(Equations.of(load_model("protected")), "protection_leak")
+    assert critical.value is None
+    assert critical.r0_range[0] > 1
+    assert critical.searched_to == 1
 
 
 def test_a_parameter_that_reaches_the_threshold_twice():

@@ -5,7 +5,7 @@ import pytest
 from folders import ROOT
 from numpy.polynomial import Polynomial
 
-from malariafit.analyse.dynamics.analysis import analyse_model
+from malariafit import analyse_model
 from malariafit.analyse.dynamics.stability import routh_hurwitz
 from malariafit.model.catalogue import load_model
 from malariafit.model.declared.system import fit_system
@@ -69,10 +69,12 @@ def test_the_lower_threshold_is_where_the_two_roots_meet():
 
 @pytest.mark.parametrize("death", [2.7e-6, 0.01])
 def test_the_bifurcation_coefficients_give_the_slope_of_the_branch(death):
-    found = analyse_model(THESIS, {"disease_death": death}).bifurcation
-    step = -1e-7 * np.sign(found.a)
-    changes = {"disease_death": death, "p_to_human": 0.0655 * found.factor * np.exp(step)}
-    assert thesis_prevalences(changes)[0] == pytest.approx(-2 * found.b * step / found.a, rel=1e-3)
+    bifurcation = analyse_model(THESIS, {"disease_death": death}).bifurcation
+    step = -1e-7 * np.sign(bifurcation.a)
+    changes = {"disease_death": death, "p_to_human": 0.0655 * bifurcation.factor * np.exp(step)}
+    assert thesis_prevalences(changes)[0] == pytest.approx(
+        -2 * bifurcation.b * step / bifurcation.a, rel=1e-3
+    )
 
 
 def test_hurwitz_determinants_of_a_known_cubic():

@@ -2,8 +2,7 @@
 
 import pytest
 
-from malariafit.analyse.dynamics.analysis import analyse_model
-from malariafit.analyse.dynamics.simulation import simulate
+from malariafit import analyse_model, simulate
 
 BACKWARD = {"disease_death": 0.01, "p_to_human": 0.13}
 SUSTAINED = {"human_recruitment": 124.40068493150685, "mosquito_recruitment": 654240.0}
@@ -49,6 +48,6 @@ def test_the_thesis_figures():
 
 
 def test_the_net_uptake_threshold():
-    found = analyse_model("itn_relapse").critical_value("net_uptake")
-    assert found.value == pytest.approx(4.3474e-4, abs=5e-9)
-    assert found.r0_rises is False
+    critical = analyse_model("itn_relapse").critical_value("net_uptake")
+    assert critical.value == pytest.approx(4.3474e-4, abs=5e-9)
+    assert critical.r0_rises is False

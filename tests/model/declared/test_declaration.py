@@ -1,7 +1,6 @@
 import pytest
 
-from malariafit.analyse.dynamics.analysis import analyse_model
-from malariafit.analyse.dynamics.simulation import simulate
+from malariafit import analyse_model, simulate
 from malariafit.errors import InputError
 from malariafit.model.catalogue import load_model
 from malariafit.model.declared.system import fit_system

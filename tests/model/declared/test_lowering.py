@@ -30,7 +30,7 @@ def test_it_computes_what_python_does(steps):
     def run(w, steps, rate):
         compiled(w, (steps, rate))
 
-    found, expected = numpy.random.default_rng(1).normal(size=17) * numpy.ones((2, 1))
-    run.ctypes(found.ctypes.data_as(run.ctypes.argtypes[0]), steps, 0.7)
+    work, expected = numpy.random.default_rng(1).normal(size=17) * numpy.ones((2, 1))
+    run.ctypes(work.ctypes.data_as(run.ctypes.argtypes[0]), steps, 0.7)
     kernel(expected, steps, 0.7)
-    assert found == pytest.approx(expected, rel=1e-12)
+    assert work == pytest.approx(expected, rel=1e-12)

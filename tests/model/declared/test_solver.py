@@ -47,16 +47,15 @@ def problem_over(periods, unit, model):
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_period_totals_match_scipy_over_1000_prior_draws(model, unit, periods, monkeypatch):
     problem = problem_over(periods, unit, model)
-    points, solver, asked = (
-        problem.draw_prior(1000, np.random.default_rng(1)),
-        problem.dynamics.following,
-        [],
-    )
+    points = problem.draw_prior(1000, np.random.default_rng(1))
+    solver = problem.dynamics.following
+    asked = []
     monkeypatch.setattr(solver, "run", lambda *a, run=solver.run: asked.append(a) or run(*a))
-    found = problem.design.totals(problem.solve(points).trajectory.cases)
+    totals = problem.design.totals(problem.solve(points).trajectory.cases)
     ((parameters, start, _, log_drive),) = asked
     form = forms.following(Mosquitoes(fit_system(problem.model)))
-    assert np.abs(found / scipy_cases(problem, form, parameters, start, log_drive) - 1).max() < 1e-5
+    expected = scipy_cases(problem, form, parameters, start, log_drive)
+    assert np.abs(totals / expected - 1).max() < 1e-5
 
 
 @pytest.mark.parametrize(("unit", "periods"), [("Y", 12), ("M", 24)])
@@ -69,12 +68,13 @@ def test_running_freely_matches_scipy_and_gives_back_the_fitted_cases(model, uni
     solution = problem.solve(points)
     log_density, start = np.log(solution.trajectory.density), solution.trajectory.states[:, 0]
     path = problem.dynamics.run(solution.parameters, start, problem.design.grid, log_density)
-    found, form = problem.design.totals(path.cases), forms.free(fit_system(problem.model))
+    totals = problem.design.totals(path.cases)
+    form = forms.free(fit_system(problem.model))
     expected = scipy_cases(problem, form, solution.parameters, start, log_density)
-    assert np.abs(found / expected - 1).max() < 1e-5
+    assert np.abs(totals / expected - 1).max() < 1e-5
     # The recovered density is known only at the nodes, so this round trip is close and not exact.
     fitted = problem.design.totals(solution.trajectory.cases)
-    assert np.median(np.abs(found / fitted - 1)) < 0.02
+    assert np.median(np.abs(totals / fitted - 1)) < 0.02
 
 
 @pytest.mark.parametrize("model", BUILT_IN)
@@ -87,18 +87,14 @@ def test_a_density_that_falls_faster_than_mosquitoes_die_leaves_nothing_negative
 
 
 @pytest.mark.parametrize("size", [1, 31, 32, 77])
-def test_each_draw_has_its_own_solution_whether_or_not_states_are_kept(size):
+def test_each_draw_has_its_own_solution(size):
     problem = problem_over(12, "Y", "seirs_sei")
     points = problem.draw_prior(size, np.random.default_rng(3))
-    solution = problem.solve(points)
-    whole = solution.trajectory
-    inputs = solution.parameters, whole.states[:, 0], problem.design.grid, np.log(whole.density)
-    kept, lean = (problem.dynamics.free.run(*inputs, keep=keep) for keep in (True, False))
-    assert np.array_equal(lean.cases, kept.cases) and np.array_equal(lean.deaths, kept.deaths)
+    together = problem.solve(points).trajectory
     for draw in range(size):
         alone = problem.solve(points[:, [draw]]).trajectory
-        assert alone.states[..., 0] == pytest.approx(whole.states[..., draw], rel=1e-3)
-        assert alone.deaths.sum() == pytest.approx(whole.deaths[:, draw].sum(), rel=1e-5)
+        assert alone.states[..., 0] == pytest.approx(together.states[..., draw], rel=1e-3)
+        assert alone.deaths.sum() == pytest.approx(together.deaths[:, draw].sum(), rel=1e-5)
 
 
 @pytest.fixture(scope="module")
@@ -132,11 +128,11 @@ def test_a_stiff_draw_is_refined_and_leaves_its_neighbours_alone(dynamics):
         start, _ = solver.equilibrium(parameters, 0.0, np.full(2, 0.05))
         return solver.run(parameters, start, grid, drive).cases
 
-    usual, stiff = parameters_of(dynamics, 2), parameters_of(dynamics, 2, recovery=80.0)
-    mixed = cases(np.column_stack([usual[:, 0], stiff[:, 0]]))
-    assert mixed[:, 0] == pytest.approx(cases(usual)[:, 0], rel=1e-5)
+    ordinary, stiff = parameters_of(dynamics, 2), parameters_of(dynamics, 2, recovery=80.0)
+    mixed = cases(np.column_stack([ordinary[:, 0], stiff[:, 0]]))
+    assert mixed[:, 0] == pytest.approx(cases(ordinary)[:, 0], rel=1e-5)
     assert mixed[:, 1] == pytest.approx(cases(stiff)[:, 0], rel=1e-5)
-    broken = cases(np.column_stack([usual[:, 0], usual[:, 0] * np.nan]))
+    broken = cases(np.column_stack([ordinary[:, 0], ordinary[:, 0] * np.nan]))
     assert np.isnan(broken[:, 1]).all()
     assert broken[:, 0] == pytest.approx(mixed[:, 0], rel=1e-5)
 

@@ -1,8 +1,7 @@
-"""The whole analysis of a model as published."""
+"""The whole analysis of a declared model as published."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any
 
 from malariafit.analyse.dynamics import attraction, r0
@@ -12,8 +11,7 @@ from malariafit.analyse.dynamics.equilibria import endemic_states
 from malariafit.analyse.dynamics.r0 import CriticalValue
 from malariafit.analyse.dynamics.stability import Equilibrium, describe
 from malariafit.errors import InputError
-from malariafit.model.catalogue import load_model
-from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.declaration import ModelFile
 from malariafit.model.declared.published import Equations
 
 
@@ -21,7 +19,7 @@ from malariafit.model.declared.published import Equations
 class Analysis:
     """`r0` counts human and mosquito infections as a generation each; `r0_cycle` is its square."""
 
-    model: DeclaredModel = field(repr=False)
+    model: ModelFile = field(repr=False)
     parameters: dict[str, float]  # those in the published equations
     r0: float
     r0_cycle: float
@@ -39,15 +37,12 @@ class Analysis:
 
     def content(self, critical: Iterable[CriticalValue] = ()) -> dict[str, Any]:
         """What `malariafit analyse --json` prints."""
-        own = {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        return own | {"model": self.model.name, "critical_values": list(critical)}
+        members = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return members | {"model": self.model.name, "critical_values": list(critical)}
 
 
-def analyse_model(
-    model: str | Path | DeclaredModel, parameters: dict[str, float] | None = None
-) -> Analysis:
-    """Analyse a built-in model or a model file, with `parameters` replacing its defaults."""
-    model = load_model(model)
+def analyse_declared(model: ModelFile, parameters: dict[str, float] | None = None) -> Analysis:
+    """With `parameters` replacing the model's defaults."""
     equations = Equations.of(model, parameters)
     values = model.values(parameters)
     formula = equations.structure.r0_cycle_formula
@@ -59,21 +54,21 @@ def analyse_model(
     settled = [end for end in ends if end is not None]
     states = [equations.disease_free, *endemic_states(equations, branch, starts[::2], settled)]
     return Analysis(
-        model,
-        {name: values[name] for name in equations.structure.used_parameters},
-        radius,
-        radius**2,
-        formula,
-        uncontrolled,
-        None if uncontrolled is None else uncontrolled**2,
-        r0.elasticities(equations),
-        tuple(describe(equations, state) for state in states),
-        bifurcation,
-        attraction.tally(equations, ends, states),
+        model=model,
+        parameters={name: values[name] for name in equations.structure.used_parameters},
+        r0=radius,
+        r0_cycle=radius**2,
+        r0_cycle_formula=formula,
+        r0_without_control=uncontrolled,
+        r0_cycle_without_control=None if uncontrolled is None else uncontrolled**2,
+        elasticities=r0.elasticities(equations),
+        equilibria=tuple(describe(equations, state) for state in states),
+        bifurcation=bifurcation,
+        global_check=attraction.tally(equations, ends, states),
     )
 
 
-def _without_control(model: DeclaredModel, values: dict[str, float]) -> float | None:
+def _without_control(model: ModelFile, values: dict[str, float]) -> float | None:
     if not model.declaration.without_control:
         return None
     try:

@@ -25,7 +25,8 @@ class GlobalCheck:
 
 def scattered_starts(equations: Equations, count: int = STARTS) -> np.ndarray:
     """Feasible states, one a row, from heavily infected down to about one in a million."""
-    structure, random = equations.structure, np.random.default_rng(0)
+    structure = equations.structure
+    random = np.random.default_rng(0)
     half = count // 2
     seeding = np.r_[np.ones(count - half), np.logspace(-1, -6, half)]
     starts = random.exponential(size=(count, len(structure.names)))
@@ -40,10 +41,19 @@ def scattered_starts(equations: Equations, count: int = STARTS) -> np.ndarray:
 
 def long_run(equations: Equations, start: np.ndarray) -> np.ndarray | None:
     """The state after a very long time, or None if the run keeps moving."""
-    infected, sizes = equations.structure.infected, equations.sizes
+    infected = equations.structure.infected
+    sizes = equations.sizes
     days = np.array([0, 1, HORIZON_DAYS])
     floor = np.where(infected, TRICKLE, 1e-12) * sizes
-    states = integrate(equations, start, days, 1e-6, floor, TRICKLE * sizes * infected, MAX_STEPS)
+    states = integrate(
+        equations,
+        start,
+        days,
+        tolerance=1e-6,
+        floor=floor,
+        inflow=TRICKLE * sizes * infected,
+        max_steps=MAX_STEPS,
+    )
     return None if states is None else states[:, -1]
 
 
@@ -56,5 +66,6 @@ def tally(
     for end in ends:
         if end is not None:
             distances = (abs(end - targets) / (targets + 1e-7 * equations.sizes)).max(axis=1)
-            settled[distances.argmin()] += bool(distances.min() < 1e-2)
-    return GlobalCheck(len(ends), tuple(settled), len(ends) - sum(settled))
+            if distances.min() < 1e-2:
+                settled[distances.argmin()] += 1
+    return GlobalCheck(starts=len(ends), settled=tuple(settled), unsettled=len(ends) - sum(settled))

@@ -52,9 +52,11 @@ class Balance:
             adds = structure.change * flows[:, 0].real > 0
             inflow = (structure.change * adds) @ flows + TURNOVER_PER_DAY * state
             outflow = -(structure.change * ~adds) @ flows + TURNOVER_PER_DAY * state
+            # A remainder has no equation. Its condition is that its host keeps its total.
             for row in np.flatnonzero(~structure.free):
                 host = structure.groups[structure.groups[:, row].argmax()]
-                inflow[row], outflow[row] = structure.totals[row], host @ state
+                inflow[row] = structure.totals[row]
+                outflow[row] = host @ state
             residuals = np.log(inflow[self.occupied]) - np.log(outflow[self.occupied])
         return residuals[:, 0].real, residuals.imag / COMPLEX_STEP
 

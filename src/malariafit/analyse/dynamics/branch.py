@@ -18,11 +18,14 @@ class _Lost(ArithmeticError):
 
 @dataclass(frozen=True)
 class Branch:
-    """Points in order along the curve, with its turning points among them."""
+    """Points in order along the curve, with its turning points among them.
+
+    A point's last coordinate is the log of the factor, which is 0 at the model's own transmission.
+    """
 
     balance: Balance
     points: list[np.ndarray]
-    folds: list[int]
+    folds: list[int]  # the turning points' places in `points`
     complete: bool  # whether it was followed to the end of its reach
 
     def equilibria(self) -> list[np.ndarray]:
@@ -46,46 +49,52 @@ class Branch:
 
 def follow(balance: Balance, guess: np.ndarray, outward: np.ndarray) -> Branch:
     """The branch that starts near `guess` and leaves along `outward`."""
-    point = balance.solve(guess, outward)
+    point = balance.solve(guess, held=outward)
     if point is None:
-        return Branch(balance, [], [], False)
-    points, folds = [point], list[int]()
+        return Branch(balance, points=[], folds=[], complete=False)
+    points = [point]
+    folds: list[int] = []
     threshold = point[-1]
-    low, high = min(threshold, 0) - REACH, max(threshold, 0) + REACH
-    tangent, step = _tangent(balance, point, outward), 1.0
+    low = min(threshold, 0) - REACH
+    high = max(threshold, 0) + REACH
+    tangent = _tangent(balance, point, outward)
+    step = 1.0
     while len(points) < MAX_POINTS and step > 1e-7:
         # Short steps where the factor moves near the threshold, which is what the diagram shows.
         longest = 0.04 * (1 + abs(point[-1] - threshold)) ** 1.5 / max(abs(tangent[-1]), 1e-9)
         step = min(step, longest, 1.5)
         guess = point + step * tangent
-        found = balance.solve(guess, tangent, steps=6)
-        turned = None if found is None else _tangent(balance, found, tangent)
-        if found is None or turned is None or turned @ tangent < 0.985:
+        next_point = balance.solve(guess, held=tangent, steps=6)
+        next_tangent = None if next_point is None else _tangent(balance, next_point, tangent)
+        if next_point is None or next_tangent is None or next_tangent @ tangent < 0.985:
             step /= 2
             continue
-        if tangent[-1] * turned[-1] < 0 and abs(found[-1] - threshold) > 1e-9:
+        if tangent[-1] * next_tangent[-1] < 0 and abs(next_point[-1] - threshold) > 1e-9:
             try:
-                points.append(_fold(balance, point, found))
+                points.append(_fold(balance, point, next_point))
             except _Lost:
                 step /= 2
                 continue
             folds.append(len(points) - 1)
-        points.append(found)
-        point, tangent, step = found, turned, 1.5 * step
+        points.append(next_point)
+        point = next_point
+        tangent = next_tangent
+        step *= 1.5
         if not low < point[-1] < high:
-            return Branch(balance, points, folds, True)
-    return Branch(balance, points, folds, False)
+            return Branch(balance, points, folds, complete=True)
+    return Branch(balance, points, folds, complete=False)
 
 
 def _tangent(balance: Balance, point: np.ndarray, previous: np.ndarray) -> np.ndarray:
-    tangent = np.linalg.svd(balance.linearise(point)[1]).Vh[-1]
+    _, slopes = balance.linearise(point)
+    tangent = np.linalg.svd(slopes).Vh[-1]
     return tangent if tangent @ previous > 0 else -tangent
 
 
 def _between(balance: Balance, first: np.ndarray, second: np.ndarray, share: float) -> np.ndarray:
     if share in (0, 1):
         return second if share else first
-    point = balance.solve(first + share * (second - first), second - first)
+    point = balance.solve(first + share * (second - first), held=second - first)
     if point is None:
         raise _Lost
     return point

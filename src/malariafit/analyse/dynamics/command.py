@@ -39,18 +39,22 @@ def add_simulate_arguments(parser: ArgumentParser) -> None:
 
 def print_analysis(args: Namespace) -> "Analysis | GriffinAnalysis":
     """Print the analysis that the arguments ask for, as text or JSON, and return it."""
-    from malariafit.analyse.dynamics.published import analyse_model
-    from malariafit.analyse.dynamics.text import analysis_text
+    from malariafit.analyse.dynamics.kinds import kind_of
     from malariafit.files import json_text
+    from malariafit.model.catalogue import find_model
 
     changes = _assignments(args.set, "--set")
-    analysis = analyse_model(args.model, changes)
+    model = find_model(args.model)
+    kind = kind_of(model)
+    analysis = kind.analyse(model, changes)
     for name in changes:
         if name not in analysis.parameters:
             print(f"Note: {name} is not in the published equations.", file=sys.stderr)
     critical = [analysis.critical_value(name) for name in args.critical]
-    text = json_text(analysis.content(critical)) if args.json else analysis_text(analysis, critical)
-    sys.stdout.write(text)
+    if args.json:
+        sys.stdout.write(json_text(analysis.content(critical)))
+    else:
+        sys.stdout.write(kind.text(analysis, critical))
     return analysis
 
 
@@ -59,7 +63,8 @@ def run_simulate(args: Namespace) -> None:
     from malariafit.analyse.dynamics.published import simulate
     from malariafit.files import csv_text
 
-    changes, start = _assignments(args.set, "--set"), _assignments(args.start, "--start")
+    changes = _assignments(args.set, "--set")
+    start = _assignments(args.start, "--start")
     sys.stdout.write(csv_text(simulate(args.model, args.days, changes, start)))
 
 

@@ -19,13 +19,13 @@ def endemic_states(
     `starts`, and from the `ends` of long runs, looks for any that are not joined to it.
     """
     structure = equations.structure
-    found = branch.equilibria() if branch else []
+    states = branch.equilibria() if branch else []
     new_infections = structure.infections & (equations.flows(starts[0]) > 0)
     everywhere = Balance.reached_from(equations, structure.gains @ new_infections)
     guesses = [(everywhere, start) for start in starts]
     for end in ends:
         occupied = end > FIRST_SHARE * equations.sizes
-        if occupied[structure.infected].any() and not any(_same(end, x, 1e-4) for x in found):
+        if occupied[structure.infected].any() and not any(_same(end, x, 1e-4) for x in states):
             guesses.append((Balance.reached_from(equations, occupied), end))
     for balance, guess in guesses:
         if not balance.occupied[structure.infected].any():
@@ -35,9 +35,9 @@ def endemic_states(
             continue
         state = balance.state(point)
         infected = (state / structure.sizes(state))[structure.infected].max()
-        if infected > FIRST_SHARE and not any(_same(state, other, 1e-5) for other in found):
-            found.append(state)
-    return sorted(found, key=lambda state: equations.outputs(state)["prevalence"])
+        if infected > FIRST_SHARE and not any(_same(state, other, 1e-5) for other in states):
+            states.append(state)
+    return sorted(states, key=lambda state: equations.outputs(state)["prevalence"])
 
 
 def _same(state: np.ndarray, other: np.ndarray, tolerance: float) -> bool:

@@ -4,6 +4,12 @@ from malariafit.analyse.dynamics.analysis import Analysis
 from malariafit.analyse.dynamics.r0 import CriticalValue
 from malariafit.analyse.dynamics.stability import Equilibrium
 
+_DIRECTIONS = {
+    "forward": "the bifurcation is forward: endemic malaria grows from zero as R0 passes 1.",
+    "backward": "the bifurcation is backward: bringing R0 just below 1 may not end malaria.",
+    "undecided": "they cannot decide its direction: a is zero to rounding error.",
+}
+
 
 def label(equilibrium: Equilibrium) -> str:
     """An equilibrium's name, by its prevalence."""
@@ -12,19 +18,31 @@ def label(equilibrium: Equilibrium) -> str:
     return f"endemic at {100 * equilibrium.prevalence:.4g}%"
 
 
+def stability(equilibrium: Equilibrium) -> str:
+    """What its eigenvalues say."""
+    return "stable" if equilibrium.stable else "not stable"
+
+
+def hurwitz_signs(equilibrium: Equilibrium) -> str:
+    """What its Routh-Hurwitz determinants are."""
+    return "all positive" if equilibrium.hurwitz_positive else "not all positive"
+
+
 def eigenvalues(equilibrium: Equilibrium) -> list[str]:
     """Each as text, per day."""
-    return [
-        f"{real:.6g}"
-        + (f" {'+' if imaginary > 0 else '-'} {abs(imaginary):.6g}i" * bool(imaginary))
-        for real, imaginary in equilibrium.eigenvalues
-    ]
+    texts = []
+    for real, imaginary in equilibrium.eigenvalues:
+        text = f"{real:.6g}"
+        if imaginary:
+            text += f" {'+' if imaginary > 0 else '-'} {abs(imaginary):.6g}i"
+        texts.append(text)
+    return texts
 
 
 def outcome(analysis: Analysis) -> str:
     """What happens in the long run, in a sentence."""
     free, *endemic = analysis.equilibria
-    levels = " or ".join(f"{100 * each.prevalence:.4g}%" for each in endemic if each.stable)
+    levels = " or ".join(f"{100 * state.prevalence:.4g}%" for state in endemic if state.stable)
     if levels and free.stable:
         return (
             "It depends on the start: a little infection dies out, but enough of it settles with "
@@ -43,24 +61,20 @@ def outcome(analysis: Analysis) -> str:
 
 def bifurcation(analysis: Analysis) -> str:
     """What happens at R0 = 1, in a few sentences."""
-    found = analysis.bifurcation
-    if found is None:
+    threshold = analysis.bifurcation
+    if threshold is None:
         return "No amount of transmission to humans gives a simple threshold at R0 = 1."
     text = (
-        f"R0 is 1 when transmission to humans is {found.factor:.6g} times its present value. "
-        f"There the Castillo-Chavez and Song coefficients are a = {found.a:.4g} and "
-        f"b = {found.b:.4g}, so "
-    ) + {
-        "forward": "the bifurcation is forward: endemic malaria grows from zero as R0 passes 1.",
-        "backward": "the bifurcation is backward: bringing R0 just below 1 may not end malaria.",
-        "undecided": "they cannot decide its direction: a is zero to rounding error.",
-    }[found.direction]
-    if found.lower_r0 is not None:
+        f"R0 is 1 when transmission to humans is {threshold.factor:.6g} times its present value. "
+        f"There the Castillo-Chavez and Song coefficients are a = {threshold.a:.4g} and "
+        f"b = {threshold.b:.4g}, so {_DIRECTIONS[threshold.direction]}"
+    )
+    if threshold.lower_r0 is not None:
         text += (
-            f" Endemic equilibria exist down to the lower threshold r0 = {found.lower_r0:.6g} "
-            f"(r0_cycle = {found.lower_r0**2:.6g})."
+            f" Endemic equilibria exist down to the lower threshold r0 = {threshold.lower_r0:.6g} "
+            f"(r0_cycle = {threshold.lower_r0**2:.6g})."
         )
-    if not found.complete:
+    if not threshold.complete:
         text += " The endemic branch could not be followed to its end, so more may lie beyond."
     return text
 
@@ -81,17 +95,19 @@ def global_check(analysis: Analysis) -> str:
     )
 
 
-def critical(found: CriticalValue) -> str:
+def critical(search: CriticalValue) -> str:
     """Where one parameter puts R0 at 1, or that no value of it does."""
-    if found.value is None:
-        low, high = found.r0_range
+    if search.value is None:
+        low, high = search.r0_range
         return (
-            f"No value of {found.parameter} from 0 to {found.searched_to:.3g} brings R0 to 1: "
+            f"No value of {search.parameter} from 0 to {search.searched_to:.3g} brings R0 to 1: "
             f"r0 stays between {low:.6g} and {high:.6g}."
         )
-    others = ", ".join(f"{value:.6g}" for value in found.crossings if value != found.value)
-    return (
-        f"R0 is 1 at {found.parameter} = {found.value:.6g} (now {found.current:.6g}), and below 1 "
-        f"just {'under' if found.r0_rises else 'over'} that."
-        + (f" It is also 1 at {others}." if others else "")
+    text = (
+        f"R0 is 1 at {search.parameter} = {search.value:.6g} (now {search.current:.6g}), and "
+        f"below 1 just {'under' if search.r0_rises else 'over'} that."
     )
+    others = ", ".join(f"{value:.6g}" for value in search.crossings if value != search.value)
+    if others:
+        text += f" It is also 1 at {others}."
+    return text

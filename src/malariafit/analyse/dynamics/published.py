@@ -3,25 +3,23 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from malariafit.analyse.dynamics import analysis, simulation
-from malariafit.model.catalogue import GRIFFIN
+from malariafit.analyse.dynamics.kinds import kind_of
+from malariafit.analyse.dynamics.simulation import check_days
+from malariafit.model.catalogue import find_model
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from malariafit.analyse.dynamics.analysis import Analysis
     from malariafit.analyse.dynamics.griffin import GriffinAnalysis
 
 
 def analyse_model(
     model: str | Path, parameters: dict[str, float] | None = None
-) -> "analysis.Analysis | GriffinAnalysis":
+) -> "Analysis | GriffinAnalysis":
     """Analyse a built-in model or a model file, with `parameters` replacing its defaults."""
-    if model != GRIFFIN:
-        return analysis.analyse_model(model, parameters)
-    # It brings Numba with it, which the others are spared.
-    from malariafit.analyse.dynamics.griffin import analyse_griffin
-
-    return analyse_griffin(parameters)
+    loaded = find_model(model)
+    return kind_of(loaded).analyse(loaded, parameters)
 
 
 def simulate(
@@ -34,8 +32,6 @@ def simulate(
 
     `parameters` and `start` change the model's own parameter values and starting state.
     """
-    if model != GRIFFIN:
-        return simulation.simulate(model, days, parameters, start)
-    from malariafit.analyse.dynamics.griffin import simulate_griffin
-
-    return simulate_griffin(days, parameters, start)
+    check_days(days)
+    loaded = find_model(model)
+    return kind_of(loaded).simulate(loaded, days, parameters, start)

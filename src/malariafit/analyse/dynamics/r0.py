@@ -28,7 +28,11 @@ class CriticalValue:
 
 
 def spectral_radii(equations: Equations, values: np.ndarray, factor: object = 1.0) -> np.ndarray:
-    """R0 for each column of parameter values, and NaN where it is not defined."""
+    """R0 for each column of parameter values, and NaN where it is not defined.
+
+    It is the spectral radius of V^-1 F (van den Driessche and Watmough, 2002). F holds the slopes
+    of new infections by the infected compartments, and V those of their other net losses.
+    """
     structure = equations.structure
     infected = structure.infected
     free = stacked(structure.disease_free, np.zeros((len(infected), values.shape[1])), values)
@@ -79,10 +83,9 @@ def elasticities(equations: Equations) -> dict[str, float]:
         return {}
     step = 1e-6
     moves = step * np.eye(len(equations.values))
-    up, down = (
-        spectral_radii(equations, equations.values[:, None] * np.exp(sign * moves))
-        for sign in (1, -1)
-    )
+    up = spectral_radii(equations, equations.values[:, None] * np.exp(moves))
+    down = spectral_radii(equations, equations.values[:, None] * np.exp(-moves))
+    # Adding 0 turns -0.0 into 0.0.
     slopes = np.round(np.log(up / down) / (2 * step), 8) + 0.0
     names = list(equations.structure.model.declaration.parameters)
     return {name: float(slopes[names.index(name)]) for name in equations.structure.used_parameters}
@@ -107,10 +110,11 @@ def search_critical(
     """The same for any model. `along` gives R0 at each of many values of a named parameter."""
     if parameter not in known:
         raise InputError(f"{model} has no parameter '{parameter}'", suggestion(parameter, known))
-    current, top = values[parameter], known[parameter].maximum
+    current = values[parameter]
+    maximum = known[parameter].maximum
     grid = np.logspace(-DECADES_SEARCHED, DECADES_SEARCHED, 10 * DECADES_SEARCHED + 1)
-    if top:
-        grid = top * np.r_[grid[grid < 1], 1 - grid[grid < 1], np.linspace(0, 1, 51)]
+    if maximum:
+        grid = maximum * np.r_[grid[grid < 1], 1 - grid[grid < 1], np.linspace(0, 1, 51)]
     else:
         grid = grid * (current or known[parameter].default or 1.0)
     grid = np.unique(np.r_[0.0, current, grid])
@@ -120,12 +124,18 @@ def search_critical(
         return along(parameter, np.array([value]))[0] - 1
 
     rises = {}
-    for n in np.flatnonzero(np.isfinite(r0[:-1] + r0[1:]) & ((r0[:-1] > 1) != (r0[1:] > 1))):
+    crosses = np.isfinite(r0[:-1] + r0[1:]) & ((r0[:-1] > 1) != (r0[1:] > 1))
+    for n in np.flatnonzero(crosses):
         root = brentq(excess, grid[n], grid[n + 1], xtol=1e-300, rtol=1e-13, disp=False)
         if abs(excess(root)) < 1e-6:
             rises[root] = bool(r0[n + 1] > r0[n])
     nearest = min(rises, key=lambda root: abs(root - current), default=None)
-    extremes = float(np.nanmin(r0)), float(np.nanmax(r0))
     return CriticalValue(
-        parameter, current, nearest, tuple(rises), rises.get(nearest), float(grid[-1]), extremes
+        parameter=parameter,
+        current=current,
+        value=nearest,
+        crossings=tuple(rises),
+        r0_rises=rises.get(nearest),
+        searched_to=float(grid[-1]),
+        r0_range=(float(np.nanmin(r0)), float(np.nanmax(r0))),
     )

@@ -1,15 +1,13 @@
-"""Trajectories of a model as published."""
+"""Trajectories of a declared model as published."""
 
 import warnings
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
 
 from malariafit.errors import InputError, suggestion
-from malariafit.model.catalogue import load_model
-from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.declaration import ModelFile
 from malariafit.model.declared.published import Equations
 
 if TYPE_CHECKING:
@@ -18,8 +16,8 @@ if TYPE_CHECKING:
 MAX_DAYS = 1_000_000
 
 
-def simulate(
-    model: str | Path | DeclaredModel,
+def simulate_declared(
+    model: ModelFile,
     days: int,
     parameters: dict[str, float] | None = None,
     start: dict[str, float] | None = None,
@@ -31,13 +29,14 @@ def simulate(
     import pandas as pd
 
     check_days(days)
-    equations = Equations.of(load_model(model), parameters)
+    equations = Equations.of(model, parameters)
     structure = equations.structure
-    first, grid = _starting_state(equations, start or {}), np.arange(int(days) + 1)
+    first = _starting_state(equations, start or {})
+    grid = np.arange(int(days) + 1)
     sizes = structure.sizes(first)
     # Infection can return from almost nothing, so it is followed far below the rest.
     floor = np.where(structure.infected, 1e-40, 1e-18) * sizes
-    states = integrate(equations, first, grid, 1e-11, floor)
+    states = integrate(equations, first, grid, tolerance=1e-11, floor=floor)
     if states is None:
         mend = "Look for a division by zero, an enormous rate or growth without limit."
         raise equations.error("cannot be solved", mend)
@@ -67,15 +66,20 @@ def integrate(
     inflow: np.ndarray | None = None,
     max_steps: int = 50_000,
 ) -> np.ndarray | None:
-    """The state on each day, one a column, or None if LSODA gives up."""
-    structure, values = equations.structure, list(equations.values)
+    """The state on each day, one a column, or None if LSODA gives up.
+
+    `tolerance` is relative, and `floor` is each compartment's absolute tolerance. `inflow` is added
+    to each one's rate of change.
+    """
+    structure = equations.structure
+    values = list(equations.values)
     free = structure.free
-    change, flows = structure.change[free], structure.flows
-    embedding, totals = structure.embedding, structure.totals
+    change = structure.change[free]
     extra = 0.0 if inflow is None else inflow[free]
 
     def rates(state: np.ndarray, _: float) -> Any:
-        return change.dot(flows(embedding.dot(state) + totals, values)) + extra
+        full_state = structure.embedding.dot(state) + structure.totals
+        return change.dot(structure.flows(full_state, values)) + extra
 
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("error", ODEintWarning)
@@ -97,7 +101,7 @@ def integrate(
 def _starting_state(equations: Equations, changes: dict[str, float]) -> np.ndarray:
     structure = equations.structure
     model = structure.model
-    start = {name: each.start for name, each in model.declaration.compartments.items()}
+    start = {name: entry.start for name, entry in model.declaration.compartments.items()}
     for name, value in changes.items():
         if name not in start:
             raise InputError(f"{model.name} has no compartment '{name}'", suggestion(name, start))

@@ -34,27 +34,30 @@ def describe(equations: Equations, state: np.ndarray) -> Equilibrium:
     polynomial, determinants = routh_hurwitz(jacobian)
     outputs = {name: float(value) for name, value in equations.outputs(state).items()}
     return Equilibrium(
-        "endemic" if state[equations.structure.infected].any() else "disease_free",
-        outputs["prevalence"],
-        is_stable(eigenvalues),
-        dict(zip(equations.structure.names, state.tolist(), strict=True)),
-        tuple((value.real, value.imag) for value in eigenvalues.tolist()),
-        outputs,
-        tuple(map(float, polynomial)),
-        tuple(map(float, determinants)),
-        all(determinant > 0 for determinant in determinants),
+        kind="endemic" if state[equations.structure.infected].any() else "disease_free",
+        prevalence=outputs["prevalence"],
+        stable=is_stable(eigenvalues),
+        state=dict(zip(equations.structure.names, state.tolist(), strict=True)),
+        eigenvalues=tuple((value.real, value.imag) for value in eigenvalues.tolist()),
+        outputs=outputs,
+        characteristic_polynomial=tuple(map(float, polynomial)),
+        hurwitz_determinants=tuple(map(float, determinants)),
+        hurwitz_positive=all(determinant > 0 for determinant in determinants),
     )
 
 
 def routh_hurwitz(jacobian: np.ndarray) -> tuple[list[Decimal], list[Decimal]]:
     """The characteristic polynomial (by Faddeev and LeVerrier) and its Hurwitz determinants.
 
+    From c_0 = 1 and M_0 = 0,    M_k = J (M_{k-1} + c_{k-1} I)    and    c_k = -tr(M_k) / k.
+
     No eigenvalue is used, so this is a second opinion. Both steps cancel heavily, hence the digits.
     """
     size = len(jacobian)
     with localcontext(prec=60 + 10 * size):
         matrix = np.array([[Decimal(cell) for cell in row] for row in jacobian.tolist()])
-        polynomial, product = [Decimal(1)], matrix * 0
+        polynomial = [Decimal(1)]
+        product = matrix * 0
         for power in range(1, size + 1):
             product = matrix @ (product + np.eye(size, dtype=object) * polynomial[-1])
             polynomial.append(-np.trace(product) / power)
@@ -72,7 +75,8 @@ def _determinant(matrix: Any) -> Decimal:
         if matrix[pivot, n] == 0:
             return Decimal(0)
         if pivot != n:
-            matrix[[n, pivot]], result = matrix[[pivot, n]], -result
+            matrix[[n, pivot]] = matrix[[pivot, n]]
+            result = -result
         result *= matrix[n, n]
         matrix[n + 1 :, n:] -= np.outer(matrix[n + 1 :, n] / matrix[n, n], matrix[n, n:])
     return result

@@ -13,54 +13,61 @@ if TYPE_CHECKING:
     from malariafit.analyse.dynamics.griffin import GriffinAnalysis
 
 
-def analysis_text(
-    analysis: "Analysis | GriffinAnalysis", critical: Iterable[CriticalValue] = ()
-) -> str:
-    """The whole analysis, as `malariafit analyse` prints it."""
-    ranked = sorted(analysis.elasticities.items(), key=lambda item: -abs(item[1]))
-    declared = isinstance(analysis, Analysis)
-    parts = {
-        analysis.model.title: [_outcome(analysis)],
-        "R0": _r0(analysis),
-        "Critical values": list(map(findings.critical, critical)),
-        "Elasticities of r0 (those of r0_cycle are twice these)": [
-            f"{value:+9.4f}  {name} = {analysis.parameters[name]:.6g}"
-            for name, value in ranked
-            if value or declared
-        ],
-        **_equilibria(analysis),
-    }
+def declared_text(analysis: Analysis, critical: Iterable[CriticalValue]) -> str:
+    """A declared model's analysis, as `malariafit analyse` prints it."""
+    parts = {analysis.model.title: [findings.outcome(analysis)]}
+    parts |= _threshold_parts(analysis, critical, analysis.elasticities)
+    for n, equilibrium in enumerate(analysis.equilibria, 1):
+        title = f"Equilibrium {n}: {findings.label(equilibrium)}, {findings.stability(equilibrium)}"
+        parts[title] = _equilibrium(equilibrium)
+    parts["Bifurcation"] = [findings.bifurcation(analysis)]
+    parts["Global behaviour"] = [findings.global_check(analysis)]
+    return _laid_out(parts)
+
+
+def griffin_text(analysis: "GriffinAnalysis", critical: Iterable[CriticalValue]) -> str:
+    """The age-structured model's analysis, as `malariafit analyse` prints it."""
+    outcome = (
+        f"{analysis.parameters['eir']:g} infectious bites a year on an adult take "
+        f"{analysis.mosquito_density:.4g} mosquitoes a person. R0 and its responses are at that "
+        "density."
+    )
+    # Many of its parameters have no bearing on R0.
+    elasticities = {name: value for name, value in analysis.elasticities.items() if value}
+    endemic = analysis.equilibria[-1]
+    outputs = [f"{name} = {value:.6g}" for name, value in endemic.outputs.items()]
+    parts = {analysis.model.title: [outcome]}
+    parts |= _threshold_parts(analysis, critical, elasticities)
+    parts["The endemic equilibrium"] = [_state(endemic.state), *outputs]
+    return _laid_out(parts)
+
+
+def _laid_out(parts: dict[str, list[str]]) -> str:
+    """Each title over its lines, unless it has none."""
     wrapper = textwrap.TextWrapper(
-        100, "  ", "    ", break_long_words=False, break_on_hyphens=False
+        width=100,
+        initial_indent="  ",
+        subsequent_indent="    ",
+        break_long_words=False,
+        break_on_hyphens=False,
     )
     blocks = ("\n".join([title, *map(wrapper.fill, rows)]) for title, rows in parts.items() if rows)
     return "\n\n".join(blocks) + "\n"
 
 
-def _outcome(analysis: "Analysis | GriffinAnalysis") -> str:
-    if isinstance(analysis, Analysis):
-        return findings.outcome(analysis)
-    return (
-        f"{analysis.parameters['eir']:g} infectious bites a year on an adult take "
-        f"{analysis.mosquito_density:.4g} mosquitoes a person. R0 and its responses are at that "
-        "density."
-    )
-
-
-def _equilibria(analysis: "Analysis | GriffinAnalysis") -> dict[str, list[str]]:
-    if not isinstance(analysis, Analysis):
-        endemic = analysis.equilibria[-1]
-        outputs = [f"{name} = {value:.6g}" for name, value in endemic.outputs.items()]
-        return {"The endemic equilibrium": [_state(endemic.state), *outputs]}
+def _threshold_parts(
+    analysis: "Analysis | GriffinAnalysis",
+    critical: Iterable[CriticalValue],
+    elasticities: dict[str, float],
+) -> dict[str, list[str]]:
+    ranked = sorted(elasticities, key=lambda name: -abs(elasticities[name]))
     return {
-        **{
-            f"Equilibrium {n}: {findings.label(each)}, {'' if each.stable else 'not '}stable": (
-                _equilibrium(each)
-            )
-            for n, each in enumerate(analysis.equilibria, 1)
-        },
-        "Bifurcation": [findings.bifurcation(analysis)],
-        "Global behaviour": [findings.global_check(analysis)],
+        "R0": _r0(analysis),
+        "Critical values": list(map(findings.critical, critical)),
+        "Elasticities of r0 (those of r0_cycle are twice these)": [
+            f"{elasticities[name]:+9.4f}  {name} = {analysis.parameters[name]:.6g}"
+            for name in ranked
+        ],
     }
 
 
@@ -87,9 +94,8 @@ def _r0(analysis: "Analysis | GriffinAnalysis") -> list[str]:
 
 def _equilibrium(equilibrium: Equilibrium) -> list[str]:
     determinants = ", ".join(f"{value:.3g}" for value in equilibrium.hurwitz_determinants)
-    verdict = "all positive" if equilibrium.hurwitz_positive else "not all positive"
     return [
         _state(equilibrium.state),
         "Eigenvalues per day: " + ", ".join(findings.eigenvalues(equilibrium)),
-        f"Routh-Hurwitz determinants, {verdict}: {determinants}",
+        f"Routh-Hurwitz determinants, {findings.hurwitz_signs(equilibrium)}: {determinants}",
     ]

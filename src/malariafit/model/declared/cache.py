@@ -12,23 +12,7 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from malariafit.files import write_text
-from malariafit.model.declared.declaration import DeclaredModel
-
-_GENERATORS = [
-    "codegen",
-    "expression",
-    "format1",
-    "forms",
-    "kernels",
-    "layout",
-    "loops",
-    "lowering",
-    "mosquitoes",
-    "scheme",
-    "symbolic",
-    "system",
-    "threshold",
-]
+from malariafit.model.declared.declaration import ModelFile
 
 
 def cache_folder() -> Path:
@@ -42,15 +26,16 @@ def cache_folder() -> Path:
     return folder
 
 
-def generated_module(model: DeclaredModel, generator: str = "codegen") -> ModuleType:
+def generated_module(model: ModelFile, generator: str = "codegen") -> ModuleType:
     """The model's solver module. One job writes and compiles it while any others wait.
 
     `generator` is the module of this package whose `generate` gives the source. It is imported only
     if that is needed, as SymPy is slow to load.
     """
+    # An edit anywhere in this package could change the source, or how it is compiled.
     digest = sha256((generator + model.digest).encode())
-    for source in _GENERATORS:
-        digest.update(Path(__file__).with_stem(source).read_bytes())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
     name = f"malariafit_solver_{digest.hexdigest()[:20]}"
     if name not in sys.modules:
         path = cache_folder() / f"{name}.py"

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from malariafit.model.declared import forms
-from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.declaration import ModelFile
 from malariafit.model.declared.kernels import Kernels
 from malariafit.model.declared.mosquitoes import EXPOSURE, Mosquitoes
 from malariafit.model.declared.symbolic import Numbering
@@ -24,7 +24,8 @@ OPTIONS = dict(cache=True, error_model="numpy", fastmath={"contract", "arcp", "n
 
 def module_source(names: Numbering, generation: NextGeneration, source: list[str]) -> str:
     """`source`, with the formulas that every module has and its parameters' places in the model."""
-    system, order = names.system, list(names.system.model.parameters)
+    system = names.system
+    order = list(system.model.parameters)
     lines = [
         _HEADER,
         f"PARAMETERS = {[order.index(name) for name in names.parameters]}",
@@ -37,10 +38,11 @@ def module_source(names: Numbering, generation: NextGeneration, source: list[str
     return "\n".join(lines) + "\n"
 
 
-def generate(model: DeclaredModel) -> str:
+def generate(model: ModelFile) -> str:
     """The module that `DeclaredDynamics` runs on."""
     system = fit_system(model)
-    names, mosquitoes = Numbering(system), Mosquitoes(system)
+    names = Numbering(system)
+    mosquitoes = Mosquitoes(system)
     kernels = [
         *Kernels("following", forms.following(mosquitoes), names).source(settles=True),
         *Kernels("free", forms.free(system), names).source(settles=False),
@@ -49,11 +51,11 @@ def generate(model: DeclaredModel) -> str:
     of_people = not sp.Tuple(*system.outputs.values()).has(DENSITY, *mosquitoes.numbers)
     formulas = [
         f"LINEAR_MOSQUITOES, OUTPUTS_OF_PEOPLE = {mosquitoes.linear}, {of_people}",
-        *names.formula("infectivity", forms.infectivity(mosquitoes)[1:]),
+        *names.formula("infectivity", [forms.infectivity(mosquitoes).disease_free]),
         *names.formula("susceptible_share", [forms.susceptible_share(mosquitoes)]),
         *names.formula("relapses", [forms.relapses(mosquitoes)]),
         *names.formula("case_delay", [forms.case_delay(mosquitoes)]),
-        *names.formula("exposure", [forms.exposure(mosquitoes)], [forms.DRIVE]),
+        *names.formula("exposure", [forms.exposure(mosquitoes)], inputs=[forms.DRIVE]),
         *names.formula("carriers", [sp.Add(*mosquitoes.carriers)]),
         *names.formula("uninfected", mosquitoes.uninfected()),
         *names.formula("newton_step", mosquitoes.newton_step(), inputs),

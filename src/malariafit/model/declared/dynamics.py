@@ -9,7 +9,7 @@ from filelock import FileLock
 from malariafit.arrays import Array
 from malariafit.model.declared import interventions, recovery, solver
 from malariafit.model.declared.cache import cache_folder, generated_module
-from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.declaration import ModelFile
 from malariafit.model.declared.response import MAX_FORCE, Response
 from malariafit.model.declared.solver import Solver
 from malariafit.model.declared.trajectory import DeclaredTrajectory
@@ -20,7 +20,8 @@ from malariafit.model.protocol import Trajectory
 
 # The prior ends, this softly, where a season leaves so small a share of people to infect, or needs
 # so few new infections for each case: relapses, or those already incubating, would supply the rest.
-LEAST_ROOM, ROOM_SOFTNESS = 0.06, 0.006
+LEAST_ROOM = 0.06
+ROOM_SOFTNESS = 0.006
 LEAD_SOFTNESS = 0.02  # keeps infections positive past that edge
 # Infections per person per day. It keeps a wild proposal from costing a million steps.
 MAX_INFECTIONS = 0.1
@@ -33,9 +34,11 @@ class DeclaredDynamics:
     single_precision = False
     run_in_years = 2
 
-    def __init__(self, model: DeclaredModel):
-        self.model, self.code = model, generated_module(model)
-        self.following, self.free = Solver(self.code, "following"), Solver(self.code, "free")
+    def __init__(self, model: ModelFile):
+        self.model = model
+        self.code = generated_module(model)
+        self.following = Solver(self.code, "following")
+        self.free = Solver(self.code, "free")
         self.parameters = tuple(list(model.parameters)[n] for n in self.code.PARAMETERS)
         self.varied = self.parameters
         self.r0 = partial(solver.r0, self.code)
@@ -47,7 +50,7 @@ class DeclaredDynamics:
 
     def warm_up(self) -> None:
         nobody = np.empty((len(self.parameters), 0))
-        grid = Grid(np.arange(2.0), np.ones(2), np.zeros(1))
+        grid = Grid(nodes=np.arange(2.0), people=np.ones(2), growth=np.zeros(1))
         with FileLock(cache_folder() / "loops.lock"):
             start, _ = self.following.equilibrium(nobody, 0.0, np.empty(0))
             self.following.run(nobody, start, grid, np.empty((2, 0)))
@@ -57,8 +60,10 @@ class DeclaredDynamics:
     ) -> Trajectory:
         """People are infected at the rate that gives the curve, so the cases hardly depend on the
         biological rates. That is what keeps the posterior close to normal."""
-        code, growth = self.code, grid.growth[0]
-        peak = np.exp(level[: last_node + 1].max(axis=0))
+        code = self.code
+        growth = grid.growth[0]
+        fitted = slice(last_node + 1)
+        peak = np.exp(level[fitted].max(axis=0))
         response = Response.near(self.following, parameters, growth, peak)
         exposure = np.exp(response.log_exposure(level[0]))
         start, cases = self.following.equilibrium(parameters, growth, exposure)
@@ -75,9 +80,10 @@ class DeclaredDynamics:
 
         density = self._mosquitoes(parameters, growth, start, exposure).sum(axis=0)
         excess = response.excess(cases, self.r0(parameters, growth, density))
-        humans, drive = solved.states[:, : last_node + 1], np.exp(log_drive[: last_node + 1])
-        bitten = lead[: last_node + 1] - code.relapses(parameters, growth, y=humans)[0] / drive
-        room = np.minimum(code.susceptible_share(parameters, growth, y=humans)[0], bitten)
+        humans = solved.states[:, fitted]
+        relapses = code.relapses(parameters, growth, y=humans)[0]
+        from_bites = lead[fitted] - relapses / np.exp(log_drive[fitted])
+        room = np.minimum(code.susceptible_share(parameters, growth, y=humans)[0], from_bites)
         excess = np.hypot(excess, np.maximum(LEAST_ROOM - room.min(axis=0), 0) / ROOM_SOFTNESS)
 
         def count_mosquitoes() -> Array:
@@ -85,12 +91,18 @@ class DeclaredDynamics:
             exposure = code.exposure(parameters, growth, y=solved.states, x=[drive])[0]
             # Past the prior's edge nobody may be left to infect.
             exposure = np.where(exposure > 0, exposure, np.abs(exposure).max(axis=0))
-            at_nodes = np.append(grid.growth, grid.growth[-1])[:, None]
-            return self._mosquitoes(parameters, at_nodes, solved.states, exposure, grid)
+            growth_at_nodes = np.append(grid.growth, grid.growth[-1])[:, None]
+            return self._mosquitoes(parameters, growth_at_nodes, solved.states, exposure, grid)
 
-        totals = solved.cases, solved.deaths, excess
         return DeclaredTrajectory(
-            self.model, code, parameters, *totals, solved.states, count_mosquitoes
+            model=self.model,
+            code=code,
+            parameters=parameters,
+            cases=solved.cases,
+            deaths=solved.deaths,
+            excess=excess,
+            humans=solved.states,
+            count_mosquitoes=count_mosquitoes,
         )
 
     def run(self, parameters: Array, start: Array, grid: Grid, log_density: Array) -> Trajectory:
@@ -98,16 +110,24 @@ class DeclaredDynamics:
         humans, others = np.split(solved.states, [self.following.states])
 
         def count_mosquitoes() -> Array:
-            return np.array([np.maximum(np.exp(log_density) - others.sum(axis=0), 0), *others])
+            susceptible = np.maximum(np.exp(log_density) - others.sum(axis=0), 0)
+            return np.array([susceptible, *others])
 
-        totals = solved.cases, solved.deaths, np.zeros(parameters.shape[1])
         return DeclaredTrajectory(
-            self.model, self.code, parameters, *totals, humans, count_mosquitoes
+            model=self.model,
+            code=self.code,
+            parameters=parameters,
+            cases=solved.cases,
+            deaths=solved.deaths,
+            excess=np.zeros(parameters.shape[1]),
+            humans=humans,
+            count_mosquitoes=count_mosquitoes,
         )
 
     def restart(self, parameters: Array, grid: Grid, like: Trajectory) -> Array:
         exposure = self.code.carriers(None, y=like.states[:, 0])[0] * np.ones(parameters.shape[1])
-        return self._at_rest(parameters, grid.growth[0], exposure)[0]
+        state, _ = self._at_rest(parameters, grid.growth[0], exposure)
+        return state
 
     def _at_rest(
         self, parameters: Array, growth: float, exposure: Array, near: Array | None = None
@@ -120,7 +140,7 @@ class DeclaredDynamics:
     def endemic_state(self, parameters: Array, growth: float, density: Array) -> Array:
         """[row, member]: the equilibrium at a density, free of disease if that is no more than
         the faintest exposure needs."""
-        threshold = self._at_rest(parameters, growth, np.full_like(density, 1e-14))[1]
+        _, threshold = self._at_rest(parameters, growth, np.full_like(density, 1e-14))
         members = np.flatnonzero(density > threshold)
         free = self.code.disease_free(parameters, growth, density)
         result = np.array(np.broadcast_arrays(*free, density)[:-1], dtype=float)
@@ -128,7 +148,8 @@ class DeclaredDynamics:
         # The density that an exposure implies is nearly linear in it, so the secant method is
         # quick. It starts from above, with every mosquito infectious, and so finds the highest
         # equilibrium.
-        exposure, state, before = density[members], None, None
+        exposure = density[members]
+        state = previous = None
         for _ in range(60):
             if not len(members):
                 break
@@ -137,12 +158,15 @@ class DeclaredDynamics:
             done = np.abs(miss) < 1e-11
             result[:, members[done]] = state[:, done]
             guess = exposure / 2
-            if before is not None:
+            if previous is not None:
+                last_exposure, last_miss = previous
                 with np.errstate(all="ignore"):
-                    secant = exposure - miss * (exposure - before[0]) / (miss - before[1])
+                    secant = exposure - miss * (exposure - last_exposure) / (miss - last_miss)
                 guess = np.fmin(np.fmax(secant, exposure / 10), density[members])
-            before = exposure[~done], miss[~done]
-            members, exposure, state = members[~done], guess[~done], state[:, ~done]
+            previous = exposure[~done], miss[~done]
+            members = members[~done]
+            exposure = guess[~done]
+            state = state[:, ~done]
         return result
 
     def equilibrium(self, parameters: Array, growth: float, density: Array) -> dict[str, Array]:
@@ -158,7 +182,8 @@ class DeclaredDynamics:
 
     def ceiling(self, parameters: Array, growth: float) -> Array:
         exposure = 100 * MAX_FORCE / self.following.infectivity(parameters, growth)
-        return self.following.equilibrium(parameters, growth, exposure)[1]
+        _, cases = self.following.equilibrium(parameters, growth, exposure)
+        return cases
 
     def intervene(
         self, values: Mapping[str, Array], name: Intervention, effect: Array

@@ -70,7 +70,8 @@ class Expression:
                 constants = [n for n in ast.walk(node.right) if isinstance(n, ast.Constant)]
                 return (
                     not in_power
-                    and all(self._is_arithmetic(part, True) for part in (node.left, node.right))
+                    and self._is_arithmetic(node.left, in_power=True)
+                    and self._is_arithmetic(node.right, in_power=True)
                     and all(abs(float(repr(n.value))) <= MAX_POWER for n in constants)
                 )
             case ast.BinOp(op=op) if type(op) in _OPERATORS:

@@ -1,6 +1,7 @@
 """The two ways in which a model's fitted equations are driven."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -14,7 +15,8 @@ SCARCE = sp.Rational(1, 50)
 # Errors die away near an equilibrium, and pile up while the states move: for longest when
 # mosquitoes carry them back to people. So a step's error is weighted by the states' relative
 # change over this many days. The figures are set by the accuracy reached on prior draws.
-FORCED_MEMORY, FREE_MEMORY = 1800.0, 10000.0
+FORCED_MEMORY = 1800.0
+FREE_MEMORY = 10000.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,13 @@ class Form:
     margin: sp.Expr | None = None
 
 
+class Infectivity(NamedTuple):
+    """Infections per person per day for each unit of exposure."""
+
+    in_any_state: sp.Expr
+    disease_free: sp.Expr
+
+
 def integrands(system: System) -> list[sp.Expr]:
     """Each state's derivative, then the flows of cases and of deaths."""
     return [*system.rates, system.total("case"), system.total("malaria_death")]
@@ -39,21 +48,26 @@ def free(system: System) -> Form:
     """People and mosquitoes, driven by the mosquito density."""
     remainders = {x: value.xreplace({DENSITY: DRIVE}) for x, value in system.remainders.items()}
     rates = [rate.xreplace({DENSITY: FORCING}) for rate in integrands(system)]
-    return Form(system.states, remainders, rates, DRIVE, FREE_MEMORY)
+    return Form(
+        states=system.states,
+        remainders=remainders,
+        integrands=rates,
+        forcing=DRIVE,
+        memory=FREE_MEMORY,
+    )
 
 
-def infectivity(mosquitoes: Mosquitoes) -> tuple[sp.Expr, sp.Expr]:
-    """Infections per person per day for each unit of exposure: in any state, and with none ill."""
+def infectivity(mosquitoes: Mosquitoes) -> Infectivity:
+    """The slope of the infections of people by the exposure, where that is 0."""
     system = mosquitoes.system
-    infection = system.total("infection", tuple(system.model.declaration.humans))
-    now = mosquitoes.eliminated(infection).diff(EXPOSURE).subs(EXPOSURE, 0)
-    return now, system.closed(now).xreplace(disease_free(system))
+    slope = mosquitoes.eliminated(system.human_infections).diff(EXPOSURE).subs(EXPOSURE, 0)
+    return Infectivity(slope, system.closed(slope).xreplace(disease_free(system)))
 
 
 def susceptible_share(mosquitoes: Mosquitoes) -> sp.Expr:
     """How readily people are infected, where 1 is a population that is free of disease."""
-    now, at_first = infectivity(mosquitoes)
-    return sp.factor(now / at_first)
+    per_exposure = infectivity(mosquitoes)
+    return sp.factor(per_exposure.in_any_state / per_exposure.disease_free)
 
 
 def relapses(mosquitoes: Mosquitoes) -> sp.Expr:
@@ -69,11 +83,8 @@ def case_delay(mosquitoes: Mosquitoes) -> sp.Expr:
     """The mean days in the compartment that infections enter, if its leavers are the cases."""
     system = mosquitoes.system
     flows = system.model.declaration.flows
-    waiting = [
-        f.source
-        for f in flows
-        if f.case and any(g.infection and g.target == f.source for g in flows)
-    ]
+    newly_infected = {flow.target for flow in flows if flow.infection}
+    waiting = [flow.source for flow in flows if flow.case and flow.source in newly_infected]
     if not waiting or mosquitoes.eliminated(system.total("case")).has(EXPOSURE):
         return sp.Integer(0)
     stage = symbol(waiting[0] or "")
@@ -81,7 +92,7 @@ def case_delay(mosquitoes: Mosquitoes) -> sp.Expr:
     return 1 / system.closed(leaving).xreplace(disease_free(system))
 
 
-def _at_least(share: sp.Expr) -> sp.Expr:
+def _bounded_inverse(share: sp.Expr) -> sp.Expr:
     """1 / max(share, SCARCE), smoothly. It is within 0.2% of 1 / share above 0.1."""
     return (share**3 + SCARCE**3) / (share * (share**3 + SCARCE**3) + SCARCE**4)
 
@@ -94,19 +105,26 @@ def exposure(mosquitoes: Mosquitoes) -> sp.Expr:
     so this only decides which exposure a point of the fit stands for.
     """
     infections = DRIVE
-    if (relapsing := relapses(mosquitoes)) != 0:
+    relapsing = relapses(mosquitoes)
+    if relapsing != 0:
         share = 1 - relapsing / DRIVE
         infections *= (share + sp.sqrt(share**2 + SCARCE**2)) / 2
-    return infections * _at_least(susceptible_share(mosquitoes)) / infectivity(mosquitoes)[1]
+    per_susceptible = infections * _bounded_inverse(susceptible_share(mosquitoes))
+    return per_susceptible / infectivity(mosquitoes).disease_free
 
 
 def following(mosquitoes: Mosquitoes) -> Form:
     """People alone, driven by their rate of infection."""
     system = mosquitoes.system
     first, *humans = map(symbol, system.model.declaration.humans)
-    every = integrands(system)
-    own = [*every[: len(humans)], *every[-2:]]
-    rates = [mosquitoes.eliminated(rate).xreplace({EXPOSURE: FORCING}) for rate in own]
-    remainders = {first: system.remainders[first]}
-    margin = susceptible_share(mosquitoes) - 7 * SCARCE / 4
-    return Form(tuple(humans), remainders, rates, exposure(mosquitoes), FORCED_MEMORY, margin)
+    *derivatives, cases, deaths = integrands(system)
+    of_people = [*derivatives[: len(humans)], cases, deaths]
+    rates = [mosquitoes.eliminated(rate).xreplace({EXPOSURE: FORCING}) for rate in of_people]
+    return Form(
+        states=tuple(humans),
+        remainders={first: system.remainders[first]},
+        integrands=rates,
+        forcing=exposure(mosquitoes),
+        memory=FORCED_MEMORY,
+        margin=susceptible_share(mosquitoes) - 7 * SCARCE / 4,
+    )

@@ -17,18 +17,22 @@ def r0_cycle_formula(system: System) -> sp.Expr | None:
 
 def _grouped(product: sp.Expr) -> sp.Expr:
     """Each long factor regrouped, and turned round to read 1 - p and not -(p - 1)."""
-    sign, factors = 1, []
+    sign = 1
+    factors = []
     for factor in sp.Mul.make_args(product):
         base, power = factor.as_base_exp()
         if base.is_Add and power.is_Integer and base.is_polynomial():
+            # Rates and shares are small, so its sign at a small value is the one that counts.
             if base.xreplace(dict.fromkeys(base.free_symbols, sp.Rational(1, 97))) < 0:
-                base, sign = -base, sign * (-1) ** power
+                base = -base
+                sign *= (-1) ** power
             base = _shortest(base)
         factors.append(base**power)
     return sp.Mul(sign, *factors)
 
 
 def _shortest(polynomial: sp.Expr) -> sp.Expr:
+    """As two factored parts, with and without whichever symbol makes them shortest."""
     terms = sp.Add.make_args(polynomial)
     if len(terms) > 60:
         return polynomial

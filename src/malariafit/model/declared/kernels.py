@@ -42,11 +42,14 @@ def _remainder(name: sp.Symbol, value: sp.Expr) -> str:
 
 
 def _kernel(name: str, arguments: str, body: Iterable[str]) -> list[str]:
-    kinds = ", ".join("i8" if each == "steps" else "f8" for each in arguments.split(", "))
+    kinds = ", ".join("i8" if word == "steps" else "f8" for word in arguments.split(", "))
     return [
-        *("@lowered", f"def _{name}(w, {arguments}):", *indent(body)),
+        "@lowered",
+        f"def _{name}(w, {arguments}):",
+        *indent(body),
         f'@cfunc("void(CPointer(f8), {kinds})", **OPTIONS)',
-        *(f"def {name}(w, {arguments}):", f"    _{name}(w, ({arguments},))"),
+        f"def {name}(w, {arguments}):",
+        f"    _{name}(w, ({arguments},))",
     ]
 
 
@@ -54,7 +57,9 @@ class Kernels:
     """One `Form`'s kernels, each under a name that starts with `prefix`."""
 
     def __init__(self, prefix: str, form: Form, names: Numbering):
-        self.prefix, self.memory, self.count = prefix, form.memory, len(form.states)
+        self.prefix = prefix
+        self.memory = form.memory
+        self.count = len(form.states)
         self.at = at = Layout.of(self.count, len(names.p))
         self.y = [names.renamed(x) for x in form.states]
         self.s = [names.renamed(x) for x in form.remainders]
@@ -63,9 +68,9 @@ class Kernels:
         self.rates = [self._hoisted(names.renamed(rate)) for rate in form.integrands]
         self.remainders = [names.renamed(value) for value in form.remainders.values()]
         self.forcing = self._with_constants(names.renamed(form.forcing))
-        self.margin = (
-            None if form.margin is None else self._with_constants(names.renamed(form.margin))
-        )
+        self.margin = None
+        if form.margin is not None:
+            self.margin = self._with_constants(names.renamed(form.margin))
         # Under a given forcing.
         self.jacobian = self._slopes(self.rates[: self.count])
 
@@ -74,7 +79,9 @@ class Kernels:
         store = assign(_cells(at.constants, len(constants)), list(constants))
         self.prologue = _lanes(*_load(names.p, at.parameters), *store)
         spare = at.constants + len(constants)
-        *self.trials, self.factors = (spare + n * self.count for n in range(len(NODES) + 1))
+        # The first row of each stage's trial state, then that of the driver's growth to each stage.
+        self.trials = [spare + stage * self.count for stage in range(len(NODES))]
+        self.factors = spare + len(NODES) * self.count
 
     def source(self, settles: bool) -> list[str]:
         """`advance` and `stiffness`, and `linearise` if equilibria are to be found."""
@@ -82,12 +89,14 @@ class Kernels:
         advance += [*self.prologue, *self._begin()]
         advance += ["for step in range(steps):", *indent(self._step()), *self._check()]
         name = self.prefix
-        return [
+        lines = [
             f"{name}_shape = {(self.count, self.factors + len(NODES))}",
             *_kernel(f"{name}_advance", "steps, days, people, gained, growth", advance),
             *_kernel(f"{name}_stiffness", "growth", self._stiffness()),
-            *(_kernel(f"{name}_linearise", "growth", self._linearise()) if settles else []),
         ]
+        if settles:
+            lines += _kernel(f"{name}_linearise", "growth", self._linearise())
+        return lines
 
     def _constant(self, fixed: sp.Expr) -> sp.Expr:
         """What does not move within a segment, as a symbol whose value is worked out once."""
@@ -115,16 +124,15 @@ class Kernels:
             fixed, rest = expression.as_independent(*moving, as_Add=expression.is_Add)
             parts = (fixed, *expression.func.make_args(rest))
             return expression.func(*map(self._with_constants, parts))
-        return (
-            expression.func(*map(self._with_constants, expression.args))
-            if expression.args
-            else expression
-        )
+        if not expression.args:
+            return expression
+        return expression.func(*map(self._with_constants, expression.args))
 
     def _slopes(self, expressions: Sequence[sp.Expr]) -> sp.Matrix:
         """Derivatives by each state, directly and through the remainders."""
-        column, y = sp.Matrix(expressions), self.y
-        return column.jacobian(y) + column.jacobian(self.s) * sp.Matrix(self.remainders).jacobian(y)
+        column = sp.Matrix(expressions)
+        remainder_slopes = sp.Matrix(self.remainders).jacobian(self.y)
+        return column.jacobian(self.y) + column.jacobian(self.s) * remainder_slopes
 
     def _evaluate(
         self,
@@ -135,15 +143,12 @@ class Kernels:
         forcing: sp.Expr | None = None,
     ) -> list[str]:
         """Lines that compute expressions, from the state in the rows from `state` on."""
-        return [
-            *self.constants,
-            *_load(self.y, state),
-            f"drive = {_cell(self.at.drive)}",
-            *[f"drive *= {_cell(self.factors + stage - 1)}"] * (stage > 0),
-            *map(_remainder, self.s, self.remainders),
-            *assign(["forcing"], [self.forcing if forcing is None else forcing]),
-            *assign(targets, expressions),
-        ]
+        lines = [*self.constants, *_load(self.y, state), f"drive = {_cell(self.at.drive)}"]
+        if stage > 0:
+            lines.append(f"drive *= {_cell(self.factors + stage - 1)}")
+        lines += map(_remainder, self.s, self.remainders)
+        lines += assign(["forcing"], [self.forcing if forcing is None else forcing])
+        return lines + assign(targets, expressions)
 
     def _combine(self, weights: Sequence[float], n: int) -> str:
         """A weighted sum of state `n` and its trial values."""
@@ -156,13 +161,14 @@ class Kernels:
         Calls of exp would cost more than the steps do. Within `SERIES_LIMIT` its series, squared
         twice, is good to 1e-12, and runs on vectors.
         """
-        at, count = self.at, self.count
-        climb = f"climb = ({_cell(at.heights + 1)} - {_cell(at.heights)}) * share"
+        at = self.at
+        count = self.count
+        climb = f"climb = ({_cell(at.log_drives + 1)} - {_cell(at.log_drives)}) * share"
         body = _load(_cells(at.state, count), at.saved)
         body += [f"{total} = 0.0" for total in _cells(at.state + count, 2)]
         body += [f"{_cell(at.drive)} = drive = {_cell(at.saved + count)}", climb]
         body.append(f"unusual += (not abs(climb) < {SERIES_LIMIT}) | (not drive > 1e-200)")
-        exact = [climb, f"{_cell(at.drive)} = math.exp({_cell(at.heights)})"]
+        exact = [climb, f"{_cell(at.drive)} = math.exp({_cell(at.log_drives)})"]
         for row, reach in enumerate(REACHES, self.factors):
             terms = [str((reach / 4) ** n / math.factorial(n)) for n in range(8)]
             series = " + climb * (".join(terms) + ")" * (len(terms) - 1)
@@ -173,8 +179,10 @@ class Kernels:
     def _step(self) -> list[str]:
         """Each stage has its own loop over the lanes. A stage must wait for the one before, and
         this way the processor has other lanes to work on meanwhile."""
-        at, count = self.at, self.count
-        slopes, lines = [f"k{n}" for n in range(count + 2)], []
+        at = self.at
+        count = self.count
+        slopes = [f"k{n}" for n in range(count + 2)]
+        lines = []
         for stage, source in enumerate((at.state, *self.trials[:-1])):
             body = self._evaluate(slopes, self.rates, source, stage)
             for n, trial in enumerate(_cells(self.trials[stage], count)):
@@ -195,7 +203,8 @@ class Kernels:
     def _check(self) -> list[str]:
         """The last step's weighted error, or -1 past the form's margin, and the largest rate on the
         Jacobian's diagonal."""
-        at, count = self.at, self.count
+        at = self.at
+        count = self.count
         body = self._evaluate([f"d{n}" for n in range(count)], self.jacobian.diagonal(), at.state)
         body.append("error = change = fastest = 0.0")
         for n in range(count):
@@ -216,22 +225,27 @@ class Kernels:
     def _stiffness(self) -> list[str]:
         """The Jacobian's spectral radius, by power iteration. Cycles of flows, and above all the
         one through the mosquitoes, put it up to half as high again as the diagonal says."""
-        at, count = self.at, self.count
+        at = self.at
+        count = self.count
         through = sp.Matrix(self.rates[:count]).diff(FORCING) * self._slopes([self.forcing])
-        vector, cells = sp.symbols(f"v:{count}"), _cells(self.trials[0], count)
+        vector = sp.symbols(f"v:{count}")
+        cells = _cells(self.trials[0], count)
         first = [
             f"{v} = {(-1.0) ** n} * ({_cell(at.state + n)} + 1e-30)" for n, v in enumerate(cells)
         ]
         product = list((self.jacobian + through) * sp.Matrix(vector))
         body = [*_load(vector, self.trials[0]), *self._evaluate(cells, product, at.state)]
-        after, before = (" + ".join(f"abs({v})" for v in each) for each in (cells, vector))
+        before = " + ".join(f"abs({v})" for v in vector)
+        after = " + ".join(f"abs({cell})" for cell in cells)
         body.append(f"{_cell(at.fastest)} = ({after}) / ({before} + 1e-300)")
         repeat = f"for _ in range({POWER_ITERATIONS}):"
         return [*self.prologue, *_lanes(*first), repeat, *indent(_lanes(*body))]
 
     def _linearise(self) -> list[str]:
         """The rates of change, the flow of cases and the Jacobian, at a given forcing."""
-        at, count = self.at, self.count
+        at = self.at
+        count = self.count
         cells = [*_cells(at.slope, count + 1), *_cells(at.jacobian, count * count)]
-        body = self._evaluate(cells, [*self.rates[: count + 1], *self.jacobian], at.state, 0, DRIVE)
+        expressions = [*self.rates[: count + 1], *self.jacobian]
+        body = self._evaluate(cells, expressions, at.state, forcing=DRIVE)
         return [*self.prologue, *_lanes(*body)]

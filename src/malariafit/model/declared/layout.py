@@ -11,7 +11,7 @@ class Layout(NamedTuple):
     drive: int
     saved: int  # the states and the driver at the start of the segment
     slope: int  # each state's derivative, then the case flow
-    heights: int  # the driver's logarithm at each end of the segment
+    log_drives: int  # the driver's logarithm at each end of the segment
     error: int
     fastest: int
     parameters: int
@@ -21,7 +21,20 @@ class Layout(NamedTuple):
     @classmethod
     def of(cls, states: int, parameters: int) -> "Layout":
         """The rows for a form with so many states and parameters."""
-        rows = [0]
-        for size in (states + 2, 1, states + 1, states + 1, 2, 1, 1, parameters, states * states):
-            rows.append(rows[-1] + size)
-        return cls(states, *rows)
+        sizes = {
+            "state": states + 2,
+            "drive": 1,
+            "saved": states + 1,
+            "slope": states + 1,
+            "log_drives": 2,
+            "error": 1,
+            "fastest": 1,
+            "parameters": parameters,
+            "jacobian": states * states,
+        }
+        first_rows = {}
+        row = 0
+        for part, size in sizes.items():
+            first_rows[part] = row
+            row += size
+        return cls(states=states, constants=row, **first_rows)

@@ -20,19 +20,22 @@ MAX_STEPS = 200_000
 NEWTON_LIMIT = 40
 # After a segment is redone, steps hardly lengthen for this many, lest they fail again.
 WARY_SEGMENTS = 8
-FIRST_SEGMENT_STEPS = 5.0  # times the usual
+FIRST_SEGMENT_STEPS = 5.0  # times as many as in a later one
 _KEYS = 128
-_MAGNITUDE, _INFINITY = 2**63 - 1, 0x7FF << 52
+# Of a double's bits: all but the sign, and those of infinity.
+_MAGNITUDE = 2**63 - 1
+_INFINITY = 0x7FF << 52
 
 
 def _call_by_address(_: Any, address: Any, work: Any, arguments: Any) -> Any:
     """Call the C function `void f(double *work, ...arguments)` at `address`."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        data = context.make_array(work)(context, builder, values[1]).data
-        passed = [data, *(builder.extract_value(values[2], n) for n in range(len(arguments)))]
+        address_value, work_value, numbers = values
+        data = context.make_array(work)(context, builder, work_value).data
+        passed = [data, *(builder.extract_value(numbers, n) for n in range(len(arguments)))]
         kind = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
-        builder.call(builder.inttoptr(values[0], kind.as_pointer()), passed)
+        builder.call(builder.inttoptr(address_value, kind.as_pointer()), passed)
 
     return types.void(address, work, arguments), build
 
@@ -41,11 +44,12 @@ def _copy_flat(_: Any, into: Any, at: Any, source: Any, first: Any, count: Any) 
     """`into.flat[at:][:count] = source.flat[first:][:count]`, with no views and no checks."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        target, origin = [
-            builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
-            for kind, array, offset in ((into, *values[:2]), (source, *values[2:4]))
-        ]
-        cgutils.raw_memcpy(builder, target, origin, values[4], 8)
+        into_value, at_value, source_value, first_value, count_value = values
+        target = context.make_array(into)(context, builder, into_value).data
+        target = builder.gep(target, [at_value])
+        origin = context.make_array(source)(context, builder, source_value).data
+        origin = builder.gep(origin, [first_value])
+        cgutils.raw_memcpy(builder, target, origin, count_value, 8)
 
     return types.void(into, types.intp, source, types.intp, types.intp), build
 
@@ -73,8 +77,10 @@ def _gather(rows: Any, values: Any, members: Any) -> None:
 
 @njit(cache=True)
 def _largest(values: Any, failed: Any) -> float:
-    """Of values that are not negative, whose bits sort as they do, with NaN above them all."""
-    bits, largest = values.view(np.int64), 0
+    """Of the lanes that have not `failed`. No value is negative, so their bits sort as they do,
+    with NaN above them all. That, and a mask in place of a branch, lets the loop run on vectors."""
+    bits = values.view(np.int64)
+    largest = 0
     for lane in range(LANES):
         largest = max(largest, bits[lane] & _MAGNITUDE & (failed[lane] - 1))
     return np.int64(min(largest, _INFINITY)).view(np.float64)
@@ -87,15 +93,16 @@ def _ranks(rates: Any) -> Any:
     The key is coarse and ties keep their order, so the near twins of a finite difference stay
     side by side.
     """
-    ranks, places = np.zeros(len(rates), np.int64), np.zeros(_KEYS + 1, np.int64)
+    ranks = np.zeros(len(rates), np.int64)
+    places = np.zeros(_KEYS + 1, np.int64)
     for member, rate in enumerate(rates):
         ranks[member] = int(8 * math.log(1 + 1000 * rate)) if rate < 1000 else _KEYS - 1
         places[ranks[member] + 1] += 1
     for key in range(_KEYS):
         places[key + 1] += places[key]
-    for member, own in enumerate(ranks):
-        ranks[member] = places[own]
-        places[own] += 1
+    for member, member_key in enumerate(ranks):
+        ranks[member] = places[member_key]
+        places[member_key] += 1
     return ranks
 
 
@@ -126,15 +133,20 @@ def integrate(
     tolerance: float,
     path: Any,
 ) -> None:
-    """Fill `path[segment, row, member]`: the closing states if there are rows for them, and totals.
+    """Fill `path[segment, row, member]`: the closing states, then the cases and the deaths.
 
     A segment is redone with more steps until the embedded third-order estimate of its last step's
     weighted error is within `tolerance`. A member that `MAX_STEPS` cannot serve becomes NaN. One
     whose kernel has given it a negative error is from then on only kept stable.
     """
-    count, (_, rows, size) = at.states, path.shape
-    errors, fastest, heights = work[at.error], work[at.fastest], work[at.heights :]
-    failed, rates, order = np.zeros(LANES, np.int64), np.empty(size), _queue(size)
+    count = at.states
+    _, rows, size = path.shape
+    errors = work[at.error]
+    fastest = work[at.fastest]
+    log_drives = work[at.log_drives :]
+    rates = np.empty(size)
+    order = _queue(size)
+    failed = np.zeros(LANES, np.int64)
     excused = np.zeros(LANES, np.int64)
 
     # All lanes take the steps that the stiffest needs, so like members are solved together.
@@ -151,32 +163,37 @@ def integrate(
         order[spare] = order[size - 1]
 
     for first in range(0, size, LANES):
-        members, any_failed = order[first:], False
+        members = order[first:]
+        any_failed = False
         _gather(work[at.parameters :], parameters, members)
         _gather(work[at.saved :], start, members)
         _gather(work[at.saved + count :], first_drive, members)
-        _gather(heights, log_drive[:2], members)
+        _gather(log_drives, log_drive[:2], members)
+        # No steps: this only fills in the Jacobian's diagonal at the start.
         _call(advance, work, (0, 1.0, 0.0, 0.0, growth[0]))
         # The diagonal is followed from here on. How far it falls short is measured only once.
         diagonal = radius = 0.0
         for lane in range(LANES):
-            own = rates[members[lane]]
-            failed[lane] = not (own + fastest[lane]) * days[0] < MAX_STEPS
+            lane_radius = rates[members[lane]]
+            failed[lane] = not (lane_radius + fastest[lane]) * days[0] < MAX_STEPS
             any_failed |= failed[lane] > 0
             excused[lane] = 0
             if not failed[lane]:
-                diagonal, radius = max(diagonal, fastest[lane]), max(radius, own)
+                diagonal = max(diagonal, fastest[lane])
+                radius = max(radius, lane_radius)
         shortfall = max(radius - diagonal, 0.0)
-        accurate_step, wary = np.inf, 0
+        accurate_step = np.inf
+        wary = 0
         for segment in range(len(days)):
-            length, gained = days[segment], people[segment + 1] - people[segment]
+            length = days[segment]
+            gained = people[segment + 1] - people[segment]
             rate = _largest(fastest, failed) + shortfall
             wanted = length * max(rate / stable_step, 1 / accurate_step)
             if not segment:
                 # A start out of balance decays within a few steps, unseen by the last one's error.
                 wanted *= FIRST_SEGMENT_STEPS
             for lane in range(LANES):
-                heights[1, lane] = log_drive[segment + 1, np.uint64(members[lane])]
+                log_drives[1, lane] = log_drive[segment + 1, np.uint64(members[lane])]
             # Just past the edge of stability the error is huge, and one more step mends it.
             limit = 1.1
             while True:
@@ -194,17 +211,18 @@ def integrate(
             if excess > 1:
                 for lane in range(LANES):
                     failed[lane] |= not errors[lane] <= tolerance
-                accurate_step, any_failed = np.inf, True
+                accurate_step = np.inf
+                any_failed = True
             else:
                 stretch = 0.9 / math.sqrt(math.sqrt(excess))
                 accurate_step = length / steps * (min(stretch, 1.05) if wary > 0 else stretch)
                 wary -= 1
             _copy(work, at.saved * LANES, work, at.state * LANES, count * LANES)
             _copy(work, (at.saved + count) * LANES, work, at.drive * LANES, LANES)
-            _copy(heights, 0, heights, LANES, LANES)
+            _copy(log_drives, 0, log_drives, LANES, LANES)
             for n in range(rows):
                 into = (segment * rows + n) * size + first
-                row = at.state + count + 2 - rows + n
+                row = at.state + n
                 if any_failed:
                     for lane in range(LANES):
                         if failed[lane]:
@@ -245,8 +263,10 @@ def settle(
 
     A member for which Newton's method does not converge becomes NaN.
     """
-    count, size = at.states, state.shape[1]
-    moving, members = np.zeros(LANES, np.bool_), _queue(size)
+    count = at.states
+    size = state.shape[1]
+    moving = np.zeros(LANES, np.bool_)
+    members = _queue(size)
     for first in range(0, size, LANES):
         _gather(work[at.parameters :], parameters, members[first:])
         _gather(work[at.state :], state[:count], members[first:])

@@ -17,8 +17,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-REAL, WHOLE = ir.DoubleType(), ir.IntType(64)
-# Each operator's instruction for real numbers. Without its f, it is that for whole numbers.
+REAL = ir.DoubleType()
+INTEGER = ir.IntType(64)
+# Each operator's instruction for real numbers. Without its f, it is that for integers.
 _ARITHMETIC = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul"}
 _COMPARISONS = {ast.Lt: "<", ast.Gt: ">"}
 _FUNCTIONS = {"abs": "fabs", "exp": "exp", "log": "log", "sqrt": "sqrt"}
@@ -33,9 +34,10 @@ def lowered(function: Callable[..., None]) -> Any:
     def build(_: Any, builder: Any, signature: Any, values: Any) -> None:
         (definition,) = ast.parse(inspect.getsource(function)).body
         assert isinstance(definition, ast.FunctionDef)
-        lowering = _Lowering(builder, values[0])
+        work, numbers = values
+        lowering = _Lowering(builder, work)
         for n, argument in enumerate(definition.args.args[1:]):
-            lowering.store(ast.Name(argument.arg), builder.extract_value(values[1], n))
+            lowering.store(ast.Name(argument.arg), builder.extract_value(numbers, n))
         lowering.run(definition.body)
 
     def typed(_: Any, work: Any, numbers: Any) -> Any:
@@ -45,10 +47,11 @@ def lowered(function: Callable[..., None]) -> Any:
 
 
 class _Lowering:
-    """Truth values are the whole numbers 0 and 1."""
+    """Truth values are the integers 0 and 1."""
 
     def __init__(self, builder: Any, work: Any):
-        self.b, self.work = builder, work
+        self.builder = builder
+        self.work = work
         self.variables: dict[str, Any] = {}
 
     def run(self, statements: list[ast.stmt]) -> None:
@@ -61,11 +64,11 @@ class _Lowering:
                 case ast.AugAssign(target, operator, value):
                     self.store(target, self.value(ast.BinOp(target, operator, value)))
                 case ast.For(target, ast.Call(ast.Name("range"), [count]), body):
-                    with cgutils.for_range(self.b, self.value(count)) as loop:
+                    with cgutils.for_range(self.builder, self.value(count)) as loop:
                         self.store(target, loop.index)
                         self.run(body)
                 case ast.If(test, body, []):
-                    with self.b.if_then(self.holds(test)):
+                    with self.builder.if_then(self.holds(test)):
                         self.run(body)
                 case _:
                     raise NotImplementedError(ast.unparse(statement))
@@ -74,65 +77,73 @@ class _Lowering:
         if isinstance(target, ast.Name):
             return self.variables[target.id]
         assert isinstance(target, ast.Subscript)
-        return self.b.gep(self.work, [self.value(target.slice)], inbounds=True)
+        return self.builder.gep(self.work, [self.value(target.slice)], inbounds=True)
 
     def store(self, target: ast.expr, value: Any) -> None:
         if isinstance(target, ast.Name) and target.id not in self.variables:
-            self.variables[target.id] = cgutils.alloca_once(self.b, value.type)
-        self.b.store(value, self.place(target))
+            self.variables[target.id] = cgutils.alloca_once(self.builder, value.type)
+        self.builder.store(value, self.place(target))
 
     def real(self, value: Any) -> Any:
-        return value if value.type == REAL else self.b.sitofp(value, REAL)
+        return value if value.type == REAL else self.builder.sitofp(value, REAL)
 
     def holds(self, test: ast.expr) -> Any:
-        return self.b.icmp_signed("!=", self.value(test), WHOLE(0))
+        return self.builder.icmp_signed("!=", self.value(test), INTEGER(0))
 
     def value(self, node: ast.expr) -> Any:
-        b = self.b
+        builder = self.builder
         match node:
             case ast.Constant(number):
-                return WHOLE(number) if isinstance(number, int) else REAL(number)
+                return INTEGER(number) if isinstance(number, int) else REAL(number)
             case ast.Attribute(ast.Name("numpy"), constant):
                 return REAL(getattr(np, constant))
             case ast.Name() | ast.Subscript():
-                return b.load(self.place(node))
+                return builder.load(self.place(node))
             case ast.UnaryOp(ast.USub(), operand):
-                return b.fneg(self.real(self.value(operand)))
+                return builder.fneg(self.real(self.value(operand)))
             case ast.UnaryOp(ast.Not(), operand):
-                return b.zext(b.not_(self.holds(operand)), WHOLE)
+                return builder.zext(builder.not_(self.holds(operand)), INTEGER)
             case ast.BinOp(left, operator, right):
                 return self.operate(operator, self.value(left), self.value(right))
             case ast.Compare(left, [operator], [right]):
                 sides = (self.real(self.value(side)) for side in (left, right))
-                return b.zext(b.fcmp_ordered(_COMPARISONS[type(operator)], *sides), WHOLE)
+                holds = builder.fcmp_ordered(_COMPARISONS[type(operator)], *sides)
+                return builder.zext(holds, INTEGER)
             case ast.IfExp(test, body, otherwise):
-                return b.select(self.holds(test), self.value(body), self.value(otherwise))
+                return builder.select(self.holds(test), self.value(body), self.value(otherwise))
             case ast.Call(ast.Name(name) | ast.Attribute(_, name), arguments):
-                return self.call(name, *(self.real(self.value(each)) for each in arguments))
+                return self.call(name, *(self.real(self.value(item)) for item in arguments))
         raise NotImplementedError(ast.unparse(node))
 
     def operate(self, operator: ast.operator, left: Any, right: Any) -> Any:
         match operator:
             case ast.BitOr():
-                return self.b.or_(left, right)
+                return self.builder.or_(left, right)
             case ast.Div():
-                return self.b.fdiv(self.real(left), self.real(right))
+                return self.builder.fdiv(self.real(left), self.real(right))
             case ast.Pow():
                 return self.builtin("pow", self.real(left), self.real(right))
         instruction = _ARITHMETIC[type(operator)]
-        if left.type == right.type == WHOLE:
-            return getattr(self.b, instruction.removeprefix("f"))(left, right, flags=["nsw"])
-        return getattr(self.b, instruction)(self.real(left), self.real(right))
+        if left.type == right.type == INTEGER:
+            return getattr(self.builder, instruction.removeprefix("f"))(left, right, flags=["nsw"])
+        return getattr(self.builder, instruction)(self.real(left), self.real(right))
 
     def call(self, name: str, *arguments: Any) -> Any:
         """`max` and `min` keep a first argument that is NaN, as Python's do."""
-        b, zero = self.b, REAL(0.0)
-        if beyond := {"max": ">", "min": "<"}.get(name):
-            return reduce(lambda x, y: b.select(b.fcmp_ordered(beyond, y, x), y, x), arguments)
+        builder = self.builder
+        if name in ("max", "min"):
+            beyond = ">" if name == "max" else "<"
+            return reduce(
+                lambda x, y: builder.select(builder.fcmp_ordered(beyond, y, x), y, x), arguments
+            )
         if name == "sign":
-            return b.fsub(*(b.uitofp(b.fcmp_ordered(op, *arguments, zero), REAL) for op in "><"))
+            (number,) = arguments
+            positive = builder.uitofp(builder.fcmp_ordered(">", number, REAL(0.0)), REAL)
+            negative = builder.uitofp(builder.fcmp_ordered("<", number, REAL(0.0)), REAL)
+            return builder.fsub(positive, negative)
         return self.builtin(_FUNCTIONS[name], *arguments)
 
     def builtin(self, name: str, *arguments: Any) -> Any:
         kind = ir.FunctionType(REAL, [REAL] * len(arguments))
-        return self.b.call(self.b.module.declare_intrinsic(f"llvm.{name}", [REAL], kind), arguments)
+        function = self.builder.module.declare_intrinsic(f"llvm.{name}", [REAL], kind)
+        return self.builder.call(function, arguments)

@@ -8,7 +8,7 @@ from itertools import count
 
 import sympy as sp
 
-from malariafit.model.declared.notation import Notation
+from malariafit.model.declared.notation import Notation, is_subtracted
 from malariafit.model.declared.system import System
 
 # About as many characters as fit across a phone.
@@ -36,17 +36,17 @@ class Typesetter:
 
     def definition(self, name: sp.Symbol, value: sp.Expr) -> str:
         """The line `name = value`."""
-        return self._equation(self._set(name), value)
+        return self._equation(self._mathml(name), value)
 
     def derivative(self, state: sp.Symbol, rate: sp.Expr, system: System) -> str:
         """With the losses that are proportional to the state gathered into one term."""
         variables = (*system.states, *system.remainders)
         terms = sp.Add.make_args(rate)
-        losses = [t for t in terms if t.as_coeff_Mul()[0] < 0 and not (t / state).has(*variables)]
+        losses = [t for t in terms if is_subtracted(t) and not (t / state).has(*variables)]
         per_head = sp.Add(*(-loss / state for loss in losses))
         gathered = sp.Mul(-1, min(per_head, sp.expand(per_head), key=sp.count_ops), state)
         d = '<mi mathvariant="normal">d</mi>'
-        left = f"<mfrac><mrow>{d}{self._set(state)}</mrow><mrow>{d}<mi>t</mi></mrow></mfrac>"
+        left = f"<mfrac><mrow>{d}{self._mathml(state)}</mrow><mrow>{d}<mi>t</mi></mrow></mfrac>"
         return self._equation(left, sp.Add(*(t for t in terms if t not in losses), gathered))
 
     def r0_cycle(self, formula: sp.Expr) -> list[str]:
@@ -54,11 +54,12 @@ class Typesetter:
         taken = {text.replace("_", "") for text in self.notation.symbols.values()}
         names = (sp.Symbol(f"K_{n}") for n in count(1) if f"K{n}" not in taken)
         left = "<msub><mi>R</mi><mtext>cycle</mtext></msub>"
-        pending, lines = [(left, formula)], []
+        pending = [(left, formula)]
+        lines = []
         for left, value in pending:
             short, named = self._shortened(value, names)
             lines.append(self._equation(left, short))
-            pending.extend((self._set(name), part) for name, part in named)
+            pending.extend((self._mathml(name), part) for name, part in named)
         return lines
 
     def _shortened(
@@ -71,7 +72,8 @@ class Typesetter:
             sums = {total for side in sides for total in side.atoms(sp.Add)}
             if not sums:
                 return value, named
-            longest, name = max(sp.ordered(sums), key=self._width), next(names)
+            longest = max(sp.ordered(sums), key=self._width)
+            name = next(names)
             named.append((name, longest))
             value = value.xreplace({longest: name})
 
@@ -89,15 +91,21 @@ class Typesetter:
         return "<wbr>".join(map(_math, [left + _mo("="), first, *rest]))
 
     def _terms(self, total: sp.Expr) -> list[str]:
-        return [
-            ((_mo("−" if minus else "+") if n else "<mo>−</mo>" * minus) + self._factor(term))
-            for n, (minus, term) in enumerate(self.notation.terms(total))
-        ]
+        terms = []
+        for n, (minus, term) in enumerate(self.notation.terms(total)):
+            if n > 0:
+                sign = _mo("−" if minus else "+")
+            elif minus:
+                sign = "<mo>−</mo>"
+            else:
+                sign = ""
+            terms.append(sign + self._factor(term))
+        return terms
 
     def _factor(self, value: sp.Expr) -> str:
-        return _bracketed(self._set(value)) if value.is_Add else self._set(value)
+        return _bracketed(self._mathml(value)) if value.is_Add else self._mathml(value)
 
-    def _set(self, value: sp.Expr) -> str:
+    def _mathml(self, value: sp.Expr) -> str:
         if value.is_Symbol:
             base, subscript = map(escape, self.notation.parts(value.name))
             tag = "mn" if subscript.isdigit() else "mi"
@@ -105,19 +113,19 @@ class Typesetter:
             return f"<msub>{name}<{tag}>{subscript}</{tag}></msub>" if subscript else name
         if value.is_number and value.is_Atom and not value.is_negative:
             return f"<mn>{float(value):.8g}</mn>"
-        if value.is_Add or value.as_coeff_Mul()[0] < 0:
+        if value.is_Add or is_subtracted(value):
             return f"<mrow>{''.join(self._terms(value))}</mrow>"
         if isinstance(value, sp.Function):
-            return f"<mrow><mi>{value.func}</mi>{_bracketed(self._set(value.args[0]))}</mrow>"
+            return f"<mrow><mi>{value.func}</mi>{_bracketed(self._mathml(value.args[0]))}</mrow>"
         top, bottom = sp.fraction(value)
         if bottom != 1:
-            return f"<mfrac>{self._set(top)}{self._set(bottom)}</mfrac>"
+            return f"<mfrac>{self._mathml(top)}{self._mathml(bottom)}</mfrac>"
         if value.is_Pow:
             if value.exp == sp.S.Half:
-                return f"<msqrt>{self._set(value.base)}</msqrt>"
-            inner = self._set(value.base)
+                return f"<msqrt>{self._mathml(value.base)}</msqrt>"
+            inner = self._mathml(value.base)
             base = inner if value.base.is_Atom else _bracketed(inner)
-            return f"<msup>{base}{self._set(value.exp)}</msup>"
+            return f"<msup>{base}{self._mathml(value.exp)}</msup>"
         factors = map(self._factor, sorted(value.args, key=self.notation.factor_rank))
         space = '<mspace width="0.17em"></mspace>'
         return f"<mrow>{space.join(factors)}</mrow>"

@@ -13,17 +13,18 @@ class Mosquitoes:
     how fast each of the others is changing. Exposure is the sum of those that infect people."""
 
     def __init__(self, system: System):
-        declared = system.model.declaration
         self.system = system
-        self.numbers = [symbol(name) for name in declared.mosquitoes]
+        self.numbers = [symbol(name) for name in system.model.declaration.mosquitoes]
         self.slopes = sp.symbols(f"slope:{len(self.numbers) - 1}")
-        infection = system.total("infection", tuple(declared.humans))
+        infection = system.human_infections
         self.carriers = [x for x in self.numbers[1:] if infection.has(x)]
-        self._whole = {DENSITY: sp.Add(*self.numbers)}
         rates = dict(zip(system.states, system.rates, strict=True))
-        misses = [rates[x] - slope for x, slope in zip(self.numbers[1:], self.slopes, strict=True)]
-        self._misses = sp.Matrix([*misses, sp.Add(*self.carriers) - EXPOSURE]).xreplace(self._whole)
-        self._jacobian = self._misses.jacobian(self.numbers)
+        residuals = [
+            rates[x] - slope for x, slope in zip(self.numbers[1:], self.slopes, strict=True)
+        ]
+        residuals.append(sp.Add(*self.carriers) - EXPOSURE)
+        self._residuals = sp.Matrix(residuals).xreplace({DENSITY: sp.Add(*self.numbers)})
+        self._jacobian = self._residuals.jacobian(self.numbers)
 
     @property
     def linear(self) -> bool:
@@ -33,7 +34,7 @@ class Mosquitoes:
     def newton_step(self) -> list[sp.Expr]:
         """Better `numbers`, which give the exposure and the slopes."""
         point = sp.Matrix(self.numbers)
-        return list(self._jacobian.LUsolve((self._jacobian * point - self._misses).expand()))
+        return list(self._jacobian.LUsolve((self._jacobian * point - self._residuals).expand()))
 
     def uninfected(self) -> list[sp.Expr]:
         """`numbers` for one mosquito a person, when none is infected."""
@@ -62,10 +63,14 @@ class Mosquitoes:
         It is their birth rate. A model that declares no births returns dead mosquitoes to the
         susceptible compartment, and then it is the rate of that for an infectious one.
         """
-        shares, declared = share_system(self.system.model), self.system.model.declaration
-        pairs = list(zip(declared.flows, shares.flows, strict=True))
+        shares = share_system(self.system.model)
+        declared = self.system.model.declaration
         free = disease_free(shares)
-        births = [r for f, r in pairs if f.source is None and f.target in declared.mosquitoes]
+        births = [
+            rate
+            for flow, rate in zip(declared.flows, shares.flows, strict=True)
+            if flow.source is None and flow.target in declared.mosquitoes
+        ]
         if births:
             return shares.closed(sp.Add(*births)).xreplace(free)
         state = free | dict.fromkeys(self.numbers[1:], 0) | {self.carriers[0]: 1}

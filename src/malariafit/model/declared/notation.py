@@ -6,10 +6,16 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.declaration import ModelFile
 from malariafit.model.protocol import DRIVER
 
 _SUBSCRIPTS = dict(zip("0123456789aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
+
+
+def is_subtracted(term: sp.Expr) -> bool:
+    """Whether a term of a sum is written with a minus sign."""
+    coefficient, _ = term.as_coeff_Mul()
+    return bool(coefficient < 0)
 
 
 @dataclass(frozen=True)
@@ -18,11 +24,11 @@ class Notation:
     compartments: frozenset[str]
 
     @classmethod
-    def of(cls, model: DeclaredModel) -> "Notation":
+    def of(cls, model: ModelFile) -> "Notation":
         """Each parameter's declared symbol, where no other name shares it."""
         declared = model.declaration
-        wanted = {name: each.symbol or name for name, each in declared.parameters.items()}
-        wanted = wanted | {DRIVER: wanted.get(DRIVER, "m"), "growth": "g"}
+        wanted = {name: entry.symbol or name for name, entry in declared.parameters.items()}
+        wanted |= {DRIVER: wanted.get(DRIVER, "m"), "growth": "g"}
         wanted |= {name: name for name in (*declared.definitions, *declared.compartments)}
         # One symbol for two things would make an equation wrong, so both keep their names.
         uses = Counter(wanted.values())
@@ -33,7 +39,10 @@ class Notation:
         """The base and the subscript: ρ_h and S1 have one, and human_death has none."""
         text = self.symbols.get(name, name)
         match = re.fullmatch(r"([^\W\d_])_(\w{1,3})|([^\W\d_]+)(\d+)", text)
-        return (match[1] or match[3], match[2] or match[4]) if match else (text, "")
+        if not match:
+            return text, ""
+        base, subscript = filter(None, match.groups())
+        return base, subscript
 
     def plain(self, name: str) -> str:
         """A name's symbol as text, with a Unicode subscript where there is one."""
@@ -51,10 +60,14 @@ class Notation:
     def factor_rank(self, factor: sp.Expr) -> tuple[bool, bool, list[int]]:
         """Within a product, brackets follow single parameters and compartments come last."""
         varies = any(x.name in self.compartments for x in factor.free_symbols)
-        return varies, factor.as_base_exp()[0].is_Add != varies, self.rank(factor)
+        base, _ = factor.as_base_exp()
+        # A bracket that holds compartments goes before the single ones, as in b (1 - S) I.
+        goes_later = not base.is_Add if varies else base.is_Add
+        return varies, goes_later, self.rank(factor)
 
     def terms(self, total: sp.Expr) -> list[tuple[bool, sp.Expr]]:
         """Whether each term is subtracted, and its size. Gains come first."""
-        signed = [(term.as_coeff_Mul()[0] < 0, term) for term in sp.Add.make_args(total)]
-        signed.sort(key=lambda pair: (bool(pair[0]), self.rank(pair[1])))
-        return [(bool(minus), -term if minus else term) for minus, term in signed]
+        terms = sorted(sp.Add.make_args(total), key=self.rank)
+        gains = [(False, term) for term in terms if not is_subtracted(term)]
+        losses = [(True, -term) for term in terms if is_subtracted(term)]
+        return gains + losses

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from malariafit.errors import InputError
-from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.declaration import ModelFile
 from malariafit.model.declared.formula import r0_cycle_formula
 from malariafit.model.declared.system import published_system, symbol
 from malariafit.model.declared.threshold import disease_free
@@ -18,15 +18,16 @@ from malariafit.model.declared.threshold import disease_free
 COMPLEX_STEP = 1e-40
 
 
-def _function(model: DeclaredModel, expressions: Sequence[sp.Expr]) -> Callable[..., list[Any]]:
+def _function(model: ModelFile, expressions: Sequence[sp.Expr]) -> Callable[..., list[Any]]:
     declared = model.declaration
-    groups = [list(map(symbol, names)) for names in (declared.compartments, declared.parameters)]
+    compartments = [symbol(name) for name in declared.compartments]
+    parameters = [symbol(name) for name in declared.parameters]
     # The generated code holds none of the user's names, which need not be valid in Python.
-    safe = {name: sp.Symbol(f"_{n}") for n, name in enumerate(groups[0] + groups[1])}
+    safe = {name: sp.Symbol(f"_{n}") for n, name in enumerate(compartments + parameters)}
     return sp.lambdify(
-        [[safe[name] for name in group] for group in groups],
+        [[safe[name] for name in compartments], [safe[name] for name in parameters]],
         [sp.S(expression).xreplace(safe) for expression in expressions],
-        [{"exp": np.exp, "log": np.log, "sqrt": np.sqrt}, "math"],
+        modules=[{"exp": np.exp, "log": np.log, "sqrt": np.sqrt}, "math"],
         cse=True,
         docstring_limit=0,
     )
@@ -45,36 +46,40 @@ def stacked(function: Callable[..., list[Any]], state: np.ndarray, values: Any) 
 class Structure:
     """What does not depend on the values. A state lists every compartment, remainders too."""
 
-    def __init__(self, model: DeclaredModel):
+    def __init__(self, model: ModelFile):
         declared = model.declaration
-        self.model, self.system = model, published_system(model)
+        self.model = model
+        self.system = published_system(model)
         self.names = list(declared.compartments)
         self.flows = _function(model, self.system.flows)
         self.outputs = _function(model, list(self.system.outputs.values()))
+        # [compartment]: whether it has an equation, and so is not a remainder.
         self.free = np.array([symbol(name) in self.system.states for name in self.names])
         self.infected = np.array([name in declared.infected for name in self.names])
+        # [group, compartment]: humans, mosquitoes, then each other compartment by itself.
         groups = [declared.humans, declared.mosquitoes, *([name] for name in declared.other)]
         self.groups = np.array([[name in group for name in self.names] for group in groups])
-        self.gains, losses = (
-            np.array([[getattr(f, end) == name for f in declared.flows] for name in self.names])
-            for end in ("target", "source")
-        )
+        # [compartment, flow]
+        self.gains = np.array([[f.target == name for f in declared.flows] for name in self.names])
+        losses = np.array([[f.source == name for f in declared.flows] for name in self.names])
         self.change = self.gains.astype(float) - losses
         self.infections = np.array([flow.infection for flow in declared.flows])
-        self.human_infections = self.infections & self.gains[self.groups[0]].any(axis=0)
+        into_humans = np.array([flow.target in declared.humans for flow in declared.flows])
+        self.human_infections = self.infections & into_humans
         # A full state is `embedding @ free states + totals`.
         self.embedding = np.eye(len(self.names))[:, self.free]
         self.totals = np.zeros(len(self.names))
         for remainder, expression in self.system.remainders.items():
             row = self.names.index(remainder.name)
-            self.totals[row] = float(expression.as_coeff_Add()[0])
+            total, _ = expression.as_coeff_Add()
+            self.totals[row] = float(total)
             self.embedding[row] = [float(expression.coeff(x)) for x in self.system.states]
 
     @cached_property
     def disease_free(self) -> Callable[..., list[Any]]:
         """A function of any state and the values, for the state with no infection."""
-        found = disease_free(self.system)
-        full = [self.system.closed(symbol(name)).xreplace(found) for name in self.names]
+        states = disease_free(self.system)
+        full = [self.system.closed(symbol(name)).xreplace(states) for name in self.names]
         return _function(self.model, full)
 
     @cached_property
@@ -100,7 +105,7 @@ class Structure:
 
 
 @cache
-def structure_of(model: DeclaredModel) -> Structure:
+def structure_of(model: ModelFile) -> Structure:
     """A model's structure, worked out once."""
     return Structure(model)
 
@@ -114,7 +119,7 @@ class Equations:
     values: np.ndarray
 
     @classmethod
-    def of(cls, model: DeclaredModel, parameters: dict[str, float] | None = None) -> "Equations":
+    def of(cls, model: ModelFile, parameters: dict[str, float] | None = None) -> "Equations":
         """At the published values, with `parameters` checked and laid over them."""
         return cls(structure_of(model), np.array(list(model.values(parameters).values()), float))
 

@@ -36,9 +36,9 @@ def mosquitoes(
     slopes = np.zeros(len(numbers) - 1)
 
     def improved() -> Array:
-        found = code.newton_step(parameters, growth, y=humans, x=[exposure, *numbers, *slopes])
+        stepped = code.newton_step(parameters, growth, y=humans, x=[exposure, *numbers, *slopes])
         # Counts can fall faster than mosquitoes could die. None is then the nearest that can be.
-        return np.maximum(np.array(np.broadcast_arrays(*found)), 0)
+        return np.maximum(np.array(np.broadcast_arrays(*stepped)), 0)
 
     for _ in range(1 if code.LINEAR_MOSQUITOES else _NEWTON_STEPS):
         numbers = improved()

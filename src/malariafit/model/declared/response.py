@@ -13,7 +13,8 @@ from malariafit.arrays import Array
 from malariafit.model.declared.solver import Solver
 
 # The share of the ceiling, 1 / b, at which the prior on the level ends, and how softly.
-CEILING_SHARE, SOFTNESS = 0.9, 0.03
+CEILING_SHARE = 0.9
+SOFTNESS = 0.03
 # Infections a day for a person with no immunity. It is far above any in the field, and keeps a
 # wild proposal from costing a million steps.
 MAX_FORCE = 3.0
@@ -26,33 +27,36 @@ class Response:
 
     a: Array
     b: Array
-    log_largest: Array
-    peak: Array
+    log_largest: Array  # the log of the exposure that gives `MAX_FORCE`
+    peak: Array  # the incidence up to which the curve must hold
     correction: Array | None = None  # mends the curve below the peak, where it is not exact
 
     @classmethod
     def near(cls, solver: Solver, parameters: Array, growth: float, peak: Array) -> "Response":
         """The curve that follows the model's equilibria up to the incidence `peak`."""
         per_force = 1 / solver.infectivity(parameters, growth)
-        log_largest, state = np.log(MAX_FORCE * per_force), None
+        log_largest = np.log(MAX_FORCE * per_force)
+        state = None
 
-        def cost(exposure: Array) -> Array:
+        def exposure_per_case(exposure: Array) -> Array:
+            """a + b * exposure, by the model. Each search starts from the last one's result."""
             nonlocal state
             state, cases = solver.equilibrium(parameters, growth, exposure, state)
             return exposure / cases
 
         exposure = 3 * np.minimum(peak, 0.1) * per_force
-        high = cost(exposure)
+        at_peak = exposure_per_case(exposure)
         for refinement in range(_REFINEMENTS):
-            slope = np.maximum((high - cost(0.6 * exposure)) / (0.4 * exposure), 0)
-            curve = cls(high - slope * exposure, slope, log_largest, peak)
+            slope = np.maximum((at_peak - exposure_per_case(0.6 * exposure)) / (0.4 * exposure), 0)
+            curve = cls(a=at_peak - slope * exposure, b=slope, log_largest=log_largest, peak=peak)
             exposure = np.exp(curve.log_exposure(np.log(peak)))
-            high = cost(exposure)
-            error = (curve.a + curve.b * exposure) / high - 1
-            if not refinement and not (np.abs(error) > 1e-7).any():
+            at_peak = exposure_per_case(exposure)
+            error = (curve.a + curve.b * exposure) / at_peak - 1
+            if refinement == 0 and not (np.abs(error) > 1e-7).any():
                 return curve
         halfway = np.exp(curve.log_exposure(np.log(peak / 2)))
-        return replace(curve, correction=np.log(peak / 2 * cost(halfway) / halfway).clip(-0.5, 0.5))
+        correction = np.log(peak / 2 * exposure_per_case(halfway) / halfway).clip(-0.5, 0.5)
+        return replace(curve, correction=correction)
 
     def log_exposure(self, log_incidence: Array) -> Array:
         """Log infectious mosquitoes a person, for log incidence as [..., member]."""
@@ -62,7 +66,7 @@ class Response:
         share = np.minimum(self.b * np.exp(log_incidence), 0.98)
         return np.minimum(log_incidence + np.log(self.a / (1 - share)), self.log_largest)
 
-    def excess(self, first: Array, r0_first: Array) -> Array:
+    def excess(self, first_incidence: Array, r0_first: Array) -> Array:
         """How far a point lies outside the prior, in standard deviations.
 
         The peak incidence must be under the ceiling. And the first must be an equilibrium with R0
@@ -70,5 +74,5 @@ class Response:
         """
         above = np.log(np.maximum(self.b * self.peak / CEILING_SHARE, 1))
         # R0 nears 1 as incidence nears 0, so its shortfall is measured against the incidence.
-        below = np.maximum(1 - r0_first**2, 0) / (self.b * first + 1e-5)
+        below = np.maximum(1 - r0_first**2, 0) / (self.b * first_incidence + 1e-5)
         return np.hypot(above, below) / SOFTNESS

@@ -22,7 +22,7 @@ STEP_TOLERANCE = 1e-3
 
 @dataclass(frozen=True)
 class Solved:
-    states: Array  # [state, node, member]; no rows unless they were kept
+    states: Array  # [state, node, member]
     cases: Array  # [segment, member], true cases, reported or not
     deaths: Array  # [segment, member]
 
@@ -37,7 +37,8 @@ class Solver:
     """The kernels of one form of a model, whose names in `code` start with `prefix`."""
 
     def __init__(self, code: ModuleType, prefix: str):
-        self._code, self._prefix = code, prefix
+        self._code = code
+        self._prefix = prefix
         self.states, self._rows = getattr(code, f"{prefix}_shape")
         self._layout = Layout.of(self.states, len(code.PARAMETERS))
 
@@ -51,31 +52,31 @@ class Solver:
         skip = -block.ctypes.data % 64 // 8
         return block[skip : skip + size].reshape(-1, LANES)
 
-    def run(
-        self, parameters: Array, start: Array, grid: Grid, log_drive: Array, keep: bool = True
-    ) -> Solved:
-        """Solve from `start[state, member]`, under the form's input, given as [node, member]. It is
-        a little quicker not to `keep` the states."""
-        log_drive, count = _dense(log_drive), self.states * keep
+    def run(self, parameters: Array, start: Array, grid: Grid, log_drive: Array) -> Solved:
+        """Solve from `start[state, member]`, under the form's input, given as [node, member]."""
+        log_drive = _dense(log_drive)
+        count = self.states
         path = np.empty((len(grid.nodes), count + 2, parameters.shape[1]))
         path[0, :count] = start[:count]
         loops.integrate(
-            self._kernel("advance"),
-            self._kernel("stiffness"),
-            self._layout,
-            self._work(),
-            _dense(parameters),
-            _dense(start),
-            np.exp(log_drive[:1]),
-            log_drive,
-            np.diff(grid.nodes),
-            _dense(grid.people),
-            _dense(grid.growth),
-            scheme.STABLE_STEP,
-            STEP_TOLERANCE,
-            path[1:],
+            advance=self._kernel("advance"),
+            stiffness=self._kernel("stiffness"),
+            at=self._layout,
+            work=self._work(),
+            parameters=_dense(parameters),
+            start=_dense(start),
+            first_drive=np.exp(log_drive[:1]),
+            log_drive=log_drive,
+            days=np.diff(grid.nodes),
+            people=_dense(grid.people),
+            growth=_dense(grid.growth),
+            stable_step=scheme.STABLE_STEP,
+            tolerance=STEP_TOLERANCE,
+            path=path[1:],
         )
-        return Solved(path[:, :count].swapaxes(0, 1), path[1:, count], path[1:, count + 1])
+        return Solved(
+            states=path[:, :count].swapaxes(0, 1), cases=path[1:, count], deaths=path[1:, count + 1]
+        )
 
     def equilibrium(
         self, parameters: Array, growth: float, exposure: Array, near: Array | None = None
@@ -85,8 +86,15 @@ class Solver:
         guess = self._code.disease_free(parameters, growth, 1.0) if near is None else near
         for n in range(self.states):
             state[n] = guess[n]
-        inputs = _dense(parameters), _dense(exposure[None]), float(growth)
-        loops.settle(self._kernel("linearise"), self._layout, self._work(), *inputs, state)
+        loops.settle(
+            linearise=self._kernel("linearise"),
+            at=self._layout,
+            work=self._work(),
+            parameters=_dense(parameters),
+            exposure=_dense(exposure[None]),
+            growth=float(growth),
+            state=state,
+        )
         return state[:-1], state[-1]
 
     def infectivity(self, parameters: Array, growth: float) -> Array:
@@ -97,7 +105,7 @@ class Solver:
 def next_generation(
     code: ModuleType, parameters: Array, growth: float, density: Array
 ) -> tuple[Array, Array]:
-    """See `Dynamics.next_generation`."""
+    """See `NextGenerationDynamics.next_generation`."""
     entries = code.next_generation(parameters, growth, density)
     stacked = np.stack(np.broadcast_arrays(*entries, density)[:-1], axis=-1)
     size = round((len(entries) / 2) ** 0.5)
@@ -107,7 +115,8 @@ def next_generation(
 
 def r0(code: ModuleType, parameters: Array, growth: float, density: Array) -> Array:
     """See `Dynamics.r0`."""
-    if cycle := code.r0_cycle(parameters, growth, density):
+    cycle = code.r0_cycle(parameters, growth, density)  # empty where it has no formula
+    if cycle:
         return np.sqrt(cycle[0])
     infections, transitions = next_generation(code, parameters, growth, density)
     matrices = infections @ np.linalg.inv(transitions)

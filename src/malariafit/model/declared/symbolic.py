@@ -70,11 +70,8 @@ class Numbering:
         closed = [self.renamed(self.system.closed(sp.S(e).xreplace(x))) for e in expressions]
         targets = [f"out{n}" for n in range(len(closed))]
         used = sp.Tuple(*closed).free_symbols
-        body = [
-            f"{each} = {array}[{n}]"
-            for array, names in (("p", self.p), ("y", self.y), ("x", x.values()))
-            for n, each in enumerate(names)
-            if each in used
-        ]
+        body = []
+        for array, symbols in {"p": self.p, "y": self.y, "x": x.values()}.items():
+            body += [f"{item} = {array}[{n}]" for n, item in enumerate(symbols) if item in used]
         body += [*assign(targets, closed), f"return [{', '.join(targets)}]"]
         return [f"def {name}(p, growth=0.0, density=None, y=None, x=None):", *indent(body)]

@@ -1,12 +1,12 @@
 """A declaration as SymPy equations: as published, and in the per-person form that is fitted."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import sympy as sp
 
-from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.declaration import ModelFile
 from malariafit.model.declared.expression import parse
 from malariafit.model.protocol import DRIVER
 
@@ -16,7 +16,8 @@ def symbol(name: str) -> sp.Symbol:
     return sp.Symbol(name, real=True)
 
 
-GROWTH, DENSITY = symbol("growth"), symbol(DRIVER)
+GROWTH = symbol("growth")
+DENSITY = symbol(DRIVER)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class System:
     Expressions may still name it; `closed` writes it out.
     """
 
-    model: DeclaredModel
+    model: ModelFile
     states: tuple[sp.Symbol, ...]
     remainders: dict[sp.Symbol, sp.Expr]
     flows: tuple[sp.Expr, ...]  # the rate of each declared flow
@@ -40,14 +41,16 @@ class System:
 
     def total(self, mark: str, into: tuple[str, ...] | None = None) -> sp.Expr:
         """The sum of the flows marked `infection`, `case` or `malaria_death`."""
-        pairs = zip(self.model.declaration.flows, self.flows, strict=True)
-        return sp.Add(
-            *(
-                rate
-                for flow, rate in pairs
-                if getattr(flow, mark) and (into is None or flow.target in into)
-            )
-        )
+        rates = []
+        for flow, rate in zip(self.model.declaration.flows, self.flows, strict=True):
+            if getattr(flow, mark) and (into is None or flow.target in into):
+                rates.append(rate)
+        return sp.Add(*rates)
+
+    @property
+    def human_infections(self) -> sp.Expr:
+        """The sum of the flows that infect people."""
+        return self.total("infection", into=tuple(self.model.declaration.humans))
 
     @property
     def jacobian(self) -> sp.Matrix:
@@ -62,9 +65,16 @@ def to_sympy(text: str, known: Mapping[str, sp.Expr]) -> sp.Expr:
     return expression.evaluate(values, sp, sp.Rational)
 
 
-def _net_flow(model: DeclaredModel, flows: list[sp.Expr], *names: str) -> sp.Expr:
-    pairs = zip(model.declaration.flows, flows, strict=True)
-    return sp.Add(*(((f.target in names) - (f.source in names)) * rate for f, rate in pairs))
+def net_flow(model: ModelFile, rates: Sequence[sp.Expr], names: Collection[str]) -> sp.Expr:
+    """What enters the named compartments less what leaves them, at a rate for each flow."""
+    terms = []
+    for flow, rate in zip(model.declaration.flows, rates, strict=True):
+        enters = flow.target in names
+        leaves = flow.source in names
+        if enters != leaves:
+            sign = 1 if enters else -1
+            terms.append(sign * rate)
+    return sp.Add(*terms)
 
 
 def _remainder(names: list[str], total: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
@@ -72,7 +82,7 @@ def _remainder(names: list[str], total: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
 
 
 @cache
-def published_system(model: DeclaredModel) -> System:
+def published_system(model: ModelFile) -> System:
     """The equations exactly as declared."""
     declared = model.declaration
     known: dict[str, sp.Expr] = {}
@@ -88,27 +98,34 @@ def published_system(model: DeclaredModel) -> System:
         known[name] = real(text, "definitions", name)
     flows = [real(flow.rate, "flows", n) for n, flow in enumerate(declared.flows)]
     remainders: dict[sp.Symbol, sp.Expr] = {}
-    for host in (declared.humans, declared.mosquitoes):
+    for host in declared.hosts.values():
         if declared.units == "shares":
             remainders |= _remainder(list(host), sp.Integer(1))
-        elif sp.cancel(_net_flow(model, flows, *host)) == 0:
+        elif sp.cancel(net_flow(model, flows, host)) == 0:
             size = sum(sp.Rational(repr(compartment.start)) for compartment in host.values())
             remainders |= _remainder(list(host), size)
     names = [name for name in declared.compartments if symbol(name) not in remainders]
-    rates = tuple(_net_flow(model, flows, name) for name in names)
-    outputs = {name: real(text, "outputs", name) for name, text in declared.outputs.items()}
-    return System(model, tuple(map(symbol, names)), remainders, tuple(flows), rates, outputs)
+    return System(
+        model=model,
+        states=tuple(map(symbol, names)),
+        remainders=remainders,
+        flows=tuple(flows),
+        rates=tuple(net_flow(model, flows, [name]) for name in names),
+        outputs={name: real(text, "outputs", name) for name, text in declared.outputs.items()},
+    )
 
 
 @cache
-def share_system(model: DeclaredModel) -> System:
+def share_system(model: ModelFile) -> System:
     """Every compartment as a share of its host, in a human population growing at `growth`.
 
     Mosquitoes number `mosquito_density` a person, and their births replace their deaths.
     """
-    declared, published = model.declaration, published_system(model)
+    declared = model.declaration
+    published = published_system(model)
     changes = {symbol(name): to_sympy(text, {}) for name, text in declared.in_a_fit.items()}
-    humans, mosquitoes = list(declared.humans), list(declared.mosquitoes)
+    humans = list(declared.humans)
+    mosquitoes = list(declared.mosquitoes)
     counts = declared.units == "counts"
 
     def as_shares(expression: sp.Expr, of_humans: bool = True) -> sp.Expr:
@@ -121,32 +138,40 @@ def share_system(model: DeclaredModel) -> System:
         return sp.factor(expression) if expression.has(*map(symbol, declared.other)) else expression
 
     flows = [
-        as_shares(rate, (flow.source or flow.target) in humans)
+        as_shares(rate, of_humans=(flow.source or flow.target) in humans)
         for flow, rate in zip(declared.flows, published.flows, strict=True)
     ]
     if counts:
         _balance_births(model, flows, humans, GROWTH)
         _balance_births(model, flows, mosquitoes, sp.Integer(0))
     names = humans[1:] + mosquitoes[1:]
-    rates = tuple(
-        _net_flow(model, flows, name) - (GROWTH * symbol(name) if counts and name in humans else 0)
-        for name in names
+    rates = []
+    for name in names:
+        rate = net_flow(model, flows, [name])
+        if counts and name in humans:
+            rate -= GROWTH * symbol(name)
+        rates.append(rate)
+    system = System(
+        model=model,
+        states=tuple(map(symbol, names)),
+        remainders=_remainder(humans, sp.Integer(1)) | _remainder(mosquitoes, sp.Integer(1)),
+        flows=tuple(flows),
+        rates=tuple(rates),
+        outputs={name: as_shares(output) for name, output in published.outputs.items()},
     )
-    outputs = {name: as_shares(output) for name, output in published.outputs.items()}
-    remainders = _remainder(humans, sp.Integer(1)) | _remainder(mosquitoes, sp.Integer(1))
-    system = System(model, tuple(map(symbol, names)), remainders, tuple(flows), rates, outputs)
     _check_fittable(system)
     return system
 
 
 @cache
-def fit_system(model: DeclaredModel) -> System:
+def fit_system(model: ModelFile) -> System:
     """People as shares, and mosquitoes as numbers a person, which total `mosquito_density`.
 
     When that total changes it is the first, susceptible, compartment that takes up the change:
     mosquitoes emerge uninfected. Held as shares, new ones would arrive as infected as the old.
     """
-    shares, declared = share_system(model), model.declaration
+    shares = share_system(model)
+    declared = model.declaration
     mosquitoes = list(declared.mosquitoes)
     per_person = {symbol(name): symbol(name) / DENSITY for name in mosquitoes}
 
@@ -158,22 +183,24 @@ def fit_system(model: DeclaredModel) -> System:
     flows = zip(shares.flows, declared.flows, strict=True)
     # Where people multiply, the same mosquitoes are fewer for each of them.
     thinning = GROWTH if sp.Tuple(*shares.rates).has(GROWTH) else 0
-    rates = tuple(
-        counted(rate, state.name) - (thinning * state if state.name in mosquitoes else 0)
-        for rate, state in zip(shares.rates, shares.states, strict=True)
-    )
+    rates = []
+    for state, share_rate in zip(shares.states, shares.rates, strict=True):
+        rate = counted(share_rate, state.name)
+        if state.name in mosquitoes:
+            rate -= thinning * state
+        rates.append(rate)
     return System(
-        model,
-        shares.states,
-        shares.remainders | _remainder(mosquitoes, DENSITY),
-        tuple(counted(rate, flow.source or flow.target) for rate, flow in flows),
-        rates,
-        {name: counted(output, None) for name, output in shares.outputs.items()},
+        model=model,
+        states=shares.states,
+        remainders=shares.remainders | _remainder(mosquitoes, DENSITY),
+        flows=tuple(counted(rate, flow.source or flow.target) for rate, flow in flows),
+        rates=tuple(rates),
+        outputs={name: counted(output, None) for name, output in shares.outputs.items()},
     )
 
 
 def _balance_births(
-    model: DeclaredModel, flows: list[sp.Expr], host: list[str], growth: sp.Expr
+    model: ModelFile, flows: list[sp.Expr], host: list[str], growth: sp.Expr
 ) -> None:
     """Scale a host's births, keeping their split, to make up for its deaths and its growth."""
     declared = list(enumerate(model.declaration.flows))
@@ -187,13 +214,13 @@ def _balance_births(
 
 
 def _check_fittable(system: System) -> None:
-    declared, document = system.model.declaration, system.model.document
+    document = system.model.document
     used = sp.Tuple(*system.rates, *system.outputs.values()).free_symbols
-    for name in declared.other:
+    for name in system.model.declaration.other:
         if symbol(name) in used:
             mend = "Under `in_a_fit`, replace the parameters that bring it in, so that it cancels."
             cause = f"a fit works in shares and cannot use '{name}'"
             raise document.error(("other", name), cause, mend)
-    if not system.total("infection", tuple(declared.humans)).has(DENSITY):
+    if not system.human_infections.has(DENSITY):
         mend = f"Declare {DRIVER} (mosquitoes a person) and multiply the human infection by it."
         raise document.error(("flows",), f"no human infection depends on {DRIVER}", mend)

@@ -23,12 +23,12 @@ class NextGeneration:
 def disease_free(system: System) -> dict[sp.Symbol, sp.Expr]:
     """Each state's value with no infection, in terms of the parameters."""
     model = system.model
-    clear = {x: sp.Integer(0) for x in system.states if x.name in model.declaration.infected}
+    uninfected = {x: sp.Integer(0) for x in system.states if x.name in model.declaration.infected}
     rates = {
-        state: sp.cancel(system.closed(rate).xreplace(clear))
+        state: sp.cancel(system.closed(rate).xreplace(uninfected))
         for state, rate in zip(system.states, system.rates, strict=True)
     }
-    for state in clear:
+    for state in uninfected:
         if rates.pop(state) != 0:
             cause = f"'{state}' fills even when nobody is infected, so R0 is not defined"
             mend = "Make every flow into it depend on an infected compartment."
@@ -45,7 +45,7 @@ def disease_free(system: System) -> dict[sp.Symbol, sp.Expr]:
         cause = "the model has no single disease-free state"
         mend = "Give each uninfected compartment a way out, such as death, and balance births."
         raise model.document.error(("flows",), cause, mend)
-    return {x: sp.factor((clear | solutions[0])[x]) for x in system.states}
+    return {x: sp.factor((uninfected | solutions[0])[x]) for x in system.states}
 
 
 @cache
@@ -61,7 +61,7 @@ def next_generation(system: System, diluted: bool = False) -> NextGeneration:
         slopes = system.closed(sp.Matrix(rates)).jacobian(infected)
         return (slopes if diluted else slopes.xreplace({GROWTH: 0})).xreplace(free)
 
-    gains = [system.total("infection", (state.name,)) for state in infected]
+    gains = [system.total("infection", into=(state.name,)) for state in infected]
     losses = [gain - system.rates[n] for gain, n in zip(gains, rows, strict=True)]
     infections = linearised(gains).applyfunc(sp.factor)
     transitions = linearised(losses).applyfunc(sp.factor)
@@ -71,17 +71,28 @@ def next_generation(system: System, diluted: bool = False) -> NextGeneration:
         cause = "an infected compartment has no way out, so R0 is infinite"
         raise system.model.document.error(("infected",), cause, "Add recovery or death.") from None
     entered = [n for n in range(len(rows)) if any(infections[n, :])]
-    return NextGeneration(infected, infections, transitions, _cycle(matrix[entered, entered]))
+    return NextGeneration(
+        infected=infected,
+        infections=infections,
+        transitions=transitions,
+        r0_cycle=_cycle(matrix[entered, entered]),
+    )
 
 
 def _cycle(matrix: sp.Matrix) -> sp.Expr | None:
-    """The squared spectral radius, if the matrix has at most two non-zero eigenvalues."""
+    """The squared spectral radius, if the matrix K has at most two non-zero eigenvalues.
+
+    Their sum is tr K, and the sum of their squares is tr K^2. So the larger is
+
+        (tr K + sqrt(2 tr K^2 - (tr K)^2)) / 2.
+    """
     # Exact arithmetic at an arbitrary point gives the rank that holds for all but special values.
     ordered = sorted(matrix.free_symbols, key=str)
     point = {x: sp.Rational(1, sp.prime(n + 3)) for n, x in enumerate(ordered)}
     if not matrix or (matrix.xreplace(point) ** matrix.rows).rank() > 2:
         return None
-    trace, trace_of_square = matrix.trace(), (matrix * matrix).trace()
+    trace = matrix.trace()
+    trace_of_square = (matrix * matrix).trace()
     if trace == 0:
         return sp.factor(trace_of_square / 2)
     return ((trace + sp.sqrt(sp.factor(2 * trace_of_square - trace**2))) / 2) ** 2

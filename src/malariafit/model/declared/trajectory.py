@@ -8,14 +8,14 @@ from types import ModuleType
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.declaration import ModelFile
 
 
 @dataclass(frozen=True)
 class DeclaredTrajectory:
     """A likelihood seldom needs the mosquitoes, so they are worked out only when asked for."""
 
-    model: DeclaredModel
+    model: ModelFile
     code: ModuleType
     parameters: Array
     cases: Array
@@ -38,8 +38,10 @@ class DeclaredTrajectory:
 
     @cached_property
     def outputs(self) -> dict[str, Array]:
-        given = (None, self.humans) if self.code.OUTPUTS_OF_PEOPLE else (self.density, self.states)
-        values = self.code.outputs(self.parameters, 0.0, *given)
+        if self.code.OUTPUTS_OF_PEOPLE:
+            values = self.code.outputs(self.parameters, y=self.humans)
+        else:
+            values = self.code.outputs(self.parameters, density=self.density, y=self.states)
         return dict(zip(self.model.outputs, values, strict=True))
 
     def shares(self) -> dict[str, dict[str, Array]]:
@@ -47,9 +49,9 @@ class DeclaredTrajectory:
             "humans": [1 - self.humans.sum(axis=0), *self.humans],
             "mosquitoes": list(self._mosquitoes / self.density),
         }
-        found = {}
+        labelled = {}
         for host, shares in hosts.items():
-            compartments = getattr(self.model.declaration, host).items()
+            compartments = self.model.declaration.hosts[host].items()
             labels = [f"{name}: {entry.meaning}".rstrip(": ") for name, entry in compartments]
-            found[host] = dict(zip(labels, shares, strict=True))
-        return found
+            labelled[host] = dict(zip(labels, shares, strict=True))
+        return labelled

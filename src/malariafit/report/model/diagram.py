@@ -11,13 +11,21 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Patch, Polygon
 
-from malariafit.model.declared.declaration import DeclaredModel, Flow
+from malariafit.model.declared.declaration import Flow, ModelFile
 from malariafit.model.declared.notation import Notation
 from malariafit.model.declared.typeset import rate_per_head
 from malariafit.report.style import BLACK, BLUE, GREY, RED, WIDTH_INCHES, new_figure
 
-BOX_WIDTH, BOX_HEIGHT, PITCH, LANE, STUB, TOP, LEGEND = 1.24, 0.54, 1.08, 0.21, 0.17, 0.8, 0.55
-INFECTED, UNINFECTED = "#FBE3D2", "#E3EFF7"
+BOX_WIDTH = 1.24
+BOX_HEIGHT = 0.54
+PITCH = 1.08  # from one box's centre to the next
+LANE = 0.21  # between the links that go round a box
+STUB = 0.17  # the length of a birth's or a death's arrow
+TOP = 0.8  # the first box's centre
+LEGEND = 0.55
+INFECTED = "#FBE3D2"
+UNINFECTED = "#E3EFF7"
+LEFT, STRAIGHT, RIGHT = -1, 0, 1
 Point = tuple[float, float]
 
 
@@ -32,21 +40,31 @@ class _Link:
     @property
     def side(self) -> int:
         """Links that skip a box go round it: down on the right and up on the left."""
-        return 0 if abs(self.end - self.start) == 1 else 1 if self.end > self.start else -1
+        if abs(self.end - self.start) == 1:
+            return STRAIGHT
+        return RIGHT if self.end > self.start else LEFT
 
 
-def flow_diagram(model: DeclaredModel) -> Figure:
+@dataclass(frozen=True)
+class _Column:
+    title: str
+    names: list[str]  # of its compartments, from the top
+    links: list[_Link]
+
+    def margin(self, side: int) -> float:
+        """The room that its links need on one side of the boxes."""
+        return 0.08 + LANE * sum(link.side == side for link in self.links)
+
+
+def flow_diagram(model: ModelFile) -> Figure:
     """A box for each compartment, and an arrow for each flow."""
-    declared, notation = model.declaration, Notation.of(model)
+    declared = model.declaration
+    notation = Notation.of(model)
     columns = _columns(model)
-    links = [_links(model, names) for _, names in columns]
-    margins = [
-        [0.08 + LANE * sum(link.side == side for link in group) for side in (-1, 1)]
-        for group in links
-    ]
-    needed = sum(BOX_WIDTH + left + right for left, right in margins)
+    needed = sum(BOX_WIDTH + column.margin(LEFT) + column.margin(RIGHT) for column in columns)
     width = max(WIDTH_INCHES, needed + 0.1 * len(columns))
-    height = TOP + PITCH * (max(len(names) for _, names in columns) - 1) + BOX_HEIGHT + LEGEND
+    rows = max(len(column.names) for column in columns)
+    height = TOP + PITCH * (rows - 1) + BOX_HEIGHT + LEGEND
     figure, axes = new_figure(height=height)
     figure.set_layout_engine("none")
     figure.set_figwidth(width)
@@ -54,14 +72,14 @@ def flow_diagram(model: DeclaredModel) -> Figure:
     axes.set_axis_off()
     gap = (width - needed) / (len(columns) + 1)
     x = gap
-    for (title, names), group, (left, right) in zip(columns, links, margins, strict=True):
-        x += left + BOX_WIDTH / 2
-        axes.text(x, 0.18, title, ha="center", va="center", weight="bold")
-        for row, name in enumerate(names):
+    for column in columns:
+        x += column.margin(LEFT) + BOX_WIDTH / 2
+        axes.text(x, 0.18, column.title, ha="center", va="center", weight="bold")
+        for row, name in enumerate(column.names):
             _box(axes, (x, TOP + PITCH * row), name, model, notation)
-        for link in group:
-            _draw_link(axes, x, link, group, _label(link.flows, notation))
-        x += BOX_WIDTH / 2 + right + gap
+        for link in column.links:
+            _draw_link(axes, x, link, column.links, _label(link.flows, notation))
+        x += BOX_WIDTH / 2 + column.margin(RIGHT) + gap
     turnover = "birth or death" if declared.units == "counts" else "birth, death or dilution"
     keys = {"new infection": RED, "other movement": BLUE, turnover: GREY}
     if any(flow.malaria_death and not flow.target for flow in declared.flows):
@@ -72,21 +90,34 @@ def flow_diagram(model: DeclaredModel) -> Figure:
     return figure
 
 
-def _columns(model: DeclaredModel) -> list[tuple[str, list[str]]]:
-    declared, columns = model.declaration, []
+def _columns(model: ModelFile) -> list[_Column]:
+    declared = model.declaration
+    titled = {}
     for title, host in (("Humans", declared.humans), ("Mosquitoes", declared.mosquitoes)):
-        joined = {name: {name} for name in host}
-        for flow in declared.flows:
-            if flow.source in host and flow.target in host:
-                merged = joined[flow.source] | joined[flow.target]
-                joined.update(dict.fromkeys(merged, merged))
-        groups = dict.fromkeys(tuple(n for n in host if n in joined[name]) for name in host)
+        groups = _connected_groups(list(host), declared.flows)
         for number, names in enumerate(groups, 1):
-            columns.append((f"{title} {number}" if len(groups) > 1 else title, list(names)))
-    return columns + ([("Other", list(declared.other))] if declared.other else [])
+            titled[f"{title} {number}" if len(groups) > 1 else title] = names
+    if declared.other:
+        titled["Other"] = list(declared.other)
+    return [_Column(title, names, _links(model, names)) for title, names in titled.items()]
 
 
-def _links(model: DeclaredModel, names: list[str]) -> list[_Link]:
+def _connected_groups(names: list[str], flows: tuple[Flow, ...]) -> list[list[str]]:
+    """The sets of compartments that flows join, in the order of `names`."""
+    joined = {name: {name} for name in names}
+    for flow in flows:
+        if flow.source in joined and flow.target in joined:
+            merged = joined[flow.source] | joined[flow.target]
+            joined.update(dict.fromkeys(merged, merged))
+    groups = []
+    for name in names:
+        group = [other for other in names if other in joined[name]]
+        if group not in groups:
+            groups.append(group)
+    return groups
+
+
+def _links(model: ModelFile, names: list[str]) -> list[_Link]:
     """Shortest first, so that longer ones take the outer lanes."""
     pairs: dict[tuple[int, int], list[Flow]] = {}
     for flow in model.declaration.flows:
@@ -105,14 +136,18 @@ def _label(flows: list[Flow], notation: Notation) -> str:
     return f"{text}*" if any(flow.case for flow in flows) else text
 
 
-def _box(axes: Any, centre: Point, name: str, model: DeclaredModel, notation: Notation) -> None:
-    declared, (x, y) = model.declaration, centre
-    top, bottom = y - BOX_HEIGHT / 2, y + BOX_HEIGHT / 2
+def _box(axes: Any, centre: Point, name: str, model: ModelFile, notation: Notation) -> None:
+    declared = model.declaration
+    x, y = centre
+    top = y - BOX_HEIGHT / 2
+    bottom = y + BOX_HEIGHT / 2
     fill = INFECTED if name in declared.infected else UNINFECTED
-    corner, shape = (x - BOX_WIDTH / 2, top), "round,pad=0,rounding_size=0.06"
+    corner = (x - BOX_WIDTH / 2, top)
+    shape = "round,pad=0,rounding_size=0.06"
     axes.add_artist(FancyBboxPatch(corner, BOX_WIDTH, BOX_HEIGHT, shape, fc=fill, ec=GREY))
     meaning = textwrap.fill(declared.compartments[name].meaning, 18, max_lines=2, placeholder="…")
-    text, lift = notation.plain(name), 0.068 * len(meaning.splitlines())
+    text = notation.plain(name)
+    lift = 0.068 * len(meaning.splitlines())
     size = min(11, 125 / len(text))
     axes.text(x, y - lift, text, ha="center", va="center", weight="bold", size=size)
     axes.text(x, y + 0.1, meaning, ha="center", va="center", size=8, linespacing=1)
@@ -126,9 +161,10 @@ def _box(axes: Any, centre: Point, name: str, model: DeclaredModel, notation: No
 
 def _draw_link(axes: Any, x: float, link: _Link, group: list[_Link], label: str) -> None:
     colour = RED if any(flow.infection for flow in link.flows) else BLUE
-    start, end = TOP + PITCH * link.start, TOP + PITCH * link.end
+    start = TOP + PITCH * link.start
+    end = TOP + PITCH * link.end
     style = {"va": "center", "size": 9, "color": colour}
-    if link.side == 0:
+    if link.side == STRAIGHT:
         down = 1 if end > start else -1
         if any((other.start, other.end) == (link.end, link.start) for other in group):
             x += 0.08 * down
@@ -140,14 +176,14 @@ def _draw_link(axes: Any, x: float, link: _Link, group: list[_Link], label: str)
     beside = [other for other in group if other.side == link.side]
     edge = x + link.side * BOX_WIDTH / 2
     lane = edge + link.side * LANE * (1 + beside.index(link))
-    start, end = start + _port(link, link.start, beside), end + _port(link, link.end, beside)
+    start += _port(link, link.start, beside)
+    end += _port(link, link.end, beside)
     _arrow(axes, [(edge, start), (lane, start), (lane, end), (edge, end)], colour)
     # Between two rows of boxes, where no other link crosses the lane.
     between = TOP + PITCH * ((link.start + link.end - 1) // 2 + 0.5)
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
-    axes.text(
-        lane, between, label, ha="center", rotation=90 * (len(label) > 2), bbox=backing, **style
-    )
+    rotation = 90 if len(label) > 2 else 0
+    axes.text(lane, between, label, ha="center", rotation=rotation, bbox=backing, **style)
 
 
 def _port(link: _Link, row: int, beside: list[_Link]) -> float:
@@ -164,7 +200,8 @@ def _port(link: _Link, row: int, beside: list[_Link]) -> float:
 def _arrow(axes: Any, path: list[Point], colour: str) -> None:
     (x0, y0), (x, y) = path[-2:]
     length = abs(x - x0) + abs(y - y0)
-    dx, dy = 0.09 * (x - x0) / length, 0.09 * (y - y0) / length
+    dx = 0.09 * (x - x0) / length
+    dy = 0.09 * (y - y0) / length
     xs, ys = zip(*path[:-1], (x - dx, y - dy), strict=True)
     axes.add_artist(Line2D(xs, ys, color=colour, linewidth=1.3, solid_capstyle="butt"))
     wings = [(x - dx + side * dy, y - dy - side * dx) for side in (0.45, -0.45)]

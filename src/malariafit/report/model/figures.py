@@ -34,7 +34,7 @@ def bifurcation_figure(analysis: Analysis, branch: Bifurcation) -> Figure:
         style, colour = ("-", BLUE) if stable else ("--", RED)
         axes.plot(branch.r0[part], branch.prevalence[part], style, color=colour)
     axes.axvline(analysis.r0, color=GREY, linewidth=0.8, zorder=0)
-    levels = [each.prevalence for each in analysis.equilibria]
+    levels = [equilibrium.prevalence for equilibrium in analysis.equilibria]
     axes.plot([analysis.r0] * len(levels), levels, "o", color=BLACK, ms=5, label="at these values")
     if branch.lower_r0 is not None:
         axes.axvline(branch.lower_r0, color=BLACK, linestyle=":", label="lower threshold")
@@ -66,8 +66,11 @@ def hosts_figure(run: pd.DataFrame, panels: dict[str, dict[str, Compartment]]) -
         len(panels), height=sum(heights) + 0.3, squeeze=False, sharex=True, height_ratios=heights
     )
     for axes, (label, members) in zip(grid[:, 0], panels.items(), strict=True):
-        names = [f"{name}: {each.meaning}"[:40].rstrip(": ") for name, each in members.items()]
-        lines(axes, run["day"], dict(zip(names, (run[name] for name in members), strict=True)))
+        series = {
+            f"{name}: {compartment.meaning}"[:40].rstrip(": "): run[name]
+            for name, compartment in members.items()
+        }
+        _lines(axes, run["day"], series)
         axes.set(ylabel=label, ylim=(0, None))
         plain_numbers(axes.yaxis)
     grid[-1, 0].set_xlabel("Days")
@@ -77,7 +80,7 @@ def hosts_figure(run: pd.DataFrame, panels: dict[str, dict[str, Compartment]]) -
 def shares_figure(days: pd.Series, shares: dict[str, pd.Series], label: str, log: bool) -> Figure:
     """Named shares over days, shown as percentages."""
     figure, axes = new_figure(height=2.6)
-    lines(axes, days, shares)
+    _lines(axes, days, shares)
     axes.set(xlabel="Days", ylabel=label)
     if log:
         axes.set_yscale("log")
@@ -85,7 +88,7 @@ def shares_figure(days: pd.Series, shares: dict[str, pd.Series], label: str, log
     return figure
 
 
-def lines(axes: Any, days: pd.Series, series: dict[str, pd.Series]) -> None:
+def _lines(axes: Any, days: pd.Series, series: dict[str, pd.Series]) -> None:
     """Draw named series in styles that differ, with a legend beside them."""
     drawn = [
         axes.plot(days, values, DASHES[n % len(DASHES)], color=PALETTE[n % 7])[0]

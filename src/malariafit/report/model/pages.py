@@ -1,10 +1,11 @@
-"""The page of one model as published."""
+"""The page of a declared model as published."""
 
 import pandas as pd
 
 from malariafit.analyse.dynamics import findings
 from malariafit.analyse.dynamics.analysis import Analysis
 from malariafit.analyse.dynamics.r0 import CriticalValue
+from malariafit.analyse.dynamics.stability import Equilibrium
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, answers, bullets, heading, paragraph
 from malariafit.report.model import figures, structure
@@ -20,39 +21,53 @@ def lead(analysis: Analysis) -> list[Block]:
     declared = analysis.model.declaration
     source = f"Source: {declared.reference.rstrip('.')}. " if declared.reference else ""
     r0 = f"r0 = {analysis.r0:.6g}, and r0_cycle = {analysis.r0_cycle:.6g}."
-    return [
+    blocks = [
         paragraph(NO_DATA),
         answers([("What is R0?", r0), ("What happens in the end?", findings.outcome(analysis))]),
-        *([paragraph(source + declared.notes)] if source or declared.notes else []),
     ]
+    if source or declared.notes:
+        blocks.append(paragraph(source + declared.notes))
+    return blocks
+
+
+def outline(analysis: Analysis, run: pd.DataFrame, assets: Assets) -> list[Block]:
+    """What the model is, for its own page and for a place's."""
+    return [structure.diagram_block(analysis.model, assets)]
+
+
+def fitted_form(analysis: Analysis) -> list[Block]:
+    """What a place's page adds to the outline."""
+    return structure.fitted_equations(analysis.model)
 
 
 def sections(
     analysis: Analysis,
     critical: list[CriticalValue],
     run: pd.DataFrame,
-    diagram: Block,
+    opening: list[Block],
     assets: Assets,
 ) -> list[Section]:
-    """The rest of the page. `run` is a simulation, and `diagram` the flow diagram."""
+    """The rest of the page. `run` is a simulation, and `opening` is from `outline`."""
     model = analysis.model
     parameters = structure.parameter_table(model, analysis.parameters, assets)
+    equations = structure.published_equations(model)
     return [
-        Section("The model", [diagram, *structure.published_equations(model), parameters]),
-        Section("R0", _r0(analysis, assets)),
-        Section("Critical values", critical_blocks(analysis.elasticities, critical, assets)),
-        Section("Equilibria and their stability", _equilibria(analysis, assets)),
-        Section("Bifurcation at R0 = 1", _bifurcation(analysis, assets)),
-        Section("Global behaviour", _behaviour(analysis, run, assets)),
+        Section("The model", [*opening, *equations, parameters], key="model"),
+        Section("R0", _r0(analysis, assets), key="r0"),
+        critical_section(analysis.elasticities, critical, assets),
+        Section("Equilibria and their stability", _equilibria(analysis, assets), key="equilibria"),
+        Section("Bifurcation at R0 = 1", _bifurcation(analysis, assets), key="bifurcation"),
+        Section("Global behaviour", _behaviour(analysis, run, assets), key="global_behaviour"),
     ]
 
 
 def _r0(analysis: Analysis, assets: Assets) -> list[Block]:
     rows = [("As given", analysis.r0, analysis.r0_cycle)]
-    if (bare := analysis.r0_without_control) is not None:
+    uncontrolled = analysis.r0_without_control
+    if uncontrolled is not None:
         changes = analysis.model.declaration.without_control.items()
         settings = ", ".join(f"{name} = {value:g}" for name, value in changes)
-        rows.append((f"Without control ({settings})", bare, bare**2))
+        rows.append((f"Without control ({settings})", uncontrolled, uncontrolled**2))
     table = pd.DataFrame(
         [(name, f"{r0:.7g}", f"{cycle:.7g}") for name, r0, cycle in rows],
         columns=["Model", "r0", "r0_cycle"],
@@ -61,7 +76,8 @@ def _r0(analysis: Analysis, assets: Assets) -> list[Block]:
         *structure.r0_formula(analysis.model, fitted=False),
         assets.table("r0", table, "R0 in both conventions. They cross 1 together."),
     ]
-    if elasticities := analysis.elasticities:
+    elasticities = analysis.elasticities
+    if elasticities:
         top = max(elasticities, key=lambda name: abs(elasticities[name]))
         caption = (
             "Elasticities of r0; those of r0_cycle are twice as large. Bars to the right raise "
@@ -74,37 +90,33 @@ def _r0(analysis: Analysis, assets: Assets) -> list[Block]:
     return blocks
 
 
-def critical_blocks(
+def critical_section(
     elasticities: dict[str, float], critical: list[CriticalValue], assets: Assets
-) -> list[Block]:
+) -> Section:
     """The table of values at which R0 is 1."""
-    rows = [
-        (
-            found.parameter,
-            f"{found.current:.6g}",
-            ", ".join(f"{value:.6g}" for value in found.crossings)
-            or f"none from 0 to {found.searched_to:.2g}",
-            elasticities.get(found.parameter),
-        )
-        for found in critical
-    ]
+    rows = []
+    for search in critical:
+        crossings = ", ".join(f"{value:.6g}" for value in search.crossings)
+        if not crossings:
+            crossings = f"none from 0 to {search.searched_to:.2g}"
+        elasticity = elasticities.get(search.parameter)
+        rows.append((search.parameter, f"{search.current:.6g}", crossings, elasticity))
     table = pd.DataFrame(rows, columns=["Parameter", "Now", "R0 is 1 at", "Elasticity of r0"])
     caption = (
         "The value of each parameter that brings R0 to 1 while the others stay as they are. "
         "A value that exists in the equations may be out of reach in practice."
     )
-    return [assets.table("critical_values", table, caption)]
+    blocks = [assets.table("critical_values", table, caption)]
+    return Section("Critical values", blocks, key="critical_values")
 
 
 def _equilibria(analysis: Analysis, assets: Assets) -> list[Block]:
-    found = analysis.equilibria
-    names = [f"{n}: {findings.label(each)}" for n, each in enumerate(found, 1)]
-    states = pd.DataFrame(
-        {
-            name: {key: f"{value:,.7g}" for key, value in (each.state | each.outputs).items()}
-            for name, each in zip(names, found, strict=True)
-        }
-    ).reset_index(names="Quantity")
+    columns = {}
+    for n, equilibrium in enumerate(analysis.equilibria, 1):
+        name = f"{n}: {findings.label(equilibrium)}"
+        quantities = equilibrium.state | equilibrium.outputs
+        columns[name] = {key: f"{value:,.7g}" for key, value in quantities.items()}
+    states = pd.DataFrame(columns).reset_index(names="Quantity")
     blocks = [
         paragraph(
             "An equilibrium is a state that does not change. It is stable when small "
@@ -113,27 +125,35 @@ def _equilibria(analysis: Analysis, assets: Assets) -> list[Block]:
         ),
         assets.table("equilibria", states, "Every feasible equilibrium that was found."),
     ]
-    for n, (name, each) in enumerate(zip(names, found, strict=True), 1):
-        table = pd.DataFrame(
-            {
-                "Order": range(1, len(each.eigenvalues) + 1),
-                "Eigenvalue (per day)": [x.replace("-", "−") for x in findings.eigenvalues(each)],
-                "Polynomial coefficient": each.characteristic_polynomial[1:],
-                "Routh-Hurwitz determinant": each.hurwitz_determinants,
-            }
-        )
-        caption = (
-            f"The largest real part is {each.eigenvalues[0][0]:.3g} a day, and the determinants "
-            f"are {'' if each.hurwitz_positive else 'not '}all positive."
-        )
-        title = f"Equilibrium {name}, {'stable' if each.stable else 'not stable'}"
-        blocks += [heading(title), assets.table(f"stability_{n}", table, caption)]
+    for n, equilibrium in enumerate(analysis.equilibria, 1):
+        blocks += _stability(n, equilibrium, assets)
     return blocks
+
+
+def _stability(number: int, equilibrium: Equilibrium, assets: Assets) -> list[Block]:
+    eigenvalues = [text.replace("-", "−") for text in findings.eigenvalues(equilibrium)]
+    table = pd.DataFrame(
+        {
+            "Order": range(1, len(eigenvalues) + 1),
+            "Eigenvalue (per day)": eigenvalues,
+            "Polynomial coefficient": equilibrium.characteristic_polynomial[1:],
+            "Routh-Hurwitz determinant": equilibrium.hurwitz_determinants,
+        }
+    )
+    largest_real_part, _ = equilibrium.eigenvalues[0]
+    caption = (
+        f"The largest real part is {largest_real_part:.3g} a day, and the determinants "
+        f"are {findings.hurwitz_signs(equilibrium)}."
+    )
+    name = f"{number}: {findings.label(equilibrium)}"
+    title = f"Equilibrium {name}, {findings.stability(equilibrium)}"
+    return [heading(title), assets.table(f"stability_{number}", table, caption)]
 
 
 def _bifurcation(analysis: Analysis, assets: Assets) -> list[Block]:
     blocks = [paragraph(findings.bifurcation(analysis))]
-    if (branch := analysis.bifurcation) and branch.r0:
+    branch = analysis.bifurcation
+    if branch and branch.r0:
         caption = "Prevalence at equilibrium against r0. " + (
             "No endemic equilibrium lies to the left of r0 = 1 on this curve."
             if min(branch.r0) > 1 - 1e-8
@@ -154,7 +174,8 @@ def _behaviour(analysis: Analysis, run: pd.DataFrame, assets: Assets) -> list[Bl
     declared = analysis.model.declaration
     unit = "number" if declared.units == "counts" else "share"
     panels = {f"People ({unit})": declared.humans, f"Mosquitoes ({unit})": declared.mosquitoes}
-    first, last = run.iloc[0], run.iloc[-1]
+    first = run.iloc[0]
+    last = run.iloc[-1]
     caption = (
         "One run, from the model file's own start. The infectious share of people goes from "
         f"{100 * first['prevalence']:.3g}% to {100 * last['prevalence']:.3g}% "

@@ -39,15 +39,17 @@ def main_section(thesis: Thesis, page: str) -> Section:
     """That explanation for a place's page, with a link to `page`."""
     more = links([("Every published figure beside the value computed now", page)])
     title = f"Why the thesis's R0 of {thesis.published.r0:.2f} cannot describe these data"
-    return Section(title, [why_not_below_one(thesis), more])
+    return Section(title, [why_not_below_one(thesis), more], key="thesis_r0")
 
 
 def thesis_sections(thesis: Thesis, compared: list[PrintedFigure], assets: Assets) -> list[Section]:
     """The thesis's figures and simulations, computed again."""
     table = _table("thesis", compared, "Oppong Ankomah (2012), the model seirs_sei.", assets)
     return [
-        Section("The thesis's figures", [why_not_below_one(thesis), table]),
-        Section("The thesis's four simulations", _simulations(thesis, assets)),
+        Section("The thesis's figures", [why_not_below_one(thesis), table], key="thesis_figures"),
+        Section(
+            "The thesis's four simulations", _simulations(thesis, assets), key="thesis_simulations"
+        ),
     ]
 
 
@@ -61,9 +63,10 @@ def nets_sections(
         "value. The larger values and the starting state are this project's choices, so the "
         "curves are not copies of the paper's."
     )
+    charts = [_sweep(sweep, assets) for sweep in sweeps]
     return [
-        Section("The net paper's figures", [table]),
-        Section("The net paper's three sweeps", [note, *(_sweep(s, assets) for s in sweeps)]),
+        Section("The net paper's figures", [table], key="nets_figures"),
+        Section("The net paper's three sweeps", [note, *charts], key="nets_sweeps"),
     ]
 
 
@@ -74,7 +77,8 @@ def _table(name: str, compared: list[PrintedFigure], caption: str, assets: Asset
 
 def _simulations(thesis: Thesis, assets: Assets) -> list[Block]:
     declared = thesis.published.model.declaration
-    run, reduced = (each.iloc[: DAYS_SHOWN + 1] for each in (thesis.run, thesis.reduced_run))
+    run = thesis.run.iloc[: DAYS_SHOWN + 1]
+    reduced = thesis.reduced_run.iloc[: DAYS_SHOWN + 1]
     mosquitoes = {"Mosquitoes (number)": declared.mosquitoes}
     shares = {"infected or immune": run["infected_or_immune"], "infectious": run["prevalence"]}
     start = ", ".join(f"{name} = {value:,.0f}" for name, value in REDUCED_START.items())
@@ -116,7 +120,8 @@ def _sweep(sweep: Sweep, assets: Assets) -> Block:
         f"{value:.3g} a day (r0_cycle {r0:.5g})": run["prevalence"]
         for value, r0, run in zip(sweep.values, sweep.r0_cycle, sweep.runs, strict=True)
     }
-    first, last = (_percent(sweep.runs[n]["prevalence"].iloc[-1]) for n in (0, -1))
+    first = _percent(sweep.runs[0]["prevalence"].iloc[-1])
+    last = _percent(sweep.runs[-1]["prevalence"].iloc[-1])
     days = sweep.runs[0]["day"]
     caption = (
         f"Raising the {sweep.meaning} from {sweep.values[0]:.3g} to {sweep.values[-1]:.3g} a day "

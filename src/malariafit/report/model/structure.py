@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from malariafit.model.declared import typeset
-from malariafit.model.declared.declaration import DeclaredModel
+from malariafit.model.declared.declaration import ModelFile
 from malariafit.model.declared.notation import Notation
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, equations, paragraph
 from malariafit.report.model.diagram import flow_diagram
 
 
-def diagram_block(model: DeclaredModel, assets: Assets) -> Block:
+def diagram_block(model: ModelFile, assets: Assets) -> Block:
     """The flow diagram, saved and captioned."""
     moves = [f"{f.source} to {f.target}" for f in model.declaration.flows if f.source and f.target]
     return assets.figure(
@@ -24,7 +24,7 @@ def diagram_block(model: DeclaredModel, assets: Assets) -> Block:
     )
 
 
-def published_equations(model: DeclaredModel) -> list[Block]:
+def published_equations(model: ModelFile) -> list[Block]:
     """The equations as declared."""
     counts = model.declaration.units == "counts"
     kind = "counted as individuals" if counts else "shares of their own totals"
@@ -32,7 +32,7 @@ def published_equations(model: DeclaredModel) -> list[Block]:
     return [paragraph(text), equations(typeset.published_equations(model))]
 
 
-def fitted_equations(model: DeclaredModel) -> list[Block]:
+def fitted_equations(model: ModelFile) -> list[Block]:
     """The equations that a fit uses, with R0's formula and a key."""
     key = "; ".join(f"{name}, {text}" for name, text in typeset.fitted_symbols(model).items())
     return [
@@ -46,9 +46,10 @@ def fitted_equations(model: DeclaredModel) -> list[Block]:
     ]
 
 
-def r0_formula(model: DeclaredModel, fitted: bool) -> list[Block]:
+def r0_formula(model: ModelFile, fitted: bool) -> list[Block]:
     """That of the fitted or the published form, or a note that it has none."""
-    if not (lines := typeset.r0_cycle(model, fitted)):
+    lines = typeset.r0_cycle(model, fitted)
+    if not lines:
         text = "R0 has no short formula here. It is computed from the next-generation matrix."
         return [paragraph(text)]
     return [
@@ -60,14 +61,17 @@ def r0_formula(model: DeclaredModel, fitted: bool) -> list[Block]:
     ]
 
 
-def parameter_table(model: DeclaredModel, values: dict[str, float], assets: Assets) -> Block:
+def parameter_table(model: ModelFile, values: dict[str, float], assets: Assets) -> Block:
     """Each of `values`, with its meaning, unit and source."""
-    notation, rows = Notation.of(model), []
+    notation = Notation.of(model)
+    rows = []
     for name, value in values.items():
-        each = model.declaration.parameters[name]
-        source = each.source.split(";")[0].removeprefix("default from ")
-        source = source if value == each.default else "set for this analysis"
-        shown = np.format_float_positional(value, 6, fractional=False, trim="-")
-        rows.append((notation.plain(name), name, each.meaning, shown, each.unit, source))
+        entry = model.parameters[name]
+        if value == entry.default:
+            source = entry.source.split(";")[0].removeprefix("default from ")
+        else:
+            source = "set for this analysis"
+        shown = np.format_float_positional(value, precision=6, fractional=False, trim="-")
+        rows.append((notation.plain(name), name, entry.meaning, shown, entry.unit, source))
     table = pd.DataFrame(rows, columns=["Symbol", "Name", "Meaning", "Value", "Unit", "Source"])
     return assets.table("parameters", table, "The values that this page uses.")

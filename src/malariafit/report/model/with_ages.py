@@ -21,30 +21,30 @@ _STATES = [
 ]
 
 
-def _by_age(found: Profiles) -> Figure:
-    figure, panels = new_figure(1, 2, 2.9, sharex=True)
+def _by_age(profiles: Profiles) -> Figure:
+    figure, panels = new_figure(1, 2, height=2.9, sharex=True)
     titles = {"microscopy": "Infected, by microscopy", "incidence": "Episodes per person a year"}
+    shown = slice(5, None, 5)  # 1, 10 and 100 bites a year
     for axes, (measure, title) in zip(panels, titles.items(), strict=True):
-        for eir, curve in list(zip(found.eir, found.by_age[measure].T, strict=True))[5::5]:
-            axes.plot(found.ages, curve, label=f"{eir:.3g} infectious bites a year")
+        for eir, curve in zip(profiles.eir[shown], profiles.by_age[measure].T[shown], strict=True):
+            axes.plot(profiles.ages, curve, label=f"{eir:.3g} infectious bites a year")
         axes.set(xscale="log", xlim=(0.2, 60), ylim=(0, None), xlabel="Age (years)", ylabel=title)
         plain_numbers(axes.xaxis)
     plain_numbers(panels[0].yaxis, percent=True)
-    figure.legend(
-        *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, fontsize=8
-    )
+    handles, labels = panels[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=3, fontsize=8)
     return figure
 
 
-def _by_bites(found: Profiles) -> Figure:
-    figure, panels = new_figure(1, 3, 2.5, sharex=True)
+def _by_bites(profiles: Profiles) -> Figure:
+    figure, panels = new_figure(1, 3, height=2.5, sharex=True)
     titles = {
         "microscopy_2_10": "Infected at ages 2 to 10",
         "incidence_all": "Episodes per person a year",
         "r0_cycle": "R0 per cycle",
     }
     for axes, (name, title) in zip(panels, titles.items(), strict=True):
-        axes.semilogx(found.eir, found.outputs[name])
+        axes.semilogx(profiles.eir, profiles.outputs[name])
         axes.set(ylim=(0, None), title=title)
         plain_numbers(axes.xaxis)
     plain_numbers(panels[0].yaxis, percent=True)
@@ -52,7 +52,7 @@ def _by_bites(found: Profiles) -> Figure:
     return figure
 
 
-def outline(found: Profiles, assets: Assets) -> list[Block]:
+def outline(analysis: GriffinAnalysis, profiles: Profiles, assets: Assets) -> list[Block]:
     """What the model is, for its own page and for a place's."""
     text = (
         "People are held by age, and by how much they are bitten. Bites and infections build three "
@@ -66,8 +66,13 @@ def outline(found: Profiles, assets: Assets) -> list[Block]:
     return [
         paragraph(text),
         assets.table("states", states, "The states that a person can be in."),
-        assets.figure("by_age", _by_age(found), caption, alt),
+        assets.figure("by_age", _by_age(profiles), caption, alt),
     ]
+
+
+def fitted_form(analysis: GriffinAnalysis) -> list[Block]:
+    """A place's page adds nothing to the outline."""
+    return []
 
 
 def lead(analysis: GriffinAnalysis) -> list[Block]:
@@ -89,7 +94,7 @@ def lead(analysis: GriffinAnalysis) -> list[Block]:
 def sections(
     analysis: GriffinAnalysis,
     critical: list[CriticalValue],
-    found: Profiles,
+    profiles: Profiles,
     opening: list[Block],
     assets: Assets,
 ) -> list[Section]:
@@ -106,10 +111,10 @@ def sections(
         "counts say little about high transmission."
     )
     alt = "Line charts of prevalence, incidence and R0 against the rate of infectious bites."
+    table = assets.table("parameters", parameters, "The values used.")
+    chart = assets.figure("by_bites", _by_bites(profiles), caption, alt)
     return [
-        Section(
-            "The model", [*opening, assets.table("parameters", parameters, "The values used.")]
-        ),
-        Section("Equilibria", [assets.figure("by_bites", _by_bites(found), caption, alt)]),
-        Section("Critical values", pages.critical_blocks(analysis.elasticities, critical, assets)),
+        Section("The model", [*opening, table], key="model"),
+        Section("Equilibria", [chart], key="equilibria"),
+        pages.critical_section(analysis.elasticities, critical, assets),
     ]
