@@ -69,10 +69,10 @@ def test_the_move_keeps_exact_draws_exact_and_needs_each_of_its_terms(move):
     """Walkers move on their own, so exact independent draws must stay so. The map is a poor one,
     narrow and skewed, so that many walkers are heavy and every term has work to do."""
     rng = np.random.default_rng(6)
-    lessons = rng.gamma(3, size=(3000, 2)) / 3 - 1
+    training = rng.gamma(3, size=(3000, 2)) / 3 - 1
     state = emcee.State(rng.normal(size=(50_000, 2)))
     state.log_prob = stats.norm.logpdf(state.coords).sum(axis=1)
-    transport = TransportMap.learn(lessons, Conditional(2, 1), 3000)
+    transport = TransportMap.learn(training, Conditional(2, 1), 3000)
     stepper = move(transport, state)
     stepper.adapt(transport, state)
     model = emcee.model.Model(
@@ -120,16 +120,16 @@ def test_the_transport_map_inverts_and_knows_its_volume():
 def test_the_refinement_takes_the_sampling_error_out_of_a_map():
     """For a normal target the best map makes the log weight the same everywhere."""
     rng, target = np.random.default_rng(8), stats.multivariate_normal(np.ones(6), 0.5 + np.eye(6))
-    seen, fresh = target.rvs((2, 3000), rng)
-    rough = TransportMap.learn(seen[:60], Conditional(6, 0), 60)
-    refined = RefinedMap.learn(rough, seen, target.logpdf(seen))
+    training, fresh = target.rvs((2, 3000), rng)
+    unrefined = TransportMap.learn(training[:60], Conditional(6, 0), 60)
+    refined = RefinedMap.learn(unrefined, training, target.logpdf(training))
 
     def unevenness(transport):
         normal, volume = transport.to_normal(fresh)
         assert transport.from_normal(normal)[0] == pytest.approx(fresh)
         return np.std(target.logpdf(fresh) + volume + (normal**2).sum(axis=1) / 2)
 
-    assert unevenness(refined) < unevenness(rough) / 3
+    assert unevenness(refined) < unevenness(unrefined) / 3
 
 
 def autoregression(shape, memory):
@@ -146,7 +146,7 @@ def test_effective_size_allows_for_each_walkers_memory_and_rhat_sees_a_stray_ens
     rhat, bulk, _ = mixing(draws)
     assert rhat < 1.01 and bulk == pytest.approx(draws.size / 9, rel=0.25)
     draws[0] += 1
-    assert mixing(draws)[0] > 1.02
+    assert mixing(draws).rhat > 1.02
 
 
 def test_stuck_walkers_are_found():

@@ -1,6 +1,7 @@
 """Whether a run of several ensembles can be trusted."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -47,7 +48,8 @@ def autocorrelation_time(chain: Array) -> float:
     emcee's estimate centres each walker on its own mean, which hides one that sits apart from the
     rest. This centres all on their common mean.
     """
-    steps, longest = len(chain), 1.0
+    steps = len(chain)
+    longest = 1.0
     for values in np.moveaxis(chain, 2, 0):
         spectrum = fft.rfft(values - values.mean(), fft.next_fast_len(2 * steps), axis=0)
         power = (spectrum.real**2 + spectrum.imag**2).sum(axis=1)
@@ -68,7 +70,15 @@ def stuck(log_density: Array, size: int) -> np.ndarray:
     return (np.ptp(late, axis=0) == 0) | (late.max(axis=0) < low)
 
 
-def mixing(draws: Array) -> tuple[float, float, float]:
+class Mixing(NamedTuple):
+    """Each at its worst over the quantities."""
+
+    rhat: float
+    ess_bulk: float
+    ess_tail: float
+
+
+def mixing(draws: Array) -> Mixing:
     """The worst R-hat, bulk ESS and tail ESS of `draws[ensemble, walker, step, quantity]`.
 
     They are the rank-normalised ones of Vehtari et al. (2021), from ArviZ.
@@ -78,23 +88,31 @@ def mixing(draws: Array) -> tuple[float, float, float]:
     order in posterior.nc, so R-hat is held to the worse of the two.
     """
     shape = (len(draws), -1, draws.shape[-1])
-    by_walker, by_time = draws.reshape(shape), draws.swapaxes(1, 2).reshape(shape)
-    return (
-        float(np.max([arviz_bridge.rhat(order) for order in (by_time, by_walker)])),
-        float(arviz_bridge.ess_bulk(by_walker).min()),
-        float(arviz_bridge.ess_tail(by_walker).min()),
+    by_walker = draws.reshape(shape)
+    by_time = draws.swapaxes(1, 2).reshape(shape)
+    return Mixing(
+        rhat=float(np.max([arviz_bridge.rhat(order) for order in (by_time, by_walker)])),
+        ess_bulk=float(arviz_bridge.ess_bulk(by_walker).min()),
+        ess_tail=float(arviz_bridge.ess_tail(by_walker).min()),
     )
 
 
 def shortfalls(
-    settings: McmcSettings, rhat: float, ess: float, times: float, stuck_walkers: int
+    settings: McmcSettings, worst: Mixing, times: float, stuck_walkers: int
 ) -> list[str]:
-    """The tests that a run fails, in words. `times` is its length in autocorrelation times."""
+    """The tests that a run fails, in words. `times` is its length in autocorrelation times.
+
+    Each is written as what must hold, so that a NaN fails it.
+    """
+    ess = min(worst.ess_bulk, worst.ess_tail)
     needed = settings.autocorrelation_times
-    tests = {
-        f"R-hat is {rhat:.3f}, above {settings.rhat:g}": rhat <= settings.rhat,
-        f"the effective sample size is {ess:,.0f}, below {settings.ess:,.0f}": ess >= settings.ess,
-        f"the run spans {times:.0f} autocorrelation times, below {needed:g}": times >= needed,
-        f"{stuck_walkers} walkers are stuck": not stuck_walkers,
-    }
-    return [problem for problem, passed in tests.items() if not passed]
+    problems = []
+    if not worst.rhat <= settings.rhat:
+        problems.append(f"R-hat is {worst.rhat:.3f}, above {settings.rhat:g}")
+    if not ess >= settings.ess:
+        problems.append(f"the effective sample size is {ess:,.0f}, below {settings.ess:,.0f}")
+    if not times >= needed:
+        problems.append(f"the run spans {times:.0f} autocorrelation times, below {needed:g}")
+    if stuck_walkers:
+        problems.append(f"{stuck_walkers} walkers are stuck")
+    return problems

@@ -29,12 +29,13 @@ class _EnsembleMove(emcee.moves.Move):
 
 class _CrankNicolson(_EnsembleMove):
     def step(self) -> list[np.ndarray]:
-        offers = [each.move.offer(each.random, each.state) for each in self.ensembles]
+        ensembles = self.ensembles
+        offers = [ensemble.move.offer(ensemble.random, ensemble.state) for ensemble in ensembles]
         points = np.vstack([offer.points for offer in offers])
-        found = np.split(self.ensembles[0].target.log_density(points.T), len(offers))
+        log_densities = np.split(ensembles[0].target.log_density(points.T), len(offers))
         return [
-            each.move.decide(each.random, each.state, offer, each.counted(log_density))
-            for each, offer, log_density in zip(self.ensembles, offers, found, strict=True)
+            ensemble.move.decide(ensemble.random, ensemble.state, offer, ensemble.counted(density))
+            for ensemble, offer, density in zip(ensembles, offers, log_densities, strict=True)
         ]
 
 
@@ -42,18 +43,26 @@ class _DifferentialEvolution(_EnsembleMove):
     def step(self) -> list[np.ndarray]:
         # With few walkers it spans only some directions. The other move reaches them all.
         move = emcee.moves.DEMove(live_dangerously=True)
-        return [move.propose(_model(each), each.state)[1] for each in self.ensembles]
+        moved = []
+        for ensemble in self.ensembles:
+            _, accepted = move.propose(_model(ensemble), ensemble.state)
+            moved.append(accepted)
+        return moved
 
 
 def _model(ensemble: Ensemble) -> emcee.model.Model:
     return emcee.model.Model(
-        None, lambda points: (ensemble.log_density(points), None), map, ensemble.random
+        log_prob_fn=None,
+        compute_log_prob_fn=lambda points: (ensemble.log_density(points), None),
+        map_fn=map,
+        random=ensemble.random,
     )
 
 
 def _joined(ensembles: Sequence[Ensemble]) -> emcee.State:
-    coords = np.vstack([each.state.coords for each in ensembles])
-    return emcee.State(coords, log_prob=np.concatenate([each.state.log_prob for each in ensembles]))
+    states = [ensemble.state for ensemble in ensembles]
+    coords = np.vstack([state.coords for state in states])
+    return emcee.State(coords, log_prob=np.concatenate([state.log_prob for state in states]))
 
 
 class Lockstep:
@@ -70,7 +79,8 @@ class Lockstep:
             (_CrankNicolson(ensembles), 1 - DIFFERENTIAL_SHARE),
             (_DifferentialEvolution(ensembles), DIFFERENTIAL_SHARE),
         ]
-        self.sampler = emcee.EnsembleSampler(*_joined(ensembles).coords.shape, None, moves=moves)
+        walkers, size = _joined(ensembles).coords.shape
+        self.sampler = emcee.EnsembleSampler(walkers, size, log_prob_fn=None, moves=moves)
         # emcee takes no seed, and its setter hides errors, so the state is read back.
         seeded: Any = np.random.RandomState(rng.integers(2**32)).get_state()
         self.sampler.random_state = seeded

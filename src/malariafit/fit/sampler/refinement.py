@@ -11,8 +11,8 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.fit.sampler.transport import TransportMap
 
-# The points needed for each term of the quadratic, and the most that it may change a variance by.
-POINTS_A_TERM, MOST_FACTOR = 3, 2.0
+POINTS_A_TERM = 3  # needed for each term of the quadratic
+MOST_FACTOR = 2.0  # by which it may change a variance
 RIDGE = 100.0
 
 
@@ -37,7 +37,7 @@ class RefinedMap:
         log_density, distinct = np.unique(log_density, return_index=True)
         rows, columns = np.triu_indices(size)
         if len(distinct) < POINTS_A_TERM * (len(rows) + size):
-            return cls(inner, np.zeros(size), np.eye(size), np.eye(size))
+            return cls(inner, shift=np.zeros(size), root=np.eye(size), inverse=np.eye(size))
         normal, log_jacobian = inner.to_normal(points[distinct])
         excess = log_density + log_jacobian + (normal**2).sum(axis=1) / 2
         excess = (excess - np.median(excess)).clip(-4, 4)
@@ -49,7 +49,7 @@ class RefinedMap:
         precisions, axes = np.linalg.eigh(np.eye(size) + half + half.T)
         widths = precisions.clip(1 / MOST_FACTOR, MOST_FACTOR) ** -0.5
         root = axes * widths
-        return cls(inner, root @ root.T @ fitted[:size], root, (axes / widths).T)
+        return cls(inner, shift=root @ root.T @ fitted[:size], root=root, inverse=(axes / widths).T)
 
     def to_normal(self, points: Array) -> tuple[Array, Array]:
         """See `TransportMap`. This step adds only a constant to the log Jacobian."""

@@ -15,7 +15,8 @@ def shrinkage(signal: Array, noise: float) -> Array:
 
 def _unskew(skewed: Array, skew: Array) -> Array:
     """The inverse of z + skew * (sqrt(1 + z^2) - 1)."""
-    shifted, squeeze = skewed + skew, 1 - skew**2
+    shifted = skewed + skew
+    squeeze = 1 - skew**2
     return (shifted - skew * np.sqrt(shifted * shifted + squeeze)) / squeeze
 
 
@@ -44,15 +45,23 @@ class ScaleOnScale:
         centre = weights @ second
         return cls(along, centre, np.log(weights @ second**2 - centre**2) / 2)
 
-    def apply(self, points: Array, direction: int) -> tuple[Array, Array]:
-        """Standardise (-1) or undo that (+1). Also gives log s, the log Jacobian of undoing it."""
-        centre, log_width = (
-            np.interp(points[:, 0], self.along, y) for y in (self.centre, self.log_width)
-        )
-        points, width = points.copy(), np.exp(log_width)
-        points[:, 1] = (
-            (points[:, 1] - centre) / width if direction < 0 else centre + width * points[:, 1]
-        )
+    def _at(self, first: Array) -> tuple[Array, Array]:
+        """m and log s."""
+        centre = np.interp(first, self.along, self.centre)
+        return centre, np.interp(first, self.along, self.log_width)
+
+    def standardise(self, points: Array) -> tuple[Array, Array]:
+        """A copy with u2 in place of theta2. Also gives log s, the log Jacobian of `restore`."""
+        centre, log_width = self._at(points[:, 0])
+        points = points.copy()
+        points[:, 1] = (points[:, 1] - centre) / np.exp(log_width)
+        return points, log_width
+
+    def restore(self, points: Array) -> tuple[Array, Array]:
+        """The inverse of `standardise`, with the same log Jacobian."""
+        centre, log_width = self._at(points[:, 0])
+        points = points.copy()
+        points[:, 1] = centre + np.exp(log_width) * points[:, 1]
         return points, log_width
 
 
@@ -71,22 +80,35 @@ class MarginalMap:
     @classmethod
     def learn(cls, draws: Array) -> "MarginalMap":
         """From draws of one scale."""
-        centre, spread = draws.mean(), draws.std() + 1e-12
+        centre = draws.mean()
+        spread = draws.std() + 1e-12
         offsets = np.linspace(-15, 15, 151)
         quantiles = (np.quantile(draws, (np.arange(100) + 0.5) / 100) - centre) / spread
         narrow = special.ndtr((offsets[:, None] - 0.95 * quantiles) / 0.3).mean(axis=1)
         scores = special.ndtri(0.88 * narrow + 0.12 * special.ndtr(offsets / 2.5))
         # Far beyond the table, the map goes on in a straight line.
-        offsets, scores = np.r_[-1e9, offsets, 1e9], np.r_[-4e8, scores, 4e8]
+        offsets = np.r_[-1e9, offsets, 1e9]
+        scores = np.r_[-4e8, scores, 4e8]
         return cls(centre + spread * offsets, scores)
 
-    def convert(self, given: Array, to_scores: bool) -> tuple[Array, Array]:
-        """Values to scores, or back. Also gives log(d value / d score)."""
-        old, new = (self.values, self.scores) if to_scores else (self.scores, self.values)
-        row = np.searchsorted(old[1:-1], given)
-        slope = (new[row + 1] - new[row]) / (old[row + 1] - old[row])
-        near = np.maximum(row, 1)
-        return new[near] + slope * (given - old[near]), np.log(slope) * (-1 if to_scores else 1)
+    def to_scores(self, values: Array) -> tuple[Array, Array]:
+        """Also gives log(d value / d score)."""
+        scores, slope = _interpolate(values, self.values, self.scores)
+        return scores, -np.log(slope)
+
+    def to_values(self, scores: Array) -> tuple[Array, Array]:
+        """The inverse of `to_scores`, with the same log Jacobian."""
+        values, slope = _interpolate(scores, self.scores, self.values)
+        return values, np.log(slope)
+
+
+def _interpolate(x: Array, table_x: Array, table_y: Array) -> tuple[Array, Array]:
+    """y and dy/dx, linearly between a `MarginalMap`'s rows."""
+    row = np.searchsorted(table_x[1:-1], x)
+    slope = (table_y[row + 1] - table_y[row]) / (table_x[row + 1] - table_x[row])
+    # Measuring from the first row, which is very far out, would lose digits.
+    near = np.maximum(row, 1)
+    return table_y[near] + slope * (x - table_x[near]), slope
 
 
 @dataclass(frozen=True)
@@ -114,39 +136,51 @@ class ScalarMap:
     def learn(cls, points: Array, scales: int, effective: float) -> "ScalarMap":
         """From draws worth `effective` independent ones, whose first columns are the scales."""
         pair = ScaleOnScale.learn(points[:, 0], points[:, 1]) if scales > 1 else None
-        points = pair.apply(points, -1)[0] if pair else points.copy()
+        points, _ = pair.standardise(points) if pair else (points.copy(), 0.0)
         margins = [MarginalMap.learn(points[:, n]) for n in range(scales)]
         for n, margin in enumerate(margins):
-            points[:, n] = margin.convert(points[:, n], True)[0]
+            points[:, n], _ = margin.to_scores(points[:, n])
         low, median, high = np.quantile(points, [0.02275, 0.5, 0.97725], axis=0)
         width = (high - low) / 4 + 1e-12
         skew = (high + low - 2 * median) / (2 * width * (np.sqrt(5) - 1))
         skew = (skew * shrinkage(skew**2, 12 / effective)).clip(-0.7, 0.7)
-        median[:scales], width[:scales], skew[:scales] = 0, 1, 0
+        # The scales are normal scores already.
+        median[:scales] = 0
+        width[:scales] = 1
+        skew[:scales] = 0
         even = _unskew((points - median) / width, skew)
         even[:, :scales] /= np.sqrt((even[:, :scales] ** 2).mean(axis=0))
         covariance = even.T @ even / len(even)
-        kept = np.maximum(shrinkage(covariance**2, 4 / effective), np.eye(len(skew)))
-        if len(skew) and np.linalg.eigvalsh(kept * covariance)[0] < 0.2:
-            kept = 1 + 1e-8 * np.eye(len(skew))
-        root = np.linalg.cholesky(kept * covariance)
-        return cls(pair, margins, median, width, skew, root, np.linalg.inv(root))
+        factors = np.maximum(shrinkage(covariance**2, 4 / effective), np.eye(len(skew)))
+        if len(skew) and np.linalg.eigvalsh(factors * covariance)[0] < 0.2:
+            factors = 1 + 1e-8 * np.eye(len(skew))
+        root = np.linalg.cholesky(factors * covariance)
+        return cls(
+            pair=pair,
+            margins=margins,
+            median=median,
+            width=width,
+            skew=skew,
+            root=root,
+            inverse=np.linalg.inv(root),
+        )
 
     def _log_jacobian(self, even: Array) -> Array:
         return np.log1p(self.skew * even / np.sqrt(1 + even * even)).sum(axis=1)
 
-    def _convert(self, points: Array, to_scores: bool) -> Array | float:
+    def _convert(self, points: Array, *, to_scores: bool) -> Array | float:
         """Convert the scales in place. Returns the log Jacobian."""
         log_jacobian: Array | float = 0.0
         for n, margin in enumerate(self.margins):
-            points[:, n], gained = margin.convert(points[:, n], to_scores)
-            log_jacobian = log_jacobian + gained
+            convert = margin.to_scores if to_scores else margin.to_values
+            points[:, n], log_slope = convert(points[:, n])
+            log_jacobian = log_jacobian + log_slope
         return log_jacobian
 
     def to_normal(self, points: Array) -> tuple[Array, Array]:
         """The inverse of `from_normal`, with the same log Jacobian."""
-        points, log_jacobian = self.pair.apply(points, -1) if self.pair else (points.copy(), 0.0)
-        log_jacobian = log_jacobian + self._convert(points, True)
+        points, log_jacobian = self.pair.standardise(points) if self.pair else (points.copy(), 0.0)
+        log_jacobian = log_jacobian + self._convert(points, to_scores=True)
         even = _unskew((points - self.median) / self.width, self.skew)
         return even @ self.inverse.T, self._log_jacobian(even) + log_jacobian
 
@@ -154,6 +188,6 @@ class ScalarMap:
         """theta, and each point's log Jacobian up to a constant."""
         even = normal @ self.root.T
         points = self.median + self.width * (even + self.skew * (np.sqrt(1 + even * even) - 1))
-        log_jacobian = self._log_jacobian(even) + self._convert(points, False)
-        points, bent = self.pair.apply(points, +1) if self.pair else (points, 0.0)
-        return points, log_jacobian + bent
+        log_jacobian = self._log_jacobian(even) + self._convert(points, to_scores=False)
+        points, log_width = self.pair.restore(points) if self.pair else (points, 0.0)
+        return points, log_jacobian + log_width

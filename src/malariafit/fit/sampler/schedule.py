@@ -22,6 +22,8 @@ OUT_OF_REACH = 1.5
 
 @dataclass(frozen=True)
 class Chains:
+    """The kept run."""
+
     draws: Array  # [ensemble, walker, step, coordinate], thinned
     convergence: Convergence
     trace: Array  # [ensemble, step, coordinate]: the path of one walker from each
@@ -42,14 +44,16 @@ def sample(
     The moves adapt only between runs, and each adaptation discards the run before it. So the draws
     come from one fixed Markov kernel for each ensemble, and no diminishing adaptation is needed.
     """
-    ensembles = [Ensemble(target, settings.walkers, own) for own in rng.spawn(settings.ensembles)]
-    together, total = Lockstep(ensembles, rng), 0
+    streams = rng.spawn(settings.ensembles)
+    ensembles = [Ensemble(target, settings.walkers, stream) for stream in streams]
+    lockstep = Lockstep(ensembles, rng)
+    total = 0
 
     def advance(steps: int) -> None:
         nonlocal total
         steps = min(steps, settings.max_steps - total)
         total += steps
-        together.run(steps)
+        lockstep.run(steps)
 
     def adapt() -> None:
         for ensemble in ensembles:
@@ -62,32 +66,41 @@ def sample(
     steps = FIRST_RUN
     while True:
         advance(steps)
-        kept, left = ensembles[0].steps, settings.max_steps - total
-        time = ensembles[0].thinning * autocorrelation_time(np.hstack([e.chain for e in ensembles]))
+        kept_steps = ensembles[0].steps
+        left = settings.max_steps - total
+        time = _time_in_steps(ensembles)
         stuck = sum(int(ensemble.stuck.sum()) for ensemble in ensembles)
         needed = settings.autocorrelation_times * time
         progress(
-            f"step {total}: autocorrelation time {time:.1f}, {kept} of {needed:.0f} steps kept"
+            f"step {total}: autocorrelation time {time:.1f}, "
+            f"{kept_steps} of {needed:.0f} steps kept"
         )
-        can_relearn = left > 4 * kept
-        at_end = left <= 0 or (not can_relearn and needed > OUT_OF_REACH * (kept + left))
-        if kept >= needed or at_end:
-            run = _judge(target, settings, ensembles, time, stuck, total)
+        can_relearn = left > 4 * kept_steps
+        at_end = left <= 0 or (not can_relearn and needed > OUT_OF_REACH * (kept_steps + left))
+        if kept_steps >= needed or at_end:
+            run = _judge(target, settings, ensembles, time=time, stuck=stuck, total=total)
             if run.convergence.converged or at_end:
                 return run
             progress("; ".join(run.convergence.problems))
-            needed = 1.5 * kept
-        steps = min(int(1.1 * needed) - kept, 2 * kept)
-        hopeless = needed > WORTH_RELEARNING * kept or (stuck and kept > 20 * time)
+            needed = 1.5 * kept_steps
+        steps = min(int(1.1 * needed) - kept_steps, 2 * kept_steps)
+        hopeless = needed > WORTH_RELEARNING * kept_steps or (stuck and kept_steps > 20 * time)
         if hopeless and can_relearn:
             adapt()
-            steps = int(1.5 * kept)
+            steps = int(1.5 * kept_steps)
+
+
+def _time_in_steps(ensembles: list[Ensemble]) -> float:
+    """The autocorrelation time of all their walkers together."""
+    chain = np.hstack([ensemble.chain for ensemble in ensembles])
+    return ensembles[0].thinning * autocorrelation_time(chain)
 
 
 def _judge(
     target: Target,
     settings: McmcSettings,
     ensembles: list[Ensemble],
+    *,
     time: float,
     stuck: int,
     total: int,
@@ -101,21 +114,21 @@ def _judge(
     if target.derived:
         derived = target.derived(draws.reshape(-1, size).T).T
         tested = np.concatenate([draws, derived.reshape(*draws.shape[:3], -1)], axis=-1)
-    rhat, bulk, tail = mixing(tested)
-    kept = ensembles[0].steps
+    worst = mixing(tested)
+    kept_steps = ensembles[0].steps
     convergence = Convergence(
-        rhat_max=rhat,
-        ess_bulk_min=bulk,
-        ess_tail_min=tail,
+        rhat_max=worst.rhat,
+        ess_bulk_min=worst.ess_bulk,
+        ess_tail_min=worst.ess_tail,
         autocorrelation_time=time,
-        kept_steps=kept,
+        kept_steps=kept_steps,
         total_steps=total,
         walkers=walkers,
         stuck_walkers=stuck,
         restarted_walkers=sum(ensemble.restarted for ensemble in ensembles),
         solver_failures=sum(ensemble.failures for ensemble in ensembles),
         evaluations=sum(ensemble.evaluations for ensemble in ensembles),
-        problems=shortfalls(settings, rhat, min(bulk, tail), kept / time, stuck),
+        problems=shortfalls(settings, worst, times=kept_steps / time, stuck_walkers=stuck),
     )
     trace = np.array([ensemble.chain[:: 1 + records // 300, 0] for ensemble in ensembles])
     return Chains(draws, convergence, trace)

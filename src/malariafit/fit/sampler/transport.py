@@ -27,12 +27,46 @@ def _features(normal: Array, scales: Array) -> tuple[Array, Array]:
     return np.hstack([spread_terms, normal, *pairs, u * (u * u - 3) / 2]), spread_terms
 
 
+def _learn_centre(terms: Array, latent: Array, effective: float) -> Array:
+    """m's coefficients, as [term, curve]. The first term is the constant, which is always used."""
+    centre = _regress(terms, latent)
+    white = centre @ np.linalg.inv(_root(latent - terms @ centre)).T
+    useful = (white**2).mean(axis=1) * (terms**2).mean(axis=0) > 3 / effective
+    useful[0] = True
+    centre[~useful] = 0
+    centre[useful] = _regress(terms[:, useful], latent)
+    return centre
+
+
+def _learn_root(scales: Array, residuals: Array) -> Array:
+    """R, turned to the axes whose widths change most differently along the scales."""
+    root = _root(residuals)
+    if not scales.size:
+        return root
+    white = residuals @ np.linalg.inv(root).T
+    changes = np.array([(white.T * scale) @ white for scale in scales.T])
+    leading = np.linalg.svd(changes.reshape(len(changes), -1), full_matrices=False).Vh[0]
+    return root @ np.linalg.eigh(leading.reshape(changes.shape[1:])).eigenvectors
+
+
+def _learn_spread(terms: Array, white: Array, effective: float) -> Array:
+    """s's coefficients, as [term, curve], by Fisher scoring for the log standard deviations."""
+    squares = white**2
+    spread = np.zeros((terms.shape[1], white.shape[1]))
+    for _ in range(6):
+        surprise = squares * np.exp(-2 * terms @ spread) - 1
+        spread += _regress(terms, surprise / 2).clip(-0.3, 0.3)
+    spread[1:] *= shrinkage((spread[1:] ** 2).mean(axis=1, keepdims=True), 1 / effective)
+    return spread
+
+
 class Conditional:
     """What is known of the latent curves given theta before any draw. This class knows nothing."""
 
     def __init__(self, size: int, scalars: int, scales: int = 0):
         """A point has `size` coordinates. The first `scalars` are theta, led by the `scales`."""
-        self.scalars, self.scales = scalars, scales
+        self.scalars = scalars
+        self.scales = scales
         self.axes: Array = np.eye(size - scalars)
         self.inverse: Array = np.eye(size - scalars)
 
@@ -76,43 +110,33 @@ class TransportMap:
     def learn(cls, points: Array, conditional: Conditional, effective: float) -> "TransportMap":
         """From draws as [point, coordinate]. Terms that `effective` independent draws cannot tell
         from zero are dropped."""
-        scalars, latent = points[:, : conditional.scalars], conditional.standardise(points)[0]
-        first, scales = (
-            ScalarMap.learn(scalars, conditional.scales, effective),
-            scalars[:, : conditional.scales],
-        )
-        mean, scale_mean, scale_sd = (
-            latent.mean(axis=0),
-            scales.mean(axis=0),
-            scales.std(axis=0) + 1e-12,
-        )
+        scalars = points[:, : conditional.scalars]
+        scalar_map = ScalarMap.learn(scalars, conditional.scales, effective)
+        normal, _ = scalar_map.to_normal(scalars)
+        scales = scalars[:, : conditional.scales]
+        scale_mean = scales.mean(axis=0)
+        scale_sd = scales.std(axis=0) + 1e-12
+        centre_terms, spread_terms = _features(normal, (scales - scale_mean) / scale_sd)
+
+        latent, _ = conditional.standardise(points)
+        mean = latent.mean(axis=0)
         latent = latent - mean
-        centre_terms, spread_terms = _features(
-            first.to_normal(scalars)[0], (scales - scale_mean) / scale_sd
-        )
-        centre = _regress(centre_terms, latent)
-        white = centre @ np.linalg.inv(_root(latent - centre_terms @ centre)).T
-        useful = (white**2).mean(axis=1) * (centre_terms**2).mean(axis=0) > 3 / effective
-        useful[0] = True
-        centre[~useful], centre[useful] = 0, _regress(centre_terms[:, useful], latent)
-        latent = latent - centre_terms @ centre
+        centre = _learn_centre(centre_terms, latent, effective)
+        residuals = latent - centre_terms @ centre
         centre[0] += mean
 
-        # Turn to the axes whose widths change most differently along the scales.
-        root = _root(latent)
-        white = latent @ np.linalg.inv(root).T
-        if scales.size:
-            changes = np.array([(white.T * term) @ white for term in spread_terms[:, 1:].T])
-            leading = np.linalg.svd(changes.reshape(len(changes), -1), full_matrices=False)[2][0]
-            root = root @ np.linalg.eigh(leading.reshape(changes.shape[1:]))[1]
+        root = _learn_root(spread_terms[:, 1:], residuals)
         inverse = np.linalg.inv(root)
-        squares = (latent @ inverse.T) ** 2
-        spread = np.zeros((spread_terms.shape[1], latent.shape[1]))
-        for _ in range(6):  # Fisher scoring for the log standard deviations
-            surprise = squares * np.exp(-2 * spread_terms @ spread) - 1
-            spread += _regress(spread_terms, surprise / 2).clip(-0.3, 0.3)
-        spread[1:] *= shrinkage((spread[1:] ** 2).mean(axis=1, keepdims=True), 1 / effective)
-        return cls(conditional, first, scale_mean, scale_sd, centre, root, inverse, spread)
+        return cls(
+            conditional=conditional,
+            scalar_map=scalar_map,
+            scale_mean=scale_mean,
+            scale_sd=scale_sd,
+            centre=centre,
+            root=root,
+            inverse=inverse,
+            spread=_learn_spread(spread_terms, residuals @ inverse.T, effective),
+        )
 
     def _learned(self, normal: Array, scalars: Array) -> tuple[Array, Array]:
         """m(theta) and s(theta), given z1 and theta."""
@@ -124,14 +148,16 @@ class TransportMap:
         """The inverse of `from_normal`, with the same log Jacobian."""
         scalars = points[:, : self.conditional.scalars]
         first, log_jacobian = self.scalar_map.to_normal(scalars)
-        latent, known = self.conditional.standardise(points)
+        latent, known_log_jacobian = self.conditional.standardise(points)
         centre, log_spread = self._learned(first, scalars)
         second = (latent - centre) @ self.inverse.T * np.exp(-log_spread)
-        return np.hstack([first, second]), log_jacobian + known + log_spread.sum(axis=1)
+        log_jacobian = log_jacobian + known_log_jacobian + log_spread.sum(axis=1)
+        return np.hstack([first, second]), log_jacobian
 
     def from_normal(self, normal: Array) -> tuple[Array, Array]:
         """From z to points, both as [point, coordinate], with each one's log |det T'(z)|."""
-        first, second = normal[:, : self.conditional.scalars], normal[:, self.conditional.scalars :]
+        first = normal[:, : self.conditional.scalars]
+        second = normal[:, self.conditional.scalars :]
         scalars, log_jacobian = self.scalar_map.from_normal(first)
         mean, log_sd = self.conditional.given(scalars)
         centre, log_spread = self._learned(first, scalars)
