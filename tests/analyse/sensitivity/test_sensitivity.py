@@ -14,26 +14,28 @@ def indices(function, ranges, samples=8192, **options):
 
 
 def test_ishigami():
-    found = indices(
+    sobol = indices(
         lambda x, y, z: np.sin(x) * (1 + 0.1 * z**4) + 7 * np.sin(y) ** 2,
         dict.fromkeys("xyz", (-np.pi, np.pi)),
     )
     x, y, xz = (1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 49 / 8, 0.08 * np.pi**8 / 225
     variance = x + y + xz
-    assert found.first[0] == pytest.approx(np.array([x, y, 0]) / variance, abs=0.01)
-    assert found.total[0] == pytest.approx(np.array([x + xz, y, xz]) / variance, abs=0.01)
-    assert [pair[2] for pair in found.second] == pytest.approx([0, xz / variance, 0], abs=0.02)
-    assert found.converged
+    assert sobol.first[0] == pytest.approx(np.array([x, y, 0]) / variance, abs=0.01)
+    assert sobol.total[0] == pytest.approx(np.array([x + xz, y, xz]) / variance, abs=0.01)
+    assert [pair.share for pair in sobol.second] == pytest.approx([0, xz / variance, 0], abs=0.02)
+    assert sobol.converged
 
 
 @pytest.mark.parametrize("second_order", [True, False])
 def test_a_product_of_uniforms(second_order):
     ranges = {"a": (1, 3), "b": (0, 1), "c": (4, 5), "dummy": (0, 1)}
-    found = indices(lambda a, b, c, _: a * b * c, ranges, second_order=second_order)
+    sobol = indices(lambda a, b, c, _: a * b * c, ranges, second_order=second_order)
     spread = np.array([(b - a) ** 2 / 3 / (a + b) ** 2 for a, b in ranges.values()]) * [1, 1, 1, 0]
-    whole = np.prod(1 + spread)
-    assert found.first[0] == pytest.approx(spread / (whole - 1), abs=0.005)
-    assert found.total[0] == pytest.approx(spread * whole / (1 + spread) / (whole - 1), abs=0.005)
+    product = np.prod(1 + spread)
+    assert sobol.first[0] == pytest.approx(spread / (product - 1), abs=0.005)
+    assert sobol.total[0] == pytest.approx(
+        spread * product / (1 + spread) / (product - 1), abs=0.005
+    )
 
 
 def test_few_samples_a_constant_and_a_nan_are_each_called_what_they_are():
@@ -48,17 +50,20 @@ def test_prcc_matches_the_correlation_of_rank_residuals():
     rng = np.random.default_rng(2)
     inputs = latin_hypercube(dict.fromkeys("abcd", (0, 1)), 300, rng)
     output = np.exp(2 * inputs[0]) - inputs[1] ** 2 + 0.3 * inputs[2] + rng.normal(0, 0.5, 300)
-    ranks, found = pd.DataFrame([*inputs, output]).T.rank().to_numpy(), prcc(inputs, output)
+    ranks = pd.DataFrame([*inputs, output]).T.rank().to_numpy()
+    correlations = prcc(inputs, output)
     raw = []
     for n in range(4):
         others = np.column_stack([np.ones(300), np.delete(ranks, [n, 4], axis=1)])
         pair = ranks[:, [n, 4]] - others @ np.linalg.lstsq(others, ranks[:, [n, 4]])[0]
         expected = stats.pearsonr(*pair.T)
-        assert found.band[0, n] == pytest.approx(expected.statistic, abs=1e-9)
-        assert found.band[1:, n] == pytest.approx(expected.confidence_interval(), abs=0.002)
+        assert correlations.band[0, n] == pytest.approx(expected.statistic, abs=1e-9)
+        assert correlations.band[1:, n] == pytest.approx(expected.confidence_interval(), abs=0.002)
         raw.append(2 * stats.beta(295 / 2, 295 / 2, -1, 2).cdf(-abs(expected.statistic)))
     order = np.argsort(raw)
-    assert found.p_value[order[:3]] == pytest.approx(np.sort(raw)[:3] * [4, 3, 2], rel=1e-6, abs=0)
+    assert correlations.p_value[order[:3]] == pytest.approx(
+        np.sort(raw)[:3] * [4, 3, 2], rel=1e-6, abs=0
+    )
 
 
 def test_a_response_that_turns_is_flagged():

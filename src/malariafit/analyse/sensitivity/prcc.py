@@ -8,14 +8,23 @@ from malariafit.analyse.records import Numbers
 from malariafit.analyse.sensitivity.sobol import Ranges
 from malariafit.arrays import Array
 
-_BINS, _STANDARD_ERRORS = 8, 4.0
+# A response is cut into this many bins, whose means differ clearly at this many standard errors.
+_BINS = 8
+_STANDARD_ERRORS = 4.0
 
 
 @dataclass(frozen=True)
 class Prcc:
+    """For one output, with the inputs on the last axis."""
+
     band: Numbers  # each coefficient, then its 95% bounds by Fisher's transformation
     p_value: Numbers  # adjusted by Holm's method, over the inputs
     monotone: list[bool]
+
+    @property
+    def coefficient(self) -> Array:
+        """[input]"""
+        return self.band[0]
 
 
 def latin_hypercube(ranges: Ranges, samples: int, rng: np.random.Generator) -> Array:
@@ -23,11 +32,18 @@ def latin_hypercube(ranges: Ranges, samples: int, rng: np.random.Generator) -> A
     from scipy.stats import qmc
 
     unit = qmc.LatinHypercube(len(ranges), rng=rng).random(samples)
-    return qmc.scale(unit, *zip(*ranges.values(), strict=True)).T
+    lower, upper = zip(*ranges.values(), strict=True)
+    return qmc.scale(unit, lower, upper).T
 
 
 def prcc(inputs: Array, output: Array) -> Prcc | None:
-    """None for an output that does not vary."""
+    """None for an output that does not vary.
+
+    With P the inverse of the ranks' correlation matrix, the partial correlation of an input x with
+    the output y is r = -P_xy / sqrt(P_xx P_yy). For k inputs and n runs it is tested by
+
+        t = r sqrt(f / (1 - r^2)),    on f = n - k - 1 degrees of freedom.
+    """
     from scipy import stats
 
     if np.ptp(output) <= 1e-12 * np.abs(output).max():
@@ -39,16 +55,27 @@ def prcc(inputs: Array, output: Array) -> Prcc | None:
     partial = -precision[-1, :-1] / np.sqrt(precision[-1, -1] * np.diag(precision)[:-1])
     partial = partial.clip(-1 + 1e-15, 1 - 1e-15)
     freedom = runs - count - 1
-    reach = stats.norm.ppf(0.975) / np.sqrt(freedom - 1)
-    band = np.tanh(np.arctanh(partial) + np.array([[0], [-reach], [reach]]))
-    raw = 2 * stats.t.sf(np.abs(partial) * np.sqrt(freedom / (1 - partial**2)), freedom)
-    order, adjusted = raw.argsort(), np.empty(count)
-    adjusted[order] = np.maximum.accumulate(raw[order] * np.arange(count, 0, -1)).clip(max=1)
+    half_width = stats.norm.ppf(0.975) / np.sqrt(freedom - 1)
+    band = np.tanh(np.arctanh(partial) + np.array([[0], [-half_width], [half_width]]))
+    p_values = 2 * stats.t.sf(np.abs(partial) * np.sqrt(freedom / (1 - partial**2)), freedom)
 
-    slopes = np.linalg.lstsq(ranks[:-1].T, ranks[-1])[0]
-    residual = ranks[-1] - slopes @ ranks[:-1]
-    monotone = [_monotone(x, residual + b * x) for x, b in zip(ranks[:-1], slopes, strict=True)]
-    return Prcc(band, adjusted, monotone)
+    input_ranks = ranks[:-1]
+    output_ranks = ranks[-1]
+    slopes, *_ = np.linalg.lstsq(input_ranks.T, output_ranks)
+    residual = output_ranks - slopes @ input_ranks
+    monotone = [
+        _monotone(x, residual + slope * x) for x, slope in zip(input_ranks, slopes, strict=True)
+    ]
+    return Prcc(band=band, p_value=_holm(p_values), monotone=monotone)
+
+
+def _holm(p_values: Array) -> Array:
+    """The smallest of k is multiplied by k, the next by k - 1 and so on, keeping their order."""
+    order = p_values.argsort()
+    factors = np.arange(len(p_values), 0, -1)
+    adjusted = np.empty(len(p_values))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * factors).clip(max=1)
+    return adjusted
 
 
 def _monotone(x: Array, response: Array) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,21 +15,36 @@ Ranges = Mapping[str, tuple[float, float]]
 CONVERGED_WIDTH = 0.05  # the most that an interval may reach to either side
 
 
+class SobolPair(NamedTuple):
+    """The second-order index of two inputs."""
+
+    name: str
+    other: str
+    share: float  # of the output's variance
+    half_width: float
+
+
 @dataclass(frozen=True)
 class Sobol:
-    """Rows: each index, then the half-width of its 95% bootstrap interval."""
+    """For one output. `first` and `total` have a column for each input, and two rows: the index,
+    then the half-width of its 95% bootstrap interval."""
 
     first: Numbers
     total: Numbers
-    second: list[tuple[str, str, float, float]]
+    second: list[SobolPair]
     # SALib's estimators give an unused input exactly 0. This is the index that it would get from
     # chance alone: the correlation between the outputs of the two independent samples.
     noise_floor: float
 
     @property
+    def total_index(self) -> Array:
+        """[input]"""
+        return self.total[0]
+
+    @property
     def widest(self) -> float:
         """The largest half-width of any first-order or total index's interval."""
-        return float(max(self.first[1].max(), self.total[1].max()))
+        return float(max(half_width.max() for _, half_width in (self.first, self.total)))
 
     @property
     def converged(self) -> bool:
@@ -53,7 +68,7 @@ def sobol_design(ranges: Ranges, samples: int, rng: np.random.Generator) -> Arra
 
 
 def sobol_indices(
-    ranges: Ranges, output: Array, rng: np.random.Generator, second_order: bool = True
+    ranges: Ranges, output: Array, rng: np.random.Generator, *, second_order: bool = True
 ) -> Sobol | None:
     """None for an output that does not vary. No run can be dropped, so a NaN is an error."""
     from SALib.analyze.sobol import analyze
@@ -63,16 +78,20 @@ def sobol_indices(
     if np.ptp(output) <= 1e-12 * np.abs(output).max():
         return None
     size = len(ranges)
+    # Each row is one base sample: a run of A, the 2 * size runs that mix A and B, and a run of B.
     runs = output.reshape(-1, 2 * size + 2)
-    if not second_order:  # The design for the lower orders is a part of the whole.
+    if not second_order:  # The design for the lower orders is a part of the full one.
         output = runs[:, [*range(size + 1), -1]].ravel()
-    found = analyze(
+    indices = analyze(
         _problem(ranges), output, calc_second_order=second_order, num_resamples=50, seed=_seed(rng)
     )
-    pairs = combinations(enumerate(ranges), 2) if second_order else ()
+    pairs = []
+    if second_order:
+        for (i, name), (j, other) in combinations(enumerate(ranges), 2):
+            pairs.append(SobolPair(name, other, indices["S2"][i, j], indices["S2_conf"][i, j]))
     return Sobol(
-        np.array([found["S1"], found["S1_conf"]]),
-        np.array([found["ST"], found["ST_conf"]]),
-        [(a, b, found["S2"][i, j], found["S2_conf"][i, j]) for (i, a), (j, b) in pairs],
-        float(np.nan_to_num(abs(np.corrcoef(runs[:, 0], runs[:, -1])[0, 1]))),
+        first=np.array([indices["S1"], indices["S1_conf"]]),
+        total=np.array([indices["ST"], indices["ST_conf"]]),
+        second=pairs,
+        noise_floor=float(np.nan_to_num(abs(np.corrcoef(runs[:, 0], runs[:, -1])[0, 1]))),
     )

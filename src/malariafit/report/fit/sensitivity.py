@@ -1,5 +1,7 @@
 """The section on Sobol indices and partial rank correlations."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -16,54 +18,68 @@ from malariafit.report.style import BLACK, BLUE, GREY, ORANGE, new_figure
 OUTPUTS = {"r0": "R0", "prevalence": "equilibrium prevalence"}
 
 
-def _order(study: Sensitivity, output: str = "r0") -> np.ndarray:
-    return np.argsort(-study.sobol[output].total[0])
-
-
 def drivers(study: Sensitivity, output: str) -> str:
     """One sentence on what moves an output most."""
     if output not in study.sobol:
         return f"The {OUTPUTS[output]} does not vary over these ranges, so it has no indices."
-    total = dict(zip(study.ranges, study.sobol[output].total[0], strict=True))
+    total = dict(zip(study.ranges, study.sobol[output].total_index, strict=True))
     shares = [f"{name} ({total[name]:.0%} of its variance)" for name in study.strongest(output)[:3]]
     return f"What moves {OUTPUTS[output]} most: {words.listing(shares) or 'nothing clearly'}."
 
 
-def _side_by_side(study: Sensitivity, method: str) -> Figure:
-    found = study.sobol if method == "sobol" else study.prcc
-    outputs, order = [output for output in OUTPUTS if output in found], _order(study)
-    labels, rows = [list(study.ranges)[n] for n in order], np.arange(len(order))
-    figure, grid = new_figure(1, len(outputs), 1.2 + 0.24 * len(rows), sharey=True, squeeze=False)
-    for axes, output in zip(grid[0], outputs, strict=True):
-        axes.set_title(OUTPUTS[output][0].upper() + OUTPUTS[output][1:])
-        if method == "prcc":
-            prcc = study.prcc[output]
-            forest(
-                axes, labels, prcc.band[:, order], np.where(prcc.p_value[order] < 0.05, BLUE, GREY)
-            )
-            axes.axvline(0, color=BLACK, linewidth=0.8)
-            axes.set(xlim=(-1.05, 1.05), xlabel="PRCC (no unit)")
-            continue
+def _inputs_in_order(study: Sensitivity) -> tuple[np.ndarray, list[str]]:
+    """The inputs' positions and names, from the one that moves R0 most."""
+    order = np.argsort(-study.sobol["r0"].total_index)
+    names = list(study.ranges)
+    return order, [names[n] for n in order]
+
+
+def _panels(outputs: list[str], inputs: int) -> tuple[Figure, dict[str, Any]]:
+    """A titled panel for each output, with room for a row for each input."""
+    figure, grid = new_figure(1, len(outputs), 1.2 + 0.24 * inputs, sharey=True, squeeze=False)
+    panels = dict(zip(outputs, grid.flat, strict=True))
+    for output, axes in panels.items():
+        title = OUTPUTS[output]
+        axes.set_title(title[0].upper() + title[1:])
+    return figure, panels
+
+
+def _sobol_figure(study: Sensitivity) -> Figure:
+    order, labels = _inputs_in_order(study)
+    rows = np.arange(len(order))
+    figure, panels = _panels([output for output in OUTPUTS if output in study.sobol], len(order))
+    for output, axes in panels.items():
         sobol = study.sobol[output]
-        for side, label, colour, (index, reach) in (
-            (-0.2, "Total, with interactions", BLUE, sobol.total[:, order]),
-            (0.2, "First order, alone", ORANGE, sobol.first[:, order]),
+        for offset, label, colour, indices in (
+            (-0.2, "Total, with interactions", BLUE, sobol.total),
+            (0.2, "First order, alone", ORANGE, sobol.first),
         ):
-            axes.barh(
-                rows + side, index, 0.4, xerr=reach, color=colour, label=label, error_kw={"lw": 0.8}
-            )
+            index, half_width = indices[:, order]
+            look = {"height": 0.4, "color": colour, "error_kw": {"lw": 0.8}}
+            axes.barh(rows + offset, index, xerr=half_width, label=label, **look)
         axes.set(yticks=rows, yticklabels=labels, ylim=(len(rows) - 0.5, -0.5))
         axes.axvline(sobol.noise_floor, color=BLACK, linestyle=":", linewidth=1)
         axes.set_xlabel("Share of variance")
-    if method == "sobol":
-        figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    figure.legend(*panels["r0"].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def _prcc_figure(study: Sensitivity) -> Figure:
+    order, labels = _inputs_in_order(study)
+    figure, panels = _panels([output for output in OUTPUTS if output in study.prcc], len(order))
+    for output, axes in panels.items():
+        prcc = study.prcc[output]
+        colours = np.where(prcc.p_value[order] < 0.05, BLUE, GREY)
+        forest(axes, labels, prcc.band[:, order], colours)
+        axes.axvline(0, color=BLACK, linewidth=0.8)
+        axes.set(xlim=(-1.05, 1.05), xlabel="PRCC (no unit)")
     return figure
 
 
 def _over_time(study: Sensitivity, cases: Series, outputs: list[str]) -> Figure:
     x = when(cases, np.array([study.times[output] for output in outputs]))
-    total = np.array([study.sobol[output].total[0] for output in outputs])
-    prcc = np.array([study.prcc[output].band[0] for output in outputs])
+    total = np.array([study.sobol[output].total_index for output in outputs])
+    prcc = np.array([study.prcc[output].coefficient for output in outputs])
     figure, (upper, lower) = new_figure(2, height=4.4, sharex=True)
     for n, marker in zip(np.argsort(-total.mean(axis=0))[:5], "osD^v", strict=False):
         upper.plot(x, total[:, n], marker=marker, ms=4, label=list(study.ranges)[n])
@@ -78,34 +94,42 @@ def _over_time(study: Sensitivity, cases: Series, outputs: list[str]) -> Figure:
 def _verdicts(study: Sensitivity) -> list[Block]:
     widest = max(sobol.widest for sobol in study.sobol.values())
     reach = f"the widest 95% interval reaches {widest:.3f} to either side"
-    blocks = [paragraph(f"The Sobol indices have converged: {reach}, within {CONVERGED_WIDTH:g}.")]
-    if loose := [output for output, sobol in study.sobol.items() if not sobol.converged]:
-        text = f"The Sobol indices of {words.listing(loose)} have not converged: {reach}."
-        blocks = [warning(f"{text} Raise `sensitivity.samples`.")]
-    bent = {
-        name: None
-        for prcc in study.prcc.values()
-        for name, monotone in zip(study.ranges, prcc.monotone, strict=True)
-        if not monotone
-    }
-    if bent:
-        text = f"The response to {words.listing(list(bent))} is not monotone in at least one output"
+    unconverged = [output for output, sobol in study.sobol.items() if not sobol.converged]
+    blocks = []
+    if unconverged:
+        text = f"The Sobol indices of {words.listing(unconverged)} have not converged: {reach}."
+        blocks.append(warning(f"{text} Raise `sensitivity.samples`."))
+    else:
+        text = f"The Sobol indices have converged: {reach}, within {CONVERGED_WIDTH:g}."
+        blocks.append(paragraph(text))
+    turning = []
+    for prcc in study.prcc.values():
+        for name, monotone in zip(study.ranges, prcc.monotone, strict=True):
+            if not monotone and name not in turning:
+                turning.append(name)
+    if turning:
+        text = f"The response to {words.listing(turning)} is not monotone in at least one output"
         blocks.append(warning(f"{text}, so PRCC misleads there. Read the Sobol indices."))
     return blocks
+
+
+def _interactions(study: Sensitivity) -> pd.DataFrame:
+    """The three largest second-order indices of each output."""
+    rows = []
+    for output, label in OUTPUTS.items():
+        if output in study.sobol:
+            for pair in sorted(study.sobol[output].second, key=lambda pair: -pair.share)[:3]:
+                rows.append((label, pair.name, pair.other, pair.share, pair.half_width))
+    columns = ["Output", "Input", "With", "Second-order index", "95% interval, either side"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
     """What drives R0 and prevalence, by Sobol's indices and PRCC."""
     ranges = pd.DataFrame(
-        [(k, *v) for k, v in study.ranges.items()], columns=["Input", "From", "To"]
+        [(name, lower, upper) for name, (lower, upper) in study.ranges.items()],
+        columns=["Input", "From", "To"],
     )
-    pairs = [
-        (OUTPUTS[output], *pair)
-        for output in OUTPUTS
-        if output in study.sobol
-        for pair in sorted(study.sobol[output].second, key=lambda pair: -pair[2])[:3]
-    ]
-    columns = ["Output", "Input", "With", "Second-order index", "95% interval, either side"]
     blocks = [
         paragraph(
             f"Each input was varied independently by {study.spread:.0%} to either side of its "
@@ -120,26 +144,23 @@ def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
         *_verdicts(study),
         assets.extra_figure(
             "sobol",
-            lambda: _side_by_side(study, "sobol"),
+            lambda: _sobol_figure(study),
             "Sobol indices: the share of an output's variance that each input causes, with 95% "
             "intervals. A gap between an input's two bars means that it acts together with others.",
             "Bar chart of first-order and total Sobol indices for each input.",
         ),
-        assets.table(
-            "interactions", pd.DataFrame(pairs, columns=columns), "The largest interactions."
-        ),
+        assets.table("interactions", _interactions(study), "The largest interactions."),
         assets.extra_figure(
             "prcc",
-            lambda: _side_by_side(study, "prcc"),
+            lambda: _prcc_figure(study),
             "Partial rank correlation coefficients (PRCC), with 95% intervals. Inputs to the right "
             "of zero raise the output. Grey ones are not significant at 5% after Holm's "
             "adjustment.",
             "Dot chart of the partial rank correlation of each input with each output.",
         ),
     ]
-    if times := [
-        output for output in study.times if output in study.sobol and output in study.prcc
-    ]:
+    times = [output for output in study.times if output in study.sobol and output in study.prcc]
+    if times:
         caption = (
             "The five inputs that matter most for each year's mean prevalence. Level lines mean "
             "that the same things mattered throughout."
