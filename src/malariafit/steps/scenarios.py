@@ -25,9 +25,13 @@ def scenarios_for_fit(
     from malariafit.analyse.scenarios.appraisal import appraise
 
     if not scenarios:
-        problem, converged = fit.problem, fit.convergence.converged
-        names = {"location": problem.place.name, "model": problem.model.name}
-        return {**names, "trend": problem.trend, "converged": converged, "rows": []}
+        return {
+            "location": fit.problem.place.name,
+            "model": fit.problem.model.name,
+            "trend": fit.problem.trend,
+            "converged": fit.convergence.converged,
+            "rows": [],
+        }
     appraisal = appraise(fit, scenarios, planning)
     return {**plain(appraisal), "rows": appraisal.rows()}
 
@@ -41,9 +45,14 @@ def scenario_sections(
     from malariafit.report.scenarios.sections import advice, sections
 
     reader = TypeAdapter(Appraisal)
-    appraisals = [reader.validate_python(each) for each in stored if each.get("outcomes")]
+    appraisals = [reader.validate_python(record) for record in stored if record.get("outcomes")]
     if not appraisals:
         return [], []
-    first, *rest = sorted(appraisals, key=lambda each: (each.model, each.trend) != headline)
-    said = advice(first, assets) if (first.model, first.trend) == headline else []
-    return said, sections(Comparison.of([first, *rest]), assets)
+
+    def is_headline(appraisal: Appraisal) -> bool:
+        return (appraisal.model, appraisal.trend) == headline
+
+    appraisals.sort(key=is_headline, reverse=True)
+    first = appraisals[0]
+    first_screen = advice(first, assets) if is_headline(first) else []
+    return first_screen, sections(Comparison.of(appraisals), assets)

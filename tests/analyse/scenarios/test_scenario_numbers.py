@@ -9,11 +9,13 @@ from quick_fits import fit_of
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
-from malariafit.analyse.scenarios.appraisal import DRAWS, appraise
-from malariafit.analyse.scenarios.future import Future
+from malariafit.analyse.scenarios.appraisal import appraise
+from malariafit.analyse.scenarios.free_run import DRAWS, FreeRunProjector
 from malariafit.analyse.scenarios.schedule import over_plan
-from malariafit.analyse.scenarios.settings import KINDS, Measure, PlanningSettings, Scenario
+from malariafit.analyse.scenarios.settings import PlanningSettings, Scenario
+from malariafit.errors import FitError
 from malariafit.model.catalogue import BUILT_IN
+from malariafit.model.measures import KINDS, Measure
 from malariafit.model.prior import Prior
 
 PLAN = PlanningSettings(years=3, coverage_map=())
@@ -87,7 +89,7 @@ def test_trajectories_agree_with_scipy(shape, tolerance, scale):
         Measure(intervention="larval_control", coverage=0.6, efficacy=0.5, start_years=0.5),
     ]
     effects = over_plan(measures, [scale * each.coverage for each in measures], 3)
-    course = Future.after(fit.problem, solution, 3).run(effects)
+    course = FreeRunProjector.after(fit, PLAN).run(effects)
     for draw in (0, 41):
         cases, prevalence = by_hand(fit, solution, draw, scale)
         monthly = course.cases[:, draw].reshape(-1, 2).sum(axis=1)
@@ -101,16 +103,16 @@ def test_no_coverage_averts_nothing_and_full_coverage_is_solved(model):
     declared = list(fit.problem.model.declaration.interventions)
     everything = [Measure(intervention=name, coverage=1, efficacy=1) for name in declared * 2]
     scenarios = [alone(name, coverage) for coverage in (0, 0.3) for name in declared]
-    found = appraise(fit, [*scenarios, Scenario(name="all", combine=everything)], PLAN)
-    for outcome in found.outcomes[: len(declared)]:
+    appraisal = appraise(fit, [*scenarios, Scenario(name="all", combine=everything)], PLAN)
+    for outcome in appraisal.outcomes[: len(declared)]:
         assert outcome.intervals["cases_averted"] == (0.0, 0.0, 0.0)
-        assert outcome.intervals["r0"] == found.baseline.intervals["r0"]
-    for outcome in found.outcomes[len(declared) :]:
+        assert outcome.intervals["r0"] == appraisal.baseline.intervals["r0"]
+    for outcome in appraisal.outcomes[len(declared) :]:
         assert (
             0 < outcome.intervals["share_averted"][1] <= outcome.intervals["share_averted"][2] < 1
         )
-        assert outcome.intervals["r0"][0] < found.baseline.intervals["r0"][0]
-    assert found.outcomes[-1].numbers["p_r0_below_1"] == 1
+        assert outcome.intervals["r0"][0] < appraisal.baseline.intervals["r0"][0]
+    assert appraisal.outcomes[-1].numbers["p_r0_below_1"] == 1
 
 
 @pytest.mark.parametrize(
@@ -130,7 +132,7 @@ def test_spitr_drifts_because_recovery_protects_for_life():
     fit, plan = fit_of("spitr", "rising"), PlanningSettings(coverage_map=())
     drift = appraise(fit, [], plan).drift
     assert drift.change < -0.05 and drift.compartment == "P: protected"
-    assert drift.shares[1] > drift.shares[0]
+    assert drift.last_share > drift.first_share
     nobody = replace(
         fit.problem, priors={"return_share": Prior(prior="uniform", lower=1 - 1e-9, upper=1)}
     )
@@ -163,14 +165,12 @@ def test_least_coverage_is_absent_when_none_will_do_and_zero_when_none_is_needed
 
 def test_the_map_matches_the_closed_form():
     plan = PlanningSettings(coverage_map=("bed_nets", "larval_control"))
-    found = appraise(fit_of(), [alone("bed_nets", 0.1, efficacy=0.3)], plan).coverage_map
-    nets, larvae = np.meshgrid(found.coverages, found.coverages)
+    grid = appraise(fit_of(), [alone("bed_nets", 0.1, efficacy=0.3)], plan).coverage_map
+    nets, larvae = np.meshgrid(grid.coverages, grid.coverages)
     factor = (1 - 0.3 * nets) * np.sqrt(1 - KINDS["larval_control"].efficacy * larvae)
     r0 = np.sort(fit_of().quantities["r0_last"])
-    np.testing.assert_allclose(found.r0_bound, r0[71] * factor, rtol=1e-5)
-    np.testing.assert_allclose(
-        found.p_r0_below_1, (factor[..., None] * r0 < 1).mean(-1), atol=0.013
-    )
+    np.testing.assert_allclose(grid.r0_bound, r0[71] * factor, rtol=1e-5)
+    np.testing.assert_allclose(grid.p_r0_below_1, (factor[..., None] * r0 < 1).mean(-1), atol=0.013)
 
 
 @pytest.mark.parametrize(
@@ -194,10 +194,17 @@ def test_what_a_model_cannot_represent_gets_no_number(moves, reason):
     problem.__dict__["dynamics"] = dynamics = copy(fit.problem.dynamics)
     dynamics.model = model
     plan = PlanningSettings(costs={"bed_nets": 1}, budget=1)
-    found = appraise(replace(fit, problem=problem), [alone("bed_nets", 0.5)], plan)
-    for part in (found.outcomes[0], found.coverage_map, found.best_mix):
+    appraisal = appraise(replace(fit, problem=problem), [alone("bed_nets", 0.5)], plan)
+    for part in (appraisal.outcomes[0], appraisal.coverage_map, appraisal.best_mix):
         assert reason in part.obstacle
-    assert {row["scenario"] for row in found.rows()} == {"baseline"}
+    assert {row["scenario"] for row in appraisal.rows()} == {"baseline"}
+
+
+def test_a_model_that_cannot_go_on_past_the_data_is_refused(monkeypatch):
+    fit = fit_of()
+    monkeypatch.setattr(type(fit.problem.model), "gives", ())
+    with pytest.raises(FitError, match="seirs_sei cannot go on past the data"):
+        appraise(fit, [alone("bed_nets", 0.5)], PLAN)
 
 
 def test_cost_is_people_covered_times_the_unit_cost():
@@ -216,14 +223,14 @@ def test_the_best_mix_is_as_good_as_an_exhaustive_search(budget):
     costs = {"vaccination": 0.4, "larval_control": 0.6, "bed_nets": 1.5, "indoor_spraying": 9}
     scenarios = [alone(name, 0.1, efficacy=0.2) for name in costs]
     plan = PlanningSettings(years=3, costs=costs, budget=budget, coverage_map=())
-    found = appraise(fit, scenarios, plan)
-    assert found.best_mix.numbers["cost"] <= budget * (1 + 1e-9)
-    prices = np.array([outcome.numbers["cost"] / 0.1 for outcome in found.outcomes])
+    appraisal = appraise(fit, scenarios, plan)
+    assert appraisal.best_mix.numbers["cost"] <= budget * (1 + 1e-9)
+    prices = np.array([outcome.numbers["cost"] / 0.1 for outcome in appraisal.outcomes])
     splits = np.array([s for s in np.ndindex(11, 11, 11, 11) if sum(s) == 10]) / 10
-    chosen = [found.best_mix.numbers[f"coverage_{name}"] for name in costs]
+    chosen = [appraisal.best_mix.numbers[f"coverage_{name}"] for name in costs]
     tried = np.vstack([chosen, np.minimum(splits * budget / prices, 1)])
-    future = Future.after(fit.problem, fit.some_solutions(DRAWS), 3)
-    batch = future.take(np.tile(np.arange(80), len(tried)))
+    projector = FreeRunProjector.after(fit, PLAN)
+    batch = projector.take(np.tile(np.arange(80), len(tried)))
     effects = over_plan([s.measures[0] for s in scenarios], np.repeat(tried, 80, axis=0).T, 3)
     cases = batch.run(effects).cases.sum(axis=0).reshape(-1, 80).mean(axis=1)
     assert cases[0] <= 1.002 * cases[1:].min() < np.median(cases)

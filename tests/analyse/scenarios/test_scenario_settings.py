@@ -1,14 +1,17 @@
+import subprocess
+import sys
+
 import pytest
 
 from malariafit import yamlfile
 from malariafit.analyse.scenarios.settings import (
     DEFAULT_SCENARIOS,
-    KINDS,
     PlanningSettings,
     Scenarios,
     check_starts,
 )
 from malariafit.errors import InputError
+from malariafit.model.measures import KINDS
 
 NETS = "name: nets, intervention: bed_nets"
 
@@ -92,6 +95,12 @@ def test_only_what_is_in_place_can_be_withdrawn(tmp_path):
     config = read(tmp_path, "scenarios: [{name: stop, withdraw: bed_nets, start_years: 1}]")
     with pytest.raises(ValueError, match="planning.in_place"):
         check_starts(config.scenarios, config.planning)
+
+
+def test_reading_the_settings_does_not_load_numpy():
+    code = "import sys, malariafit.analyse.scenarios.settings; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "malariafit.model.measures" in loaded and "numpy" not in loaded
 
 
 def test_a_start_after_the_plan_is_refused(tmp_path):

@@ -33,7 +33,7 @@ def simple():
 def test_the_advice_is_short_and_follows_the_results(simple):
     text = what_would_help(simple)
     assert "Of the 6 tried singly, “bed nets” at 30% extra coverage averts most: " in text
-    assert share(simple.outcomes[0].intervals["share_averted"][0]) in text
+    assert share(simple.outcomes[0].intervals["share_averted"].median) in text
     assert "simple model promises more" in text and text.count(". ") == 1
     assert "%" not in what_would_help(replace(simple, converged=False))
 
@@ -66,9 +66,9 @@ def test_a_lone_scenario_is_not_ranked(tmp_path, model, intervention, coverage, 
     scenario = Scenario(name="mine", intervention=intervention, coverage=coverage)
     plan = PlanningSettings(coverage_map=(), costs={intervention: 1}, budget=1000)
     stored = scenarios_for_fit(fit_of(model), [scenario], plan)
-    (said, *_), sections = scenario_sections([stored], (model, TREND), Assets(tmp_path))
-    assert said.text.startswith(opening) and "order" not in said.text
-    assert len(sections) == 4
+    (advice, *_), sections = scenario_sections([stored], (model, TREND), Assets(tmp_path))
+    assert advice.text.startswith(opening) and "order" not in advice.text
+    assert len({section.key for section in sections}) == len(sections) == 4
 
 
 def test_rounding_never_claims_more_than_was_found():

@@ -6,57 +6,71 @@ from math import comb
 
 import numpy as np
 
-from malariafit.analyse.scenarios.package import Package, Prospect, people_reached
+from malariafit.analyse.scenarios.package import Package, people_reached
+from malariafit.analyse.scenarios.projector import Projector
 from malariafit.analyse.scenarios.schedule import by_step, rolled_out
-from malariafit.analyse.scenarios.settings import Measure, PlanningSettings
+from malariafit.analyse.scenarios.settings import PlanningSettings
 from malariafit.arrays import Array
+from malariafit.model.measures import Measure
 
 PARTS = 20  # the budget moves between measures in twentieths
 MAX_SPLITS = 130
 
 
-def full_cost(future: Prospect, measure: Measure, planning: PlanningSettings) -> float:
+def full_cost(projector: Projector, measure: Measure, planning: PlanningSettings) -> float:
     """Of 100% coverage over the plan, undiscounted. Waning lowers the effect and not the bill."""
-    covered = future.person_years @ by_step(rolled_out, measure, future.years)[:, 0]
-    return float(
-        planning.costs[measure.intervention] * covered * people_reached(measure, future.under_15)
-    )
+    unit_cost = planning.costs[measure.intervention]
+    person_years = projector.person_years @ by_step(rolled_out, measure, projector.years)[:, 0]
+    return float(unit_cost * person_years * people_reached(measure, projector.under_15))
 
 
-def best_mix(
-    future: Prospect, measures: Sequence[Measure], prices: Array, budget: float, draws: int
+def best_coverages(
+    projector: Projector, measures: Sequence[Measure], prices: Array, budget: float
 ) -> Array:
     """The coverages that leave the fewest cases on average, given each one's `full_cost`.
 
     A first saving can make the next one larger, so adding the best slice each time is not enough.
-    This tries every coarse split, then moves slices between pairs for as long as that helps.
+    This tries every coarse split, then moves parts between pairs for as long as that helps.
+    A split is the number of the budget's `PARTS` that each measure gets.
     """
-    count, draws = len(measures), min(draws, future.draws)
+    count = len(measures)
     if prices.sum() <= budget:
         return np.ones(count)
+    draws = min(projector.search_draws, projector.draws)
 
     def coverages(splits: Array) -> Array:
         return np.minimum(splits / PARTS * budget / prices, 1)
 
-    def best(splits: Array) -> tuple[Array, float]:
-        batch = future.take(np.tile(np.arange(draws), len(splits)))
-        each = np.repeat(coverages(splits), draws, axis=0).T
-        cases = batch.project(Package(measures, list(each))).cases
-        left = np.nan_to_num(cases.sum(axis=0).reshape(-1, draws).mean(axis=1), nan=np.inf)
-        return splits[left.argmin()], left.min()
+    def best_of(splits: Array) -> tuple[Array, float]:
+        """The row of `splits` that leaves the fewest cases, and their mean number."""
+        batch = projector.take(np.tile(np.arange(draws), len(splits)))
+        by_measure = np.repeat(coverages(splits), draws, axis=0).T
+        cases = batch.project(Package(measures, list(by_measure))).cases
+        mean_cases = np.nan_to_num(cases.sum(axis=0).reshape(-1, draws).mean(axis=1), nan=np.inf)
+        return splits[mean_cases.argmin()], mean_cases.min()
 
     slices = next(n for n in (20, 10, 5, 4, 2) if comb(n + count - 1, n) <= MAX_SPLITS)
-    shares = combinations_with_replacement(range(count), slices)
-    split, cases = best(
-        np.array([np.bincount(s, minlength=count) for s in shares]) * PARTS / slices
-    )
-    unit = np.eye(count)
-    while slices < PARTS:
-        pairs = permutations(range(count), 2)
-        near = [split - unit[giver] + unit[taker] for giver, taker in pairs if split[giver]]
-        better, fewer = best(np.array(near))
+    split, cases = best_of(_every_split(count, slices))
+    # With slices as fine as the parts, every split has been tried.
+    if slices == PARTS:
+        return coverages(split)
+    while True:
+        neighbour, neighbour_cases = best_of(_neighbours(split))
         # Gains within the solver's error are not gains.
-        if not fewer < cases * (1 - 1e-5):
-            break
-        split, cases = better, fewer
-    return coverages(split)
+        if not neighbour_cases < cases * (1 - 1e-5):
+            return coverages(split)
+        split = neighbour
+        cases = neighbour_cases
+
+
+def _every_split(measures: int, slices: int) -> Array:
+    """[split, measure]: each way to deal out a budget that is cut into equal slices."""
+    deals = combinations_with_replacement(range(measures), slices)
+    return np.array([np.bincount(deal, minlength=measures) for deal in deals]) * PARTS / slices
+
+
+def _neighbours(split: Array) -> Array:
+    """[split, measure]: each way to move one part from one measure to another."""
+    unit = np.eye(len(split))
+    pairs = permutations(range(len(split)), 2)
+    return np.array([split - unit[giver] + unit[taker] for giver, taker in pairs if split[giver]])

@@ -1,16 +1,28 @@
 """What the scenarios of one fit come to. The report reads these, so nothing heavy is imported."""
 
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from malariafit.analyse.tables import COLUMNS
 from malariafit.model.products import Intervention
+from malariafit.model.protocol import Gives
 
-Three = tuple[float, float, float]  # a median, then the ends of its 95% interval
+# A coverage is enough if it brings R0 below 1 in this share of the draws.
 CERTAINTY = 0.9
+
+
+class CredibleInterval(NamedTuple):
+    """A posterior median, and the ends of its 95% interval."""
+
+    median: float
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True)
 class Assumption:
+    """What a model takes a measure to be."""
+
     intervention: Intervention
     coverage: float
     efficacy: float
@@ -18,10 +30,10 @@ class Assumption:
     start_years: float
     scale_up_years: float
     half_life_years: float | None
-    # As a model with ages takes it, in words:
-    whom: str = ""
-    what: str = ""
-    when: str = ""
+    # In words:
+    whom: str = ""  # what the coverage is a share of
+    what: str = ""  # the product or the effect, where `efficacy` does not say it all
+    when: str = ""  # its rounds or campaigns, if it has any
 
 
 @dataclass(frozen=True)
@@ -31,10 +43,11 @@ class Outcome:
     name: str
     measures: list[Assumption]
     obstacle: str = ""
-    intervals: dict[str, Three] = field(default_factory=dict)
+    intervals: dict[str, CredibleInterval] = field(default_factory=dict)
     numbers: dict[str, float] = field(default_factory=dict)
-    incidence: list[Three] = field(default_factory=list)  # by month: reported, a year per 1,000
-    prevalence: list[Three] = field(default_factory=list)  # in the middle of each month
+    # By month: reported cases a year per 1,000 people, and prevalence in the month's middle.
+    incidence: list[CredibleInterval] = field(default_factory=list)
+    prevalence: list[CredibleInterval] = field(default_factory=list)
     withdrawn: list[Intervention] = field(default_factory=list)
 
 
@@ -42,12 +55,15 @@ class Outcome:
 class CoverageMap:
     """Grids are [coverage of the second measure][coverage of the first]."""
 
+    quantity: Literal["r0", "share_averted"]
     measures: list[Assumption]
     obstacle: str = ""
     coverages: list[float] = field(default_factory=list)
+    # In a map of `r0`:
     p_r0_below_1: list[list[float]] = field(default_factory=list)
     r0_bound: list[list[float]] = field(default_factory=list)  # R0 is below it with CERTAINTY
-    averted: list[list[float]] = field(default_factory=list)  # in their place, if it has ages
+    # In a map of `share_averted`:
+    averted: list[list[float]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -56,25 +72,30 @@ class Drift:
 
     change: float  # in cases per person, as a fraction
     compartment: str  # the human one, other than the first, whose share changes most
-    shares: tuple[float, float]  # at the end of those two years
+    first_share: float  # at the end of the first year
+    last_share: float
 
 
 @dataclass(frozen=True)
 class Appraisal:
+    """Every scenario under one fit."""
+
     location: str
     model: str
     title: str
-    has_ages: bool
+    gives: tuple[Gives, ...]  # the model's
     seasonal: bool
     trend: str
     converged: bool
     draws: int
     years: int
     month_days: list[float]  # the day number in the middle of each month
+    effect_cap: float | None  # on coverage times efficacy
+    prevalence_counts: str  # whom, in words that follow "people"
     currency: str
     costs: dict[Intervention, float]
     budget: float | None
-    in_place: list[Assumption]
+    in_place: list[Assumption]  # the control in place that the model represents
     baseline: Outcome
     outcomes: list[Outcome]
     coverage_map: CoverageMap | None
@@ -85,9 +106,17 @@ class Appraisal:
         """For scenarios.csv. A single number, such as a probability, fills all three columns."""
         rows = []
         for outcome in filter(None, [self.baseline, *self.outcomes, self.best_mix]):
-            singles = {name: (value,) * 3 for name, value in outcome.numbers.items()}
-            for quantity, three in (outcome.intervals | singles).items():
-                cells = (self.location, self.model, self.trend, outcome.name, quantity)
-                row: list[str | float] = [*cells, *three]
-                rows.append(dict(zip(COLUMNS["scenarios"], row, strict=True)))
+            intervals = dict(outcome.intervals)
+            for quantity, number in outcome.numbers.items():
+                intervals[quantity] = CredibleInterval(median=number, lower=number, upper=number)
+            for quantity, interval in intervals.items():
+                cells = {
+                    "location": self.location,
+                    "model": self.model,
+                    "trend": self.trend,
+                    "scenario": outcome.name,
+                    "quantity": quantity,
+                    **interval._asdict(),
+                }
+                rows.append({column: cells[column] for column in COLUMNS["scenarios"]})
         return rows

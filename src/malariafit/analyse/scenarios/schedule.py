@@ -4,14 +4,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from malariafit.analyse.scenarios.settings import Measure
 from malariafit.arrays import Array
+from malariafit.model.measures import Measure
 from malariafit.model.products import Intervention
 
 Effects = dict[Intervention, Array]
 STEPS_A_YEAR = 24
 # Declarations divide by 1 - effect, and a rate that grows without bound cannot be solved.
 MAX_EFFECT = 0.99
+_MOMENTS_A_STEP = 16
 
 
 def rolled_out(measure: Measure, years: Array) -> Array:
@@ -31,27 +32,30 @@ def strength(measure: Measure, years: Array) -> Array:
 
 def by_step(curve: Callable[[Measure, Array], Array], measure: Measure, years: int) -> Array:
     """[step, 1]: a curve's mean over each step, so that a start within one counts in part."""
-    moments = (np.arange(years * STEPS_A_YEAR * 16) + 0.5) / (STEPS_A_YEAR * 16)
-    return curve(measure, moments).reshape(-1, 16).mean(axis=1, keepdims=True)
+    moments_a_year = STEPS_A_YEAR * _MOMENTS_A_STEP
+    moments = (np.arange(years * moments_a_year) + 0.5) / moments_a_year
+    return curve(measure, moments).reshape(-1, _MOMENTS_A_STEP).mean(axis=1, keepdims=True)
 
 
 def over_plan(measures: Sequence[Measure], coverages: Sequence[Array], years: int) -> Effects:
     """[step, member]: each intervention's effect."""
-    return _joint(measures, coverages, [by_step(strength, each, years) for each in measures])
+    strengths = [by_step(strength, measure, years) for measure in measures]
+    return _joint(measures, coverages, strengths)
 
 
 def at_end(measures: Sequence[Measure], coverages: Sequence[Array], years: int) -> Effects:
     """Each intervention's effect on the plan's last day."""
-    return _joint(measures, coverages, [strength(each, np.array(years)) for each in measures])
+    strengths = [strength(measure, np.array(years)) for measure in measures]
+    return _joint(measures, coverages, strengths)
 
 
 def _joint(
     measures: Sequence[Measure], coverages: Sequence[Array], strengths: Sequence[Array]
 ) -> Effects:
     """Two rounds of one intervention reach people independently of each other."""
-    found: Effects = {}
+    effects: Effects = {}
     for measure, coverage, full in zip(measures, coverages, strengths, strict=True):
-        earlier = found.get(measure.intervention, 0.0)
+        earlier = effects.get(measure.intervention, 0.0)
         effect = earlier + (1 - earlier) * coverage * full
-        found[measure.intervention] = np.minimum(effect, MAX_EFFECT)
-    return found
+        effects[measure.intervention] = np.minimum(effect, MAX_EFFECT)
+    return effects

@@ -1,12 +1,13 @@
 """The scenarios under every fit, side by side."""
 
-from malariafit.analyse.scenarios.results import Outcome
-from malariafit.analyse.scenarios.settings import KINDS
+from malariafit.analyse.scenarios.results import CoverageMap, Outcome
+from malariafit.model.protocol import Gives
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, bullets, heading, paragraph, warning
 from malariafit.report.scenarios import figures, tables
 from malariafit.report.scenarios.comparison import Comparison
-from malariafit.report.scenarios.phrases import SURE, given, share, spread, years
+from malariafit.report.scenarios.findings import median_averted
+from malariafit.report.scenarios.phrases import SURE, kind_label, share, spread, stated, years
 from malariafit.report.words import listing
 
 NOT_ELIMINATION = [
@@ -30,10 +31,11 @@ NOTABLE_DRIFT = 0.05
 
 def sections(comparison: Comparison, assets: Assets) -> list[Section]:
     """Effects, and then thresholds."""
-    thresholds = [*_least_coverage(comparison, assets), *_coverage_map(comparison, assets)]
+    thresholds = [*_least_coverage(comparison, assets), *_r0_maps(comparison, assets)]
+    effects = _effects(comparison, assets)
     return [
-        Section("The scenarios under each model", _effects(comparison, assets)),
-        Section("What it takes to bring R0 below 1", thresholds),
+        Section("The scenarios under each model", effects, key="scenario_models"),
+        Section("What it takes to bring R0 below 1", thresholds, key="scenario_thresholds"),
     ]
 
 
@@ -48,34 +50,50 @@ def no_numbers(outcomes: list[tuple[str, Outcome]]) -> list[Block]:
 
 
 def _drifts(comparison: Comparison) -> list[Block]:
-    drifts = [
-        f"Under {label}, cases per person {'rise' if drift.change > 0 else 'fall'} by "
-        f"{abs(drift.change):.0%} from the first year to the last, while the share of people in "
-        f"“{drift.compartment}” goes from {drift.shares[0]:.1%} to {drift.shares[1]:.1%}."
-        for label, fit in comparison.fits.items()
-        if (drift := fit.drift) and abs(drift.change) >= NOTABLE_DRIFT
-    ]
-    text = "With no change a model can still drift, until it settles at the last year's "
-    text += "transmission. Every scenario shares that drift."
-    return [paragraph(text), bullets(drifts)] if drifts else []
+    sentences = []
+    for label, fit in comparison.fits.items():
+        drift = fit.drift
+        if drift and abs(drift.change) >= NOTABLE_DRIFT:
+            direction = "rise" if drift.change > 0 else "fall"
+            sentences.append(
+                f"Under {label}, cases per person {direction} by {abs(drift.change):.0%} from the "
+                f"first year to the last, while the share of people in “{drift.compartment}” goes "
+                f"from {drift.first_share:.1%} to {drift.last_share:.1%}."
+            )
+    if not sentences:
+        return []
+    text = (
+        "With no change a model can still drift, until it settles at the last year's "
+        "transmission. Every scenario shares that drift."
+    )
+    return [paragraph(text), bullets(sentences)]
+
+
+def _averted_ranges(comparison: Comparison) -> str:
+    """For each scenario, the least and the most that the fits say it averts."""
+    ranges = []
+    for n, scenario in enumerate(comparison.first.outcomes):
+        medians = [median_averted(outcome) for outcome in comparison.across(n).values()]
+        if medians:
+            ranges.append(f"{scenario.name}, {spread(medians, share)}")
+    return "; ".join(ranges) or "none"
 
 
 def _effects(comparison: Comparison, assets: Assets) -> list[Block]:
-    first, fits = comparison.first, comparison.fits
+    first = comparison.first
+    fits = comparison.fits
     period = years(first.years)
-    ranges = "; ".join(
-        f"{outcome.name}, {spread((o.intervals['share_averted'][0] for o in across), share)}"
-        for n, outcome in enumerate(first.outcomes)
-        if (across := comparison.across(n).values())
-    )
-    blocks = [paragraph(WHY_MORE)] * any(not fit.has_ages for fit in fits.values())
+    blocks = []
+    if any(Gives.PRODUCTS not in fit.gives for fit in fits.values()):
+        blocks.append(paragraph(WHY_MORE))
     if not all(fit.converged for fit in fits.values()):
         text = "Numbers marked “not converged” come from a fit that failed its checks."
         blocks.append(warning(f"{text} Do not act on them."))
-    missing = [(label, each) for label, fit in fits.items() for each in fit.outcomes]
-    if first.has_ages and any(each.withdrawn for each in first.outcomes):
+    to_explain = [(label, outcome) for label, fit in fits.items() for outcome in fit.outcomes]
+    if Gives.PRODUCTS in first.gives and any(outcome.withdrawn for outcome in first.outcomes):
+        # One sentence stands for a reason from each model for each withdrawal.
         blocks.append(paragraph("The simple models cannot represent the withdrawal of control."))
-        missing = [(label, each) for label, each in missing if not each.withdrawn]
+        to_explain = [(label, outcome) for label, outcome in to_explain if not outcome.withdrawn]
     return [
         *blocks,
         assets.extra_figure(
@@ -84,9 +102,9 @@ def _effects(comparison: Comparison, assets: Assets) -> list[Block]:
             f"Left: the share of cases averted in {period}; further right is better. Right: R0 per "
             "generation at the end; left of the line, each infection leads to less than one more. "
             "Dots are medians and lines 95% intervals.",
-            f"Cases averted and R0, by scenario and model. Averted: {ranges or 'none'}.",
+            f"Cases averted and R0, by scenario and model. Averted: {_averted_ranges(comparison)}.",
         ),
-        *no_numbers(missing),
+        *no_numbers(to_explain),
         assets.table(
             "scenario_outcomes",
             tables.outcomes(comparison),
@@ -111,33 +129,47 @@ def _least_coverage(comparison: Comparison, assets: Assets) -> list[Block]:
     ]
 
 
-def _coverage_map(comparison: Comparison, assets: Assets) -> list[Block]:
-    simple = {label: fit for label, fit in comparison.fits.items() if not fit.has_ages}
-    every = {label: fit.coverage_map for label, fit in simple.items() if fit.coverage_map}
-    if not every:
+def _r0_maps(comparison: Comparison, assets: Assets) -> list[Block]:
+    maps = {
+        label: fit.coverage_map
+        for label, fit in comparison.fits.items()
+        if fit.coverage_map and fit.coverage_map.quantity == "r0"
+    }
+    if not maps:
         return []
-    pair = next(iter(every.values())).measures
-    names = listing([KINDS[measure.intervention].label for measure in pair])
+    pair = next(iter(maps.values())).measures
+    names = listing([kind_label(measure) for measure in pair])
     blocks = [heading(f"{names.capitalize()} together, in the simple models")]
-    if maps := {label: each for label, each in every.items() if not each.obstacle}:
-        never = [label for label, each in maps.items() if min(map(min, each.r0_bound)) >= 1]
-        always = [label for label, each in maps.items() if max(map(max, each.r0_bound)) < 1]
-        notes = [
-            f"Above and right of the line, the probability is at least {SURE}."
-            * (len(never) + len(always) < len(maps)),
-            f"In {listing(never)}, no mix reaches {SURE}." * bool(never),
-            f"In {listing(always)}, it is at least {SURE} with no extra coverage." * bool(always),
-        ]
-        found = " ".join(filter(None, notes))
+    drawn = {label: grid for label, grid in maps.items() if not grid.obstacle}
+    if drawn:
+        efficacies = listing([stated(measure.efficacy) for measure in pair])
+        notes = _threshold_notes(drawn)
         blocks.append(
             assets.extra_figure(
                 "scenario_coverage_map",
-                lambda: figures.map_figure(maps),
+                lambda: figures.r0_maps_figure(drawn),
                 f"The probability that R0 is below 1 after {years(comparison.first.years)}, for "
-                f"each mix of {names} (efficacy {listing([given(m.efficacy) for m in pair])}). "
-                f"Lighter is more likely. {found}",
-                f"Shaded map of the probability that R0 is below 1 by coverage of {names}. {found}",
+                f"each mix of {names} (efficacy {efficacies}). Lighter is more likely. {notes}",
+                f"Shaded map of the probability that R0 is below 1 by coverage of {names}. {notes}",
             )
         )
-    missing = [f"{label} has no map: {m.obstacle}." for label, m in every.items() if m.obstacle]
-    return [*blocks, bullets(missing)] if missing else blocks
+    missing = [
+        f"{label} has no map: {grid.obstacle}." for label, grid in maps.items() if grid.obstacle
+    ]
+    if missing:
+        blocks.append(bullets(missing))
+    return blocks
+
+
+def _threshold_notes(maps: dict[str, CoverageMap]) -> str:
+    """What the line on the maps of R0 means, and why any of them has none."""
+    never = [label for label, grid in maps.items() if min(map(min, grid.r0_bound)) >= 1]
+    always = [label for label, grid in maps.items() if max(map(max, grid.r0_bound)) < 1]
+    notes = []
+    if len(never) + len(always) < len(maps):
+        notes.append(f"Above and right of the line, the probability is at least {SURE}.")
+    if never:
+        notes.append(f"In {listing(never)}, no mix reaches {SURE}.")
+    if always:
+        notes.append(f"In {listing(always)}, it is at least {SURE} with no extra coverage.")
+    return " ".join(notes)

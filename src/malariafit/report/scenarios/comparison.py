@@ -18,12 +18,18 @@ class Comparison:
     def of(cls, appraisals: Sequence[Appraisal]) -> Self:
         """Appraisals under the labels that pages give them, in the same order."""
         fits = {}
-        for each in appraisals:
-            shared = any(each.title == one.title and each.model != one.model for one in appraisals)
-            title = f"{each.title}: {each.model}" if shared else each.title
-            notes = [TRENDS[each.trend]] * (each.trend != appraisals[0].trend)
-            notes += ["not converged"] * (not each.converged)
-            fits[f"{title} ({', '.join(notes)})" if notes else title] = each
+        for fit in appraisals:
+            label = fit.title
+            if any(other.title == fit.title and other.model != fit.model for other in appraisals):
+                label += f": {fit.model}"
+            notes = []
+            if fit.trend != appraisals[0].trend:
+                notes.append(TRENDS[fit.trend])
+            if not fit.converged:
+                notes.append("not converged")
+            if notes:
+                label += f" ({', '.join(notes)})"
+            fits[label] = fit
         return cls(fits)
 
     @property

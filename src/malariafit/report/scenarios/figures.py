@@ -2,23 +2,21 @@
 
 import math
 import textwrap
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from malariafit.analyse.scenarios.results import Appraisal, CoverageMap, Outcome
-from malariafit.analyse.scenarios.settings import KINDS
 from malariafit.report.axes import ribbon
 from malariafit.report.scenarios.comparison import Comparison
-from malariafit.report.scenarios.findings import averted
-from malariafit.report.scenarios.phrases import given, years
+from malariafit.report.scenarios.findings import median_averted
+from malariafit.report.scenarios.phrases import NO_CHANGE, kind_label, stated, years
 from malariafit.report.style import BLACK, BLUE, ORANGE, PALETTE, RED, new_figure, plain_numbers
 from malariafit.report.words import decimal_years
 
 MARKERS = "osD^vPX*<>"
-NO_CHANGE = "no change"
 MOST_PANELS = 15
 
 
@@ -32,11 +30,12 @@ def _legend(figure: Figure, handles: list[Any], labels: list[str]) -> None:
     figure.legend(handles, short, loc="outside upper center", ncols=2, fontsize=8)
 
 
-def _panels(count: int, each: float, extra: float, **shared: Any) -> tuple[Figure, list[Any]]:
-    columns = count if count < 3 else 2 if count == 4 else 3
+def _panels(count: int, *, row_height: float, margin: float) -> tuple[Figure, list[Any]]:
+    """Panels that share both axes, up to three abreast. With fewer abreast, rows are taller."""
+    columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    height = extra + each * (rows if columns == 3 else max(1.3 * rows, 1.7))
-    figure, grid = new_figure(rows, columns, height, squeeze=False, **shared)
+    height = margin + row_height * (rows if columns == 3 else max(1.3 * rows, 1.7))
+    figure, grid = new_figure(rows, columns, height, squeeze=False, sharex=True, sharey=True)
     for spare in grid.flat[count:]:
         spare.remove()
     for axes in grid.flat[max(count - columns, 0) : count]:
@@ -62,10 +61,11 @@ def outcomes_figure(comparison: Comparison) -> Figure:
     for n, fit in enumerate(comparison.fits.values()):
         look = {"color": PALETTE[n % len(PALETTE)], "linewidth": 1.1}
         outcomes = [fit.baseline, *fit.outcomes]
-        for axes, quantity, first in ((left, "share_averted", 1), (right, "r0", 0)):
-            rows = [row for row in range(first, len(names)) if not outcomes[row].obstacle]
-            threes = [outcomes[row].intervals[quantity] for row in rows]
-            median, lower, upper = np.reshape(threes, (-1, 3)).T
+        # The baseline, in row 0, averts nothing.
+        for axes, quantity, first_row in ((left, "share_averted", 1), (right, "r0", 0)):
+            rows = [row for row in range(first_row, len(names)) if not outcomes[row].obstacle]
+            intervals = [outcomes[row].intervals[quantity] for row in rows]
+            median, lower, upper = np.reshape(intervals, (-1, 3)).T
             level = np.array(rows) + 0.84 * ((n + 0.5) / count - 0.5)
             axes.hlines(level, lower, upper, **look)
             (dots,) = axes.plot(median, level, MARKERS[n % len(MARKERS)], ms=4, **look)
@@ -75,14 +75,15 @@ def outcomes_figure(comparison: Comparison) -> Figure:
             axes.axhspan(row - 0.5, row + 0.5, color="#F3F3F3", zorder=0, linewidth=0)
         axes.grid(axis="x")
         axes.tick_params(axis="y", length=0)
-    left.set_yticks(range(len(names)), [_wrapped(name, 18, 3) for name in names])
+    left.set_yticks(range(len(names)), [_wrapped(name, 18, lines=3) for name in names])
     left.set(ylim=(len(names) - 0.5, -0.5), xlabel="Cases averted (% of all cases)")
     left.set_xlim(min(-0.02, left.get_xlim()[0]), 1.02)
     right.axvline(1, color=BLACK, linewidth=0.8)
     right.set(xscale="log", xlabel="R0 at the end (log scale)")
     plain_numbers(left.xaxis, percent=True)
     plain_numbers(right.xaxis)
-    if np.divide(*right.get_xlim()) > 1 / 4:
+    lowest, highest = right.get_xlim()
+    if lowest / highest > 1 / 4:
         # Steps that land on 1.
         right.xaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
     _legend(figure, handles, list(comparison.fits))
@@ -91,12 +92,15 @@ def outcomes_figure(comparison: Comparison) -> Figure:
 
 def advice_figure(fit: Appraisal) -> Figure:
     """The share of cases that each scenario averts, from the most down."""
-    outcomes = sorted((o for o in fit.outcomes if not o.obstacle), key=lambda o: -averted(o)[0])
-    series = {"All ages": ("", BLUE), "Children under 5": ("_under_5", ORANGE)}
-    series = series if fit.has_ages else {"All ages": series["All ages"]}
-    (figure, axes), rows = new_figure(height=0.95 + 0.3 * len(outcomes)), np.arange(len(outcomes))
-    for n, (label, (ages, colour)) in enumerate(series.items()):
-        median, lower, upper = np.array([averted(outcome, ages) for outcome in outcomes]).T
+    usable = [outcome for outcome in fit.outcomes if not outcome.obstacle]
+    outcomes = sorted(usable, key=median_averted, reverse=True)
+    series = [("All ages", "share_averted", BLUE)]
+    if all("share_averted_under_5" in outcome.intervals for outcome in outcomes):
+        series.append(("Children under 5", "share_averted_under_5", ORANGE))
+    figure, axes = new_figure(height=0.95 + 0.3 * len(outcomes))
+    rows = np.arange(len(outcomes))
+    for n, (label, quantity, colour) in enumerate(series):
+        median, lower, upper = np.array([outcome.intervals[quantity] for outcome in outcomes]).T
         level = rows + 0.3 * (n - (len(series) - 1) / 2)
         axes.hlines(level, lower, upper, color=colour)
         axes.plot(median, level, MARKERS[n], color=colour, ms=4.5, label=label)
@@ -105,25 +109,28 @@ def advice_figure(fit: Appraisal) -> Figure:
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"Cases averted in {years(fit.years)}")
     axes.grid(axis="x")
     plain_numbers(axes.xaxis, percent=True)
-    if fit.has_ages:
+    if len(series) > 1:
         figure.legend(loc="outside upper right", ncols=2)
     return figure
 
 
 def _with_coverage(outcome: Outcome) -> str:
-    coverages = " + ".join(given(measure.coverage) for measure in outcome.measures)
-    return outcome.name + f" ({coverages})" * bool(coverages)
+    coverages = " + ".join(stated(measure.coverage) for measure in outcome.measures)
+    return f"{outcome.name} ({coverages})" if coverages else outcome.name
 
 
-def courses_figure(fit: Appraisal, quantity: str, label: str) -> Figure:
-    """A panel for each scenario, beside no change. `quantity` is `incidence` or `prevalence`."""
+def courses_figure(
+    fit: Appraisal, quantity: Literal["incidence", "prevalence"], label: str
+) -> Figure:
+    """A panel for each scenario, beside no change."""
     outcomes = [outcome for outcome in fit.outcomes if not outcome.obstacle][:MOST_PANELS]
-    figure, panels = _panels(len(outcomes), 1.3, 0.8, sharex=True, sharey=True)
-    time, usual = decimal_years(np.array(fit.month_days)), np.array(getattr(fit.baseline, quantity))
+    figure, panels = _panels(len(outcomes), row_height=1.3, margin=0.8)
+    time = decimal_years(np.array(fit.month_days))
+    baseline = [month.median for month in getattr(fit.baseline, quantity)]
     for axes, outcome in zip(panels, outcomes, strict=True):
-        axes.plot(time, usual[:, 0], color=BLACK, linewidth=1, label=NO_CHANGE)
-        own = np.array(getattr(outcome, quantity)).T
-        ribbon(axes, time, own, label="the scenario, with its 95% interval")
+        axes.plot(time, baseline, color=BLACK, linewidth=1, label=NO_CHANGE)
+        course = np.array(getattr(outcome, quantity)).T
+        ribbon(axes, time, course, label="the scenario, with its 95% interval")
         axes.set_title(_wrapped(outcome.name, 24), fontsize=9)
     first = panels[0]
     first.set_ylim(0, None)
@@ -135,39 +142,45 @@ def courses_figure(fit: Appraisal, quantity: str, label: str) -> Figure:
     return figure
 
 
-def averted_map_figure(found: CoverageMap) -> Figure:
+def _coverage_labels(coverage_map: CoverageMap) -> list[str]:
+    return [f"Extra coverage of {kind_label(measure)}" for measure in coverage_map.measures]
+
+
+def averted_map_figure(coverage_map: CoverageMap) -> Figure:
     """The share of cases averted at two coverages, as a shaded grid of figures."""
-    (figure, axes), grid = new_figure(height=3.4), found.coverages
-    axes.pcolormesh(grid, grid, found.averted, vmin=0, vmax=1, cmap="Blues")
-    for (row, column), value in np.ndenumerate(found.averted):
+    figure, axes = new_figure(height=3.4)
+    grid = coverage_map.coverages
+    axes.pcolormesh(grid, grid, coverage_map.averted, vmin=0, vmax=1, cmap="Blues")
+    for (row, column), value in np.ndenumerate(coverage_map.averted):
         look = {"ha": "center", "va": "center", "color": "white" if value > 0.6 else BLACK}
         axes.text(grid[column], grid[row], f"{min(value, 0.99):.0%}", **look)
-    first, second = (KINDS[measure.intervention].label for measure in found.measures)
-    axes.set(xticks=grid, xlabel=f"Extra coverage of {first}")
-    axes.set(yticks=grid, ylabel=f"Extra coverage of {second}")
+    across, up = _coverage_labels(coverage_map)
+    axes.set(xticks=grid, xlabel=across)
+    axes.set(yticks=grid, ylabel=up)
     for axis in (axes.xaxis, axes.yaxis):
         plain_numbers(axis, percent=True)
     return figure
 
 
-def map_figure(maps: dict[str, CoverageMap]) -> Figure:
+def r0_maps_figure(maps: dict[str, CoverageMap]) -> Figure:
     """A panel for each fit, of the chance that R0 is below 1 at two coverages."""
-    figure, panels = _panels(len(maps), 1.75, 0.7, sharex=True, sharey=True)
-    for axes, (title, each) in zip(panels, maps.items(), strict=True):
-        grid, bound = each.coverages, np.array(each.r0_bound)
+    figure, panels = _panels(len(maps), row_height=1.75, margin=0.7)
+    for axes, (title, coverage_map) in zip(panels, maps.items(), strict=True):
+        grid = coverage_map.coverages
+        bound = np.array(coverage_map.r0_bound)
         shading = axes.pcolormesh(
-            grid, grid, each.p_r0_below_1, vmin=0, vmax=1, cmap="cividis", rasterized=True
+            grid, grid, coverage_map.p_r0_below_1, vmin=0, vmax=1, cmap="cividis", rasterized=True
         )
         if bound.min() < 1 < bound.max():
             axes.contour(grid, grid, bound, [1], colors=RED, linewidths=2)
-        axes.set_title(_wrapped(title, 22, 3), fontsize=9)
+        axes.set_title(_wrapped(title, 22, lines=3), fontsize=9)
         axes.set(xlim=(0, 1), ylim=(0, 1), xticks=(0, 0.5, 1), yticks=(0, 0.5, 1))
         axes.set_box_aspect(1)
         axes.tick_params(labelsize=8)
         for axis in (axes.xaxis, axes.yaxis):
             plain_numbers(axis, percent=True)
-    first, second = (KINDS[measure.intervention].label for measure in each.measures)
-    _label(figure, panels, f"Extra coverage of {first}", f"Extra coverage of {second}")
+    across, up = _coverage_labels(coverage_map)
+    _label(figure, panels, across, up)
     bar = figure.colorbar(shading, ax=panels, label="Probability that R0 is below 1", aspect=30)
     plain_numbers(bar.ax.yaxis, percent=True)
     return figure

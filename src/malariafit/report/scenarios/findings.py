@@ -1,16 +1,21 @@
 """What would help most, in two or three sentences from the headline fit."""
 
-from malariafit.analyse.scenarios.results import Appraisal, Outcome
-from malariafit.report.scenarios.phrases import given, share, years
+from malariafit.analyse.scenarios.results import Appraisal, CredibleInterval, Outcome
+from malariafit.model.protocol import Gives
+from malariafit.report.scenarios.phrases import share, stated, years
 from malariafit.report.words import interval
 
 # A smaller rise in cases than this is not called a rebound.
 NOTABLE_REBOUND = 0.01
 
 
-def averted(outcome: Outcome, ages: str = "") -> tuple[float, float, float]:
-    """The share of cases averted, at all ages or in a band such as `_under_5`."""
-    return outcome.intervals[f"share_averted{ages}"]
+def median_averted(outcome: Outcome) -> float:
+    """The share of cases at all ages, by which scenarios are ranked."""
+    return outcome.intervals["share_averted"].median
+
+
+def _as_rise(averted: CredibleInterval) -> CredibleInterval:
+    return CredibleInterval(median=-averted.median, lower=-averted.upper, upper=-averted.lower)
 
 
 def what_would_help(fit: Appraisal) -> str:
@@ -20,60 +25,68 @@ def what_would_help(fit: Appraisal) -> str:
     usable = [outcome for outcome in fit.outcomes if not outcome.obstacle]
     if not usable:
         return "This model gives no numbers for the scenarios asked for."
-    added = [outcome for outcome in usable if not outcome.withdrawn]
-    # A combination outdoes its own parts as a matter of course, which would answer nothing.
-    singles = [outcome for outcome in added if len(outcome.measures) == 1]
-    rivals = singles if len(singles) > 1 else added
-    sentences = [_leader(fit, rivals, len(rivals) < len(added))] if rivals else []
-    if ended := [outcome for outcome in usable if outcome.withdrawn]:
-        sentences.append(_withdrawal(fit, min(ended, key=lambda outcome: averted(outcome)[0])))
-    return " ".join([*sentences, _footing(fit, len(rivals) > 1)])
+    additions = [outcome for outcome in usable if not outcome.withdrawn]
+    withdrawals = [outcome for outcome in usable if outcome.withdrawn]
+    # A combination outdoes its parts as a matter of course, which would answer nothing.
+    singles = [outcome for outcome in additions if len(outcome.measures) == 1]
+    rivals = singles if len(singles) > 1 else additions
+    sentences = []
+    if rivals:
+        sentences.append(_leader(fit, rivals, singly=len(rivals) < len(additions)))
+    if withdrawals:
+        sentences.append(_withdrawal(fit, min(withdrawals, key=median_averted)))
+    caveat = _caveat(fit)
+    if len(rivals) > 1:
+        caveat += ", and the order depends on the coverages chosen"
+    sentences.append(f"{caveat}.")
+    return " ".join(sentences)
 
 
-def _leader(fit: Appraisal, rivals: list[Outcome], singly: bool) -> str:
+def _leader(fit: Appraisal, rivals: list[Outcome], *, singly: bool) -> str:
     """`singly` says that combinations were tried too, and are not among the `rivals`."""
-    best = max(rivals, key=lambda outcome: averted(outcome)[0])
-    if averted(best)[0] <= 0:
+    best = max(rivals, key=median_averted)
+    if median_averted(best) <= 0:
         return "None of the scenarios averts any cases at its coverage."
     name = f"“{best.name}”"
     if len(best.measures) == 1:
-        name += f" at {given(best.measures[0].coverage)} extra coverage"
-    opening = (
-        f"Of the {len(rivals)} tried{' singly' * singly}, {name} averts most:"
-        if rivals[1:]
-        else f"The scenario {name} averts"
-    )
-    text = f"{opening} {interval(averted(best), share)} of cases in {years(fit.years)}"
-    if fit.has_ages:
-        text += f", and {interval(averted(best, '_under_5'), share)} in children under 5"
+        name += f" at {stated(best.measures[0].coverage)} extra coverage"
+    if len(rivals) == 1:
+        text = f"The scenario {name} averts"
+    else:
+        tried = "tried singly" if singly else "tried"
+        text = f"Of the {len(rivals)} {tried}, {name} averts most:"
+    text += f" {interval(best.intervals['share_averted'], share)} of cases in {years(fit.years)}"
+    if under_5 := best.intervals.get("share_averted_under_5"):
+        text += f", and {interval(under_5, share)} in children under 5"
     return text + "."
 
 
 def _withdrawal(fit: Appraisal, outcome: Outcome) -> str:
-    median, lower, upper = averted(outcome)
-    if median > 0:
-        return f"“{outcome.name}” averts {interval((median, lower, upper), share)}."
-    rise = interval((-median, -upper, -lower), lambda value: f"{value:,.0%}")
+    averted = outcome.intervals["share_averted"]
+    if averted.median > 0:
+        return f"“{outcome.name}” averts {interval(averted, share)}."
+    rise = interval(_as_rise(averted), lambda value: f"{value:,.0%}")
     return f"Under “{outcome.name}”, cases over {years(fit.years)} rise by {rise}."
 
 
-def _footing(fit: Appraisal, ranked: bool) -> str:
-    order = ", and the order depends on the coverages chosen" * ranked
-    if not fit.has_ages:
-        return f"A simple model promises more than trials have found{order}."
-    if any(
-        m.intervention in ("bed_nets", "indoor_spraying") for o in fit.outcomes for m in o.measures
-    ):
-        return f"Read these as upper figures: nets do more in this model than in trials{order}."
-    return f"These figures rest on effects from other places{order}."
+def _caveat(fit: Appraisal) -> str:
+    """How far to trust the figures, as a sentence without its full stop."""
+    if Gives.PRODUCTS not in fit.gives:
+        return "A simple model promises more than trials have found"
+    tried = {measure.intervention for outcome in fit.outcomes for measure in outcome.measures}
+    if tried & {"bed_nets", "indoor_spraying"}:
+        return "Read these as upper figures: nets do more in this model than in trials"
+    return "These figures rest on effects from other places"
 
 
 def rebounds(fit: Appraisal) -> list[str]:
     """A sentence for each added measure that may leave older children with more cases."""
-    said = []
+    sentences = []
     for outcome in fit.outcomes:
-        three = outcome.intervals.get("share_averted_5_15_last_year")
-        if three and not outcome.withdrawn and three[1] < -NOTABLE_REBOUND:
-            change = interval((-three[0], -three[2], -three[1]), lambda value: f"{value:+.1%}")
-            said.append(f"Under “{outcome.name}” their cases in the last year change by {change}.")
-    return said
+        averted = outcome.intervals.get("share_averted_5_15_last_year")
+        if averted and not outcome.withdrawn and averted.lower < -NOTABLE_REBOUND:
+            change = interval(_as_rise(averted), lambda value: f"{value:+.1%}")
+            sentences.append(
+                f"Under “{outcome.name}” their cases in the last year change by {change}."
+            )
+    return sentences

@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 
 from malariafit.analyse.scenarios.results import CERTAINTY, Assumption
-from malariafit.analyse.scenarios.settings import KINDS
+from malariafit.model.measures import KINDS
 from malariafit.report.words import listing, percent
 
 SURE = f"{CERTAINTY:.0%}"
+NO_CHANGE = "no change"
 
 
 def share(value: float) -> str:
@@ -27,7 +28,7 @@ def needed(coverage: float) -> str:
     return f"{math.ceil(100 * coverage - 1e-9)}%"
 
 
-def given(value: float) -> str:
+def stated(value: float) -> str:
     """A share that the user set, with all its digits."""
     return f"{100 * value:.4g}%"
 
@@ -40,10 +41,17 @@ def years(count: float) -> str:
 def spread(values: Iterable[float], show: Callable[[float], str]) -> str:
     """The least and the greatest, or one value if they read alike."""
     ordered = sorted(values)
-    return " to ".join(dict.fromkeys([show(ordered[0]), show(ordered[-1])]))
+    least = show(ordered[0])
+    greatest = show(ordered[-1])
+    return least if least == greatest else f"{least} to {greatest}"
 
 
-def mix(measures: Sequence[Assumption], show: Callable[[float], str] = given) -> str:
+def mix(measures: Sequence[Assumption], show: Callable[[float], str] = stated) -> str:
     """Such as: bed nets 30% and vaccination 10%."""
     used = [measure for measure in measures if measure.coverage > 0] or measures
-    return listing([f"{KINDS[each.intervention].label} {show(each.coverage)}" for each in used])
+    return listing([f"{kind_label(measure)} {show(measure.coverage)}" for measure in used])
+
+
+def kind_label(measure: Assumption) -> str:
+    """Such as: bed nets."""
+    return KINDS[measure.intervention].label

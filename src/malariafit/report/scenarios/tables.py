@@ -4,51 +4,52 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from malariafit.analyse.scenarios.results import Appraisal, Outcome
-from malariafit.analyse.scenarios.settings import KINDS
+from malariafit.analyse.scenarios.results import Appraisal, Assumption, Outcome
+from malariafit.model.measures import KINDS
 from malariafit.report import words
 from malariafit.report.scenarios.comparison import Comparison
-from malariafit.report.scenarios.figures import NO_CHANGE
-from malariafit.report.scenarios.phrases import chance, given, mix, needed, share, years
+from malariafit.report.scenarios.phrases import NO_CHANGE, chance, mix, needed, share, stated, years
 
 NO_NUMBER = "no number"
 IN_PLACE = "already in place"
 
 
 def _cell(outcome: Outcome, quantity: str, show: Callable[[float], str]) -> str:
-    three = outcome.intervals.get(quantity)
-    return words.interval(three, show) if three else "–"
+    interval = outcome.intervals.get(quantity)
+    return words.interval(interval, show) if interval else "–"
 
 
 def assumptions(fit: Appraisal) -> pd.DataFrame:
     """A row for each measure in place, and for each measure of each scenario."""
-    rows = []
-    named = [(IN_PLACE, fit.in_place * fit.has_ages), *((o.name, o.measures) for o in fit.outcomes)]
-    for name, measures in named:
-        for measure in measures:
-            kind, half_life = KINDS[measure.intervention], measure.half_life_years
-            timing = [
-                f"starts after {years(measure.start_years)}" if measure.start_years else "",
-                f"scaled up over {years(measure.scale_up_years)}" if measure.scale_up_years else "",
-                f"effect halves every {years(half_life)}"
-                if half_life
-                else measure.when or "kept up",
-            ]
-            rows.append(
-                {
-                    "Scenario": name,
-                    "Intervention": kind.label,
-                    "Extra coverage": f"{given(measure.coverage)} of {measure.whom}",
-                    "Efficacy": measure.what or f"cuts {kind.cuts} by {given(measure.efficacy)}",
-                    "Timing": "; ".join(filter(None, timing)),
-                    "Source of the efficacy": measure.source,
-                }
-            )
+    rows = [_assumption_row(IN_PLACE, measure) for measure in fit.in_place]
+    for outcome in fit.outcomes:
+        rows += [_assumption_row(outcome.name, measure) for measure in outcome.measures]
     return pd.DataFrame(rows)
 
 
+def _assumption_row(scenario: str, measure: Assumption) -> dict[str, str]:
+    kind = KINDS[measure.intervention]
+    timing = []
+    if measure.start_years:
+        timing.append(f"starts after {years(measure.start_years)}")
+    if measure.scale_up_years:
+        timing.append(f"scaled up over {years(measure.scale_up_years)}")
+    if measure.half_life_years:
+        timing.append(f"effect halves every {years(measure.half_life_years)}")
+    else:
+        timing.append(measure.when or "kept up")
+    return {
+        "Scenario": scenario,
+        "Intervention": kind.label,
+        "Extra coverage": f"{stated(measure.coverage)} of {measure.whom}",
+        "Efficacy": measure.what or f"cuts {kind.cuts} by {stated(measure.efficacy)}",
+        "Timing": "; ".join(timing),
+        "Source of the efficacy": measure.source,
+    }
+
+
 def headline(fit: Appraisal) -> pd.DataFrame:
-    """A row for each scenario that has numbers."""
+    """A row for each scenario that has numbers, and a column for each quantity that it has."""
     columns: dict[str, tuple[str, Callable[[float], str]]] = {
         "Cases averted": ("cases_averted", words.rounded),
         "Share averted": ("share_averted", share),
@@ -56,39 +57,47 @@ def headline(fit: Appraisal) -> pd.DataFrame:
         "Share averted under 5": ("share_averted_under_5", share),
         "Share averted at 5 to 14": ("share_averted_5_15", share),
     }
-    return pd.DataFrame(
-        {"Scenario": outcome.name}
-        | {
-            title: _cell(outcome, *how)
-            for title, how in columns.items()
-            if how[0] in outcome.intervals
-        }
-        for outcome in fit.outcomes
-        if not outcome.obstacle
-    )
+    rows = []
+    for outcome in fit.outcomes:
+        if outcome.obstacle:
+            continue
+        row = {"Scenario": outcome.name}
+        for title, (quantity, show) in columns.items():
+            if quantity in outcome.intervals:
+                row[title] = _cell(outcome, quantity, show)
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
 def outcomes(comparison: Comparison) -> pd.DataFrame:
     """A row for each scenario under each fit, the baseline first."""
     rows = []
-    for n in range(len(comparison.first.outcomes) + 1):
+    for label, fit in comparison.fits.items():
+        cells = _outcome_cells(fit.baseline, is_baseline=True)
+        rows.append({"Scenario": NO_CHANGE, "Model": label, **cells})
+    for n in range(len(comparison.first.outcomes)):
         for label, fit in comparison.fits.items():
-            outcome = [fit.baseline, *fit.outcomes][n]
-            averted = {
-                "Cases averted": _cell(outcome, "cases_averted", words.rounded),
-                "Reported cases averted": _cell(outcome, "reported_cases_averted", words.rounded),
-                "Share averted": _cell(outcome, "share_averted", share),
-            }
-            cells = {
-                **(averted if n else dict.fromkeys(averted, "–")),
-                "Prevalence": _cell(outcome, "prevalence", words.percent),
-                "R0": _cell(outcome, "r0", words.r0),
-                "Chance of R0 below 1": chance(outcome.numbers.get("p_r0_below_1", 0)),
-            }
-            if outcome.obstacle:
-                cells = dict.fromkeys(cells, "–") | {"Cases averted": NO_NUMBER}
-            rows.append({"Scenario": outcome.name if n else NO_CHANGE, "Model": label, **cells})
+            outcome = fit.outcomes[n]
+            rows.append({"Scenario": outcome.name, "Model": label, **_outcome_cells(outcome)})
     return pd.DataFrame(rows)
+
+
+def _outcome_cells(outcome: Outcome, *, is_baseline: bool = False) -> dict[str, str]:
+    averted = {
+        "Cases averted": _cell(outcome, "cases_averted", words.rounded),
+        "Reported cases averted": _cell(outcome, "reported_cases_averted", words.rounded),
+        "Share averted": _cell(outcome, "share_averted", share),
+    }
+    if is_baseline:
+        averted = dict.fromkeys(averted, "–")
+    cells = averted | {
+        "Prevalence": _cell(outcome, "prevalence", words.percent),
+        "R0": _cell(outcome, "r0", words.r0),
+        "Chance of R0 below 1": chance(outcome.numbers.get("p_r0_below_1", 0)),
+    }
+    if outcome.obstacle:
+        return dict.fromkeys(cells, "–") | {"Cases averted": NO_NUMBER}
+    return cells
 
 
 def least_coverage(comparison: Comparison) -> pd.DataFrame:

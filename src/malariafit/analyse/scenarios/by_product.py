@@ -1,0 +1,164 @@
+"""The years after the data, for a model that takes measures as programmes plan them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Self, cast
+
+import numpy as np
+from scipy import special
+
+from malariafit.ages import EVERYONE, Band
+from malariafit.analyse.scenarios.assumptions import as_deployed
+from malariafit.analyse.scenarios.coverage_maps import averted_map
+from malariafit.analyse.scenarios.deployments import PlanCalendar, deployment_of
+from malariafit.analyse.scenarios.package import Package
+from malariafit.analyse.scenarios.projector import Projection, plan_grid
+from malariafit.analyse.scenarios.results import Assumption, CoverageMap
+from malariafit.analyse.scenarios.settings import PlanningSettings
+from malariafit.arrays import Array
+from malariafit.fit.demography import share_under_15
+from malariafit.fit.discrepancy import log_odds
+from malariafit.fit.fitting import Fit
+from malariafit.model.control import Deployment, Outlook
+from malariafit.model.measures import Measure
+from malariafit.model.protocol import ProductDynamics
+from malariafit.read.place import YEAR_DAYS
+
+BANDS: dict[str, Band] = {"under_5": (0, 5), "5_15": (5, 15)}
+# A draw by product and age costs far more than one of a free run.
+DRAWS = 256
+SEARCH_DRAWS = 8
+
+
+@dataclass(frozen=True)
+class ProductProjector:
+    """The `Projector` of a model that gives `PRODUCTS`. The draws are each array's last axis."""
+
+    outlook: Outlook
+    calendar: PlanCalendar
+    in_place: Sequence[Measure]
+    deployed: Sequence[Deployment]  # `in_place`, as the model takes it
+    years: int
+    person_years: Array
+    under_15: float
+    case_scale: Array  # the fit's last year of cases, over the outlook's for the same year
+    reporting: Array  # the share of the last year's cases that were reported
+    model_error: Array  # as the last year's odds ratio of prevalence
+
+    search_draws = SEARCH_DRAWS
+    effect_cap = None
+    prevalence_counts = "infected, by microscopy"
+
+    @classmethod
+    def after(cls, fit: Fit, planning: PlanningSettings) -> Self:
+        """The plan's years, for some of a fit's draws."""
+        problem = fit.problem
+        design = problem.design
+        points = fit.some_points(planning.draws or DRAWS)
+        solution = problem.solve(points)
+        outputs = problem.outputs(points, solution)
+        cases = solution.trajectory.cases
+        calendar = PlanCalendar.of(design, cases)
+        deployed = [
+            replace(deployment_of(measure, np.array(measure.coverage), calendar), start=-np.inf)
+            for measure in planning.in_place
+        ]
+
+        @cache
+        def scores(name: str) -> Array:
+            return fit.random(f"effect of {name}").standard_normal(points.shape[1:])
+
+        outlook = cast(ProductDynamics, problem.dynamics).outlook(
+            solution.parameters,
+            design.grid,
+            eir=outputs["eir"],
+            seasonal=calendar.seasonal,
+            in_place=deployed,
+            scores=scores,
+        )
+        true_rate = design.per_person_year(cases, design.closes[-1])
+        reported_rate = design.per_person_year(solution.reporting * cases, design.closes[-1])
+        return cls(
+            outlook=outlook,
+            calendar=calendar,
+            in_place=planning.in_place,
+            deployed=deployed,
+            years=planning.years,
+            person_years=plan_grid(problem, planning.years).person_days / YEAR_DAYS,
+            under_15=share_under_15(problem.place, design.growth),
+            case_scale=true_rate / outlook.last_year,
+            reporting=reported_rate / true_rate,
+            model_error=design.years[-1] @ outputs["model_error"],
+        )
+
+    @property
+    def draws(self) -> int:
+        return len(self.case_scale)
+
+    def take(self, draws: np.ndarray) -> Self:
+        return replace(
+            self,
+            outlook=self.outlook.take(draws),
+            case_scale=self.case_scale[draws],
+            reporting=self.reporting[draws],
+            model_error=self.model_error[draws],
+        )
+
+    def assumption(self, measure: Measure) -> Assumption:
+        return as_deployed(measure, self.calendar)
+
+    def _deployments(self, package: Package) -> list[Deployment]:
+        """Those in place, whether or not they are withdrawn, and then the package's."""
+        deployments = []
+        for deployment in self.deployed:
+            if deployment.intervention in package.withdrawn:
+                deployment = replace(deployment, withdrawn=package.withdrawn_years)
+            deployments.append(deployment)
+        for measure, coverage in zip(package.measures, package.coverages, strict=True):
+            deployments.append(deployment_of(measure, coverage, self.calendar))
+        return deployments
+
+    def obstacle(self, package: Package) -> str:
+        return self.outlook.obstacle(self._deployments(package))
+
+    def project(self, package: Package) -> Projection:
+        monthly = self.outlook.run(self._deployments(package), self.years, list(BANDS.values()))
+        prevalence = special.expit(
+            log_odds(monthly.prevalence[EVERYONE]) + np.log(self.model_error)
+        )
+        return Projection(
+            cases=self._cases_by_step(monthly.episodes[EVERYONE]),
+            reported=self._cases_by_step(monthly.confirmed) * self.reporting,
+            prevalence=_at_nodes(prevalence),
+            by_age={
+                name: self._cases_by_step(monthly.episodes[band]) for name, band in BANDS.items()
+            },
+        )
+
+    def _cases_by_step(self, monthly_rate: Array) -> Array:
+        """[step, member], from cases a person a year as [month, member]."""
+        return np.repeat(monthly_rate, 2, axis=0) * self.person_years[:, None] * self.case_scale
+
+    def _yearly_r0(self, package: Package, years: Sequence[int]) -> Array:
+        """[year, member]. Rounds and campaigns make R0 swing, so that per cycle is averaged."""
+        months = (np.array(years)[:, None] + (np.arange(12) + 0.5) / 12).ravel()
+        r0 = self.outlook.r0(self._deployments(package), months)
+        return np.sqrt((r0**2).reshape(len(years), 12, -1).mean(axis=1))
+
+    def r0_at_end(self, package: Package) -> Array:
+        (last_year,) = self._yearly_r0(package, [self.years - 1])
+        return last_year
+
+    def r0_lowest(self, package: Package) -> Array:
+        return self._yearly_r0(package, range(self.years)).min(axis=0)
+
+    def coverage_map(self, pair: Sequence[Measure]) -> CoverageMap:
+        """Of cases averted, as R0 seldom nears 1 here."""
+        return averted_map(self, pair)
+
+
+def _at_nodes(monthly: Array) -> Array:
+    """[node, member]: the mean of the steps on either side, from values as [month, member]."""
+    steps = np.pad(np.repeat(monthly, 2, axis=0), [(1, 1), (0, 0)], mode="edge")
+    return (steps[1:] + steps[:-1]) / 2
