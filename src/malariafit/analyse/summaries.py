@@ -1,15 +1,22 @@
 """A place's last year, in people rather than rates."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.read.place import YEAR_DAYS, Place, Series
 
 
-def last_year_cases(cases: Series) -> tuple[float, bool]:
-    """The cases reported in the last year, and whether every period of it has a count."""
+class LastYearCases(NamedTuple):
+    total: float  # 0 if no period has a count
+    complete: bool  # whether every period has one
+
+
+def last_year_cases(cases: Series) -> LastYearCases:
+    """The cases reported in the last year."""
     values = cases.value[-cases.per_year :]
-    return float(np.nansum(values)), bool(np.isfinite(values).all())
+    return LastYearCases(total=float(np.nansum(values)), complete=bool(np.isfinite(values).all()))
 
 
 def true_cases(place: Place, incidence: Array) -> Array:

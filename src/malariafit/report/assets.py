@@ -62,11 +62,19 @@ class Assets:
                 _pixels(figure).save(scratch, format="png", dpi=(DPI, DPI))
             # The page then shows the SVG, whose text the browser sets in a font that suits it.
             other_script = _has_other_script(figure)
-            if also := "svg" * (other_script or not self.light):
+            with_svg = other_script or not self.light
+            if with_svg:
                 figure.set_layout_engine("none")
                 with replacing(self.results / f"{stem}.svg") as scratch:
                     figure.savefig(scratch, format="svg", dpi=DPI, metadata={"Date": None})
-        return Block("figure", caption, ["svg"] * other_script, stem, alt, also)
+        return Block(
+            "figure",
+            text=caption,
+            items=["svg"] if other_script else [],
+            path=stem,
+            alt=alt,
+            also="svg" if with_svg else "",
+        )
 
     def table(self, name: str, table: pd.DataFrame, caption: str) -> Block:
         """Floats are shown to three digits; give a column as text to show more."""
@@ -75,17 +83,16 @@ class Assets:
         write_csv(self.results / f"{stem}.csv", table)
         if not self.light:
             write_text(self.results / f"{stem}.tex", _latex(rows, caption))
-        return Block("table", caption, rows, stem, also="tex" * (not self.light))
+        return Block("table", text=caption, items=rows, path=stem, also="" if self.light else "tex")
 
 
 def _has_other_script(figure: "Figure") -> bool:
     """Whether it has letters beyond the Latin, Greek and Cyrillic of the bundled font."""
     from matplotlib.text import Text
 
-    texts = (each.get_text() for each in figure.findobj(Text))
-    return any(
-        c.isalpha() and c > "\u052f" and not "\u1e00" <= c <= "\u2bff" for t in texts for c in t
-    )
+    characters = "".join(text.get_text() for text in figure.findobj(Text))
+    # Cyrillic ends at U+052F. More Latin and Greek, and symbols, lie from U+1E00 to U+2BFF.
+    return any(c.isalpha() and c > "\u052f" and not "\u1e00" <= c <= "\u2bff" for c in characters)
 
 
 def _pixels(figure: "Figure") -> "Image":
@@ -107,7 +114,11 @@ def _latex(rows: list[list[Any]], caption: str) -> str:
         r"\begin{table}",
         rf"\caption{{{caption.translate(_LATEX)}}}",
         rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}",
-        *(r"\hline", head, r"\hline", *body, r"\hline"),
+        r"\hline",
+        head,
+        r"\hline",
+        *body,
+        r"\hline",
         r"\end{tabular}",
         r"\end{table}",
     ]

@@ -14,7 +14,8 @@ from malariafit.report.words import decimal_years
 
 def when(cases: Series, days: Array | None = None) -> Array:
     """Positions on a time axis. In annual data a year's label stands at its middle."""
-    return decimal_years(cases.middle if days is None else days) - 0.5 * (cases.per_year == 1)
+    years = decimal_years(cases.middle if days is None else days)
+    return years - 0.5 if cases.per_year == 1 else years
 
 
 def time_axis(axes: Any) -> None:
@@ -25,8 +26,9 @@ def time_axis(axes: Any) -> None:
 
 def ribbon(axes: Any, x: Array, band: Array, colour: str = BLUE, label: str | None = None) -> None:
     """A median and its interval."""
-    axes.fill_between(x, band[1], band[2], color=colour, alpha=0.2, linewidth=0)
-    axes.plot(x, band[0], color=colour, label=label, marker="s" if len(x) == 1 else None)
+    median, lower, upper = band
+    axes.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
+    axes.plot(x, median, color=colour, label=label, marker="s" if len(x) == 1 else None)
 
 
 def count_scale(axes: Any, counts: Array) -> None:
@@ -39,12 +41,10 @@ def count_scale(axes: Any, counts: Array) -> None:
 def mark_discounted(axes: Any, place: Place, name: str) -> None:
     """Crosses for the discounted counts of one series. One that is off the scale is at its top."""
     reported = getattr(place.reported, name)
-    if len(
-        left_out := reported.select(
-            np.isnan(getattr(place, name).value) & np.isfinite(reported.value)
-        )
-    ):
-        top = axes.get_ylim()[1]
+    believed = getattr(place, name)
+    left_out = reported.select(np.isnan(believed.value) & np.isfinite(reported.value))
+    if len(left_out):
+        _, top = axes.get_ylim()
         look = {"color": RED, "clip_on": False, "scaley": False, "label": "Left out"}
         axes.plot(when(reported, left_out.middle), np.minimum(left_out.value, top), "x", **look)
 
@@ -52,10 +52,10 @@ def mark_discounted(axes: Any, place: Place, name: str) -> None:
 def forest(axes: Any, labels: list[str], bands: Array, colours: Any = BLUE) -> None:
     """A row for each label, from the top: `bands` is [3, row]."""
     rows = np.arange(len(labels))
-    axes.hlines(rows, bands[1], bands[2], color=colours)
-    axes.scatter(bands[0], rows, color=colours, s=22, zorder=3)
-    axes.set_yticks(
-        rows, [textwrap.fill(label, 32, max_lines=2, placeholder="…") for label in labels]
-    )
+    median, lower, upper = bands
+    axes.hlines(rows, lower, upper, color=colours)
+    axes.scatter(median, rows, color=colours, s=22, zorder=3)
+    wrapped = [textwrap.fill(label, width=32, max_lines=2, placeholder="…") for label in labels]
+    axes.set_yticks(rows, wrapped)
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.grid(axis="x")

@@ -14,27 +14,29 @@ from malariafit.report.blocks import Section, paragraph, warning
 from malariafit.report.page import write_page
 from malariafit.report.style import BLUE, GREY, RED, new_figure
 
-Verdicts = Mapping[str, Mapping[str, Calibration]]
+Verdicts = Mapping[str, Mapping[str, Calibration]]  # by likelihood, and then by quantity
 _FIELDS = ("data_sets", "coverage_95", "coverage_50", "p_95", "p_50", "p_uniform", "passed")
 
 
 def calibration_table(verdicts: Verdicts) -> pd.DataFrame:
     """The rows of coverage.csv: one for each likelihood and quantity."""
     return pd.DataFrame(
-        {"likelihood": kind, "quantity": name, **{key: getattr(found, key) for key in _FIELDS}}
-        for kind, each in verdicts.items()
-        for name, found in each.items()
+        {"likelihood": kind, "quantity": name, **{key: getattr(verdict, key) for key in _FIELDS}}
+        for kind, by_quantity in verdicts.items()
+        for name, verdict in by_quantity.items()
     )
 
 
 def _rank_figure(verdicts: Verdicts) -> Figure:
     names = list(verdicts["right"])
-    figure, grid = new_figure(len(names), 2, 1.3 * len(names) + 0.6, sharex=True, squeeze=False)
+    figure, grid = new_figure(
+        rows=len(names), columns=2, height=1.3 * len(names) + 0.6, sharex=True, squeeze=False
+    )
     for row, name in zip(grid, names, strict=True):
         for axes, kind, colour in zip(row, ("right", "wrong"), (BLUE, RED), strict=True):
-            found = verdicts[kind][name]
-            axes.axhspan(*found.expected, color=GREY, alpha=0.25, linewidth=0)
-            axes.stairs(found.histogram, np.linspace(0, 1, BINS + 1), color=colour, linewidth=1.6)
+            verdict = verdicts[kind][name]
+            axes.axhspan(*verdict.expected, color=GREY, alpha=0.25, linewidth=0)
+            axes.stairs(verdict.histogram, np.linspace(0, 1, BINS + 1), color=colour, linewidth=1.6)
             axes.set_title(f"{name}: {kind} likelihood", loc="left", pad=3, fontsize=9)
     figure.supxlabel("Share of the posterior below the truth", fontsize=10)
     figure.supylabel("Data sets", fontsize=10)
@@ -45,9 +47,18 @@ def calibration_page(
     results: Path, subject: str, verdicts: Verdicts, unconverged: Mapping[str, int]
 ) -> None:
     """Write validation/report.html. `unconverged` counts fits, by likelihood."""
-    assets, right = Assets(results, "validation"), verdicts["right"]
-    failed = [name for name, found in right.items() if not found.passed]
-    caught = [name for name, found in verdicts["wrong"].items() if not found.passed]
+    assets = Assets(results, folder="validation")
+    right = verdicts["right"]
+    failed = [name for name, verdict in right.items() if not verdict.passed]
+    caught = [name for name, verdict in verdicts["wrong"].items() if not verdict.passed]
+    if failed:
+        outcome = warning(f"The check failed for {words.listing(failed)}.")
+    else:
+        outcome = paragraph("Every quantity passed.")
+    if caught:
+        control = f"That fails the check for {words.listing(caught)}."
+    else:
+        control = "The check did not catch this, so it needs more data sets."
     r0 = right["r0_last"]
     lead = [
         paragraph(
@@ -56,18 +67,11 @@ def calibration_page(
             f"{r0.coverage_95:.1%} of them, and the 50% interval in {r0.coverage_50:.1%}. "
             f"Fits that did not converge: {unconverged['right']}; any that gave draws are counted."
         ),
-        warning(f"The check failed for {words.listing(failed)}.")
-        if failed
-        else paragraph("Every quantity passed."),
+        outcome,
         paragraph(
             "As a control, a quarter of the data sets were fitted again with a wrong likelihood, "
             f"in which counts scatter by only {WRONG_SCATTER:.0%} beyond Poisson "
-            f"({unconverged['wrong']} did not converge). "
-            + (
-                f"That fails the check for {words.listing(caught)}."
-                if caught
-                else "The check did not catch this, so it needs more data sets."
-            )
+            f"({unconverged['wrong']} did not converge). {control}"
         ),
         paragraph(
             "This tests the computation. It cannot show that the model or the priors suit a real "
@@ -83,12 +87,10 @@ def calibration_page(
         assets.figure(
             "ranks",
             _rank_figure(verdicts),
-            "Where the truth fell in each posterior. A right method stays in the grey band; high "
-            "ends mean intervals that are too narrow.",
-            "Rank histograms for each quantity, under the right and the wrong likelihood.",
+            caption="Where the truth fell in each posterior. A right method stays in the grey "
+            "band; high ends mean intervals that are too narrow.",
+            alt="Rank histograms for each quantity, under the right and the wrong likelihood.",
         ),
     ]
-    title = "Do the intervals hold?"
-    write_page(
-        results, "validation/report.html", title, lead, [Section("Coverage and ranks", blocks)]
-    )
+    sections = [Section("Coverage and ranks", blocks, key="coverage")]
+    write_page(results, "validation/report.html", "Do the intervals hold?", lead, sections)

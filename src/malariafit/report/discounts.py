@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,21 @@ from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, warning
 
-OVERRULE = "Check them. To use one, list it under `data.keep` in the config; to leave out another, "
-OVERRULE += "list it under `data.drop`."
+OVERRULE = (
+    "Check them. To use one, list it under `data.keep` in the config; to leave out another, "
+    "list it under `data.drop`."
+)
 WHY = {"dropped": "dropped in the config", "incomplete": "probably incomplete"}
 # The first screen names this many counts, and a period that is doubted in more places only once.
 NAMED_COUNTS = 4
+
+
+class _SharedDoubt(NamedTuple):
+    """What the discounts of several places can have in common."""
+
+    reason: str
+    series: str
+    period: str
 
 
 def _period(place: Place, discount: Discount) -> str:
@@ -28,8 +39,12 @@ def _count(place: Place, discount: Discount) -> str:
     text = f"{discount.reported:,.0f} {discount.series} in {_period(place, discount)}"
     if discount.expected is None:
         return f"{text}, {WHY[discount.reason]}"
-    side = "far above" if discount.reason == "high" else "far below"
-    text += f", {side if discount.reason != 'incomplete' else 'probably incomplete, against'}"
+    if discount.reason == "incomplete":
+        text += ", probably incomplete, against"
+    elif discount.reason == "high":
+        text += ", far above"
+    else:
+        text += ", far below"
     text += f" the {words.rounded(discount.expected)} or so expected"
     if discount.reason == "high" and np.datetime64(discount.end) == place.cases.end[-1]:
         text += " (a slip, or else the start of an epidemic)"
@@ -43,27 +58,38 @@ def _left_out(phrases: list[str]) -> list[Block]:
 
 def of_place(place: Place) -> list[Block]:
     """For the first screen of one place's pages. Nothing if every count is used."""
-    return _left_out([_count(place, each) for each in place.discounts])
+    return _left_out([_count(place, discount) for discount in place.discounts])
+
+
+def _phrases(places: Sequence[Place]) -> list[str]:
+    """From the latest period back. A doubt that many places share is given once."""
+    counts: dict[_SharedDoubt, list[str]] = defaultdict(list)
+    starts: dict[_SharedDoubt, str] = {}
+    for place in places:
+        for discount in place.discounts:
+            doubt = _SharedDoubt(discount.reason, discount.series, _period(place, discount))
+            counts[doubt].append(f"{place.name}'s {_count(place, discount)}")
+            starts[doubt] = discount.start
+    phrases = []
+    for doubt in sorted(counts, key=lambda doubt: starts[doubt], reverse=True):
+        if len(counts[doubt]) > NAMED_COUNTS:
+            why = WHY.get(doubt.reason, f"far too {doubt.reason}")
+            where = words.counted(len(counts[doubt]), "place")
+            phrases.append(f"{doubt.series} in {doubt.period}, {why}, in {where}")
+        else:
+            phrases += counts[doubt]
+    return phrases
 
 
 def of_places(places: Sequence[Place], assets: Assets) -> tuple[list[Block], Section]:
     """For the first screen of a report on many places, and a section with every count."""
-    groups: dict[tuple[str, str, str], list[tuple[Place, Discount]]] = defaultdict(list)
-    for place in places:
-        for each in place.discounts:
-            groups[each.reason, each.series, _period(place, each)].append((place, each))
-    title, phrases = "Counts that are left out", []
-    latest_first = sorted(groups.items(), key=lambda item: item[1][0][1].start, reverse=True)
-    for (reason, series, period), members in latest_first:
-        if len(members) > NAMED_COUNTS:
-            why = WHY.get(reason, f"far too {reason}")
-            phrases.append(f"{series} in {period}, {why}, in {len(members)} places")
-        else:
-            phrases += [f"{place.name}'s {_count(place, each)}" for place, each in members]
+    title = "Counts that are left out"
+    phrases = _phrases(places)
     if len(phrases) > NAMED_COUNTS:
         phrases[NAMED_COUNTS:] = [f"and more, listed under “{title}”"]
     if not phrases:
-        return [], Section(title, [])
+        return [], Section(title, [], key="discounts")
     table = discounted_table(places).rename(columns=str.capitalize)
     caption = "Each count that is not used, beside what the counts around it suggest."
-    return _left_out(phrases), Section(title, [assets.table("discounted", table, caption)])
+    blocks = [assets.table("discounted", table, caption)]
+    return _left_out(phrases), Section(title, blocks, key="discounts")

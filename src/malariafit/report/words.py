@@ -34,7 +34,9 @@ def percent(share: float) -> str:
 
 def r0(value: float) -> str:
     """Enough digits to show which side of 1 it is on."""
-    return f"{value:.{3 if abs(value - 1) < 0.01 else 2 if value < 10 else 0}f}"
+    if abs(value - 1) < 0.01:
+        return f"{value:.3f}"
+    return f"{value:.2f}" if value < 10 else f"{value:.0f}"
 
 
 def cycle_r0(value: float) -> str:
@@ -42,15 +44,15 @@ def cycle_r0(value: float) -> str:
     return r0(value) if value < 2 else rounded(value)
 
 
-def interval(three: Iterable[float], show: Callable[[float], str] = rounded) -> str:
+def interval(band: Iterable[float], show: Callable[[float], str] = rounded) -> str:
     """A median, then its lower and upper bounds."""
-    median, lower, upper = map(show, three)
+    median, lower, upper = map(show, band)
     return f"{median} ({lower} to {upper})"
 
 
 def counted(count: int, noun: str) -> str:
     """Such as 1 place, or 3 places."""
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def listing(items: Sequence[str], most: int | None = None) -> str:
@@ -63,7 +65,8 @@ def listing(items: Sequence[str], most: int | None = None) -> str:
 def period(series: Series, row: int) -> str:
     """A period by its usual name: 2011, March 2011, or its dates."""
     start, end = series.start[row].item(), series.end[row].item()
-    whole_months = start.day == 1 and (series.end[row] + np.timedelta64(1, "D")).item().day == 1
+    next_day = (series.end[row] + np.timedelta64(1, "D")).item()
+    whole_months = start.day == 1 and next_day.day == 1
     if whole_months and (start.month, end.month, start.year) == (1, 12, end.year):
         return str(start.year)
     if whole_months and (start.month, start.year) == (end.month, end.year):

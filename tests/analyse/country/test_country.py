@@ -122,10 +122,12 @@ def test_places_out_of_step_are_brought_to_the_same_year():
 def test_many_candidates_bear_weight_and_the_mode_is_the_best():
     whole, rng = series(months(108)), np.random.default_rng(1)
     model = Structural.of(whole.select(slice(96)), whole.select(slice(96, None)))
-    assert 1 / (model.candidates(rng)[0] ** 2).sum() > 10
+    weights, _ = model.candidates(rng)
+    assert 1 / (weights**2).sum() > 10
     mode, _ = model.mode()
-    around = [model.conditioned(mode + step)[0] for step in (*np.eye(7) / 2, *-np.eye(7) / 2)]
-    assert model.conditioned(mode)[0] > max(around)
+    steps = (*np.eye(7) / 2, *-np.eye(7) / 2)
+    around = [model.conditioned(mode + step).log_posterior for step in steps]
+    assert model.conditioned(mode).log_posterior > max(around)
 
 
 def test_no_report_is_not_no_cases_and_half_a_season_has_no_rate():

@@ -1,9 +1,9 @@
 """All that the overview shows, for each place and for their total."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import nan
+from statistics import mode
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class Expected:
     @classmethod
     def of(cls, forecast: Forecast) -> "Expected":
         """What is kept of a whole forecast."""
-        return cls(forecast.quantiles["ensemble"], forecast.year_total)
+        return cls(periods=forecast.quantiles["ensemble"], year_total=forecast.year_total)
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Together:
+class PlacesTotal:
     """Of the places that report by the same periods, and have done so lately."""
 
     members: list[Entry]
@@ -55,13 +55,13 @@ class Together:
 @dataclass(frozen=True)
 class Overview:
     entries: list[Entry]
-    total: Together
+    total: PlacesTotal
 
 
 def can_be_forecast(place: Place) -> bool:
     """Whether it has enough counts, and one in its last year."""
-    seen = np.isfinite(place.cases.value)
-    return bool(seen.sum() >= MIN_PERIODS and seen[-place.cases.per_year :].any())
+    believed = np.isfinite(place.cases.value)
+    return bool(believed.sum() >= MIN_PERIODS and believed[-place.cases.per_year :].any())
 
 
 def from_counts(place: Place, settings: ForecastSettings, seed: int) -> Forecast:
@@ -70,20 +70,45 @@ def from_counts(place: Place, settings: ForecastSettings, seed: int) -> Forecast
     return forecast_counts(place.cases, horizon, random_stream(seed, place.name, "counts alone"))
 
 
-def _common_end(places: Sequence[Place]) -> tuple[int, np.datetime64]:
-    """The usual periods in a year, and the last day that half of the places with them have
-    reached."""
-    year = Counter(place.cases.per_year for place in places).most_common(1)[0][0]
-    ends = sorted(place.cases.end[-1] for place in places if place.cases.per_year == year)
-    return year, ends[len(ends) // 2]
+@dataclass(frozen=True)
+class _CommonPeriods:
+    """How most places report."""
+
+    per_year: int
+    end: np.datetime64  # the last day that half of the places with such periods have reached
+
+    @classmethod
+    def of(cls, places: Sequence[Place]) -> "_CommonPeriods":
+        per_year = mode(place.cases.per_year for place in places)
+        ends = sorted(place.cases.end[-1] for place in places if place.cases.per_year == per_year)
+        return cls(per_year, end=ends[len(ends) // 2])
+
+    def in_step(self, cases: Series) -> bool:
+        return cases.per_year == self.per_year and cases.end[-1] == self.end
+
+    def can_align(self, cases: Series) -> bool:
+        return cases.per_year == self.per_year and cases.end[0] <= self.end
+
+    def aligned(self, place: Place) -> Place:
+        """Cut or padded to the last period that ends by `end`. Only its cases are kept."""
+        days_behind = (self.end - place.cases.end[-1]).astype(int)
+        periods_behind = int(days_behind / np.median(place.cases.days)) + 1
+        return Place(
+            name=place.name,
+            slug=place.slug,
+            cases=with_future(place.cases, max(periods_behind, 0)).until(self.end),
+            population=place.population,
+            discounts=tuple(
+                d for d in place.discounts if d.series == "cases" and d.end <= str(self.end)
+            ),
+        )
 
 
-def _to(place: Place, end: np.datetime64) -> Place:
-    """Cut or padded to the last period that ends by `end`. Only its cases are kept."""
-    behind = int((end - place.cases.end[-1]).astype(int) / np.median(place.cases.days)) + 1
-    cases = with_future(place.cases, max(behind, 0)).until(end)
-    own = tuple(d for d in place.discounts if d.series == "cases" and d.end <= str(end))
-    return Place(place.name, place.slug, cases, place.population, discounts=own)
+def _overdue(watch: Watch, cases: Series, periods_behind: int) -> Watch:
+    """A missing report becomes the alert, unless it would hide an epidemic of late."""
+    if watch.alert.kind == EPIDEMIC and periods_behind < max(2, cases.per_year // 6):
+        return watch
+    return replace(watch, alert=Alert(kind=CHECK_DATA, reason="missing", row=len(cases), count=nan))
 
 
 def overview(
@@ -97,40 +122,54 @@ def overview(
     """The mappings are by name, and so is `fitted`. A place that is out of step with the rest is
     brought to their last period, and is then forecast from its counts alone. One that is
     ahead of them is cut back only for the total."""
-    year, end = _common_end(places)
-    entries, in_step = [], []
-    for given in places:
-        place, watch, expected = given, watches[given.name], forecasts.get(given.name)
-        if given.cases.per_year == year and given.cases.end[0] <= end != given.cases.end[-1]:
-            place, expected = _to(given, end), None
-        if len(place.cases) > len(given.cases):
-            lately = len(place.cases) - len(given.cases) < max(2, year // 6)
-            if not (lately and watch.alert.kind == EPIDEMIC):
-                watch = replace(watch, alert=Alert(CHECK_DATA, "missing", len(given.cases), nan))
-        if expected is None and can_be_forecast(place):
-            expected = Expected.of(from_counts(place, settings, seed))
-        entry = Entry(place, place.name in fitted, standing(place), watch, expected)
-        in_step.append(entry)
-        if len(place.cases) < len(given.cases):
-            entry = Entry(given, entry.fitted, standing(given), watch, forecasts.get(given.name))
+    common = _CommonPeriods.of(places)
+    entries, for_total = [], []
+    for place in places:
+        watch = watches[place.name]
+        expected = forecasts.get(place.name)
+        aligned = place
+        if common.can_align(place.cases) and not common.in_step(place.cases):
+            aligned = common.aligned(place)
+            expected = None
+        periods_behind = len(aligned.cases) - len(place.cases)
+        if periods_behind > 0:
+            watch = _overdue(watch, place.cases, periods_behind)
+        if expected is None and can_be_forecast(aligned):
+            expected = Expected.of(from_counts(aligned, settings, seed))
+        entry = Entry(
+            place=aligned,
+            fitted=place.name in fitted,
+            standing=standing(aligned),
+            watch=watch,
+            expected=expected,
+        )
+        if common.in_step(aligned.cases):
+            for_total.append(entry)
+        if periods_behind < 0:
+            entry = replace(
+                entry, place=place, standing=standing(place), expected=forecasts.get(place.name)
+            )
         entries.append(entry)
-    return Overview(entries, _total(in_step, year, end, seed))
+    return Overview(entries, total=_total(for_total, common.per_year, seed))
 
 
-def _total(entries: list[Entry], year: int, end: np.datetime64, seed: int) -> Together:
-    members = [
-        e for e in entries if e.place.cases.per_year == year and e.place.cases.end[-1] == end
-    ]
-    members = [entry for entry in members if np.isfinite(entry.standing.whole)] or members
-    own = [completed(entry.place) for entry in members]
-    axis = max((entry.place.cases for entry in members), key=len)
-    counts = np.array([np.pad(v, (len(axis) - len(v), 0), constant_values=nan) for v in own])
-    sizes = np.nansum(counts, axis=1) / np.maximum(np.isfinite(counts).sum(axis=1), 1)
-    present = sizes @ np.isfinite(counts) >= 0.9 * sizes.sum()
-    cases = replace(axis, value=np.where(present, np.nansum(counts, axis=0), nan))
-    rho, rng = national.correlation(counts, year), random_stream(seed, "total")
-    if not (forecasts := [entry.expected for entry in members if entry.expected]):
-        return Together(members, cases, None, rho)
-    by_period = national.total([each.periods for each in forecasts], rho, rng)
-    in_all = national.total([each.year_total for each in forecasts], rho, rng)
-    return Together(members, cases, Expected(by_period, in_all), rho)
+def _total(entries: list[Entry], per_year: int, seed: int) -> PlacesTotal:
+    """Of places whose last periods end together."""
+    members = [entry for entry in entries if np.isfinite(entry.standing.completed_cases)] or entries
+    longest = max((entry.place.cases for entry in members), key=len)
+    counts = np.full((len(members), len(longest)), nan)
+    for row, entry in zip(counts, members, strict=True):
+        row[-len(entry.place.cases) :] = completed(entry.place)
+    mean_counts = np.nansum(counts, axis=1) / np.maximum(np.isfinite(counts).sum(axis=1), 1)
+    mostly_in = mean_counts @ np.isfinite(counts) >= 0.9 * mean_counts.sum()
+    cases = replace(longest, value=np.where(mostly_in, np.nansum(counts, axis=0), nan))
+    rho = national.correlation(counts, per_year)
+    forecasts = [entry.expected for entry in members if entry.expected]
+    expected = None
+    if forecasts:
+        rng = random_stream(seed, "total")
+        expected = Expected(
+            periods=national.total([forecast.periods for forecast in forecasts], rho, rng),
+            year_total=national.total([forecast.year_total for forecast in forecasts], rho, rng),
+        )
+    return PlacesTotal(members=members, cases=cases, expected=expected, correlation=rho)

@@ -44,18 +44,22 @@ class Backtest:
             used &= np.arange(used.shape[1]) == horizon - 1
         if not used.any():
             return None
-        wis, naive = (
-            float(weighted_interval_score(made[used], self.observed[used]).mean())
-            for made in (forecast, self.quantiles["baseline"])
+        observed = self.observed[used]
+        baseline = self.quantiles["baseline"]
+        wis = float(weighted_interval_score(forecast[used], observed).mean())
+        baseline_wis = float(weighted_interval_score(baseline[used], observed).mean())
+        return Score(
+            wis=wis,
+            relative_wis=wis / baseline_wis if baseline_wis else np.nan,
+            coverage_95=float(covered(forecast[used], observed).mean()),
+            targets=int(used.sum()),
         )
-        coverage = float(covered(forecast[used], self.observed[used]).mean())
-        return Score(wis, wis / naive if naive else np.nan, coverage, int(used.sum()))
 
     def scores(self) -> dict[tuple[str, int | None], Score]:
         """By forecaster and horizon. A horizon of None pools them."""
         horizons = [*range(1, self.observed.shape[1] + 1), None]
-        found = {(name, h): self.score(name, h) for name in FORECASTERS for h in horizons}
-        return {key: score for key, score in found.items() if score}
+        scores = {(name, h): self.score(name, h) for name in FORECASTERS for h in horizons}
+        return {key: score for key, score in scores.items() if score}
 
     @property
     def failures(self) -> int:
@@ -70,25 +74,28 @@ def counts_needed(cases: Series) -> int:
 
 def choose_origins(cases: Series, horizon: int, most: int) -> np.ndarray:
     """Up to `most` rows, spread over the series and over the times of year."""
-    seen = np.flatnonzero(np.isfinite(cases.value))
-    rows = seen[:-1][np.diff(seen) <= horizon]
-    rows = rows[np.searchsorted(seen, rows) + 1 >= counts_needed(cases)]
+    counted = np.flatnonzero(np.isfinite(cases.value))
+    # An origin needs a count to score within the horizon, and enough counts to forecast from.
+    rows = counted[:-1][np.diff(counted) <= horizon]
+    rows = rows[np.searchsorted(counted, rows) + 1 >= counts_needed(cases)]
     if len(rows) < MIN_ORIGINS or not most:
         return rows[:0]
     # Even steps could land on the same month every time.
-    chosen, year = [], cases.per_year
-    uses: Counter[int] = Counter()
+    per_year = cases.per_year
+    chosen = []
+    uses: Counter[int] = Counter()  # by time of year
     for stretch in np.array_split(rows, min(most, len(rows))):
-        chosen.append(min(stretch[::-1], key=lambda row: uses[row % year]))
-        uses[chosen[-1] % year] += 1
+        origin = min(stretch[::-1], key=lambda row: uses[row % per_year])
+        uses[origin % per_year] += 1
+        chosen.append(origin)
     return np.array(chosen)
 
 
 def forecast_from(problem: Problem, last_day: np.datetime64, horizon: int, seed: int) -> Forecast:
     """The forecast that could have been made at the end of `last_day`.
 
-    The problem is posed and fitted afresh: not even a starting point comes from the full fit. The
-    counts are screened afresh too, so a slip is discounted only if it could have been seen then.
+    The problem is set up and fitted afresh: not even a starting point comes from the full fit. The
+    counts are screened afresh too, so a slip is discounted only if it could have been counted then.
     """
     past = replace(problem, place=screen(problem.place.until(last_day)))
     return quick_forecast(past, horizon, problem_stream(past, seed, f"backtest {last_day}"))
@@ -113,7 +120,8 @@ def backtest(problem: Problem, horizon: int, most_origins: int, seed: int) -> Ba
     for n, row in enumerate(origins):
         forecast = forecast_from(problem, cases.end[row], horizon, seed)
         totals[n] = forecast.year_total
-        for name, made in forecast.quantiles.items():
-            quantiles[name][n] = made
+        for name, values in forecast.quantiles.items():
+            quantiles[name][n] = values
     padded = np.append(cases.value, np.full(horizon, np.nan))
-    return Backtest(origins, padded[origins[:, None] + 1 + np.arange(horizon)], quantiles, totals)
+    observed = padded[origins[:, None] + 1 + np.arange(horizon)]
+    return Backtest(origins=origins, observed=observed, quantiles=quantiles, year_totals=totals)

@@ -42,7 +42,8 @@ def make_forecast(
     problem: Problem, points: Array | None, horizon: int, rng: np.random.Generator
 ) -> Forecast:
     """With no `points`, the ensemble does without the transmission model."""
-    cases, modelled = problem.place.cases, None
+    cases = problem.place.cases
+    modelled = None
     if points is not None:
         with suppress(FitError):
             modelled = transmission_paths(problem, points, max(horizon, cases.per_year), PATHS, rng)
@@ -54,18 +55,22 @@ def forecast_counts(
 ) -> Forecast:
     """From the counts, and from a transmission model's paths for a year or more if there are
     any."""
-    year, reach = cases.per_year, max(horizon, cases.per_year)
+    per_year = cases.per_year
+    reach = max(horizon, per_year)  # the year's total is wanted whatever the horizon
     future = with_future(cases, reach).select(slice(-reach, None))
     paths = {"statistical": statistical_paths(cases, future, PATHS, rng)}
-    paths |= {} if modelled is None else {"transmission": modelled}
+    if modelled is not None:
+        paths["transmission"] = modelled
     paths["ensemble"] = average(list(paths.values()), rng)
-    found = {name: quantiles(simulated[:horizon]) for name, simulated in paths.items()}
-    found["baseline"] = naive_quantiles(cases, horizon, LEVELS)
+    by_forecaster = {name: quantiles(simulated[:horizon]) for name, simulated in paths.items()}
+    by_forecaster["baseline"] = naive_quantiles(cases, horizon, LEVELS)
     return Forecast(
         periods=future.select(slice(horizon)),
-        quantiles={name: found[name] for name in FORECASTERS if name in found},
-        year=Series(future.start[:1], future.end[year - 1 : year], np.full(1, np.nan)),
-        year_total=quantiles(paths["ensemble"][:year].sum(axis=0)),
+        quantiles={name: by_forecaster[name] for name in FORECASTERS if name in by_forecaster},
+        year=Series(
+            start=future.start[:1], end=future.end[[per_year - 1]], value=np.full(1, np.nan)
+        ),
+        year_total=quantiles(paths["ensemble"][:per_year].sum(axis=0)),
         paths=paths["ensemble"][:horizon],
     )
 

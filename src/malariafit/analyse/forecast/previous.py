@@ -38,14 +38,23 @@ def check_previous(previous_rows: list[dict[str, Any]], cases: Series) -> list[F
             continue
         if "reference_date" in entry and "horizon" in entry:
             days = day_number(cases.end[row]) - day_number(entry["reference_date"])
-            if abs(days / int(entry["horizon"]) / cases.days[row] - 1) > 0.2:
+            period_days = days / int(entry["horizon"])
+            if abs(period_days / cases.days[row] - 1) > 0.2:
                 continue
         forecast[row][round(float(entry["output_type_id"]), 3)] = float(entry["value"])
-    outcomes = []
-    for row, at in sorted(forecast.items()):
-        count, start, end = float(cases.value[row]), str(cases.start[row]), str(cases.end[row])
-        inside = at[0.025] <= count <= at[0.975]
-        outcomes.append(
-            ForecastCheck(row, start, end, count, at[0.5], at[0.025], at[0.975], inside)
-        )
-    return outcomes
+    return [_check(cases, row, by_level) for row, by_level in sorted(forecast.items())]
+
+
+def _check(cases: Series, row: int, by_level: dict[float, float]) -> ForecastCheck:
+    observed = float(cases.value[row])
+    lower, upper = by_level[0.025], by_level[0.975]
+    return ForecastCheck(
+        row=row,
+        start=str(cases.start[row]),
+        end=str(cases.end[row]),
+        observed=observed,
+        median=by_level[0.5],
+        lower=lower,
+        upper=upper,
+        inside=lower <= observed <= upper,
+    )

@@ -18,7 +18,8 @@ def quantiles(paths: Array) -> Array:
 
 
 def weighted_interval_score(forecast: Array, observed: Array) -> Array:
-    """Twice the mean pinball loss over the last axis: in cases, and lower is better."""
+    """That of Bracher et al. (2021): in cases, and lower is better. It is twice the mean, over the
+    levels p on the last axis, of the pinball loss max(p e, (p - 1) e) of the error e."""
     error = observed[..., None] - forecast
     return 2 * np.maximum(LEVELS * error, (LEVELS - 1) * error).mean(axis=-1)
 

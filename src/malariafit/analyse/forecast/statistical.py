@@ -7,7 +7,7 @@ importance sampling. docs/forecasts.md says on which data the constants were cho
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import linalg, special
@@ -38,19 +38,28 @@ SLOPE_YEARS = 2.0
 ANOMALY_YEARS = 0.5
 # In radians of the year: how far apart two dates are before their seasonal effects differ.
 SEASON_WIDTH = 0.5
+# The importance sample's size, and how much wider than the normal approximation it is drawn.
 CANDIDATES, WIDENING = 64, 1.1
 # The future can be calmer or wilder than the past, so its errors are Student's t.
 FREEDOM = 5
 # Older counts say little of the next year, and the cost grows as the cube of their number.
 MAX_YEARS, MAX_COUNTS = 10, 208
-OFFSET = 1.0
+OFFSET = 1.0  # added to a count before its logarithm is taken
+
+
+class Candidate(NamedTuple):
+    """What follows from one set of the parts' sizes."""
+
+    log_posterior: float  # of the sizes, up to a constant
+    mean: Array  # [future period]: of the log counts
+    root: Array  # a square root of their covariance
 
 
 @dataclass(frozen=True)
 class Structural:
-    """One series' model. Its periods are those seen, then those to come."""
+    """One series' model. Its periods are those observed, then those to come."""
 
-    logs: Array  # [seen], less their mean
+    logs: Array  # [observed period], less their mean
     centre: float
     parts: Array  # [part, period, period]: each one's covariance at its prior's median size
     fixed: Array  # [period, period]: that of counting, of new change, and of the overall level
@@ -58,31 +67,38 @@ class Structural:
     @classmethod
     def of(cls, cases: Series, future: Series) -> Self:
         """On the scale of a period of the usual length."""
-        seen = cases.select(np.isfinite(cases.value))
-        seen = seen.select(slice(-min(MAX_YEARS * cases.per_year, MAX_COUNTS), None))
-        logs = np.log(seen.value * np.median(cases.days) / seen.days + OFFSET)
-        years = (np.append(seen.middle, future.middle) - seen.middle[-1]) / YEAR_DAYS
+        observed = cases.select(np.isfinite(cases.value))
+        observed = observed.select(slice(-min(MAX_YEARS * cases.per_year, MAX_COUNTS), None))
+        logs = np.log(observed.value * np.median(cases.days) / observed.days + OFFSET)
+        years = (np.append(observed.middle, future.middle) - observed.middle[-1]) / YEAR_DAYS
         sizes = np.array(list(SIZES.values()))[:, None, None]
-        counting = np.pad((seen.value + 0.25) / (seen.value + OFFSET) ** 2, (0, len(future)))
+        counting = np.pad(
+            (observed.value + 0.25) / (observed.value + OFFSET) ** 2, (0, len(future))
+        )
         parts = sizes**2 * _covariances(years, seasonal=cases.per_year > 1)
         ahead = np.maximum(years, 0)
         # The constant leaves the overall level free.
         fixed = np.diag(counting) + NEW_CHANGE**2 * np.minimum.outer(ahead, ahead) + 10.0
-        return cls(logs - logs.mean(), logs.mean(), parts, fixed)
+        return cls(logs=logs - logs.mean(), centre=logs.mean(), parts=parts, fixed=fixed)
 
     def _covariance(self, scores: Array) -> Array:
         """`scores[part]` are the sizes' normal scores under their priors."""
         return np.tensordot(np.exp(2 * SIZE_SIGMA * scores), self.parts, 1) + self.fixed
 
-    def conditioned(self, scores: Array) -> tuple[float, Array, Array]:
-        """The log posterior of these sizes, up to a constant; and under them the future's mean and
-        a square root of its covariance."""
+    def conditioned(self, scores: Array) -> Candidate:
+        """With L the Cholesky factor of the covariance, in blocks for the past p and the future f,
+        the past's whitened errors are e = L_pp^-1 y. The future has the mean L_fp e and the root
+        L_ff."""
         known = len(self.logs)
         root = linalg.cholesky(self._covariance(scores), lower=True, check_finite=False)
         past = root[:known, :known]
         errors = linalg.solve_triangular(past, self.logs, lower=True, check_finite=False)
         log_density = -np.log(np.diag(past)).sum() - (errors @ errors + scores @ scores) / 2
-        return log_density, self.centre + root[known:, :known] @ errors, root[known:, known:]
+        return Candidate(
+            log_posterior=log_density,
+            mean=self.centre + root[known:, :known] @ errors,
+            root=root[known:, known:],
+        )
 
     def mode(self) -> tuple[Array, Array]:
         """The likeliest scores and their information, by Fisher scoring. With K the covariance of y
@@ -90,12 +106,14 @@ class Structural:
 
             slope (y' K^-1 D_i K^-1 y - tr K^-1 D_i) / 2,    information tr(K^-1 D_i K^-1 D_j) / 2.
         """
-        scores, seen = np.zeros(len(self.parts)), slice(len(self.logs))
+        scores = np.zeros(len(self.parts))
+        past = slice(len(self.logs))
         for _ in range(30):
-            inverse = np.linalg.inv(self._covariance(scores)[seen, seen])
+            inverse = np.linalg.inv(self._covariance(scores)[past, past])
             gains = 2 * SIZE_SIGMA * np.exp(2 * SIZE_SIGMA * scores)
-            ratios = gains[:, None, None] * (inverse @ self.parts[:, seen, seen])
-            slope = (self.logs @ ratios @ (inverse @ self.logs) - ratios.trace(0, 1, 2)) / 2
+            ratios = gains[:, None, None] * (inverse @ self.parts[:, past, past])  # K^-1 D_i
+            traces = ratios.trace(axis1=1, axis2=2)
+            slope = (self.logs @ ratios @ (inverse @ self.logs) - traces) / 2
             information = np.einsum("iab,jba->ij", ratios, ratios) / 2 + np.eye(len(scores))
             step = np.linalg.solve(information, slope - scores)
             scores = scores + 0.8 * step / max(1, np.abs(step).max())
@@ -103,43 +121,59 @@ class Structural:
                 break
         return scores, information
 
-    def candidates(self, rng: np.random.Generator) -> tuple[Array, list[tuple[Array, Array]]]:
-        """Importance weights, and each candidate's future. The candidates come from a normal about
+    def candidates(self, rng: np.random.Generator) -> tuple[Array, list[Candidate]]:
+        """Importance weights, and the candidates. They come in opposite pairs from a normal about
         the mode, a little wider than the information says."""
         mode, information = self.mode()
         normal = rng.normal(size=(CANDIDATES // 2, len(mode)))
         normal = np.vstack([normal, -normal])
         root = WIDENING * np.linalg.cholesky(np.linalg.inv(information))
-        found = [self.conditioned(scores) for scores in mode + normal @ root.T]
-        log_weights = np.array([each[0] for each in found]) + (normal**2).sum(axis=1) / 2
-        return special.softmax(log_weights), [each[1:] for each in found]
+        candidates = [self.conditioned(scores) for scores in mode + normal @ root.T]
+        log_posterior = np.array([candidate.log_posterior for candidate in candidates])
+        return special.softmax(log_posterior + (normal**2).sum(axis=1) / 2), candidates
 
 
 def statistical_paths(cases: Series, future: Series, count: int, rng: np.random.Generator) -> Array:
     """Simulated reported cases, as [future period, path]."""
-    weights, futures = Structural.of(cases, future).candidates(rng)
+    weights, candidates = Structural.of(cases, future).candidates(rng)
     paths = []
-    for (mean, root), share in zip(futures, rng.multinomial(count, weights), strict=True):
-        unrest = np.sqrt(FREEDOM / rng.chisquare(FREEDOM, share))
-        errors = unrest * (root @ rng.normal(size=(len(future), share)))
+    for candidate, draws in zip(candidates, rng.multinomial(count, weights), strict=True):
+        t_scale = np.sqrt(FREEDOM / rng.chisquare(FREEDOM, draws))
+        errors = t_scale * (candidate.root @ rng.normal(size=(len(future), draws)))
         rises = np.log1p(BEND * np.maximum(errors, 0)) / BEND
-        paths.append(mean[:, None] + np.minimum(errors, 0) + rises)
+        paths.append(candidate.mean[:, None] + np.minimum(errors, 0) + rises)
     expected = np.maximum(np.exp(np.minimum(np.hstack(paths), 30)) - OFFSET, 0)
     return rng.poisson(expected * future.days[:, None] / np.median(cases.days)).astype(float)
 
 
 def _covariances(years: Array, seasonal: bool) -> Array:
-    """[part, period, period], each for a size of 1, in the order of SIZES."""
-    apart, age = np.abs(years[:, None] - years), np.abs(years)
-    wander = (age[:, None] + age - apart) / 2
+    """[part, period, period], each for a size of 1, in the order of SIZES.
+
+    `years` count from the last observed period, where the level, slope and season's change are 0.
+    A process whose change over a time t has the variance v(t) has, between the times s and t, the
+    covariance (v(|s|) + v(|t|) - v(|s - t|)) / 2. For a random walk, v(t) = t.
+    """
+    apart = np.abs(years[:, None] - years)
+    age = np.abs(years)
+    random_walk = (age[:, None] + age - apart) / 2
 
     def travel(time: Array) -> Array:
         """The variance of the distance that an autoregressive slope covers in `time`."""
         return 2 * SLOPE_YEARS * (time + SLOPE_YEARS * np.expm1(-time / SLOPE_YEARS))
 
-    slope = (travel(age)[:, None] + travel(age) - travel(apart)) / 2
-    alike = seasonal * np.exp((np.cos(2 * np.pi * apart) - 1) / SEASON_WIDTH**2)
-    anomaly = seasonal * np.exp(-apart / ANOMALY_YEARS)
+    if seasonal:
+        season = np.exp((np.cos(2 * np.pi * apart) - 1) / SEASON_WIDTH**2)
+        anomaly = np.exp(-apart / ANOMALY_YEARS)
+    else:
+        season = anomaly = np.zeros_like(apart)
     before = np.maximum(-years, 0)
-    early = np.minimum.outer(before, before) ** 5 / (5 * EARLY_YEARS**4)
-    return np.array([wander, slope, alike, alike * wander, anomaly, np.eye(len(years)), early])
+    parts = {
+        "level": random_walk,
+        "slope": (travel(age)[:, None] + travel(age) - travel(apart)) / 2,
+        "season": season,
+        "season_change": season * random_walk,
+        "anomaly": anomaly,
+        "noise": np.eye(len(years)),
+        "early": np.minimum.outer(before, before) ** 5 / (5 * EARLY_YEARS**4),
+    }
+    return np.array([parts[name] for name in SIZES])

@@ -15,7 +15,7 @@ from malariafit.report.blocks import Block, Section, paragraph, warning
 
 LABELS = {EPIDEMIC: "Likely epidemic", CHECK_DATA: "Check the data", "": ""}
 _DOUBTS = {
-    "high": "far too high: a slip, or else the start of an epidemic",
+    "high": "far too high",
     "low": "far below what was expected",
     "incomplete": "probably incomplete",
     "missing": "not reported",
@@ -31,14 +31,20 @@ def finding(alert: Alert, cases: Series) -> str:
     if alert.reason == "missing":
         return f"No report for {when}"
     text = f"{alert.count:,.0f} cases in {when}"
-    text += f" against {words.rounded(alert.expected)} forecast" if isfinite(alert.expected) else ""
-    return text if alert.kind == EPIDEMIC else f"{text}, {_DOUBTS[alert.reason]}"
+    if isfinite(alert.expected):
+        text += f" against {words.rounded(alert.expected)} forecast"
+    if alert.kind == CHECK_DATA:
+        text += f", {_DOUBTS[alert.reason]}"
+        if alert.reason == "high":
+            text += ": a slip, or else the start of an epidemic"
+    return text
 
 
 def of_place(watch: Watch, cases: Series) -> list[Block]:
     """For a place's first screen. The counts that are left out have a warning of their own."""
     alert = watch.alert
-    if alert.kind != EPIDEMIC and not (alert.reason == "low" and isfinite(cases.value[alert.row])):
+    low_but_used = alert.reason == "low" and isfinite(cases.value[alert.row])
+    if alert.kind != EPIDEMIC and not low_but_used:
         return []
     text = f"{LABELS[alert.kind]}: {finding(alert, cases)}."
     if alert.kind == EPIDEMIC and isfinite(alert.who_threshold):
@@ -50,6 +56,7 @@ def of_place(watch: Watch, cases: Series) -> list[Block]:
 
 
 def _urgency(entry: Entry) -> tuple[int, float]:
+    """Sorts by the kind of alert, and then from the count that is furthest from its forecast."""
     alert = entry.watch.alert
     excess = alert.count - alert.expected
     order = [(EPIDEMIC, "high"), *((CHECK_DATA, why) for why in _DOUBTS)]
@@ -66,22 +73,27 @@ def attention(entries: Sequence[Entry]) -> str:
     epidemics: list[str] = []
     doubts: dict[str, list[str]] = {}
     for entry in _alerted(entries):
-        alert, place = entry.watch.alert, entry.place
+        place = entry.place
+        alert = entry.watch.alert
         if alert.kind == EPIDEMIC:
             epidemics.append(f"{place.name} ({finding(alert, place.cases)})")
         else:
-            doubt = (
-                f"{words.period(place.cases, alert.row)} is {_DOUBTS[alert.reason].split(':')[0]}"
-            )
+            doubt = f"{words.period(place.cases, alert.row)} is {_DOUBTS[alert.reason]}"
             doubts.setdefault(doubt, []).append(place.name)
-    judged = any(isfinite(entry.watch.alert.expected) for entry in entries)
-    calm = "No likely epidemic was found." if judged else "The counts are too few to judge."
-    said = [f"Likely epidemic: {words.listing(epidemics, MOST_NAMED)}." if epidemics else calm]
-    checks = [
-        f"{doubt} in {f'{len(names)} places' if len(names) > MOST_NAMED else words.listing(names)}"
-        for doubt, names in doubts.items()
-    ]
-    return " ".join(said + [f"Check the data: {'; '.join(checks[:MOST_NAMED])}."] * bool(checks))
+    if epidemics:
+        text = f"Likely epidemic: {words.listing(epidemics, MOST_NAMED)}."
+    elif any(isfinite(entry.watch.alert.expected) for entry in entries):
+        text = "No likely epidemic was found."
+    else:
+        text = "The counts are too few to judge."
+    checks = []
+    for doubt, names in doubts.items():
+        many = len(names) > MOST_NAMED
+        where = words.counted(len(names), "place") if many else words.listing(names)
+        checks.append(f"{doubt} in {where}")
+    if checks:
+        text += f" Check the data: {'; '.join(checks[:MOST_NAMED])}."
+    return text
 
 
 def section(entries: Sequence[Entry], assets: Assets) -> Section:
@@ -94,32 +106,42 @@ def section(entries: Sequence[Entry], assets: Assets) -> Section:
         "has run for months becomes the forecast, so read the change on the year and WHO's "
         "threshold too."
     )
-    watches = [entry.watch for entry in entries]
-    record = "The rule has not been tried on past periods: they are too few, or backtests are off."
-    if replayed := sum(each.replayed for each in watches):
-        raised = sum(each.raised for each in watches)
-        record = (
-            f"Tried on {replayed:,} past periods, each with the data cut off there, the rule calls "
-            f"{raised:,} a likely epidemic ({raised / replayed:.1%}). Take that as its false-alarm "
-            "rate, though some of those may have been real."
-        )
-    if replayed := sum(each.who_replayed for each in watches):
-        share = sum(each.who_raised for each in watches) / replayed
-        record += f" WHO's threshold was passed in {share:.1%} of the {replayed:,} that have one."
-    blocks = [paragraph(rule), paragraph(record)]
-    rows = []
-    for entry in _alerted(entries):
-        alert, place = entry.watch.alert, entry.place
-        limits = round(alert.limit, 0), round(alert.who_threshold, 0)
-        rows.append((place.name, LABELS[alert.kind], finding(alert, place.cases), *limits))
-    if rows:
-        table = pd.DataFrame(
-            rows, columns=["Place", "Alert", "Why", "Our limit", "WHO's threshold"]
-        )
+    blocks = [paragraph(rule), paragraph(_past_record([entry.watch for entry in entries]))]
+    if alerted := _alerted(entries):
         caption = (
             "Each alert. WHO's threshold is the mean plus two standard deviations of the same "
             f"period in the {alerts.WHO_YEARS} years before, or in as few as "
             f"{alerts.LEAST_WHO_YEARS}."
         )
-        blocks.append(assets.table("alerts", table, caption))
-    return Section("Alerts", blocks)
+        blocks.append(assets.table("alerts", pd.DataFrame(map(_row, alerted)), caption))
+    return Section("Alerts", blocks, key="alerts")
+
+
+def _past_record(watches: Sequence[Watch]) -> str:
+    replayed = sum(watch.replayed for watch in watches)
+    if replayed:
+        raised = sum(watch.raised for watch in watches)
+        text = (
+            f"Tried on {replayed:,} past periods, each with the data cut off there, the rule calls "
+            f"{raised:,} a likely epidemic ({raised / replayed:.1%}). Take that as its false-alarm "
+            "rate, though some of those may have been real."
+        )
+    else:
+        text = "The rule has not been tried on past periods: "
+        text += "they are too few, or backtests are off."
+    who_replayed = sum(watch.who_replayed for watch in watches)
+    if who_replayed:
+        share = sum(watch.who_raised for watch in watches) / who_replayed
+        text += f" WHO's threshold was passed in {share:.1%} of the {who_replayed:,} that have one."
+    return text
+
+
+def _row(entry: Entry) -> dict[str, str | float]:
+    alert = entry.watch.alert
+    return {
+        "Place": entry.place.name,
+        "Alert": LABELS[alert.kind],
+        "Why": finding(alert, entry.place.cases),
+        "Our limit": round(alert.limit, 0),
+        "WHO's threshold": round(alert.who_threshold, 0),
+    }

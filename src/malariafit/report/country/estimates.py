@@ -1,6 +1,7 @@
 """What the fits say of many places, and where they failed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -16,21 +17,58 @@ from malariafit.report.fit.cautions import SIMPLE_MODELS
 from malariafit.report.place.comparison import estimates_figure
 from malariafit.report.place.findings import change
 
-CHART_ROWS, MOST_NAMED = 30, 10
-CHILDREN = "microscopy_6_59_months_last"
+CHART_ROWS = 30
+MOST_NAMED = 10
+
+
+@dataclass(frozen=True)
+class _ShownEstimates:
+    """Which of a record's estimates stand for R0 and prevalence, and the words for them."""
+
+    r0: str
+    r0_name: str
+    show_r0: Callable[[float], str]
+    prevalence: str
+    share_of: str
+    map_subject: str
+
+
+_IN_CHILDREN = _ShownEstimates(
+    r0="r0_cycle_last",
+    r0_name="R0, per cycle,",
+    show_r0=words.cycle_r0,
+    prevalence="microscopy_6_59_months_last",
+    share_of="children of 6 to 59 months infected",
+    map_subject="in children",
+)
+_IN_EVERYONE = _ShownEstimates(
+    r0="r0_last",
+    r0_name="R0",
+    show_r0=words.r0,
+    prevalence="prevalence_last",
+    share_of="people infectious",
+    map_subject="by a simple model",
+)
+
+
+def _shown(*records: PlaceRecord) -> _ShownEstimates:
+    """Prevalence in children if it was estimated, as that is what surveys measure."""
+    if any(_IN_CHILDREN.prevalence in record.estimates for record in records):
+        return _IN_CHILDREN
+    return _IN_EVERYONE
 
 
 def not_fitted_section(reasons: Sequence[str]) -> Section:
     """The reasons as a list. With none, the section is empty and is not shown."""
-    return Section("Places that could not be fitted", [bullets(list(reasons))] if reasons else [])
+    blocks = [bullets(list(reasons))] if reasons else []
+    return Section("Places that could not be fitted", blocks, key="not_fitted")
 
 
 def prevalences(places: Mapping[str, PlaceRecord]) -> tuple[dict[str, Array], str]:
     """The band of each place whose fit has converged and does not overreach, and whom it is of."""
-    sound = {name: p.estimates for name, p in places.items() if p.converged and not p.overreaches}
-    aged = any(CHILDREN in estimates for estimates in sound.values())
-    key, whose = (CHILDREN, "in children") if aged else ("prevalence_last", "by a simple model")
-    return {name: estimates[key] for name, estimates in sound.items()}, whose
+    sound = {name: fit for name, fit in places.items() if fit.converged and not fit.overreaches}
+    shown = _shown(*sound.values())
+    return {name: fit.estimates[shown.prevalence] for name, fit in sound.items()}, shown.map_subject
 
 
 def estimates_section(
@@ -38,74 +76,95 @@ def estimates_section(
 ) -> tuple[list[Block], Section]:
     """Warnings for the first screen, and the headline fits' last year."""
     title = "What the model estimates"
-    if not (fitted := {name: place for name, place in places.items() if place.estimates}):
-        return [], Section(title, [])
-    sound = [name for name, place in fitted.items() if place.converged]
+    fitted = {name: place for name, place in places.items() if place.estimates}
+    if not fitted:
+        return [], Section(title, [], key="estimates")
+    converged = sum(place.converged for place in fitted.values())
     text = (
-        f"Of {len(places)} places, {len(sound)} have a converged fit. These figures rest on an "
+        f"Of {len(places)} places, {converged} have a converged fit. These figures rest on an "
         "assumed share of cases being reported. Each place's page says what would help most there, "
         "and how sure we are."
     )
-    blocks, lead = [paragraph(text)], []
-    aged = CHILDREN in next(iter(fitted.values())).estimates
-    r0, prevalence = ("r0_cycle_last", CHILDREN) if aged else ("r0_last", "prevalence_last")
-    lead += [] if aged else [warning(SIMPLE_MODELS)]
-    if beyond := [name for name in sound if places[name].overreaches]:
-        shown = words.listing(beyond, MOST_NAMED)
-        text = (
-            f"In {shown} the fit needs over {MOST_BITES} infectious bites a year to follow "
-            "the cases. Prevalence then runs high, so the map and the table of every place omit it."
-        )
-        lead.append(warning(text))
-    if doubtful := sum(place.cautions > 0 for place in fitted.values()):
-        text = f"Places whose fit comes with a caution: {doubtful}. Read their pages before use."
-        lead.append(warning(text))
-    table = pd.DataFrame(
-        {
-            "Place": name,
-            "Converged": place.converged,
-            "Cautions": place.cautions,
-            "R0": words.interval(place.estimates[r0], words.cycle_r0 if aged else words.r0),
-            "Prevalence": words.interval(place.estimates[prevalence], words.percent),
-            "True cases per 1,000": words.interval(1000 * place.estimates["incidence_last"]),
-            "Reported cases lately": change(band)
-            if (band := place.estimates.get("reported_change")) is not None
-            else "–",
-        }
-        for name, place in fitted.items()
-    )
+    first = next(iter(fitted.values()))
+    shown = _shown(first)
     caption = (
-        f"The last year under {next(iter(fitted.values())).fit}, with 95% intervals. Prevalence is "
-        f"the share of {'children of 6 to 59 months infected' if aged else 'people infectious'}. "
-        f"R0{', per cycle,' * aged} measures how fast malaria would spread among people "
+        f"The last year under {first.fit}, with 95% intervals. Prevalence is the share of "
+        f"{shown.share_of}. {shown.r0_name} measures how fast malaria would spread among people "
         "with no immunity; above 1, it persists."
     )
-    blocks.append(assets.table("overview", table, caption))
-    names = sorted(fitted, key=lambda name: -fitted[name].estimates[prevalence][0])
-    for first in range(0, len(names), CHART_ROWS):
-        part = names[first : first + CHART_ROWS]
-        bands = (np.array([fitted[n].estimates[key] for n in part]) for key in (r0, prevalence))
+    table = pd.DataFrame(_row(name, place, shown) for name, place in fitted.items())
+    blocks = [
+        paragraph(text),
+        assets.table("overview", table, caption),
+        *_charts(fitted, shown, assets),
+    ]
+    return _warnings(fitted, shown), Section(title, blocks, key="estimates")
+
+
+def _warnings(fitted: Mapping[str, PlaceRecord], shown: _ShownEstimates) -> list[Block]:
+    texts = []
+    if shown is _IN_EVERYONE:
+        texts.append(SIMPLE_MODELS)
+    overreaching = [name for name, place in fitted.items() if place.converged and place.overreaches]
+    if overreaching:
+        names = words.listing(overreaching, MOST_NAMED)
+        texts.append(
+            f"In {names} the fit needs over {MOST_BITES} infectious bites a year to follow "
+            "the cases. Prevalence then runs high, so the map and the table of every place omit it."
+        )
+    cautioned = sum(place.cautions > 0 for place in fitted.values())
+    if cautioned:
+        texts.append(
+            f"Places whose fit comes with a caution: {cautioned}. Read their pages before use."
+        )
+    return [warning(text) for text in texts]
+
+
+def _row(name: str, place: PlaceRecord, shown: _ShownEstimates) -> dict[str, str | int]:
+    reported_change = place.estimates.get("reported_change")
+    return {
+        "Place": name,
+        "Converged": place.converged,
+        "Cautions": place.cautions,
+        "R0": words.interval(place.estimates[shown.r0], shown.show_r0),
+        "Prevalence": words.interval(place.estimates[shown.prevalence], words.percent),
+        "True cases per 1,000": words.interval(1000 * place.estimates["incidence_last"]),
+        "Reported cases lately": "–" if reported_change is None else change(reported_change),
+    }
+
+
+def _charts(
+    fitted: Mapping[str, PlaceRecord], shown: _ShownEstimates, assets: Assets
+) -> list[Block]:
+    caption = (
+        "Places from the highest prevalence down. Overlapping intervals give no clear order. "
+        "Grey places have not converged, or have a caution on their page."
+    )
+    alt = "Intervals for R0 and prevalence in each place."
+    medians = {name: place.estimates[shown.prevalence][0] for name, place in fitted.items()}
+    ranked = sorted(fitted, key=lambda name: -medians[name])
+    charts = []
+    for number, first in enumerate(range(0, len(ranked), CHART_ROWS), start=1):
+        names = ranked[first : first + CHART_ROWS]
+        places = [fitted[name] for name in names]
         draw = partial(
             estimates_figure,
-            part,
-            next(bands),
-            next(bands),
-            [n in sound and not fitted[n].cautions for n in part],
-            aged,
+            labels=names,
+            r0=np.array([place.estimates[shown.r0] for place in places]),
+            prevalence=np.array([place.estimates[shown.prevalence] for place in places]),
+            sound=[place.converged and not place.cautions for place in places],
+            children=shown is _IN_CHILDREN,
         )
-        text = "Places from the highest prevalence down. Overlapping intervals give no clear order."
-        text += " Grey places have not converged, or have a caution on their page."
-        alt = "Intervals for R0 and prevalence in each place."
-        blocks.append(assets.extra_figure(f"overview_{first // CHART_ROWS + 1}", draw, text, alt))
-    return lead, Section(title, blocks)
+        charts.append(assets.extra_figure(f"overview_{number}", draw, caption, alt))
+    return charts
 
 
 def failures(failed: list[str], unfitted: int) -> list[Block]:
     """`failed` are the places with a fit that has not converged."""
     blocks = []
     if failed:
-        shown = words.listing(failed, MOST_NAMED)
-        blocks.append(warning(f"At least one fit has not converged in {shown}. Do not rely on it."))
+        names = words.listing(failed, MOST_NAMED)
+        blocks.append(warning(f"At least one fit has not converged in {names}. Do not rely on it."))
     if unfitted:
         blocks.append(
             warning(f"Places that could not be fitted: {unfitted}. They are listed below.")

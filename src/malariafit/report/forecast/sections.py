@@ -6,8 +6,9 @@ import pandas as pd
 from malariafit.analyse.forecast.backtest import MIN_ORIGINS, Backtest, Score, counts_needed
 from malariafit.analyse.forecast.baseline import naive_lag
 from malariafit.analyse.forecast.ensemble import Forecast
-from malariafit.analyse.forecast.scores import BAND, LOWER, MEDIAN, UPPER
+from malariafit.analyse.forecast.scores import BAND
 from malariafit.analyse.forecast.settings import ForecastSettings
+from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
 from malariafit.read.place import Series
 from malariafit.report import words
@@ -26,7 +27,8 @@ def headline(fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastS
     """Next year's total and how far to trust it, in one sentence."""
     median, lower, upper = map(words.rounded, forecast.year_total[BAND])
     when = words.period(forecast.year, 0)
-    when = when if when.isdigit() else f"the year to {forecast.year.end[0]}"
+    if not when.isdigit():
+        when = f"the year to {forecast.year.end[0]}"
     text = f"About {median} reported cases are forecast for {when} "
     text += f"(95% interval {lower} to {upper}); "
     if score := tested.score("ensemble"):
@@ -60,9 +62,17 @@ def sections(
         record = [warning("Backtests are switched off: nothing shows how far to trust this.")]
     lead = paragraph(headline(fit, forecast, tested, settings))
     return [
-        Section("Forecast", [lead, *_outlook(fit, forecast, assets)]),
-        Section("How past forecasts would have done", record),
+        Section("Forecast", [lead, *_outlook(fit, forecast, assets)], key="forecast"),
+        Section("How past forecasts would have done", record, key="backtests"),
     ]
+
+
+def forecast_table(periods: Series, quantiles: Array) -> pd.DataFrame:
+    """Each period's median and 95% interval, from `quantiles[period, level]`."""
+    columns = ["Median", "95% lower", "95% upper"]
+    table = pd.DataFrame(quantiles[:, BAND].astype(int), columns=columns)
+    table.insert(0, "Period", [words.period(periods, row) for row in range(len(periods))])
+    return table
 
 
 def _naive(cases: Series) -> str:
@@ -87,49 +97,53 @@ def _verdict(score: Score, cases: Series) -> str:
     return f"did not beat {naive}, with {score.relative_wis - 1:,.0%} more error"
 
 
+def _method(fit: Fit, forecast: Forecast) -> str:
+    statistical = "a time series model of the counts alone (statistical)"
+    if "transmission" in forecast.quantiles:
+        source = (
+            f"the {fit.problem.model.name} model run on with an uncertain trend (transmission) and "
+            f"{statistical}. It is their average, or ensemble"
+        )
+    else:
+        source = statistical
+    return (
+        f"The forecast comes from {source}. The baseline is {_naive(fit.problem.place.cases)}, and "
+        "is shown for comparison. The forecast is of reported cases, not of all infections. It "
+        "cannot foresee a new campaign, unusual rains or a change in testing beyond what the past "
+        "has shown."
+    )
+
+
 def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
-    cases, periods, band = fit.problem.place.cases, forecast.periods, forecast.quantiles["ensemble"]
-    names = [words.period(periods, row) for row in range(len(periods))]
+    cases = fit.problem.place.cases
     unit = words.cadence(cases)
-    members = [
-        f"the {fit.problem.model.name} model run on with an uncertain trend (transmission)",
-        "a time series model of the counts alone (statistical)",
-    ]
+    ensemble = forecast.quantiles["ensemble"]
     blocks = []
     if "transmission" not in forecast.quantiles:
-        del members[0]
         blocks.append(warning("The transmission model could not be run on, and is left out."))
-    method = (
-        f"The forecast comes from {words.listing(members)}. "
-        + "It is their average, or ensemble. " * (len(members) > 1)
-        + f"The baseline is {_naive(cases)}, and is shown for comparison. The forecast is of "
-        "reported "
-        + "cases, not of all infections. It cannot foresee a new campaign, unusual rains or a "
-        "change in testing beyond what the past has shown."
-    )
     ends = [
-        f"{words.interval(band[row, BAND].tolist())} in {names[row]}"
-        for row in sorted({0, len(band) - 1})
+        f"{words.interval(ensemble[row, BAND].tolist())} in {words.period(forecast.periods, row)}"
+        for row in sorted({0, len(ensemble) - 1})
     ]
     caption = (
         f"Reported cases each {unit}, and the forecast with its 50% and 95% intervals: "
         f"{words.listing(ends)}. Where the thin lines part, the ensemble's members disagree."
     )
     alt = f"Line chart of recent reported cases, then a shaded forecast: {words.listing(ends)}."
-    table = pd.DataFrame({"Period": names})
-    for label, level in {"Median": MEDIAN, "95% lower": LOWER, "95% upper": UPPER}.items():
-        table[label] = band[:, level].astype(int)
+    table = forecast_table(forecast.periods, ensemble)
     return [
         *blocks,
         assets.figure("forecast", figures.fan(cases, forecast), caption, alt),
-        paragraph(method),
+        paragraph(_method(fit, forecast)),
         assets.table("forecast", table, f"Forecast reported cases in each {unit}."),
     ]
 
 
 def _record(cases: Series, tested: Backtest, score: Score, assets: Assets) -> list[Block]:
-    found, unit, horizon = tested.scores(), words.cadence(cases), tested.observed.shape[1]
-    first, last = (words.period(cases, row) for row in tested.origins[[0, -1]])
+    unit = words.cadence(cases)
+    horizon = tested.observed.shape[1]
+    first = words.period(cases, tested.origins[0])
+    last = words.period(cases, tested.origins[-1])
     method = (
         f"The forecast was made again from {len(tested.origins)} past dates, with the data cut "
         f"off at the end of a {unit} between {first} and {last}, and scored on {score.targets} "
@@ -137,37 +151,52 @@ def _record(cases: Series, tested: Backtest, score: Score, assets: Assets) -> li
         "intervals and for misses. To save time these refits use a normal approximation, not MCMC."
     )
     verdict = f"The ensemble {_verdict(score, cases)}."
-    held = round(score.coverage_95 * score.targets)
-    coverage = f"Its 95% intervals held {held:,} of the {score.targets:,} counts"
-    coverage += f" ({score.coverage_95:.1%})."
-    if score.coverage_95 > HIGH_COVERAGE and score.targets >= 100:
-        coverage += " That is more than they promise, so the band errs on the wide side."
     blocks = [
         paragraph(method),
-        (paragraph if _beats(score) else warning)(verdict),
-        paragraph(coverage)
-        if score.coverage_95 >= LOW_COVERAGE
-        else warning(f"{coverage} Expect the band above to be too narrow as well."),
+        paragraph(verdict) if _beats(score) else warning(verdict),
+        _coverage(score),
     ]
     if min(np.ptp(tested.origins) / horizon + 1, len(tested.origins)) < FEW_HORIZONS:
         blocks.append(warning("These tests are few or overlap, so chance could reverse them."))
     if tested.failures:
         text = f"At {tested.failures} of these dates the transmission model could not be fitted"
         blocks.append(warning(f"{text}, and the ensemble did without it."))
-    pooled = {name: s for (name, ahead), s in found.items() if ahead is None}
+    return [*blocks, *_skill(tested, unit, assets)]
+
+
+def _coverage(score: Score) -> Block:
+    held = round(score.coverage_95 * score.targets)
+    text = f"Its 95% intervals held {held:,} of the {score.targets:,} counts"
+    text += f" ({score.coverage_95:.1%})."
+    if score.coverage_95 < LOW_COVERAGE:
+        return warning(f"{text} Expect the band above to be too narrow as well.")
+    if score.coverage_95 > HIGH_COVERAGE and score.targets >= 100:
+        text += " That is more than they promise, so the band errs on the wide side."
+    return paragraph(text)
+
+
+def _skill(tested: Backtest, unit: str, assets: Assets) -> list[Block]:
+    """The chart of scores by horizon, and the table of those over all horizons."""
+    scores = tested.scores()
     table = pd.DataFrame(
-        [(name, s.wis, s.relative_wis, s.coverage_95, s.targets) for name, s in pooled.items()],
-        columns=["Forecaster", "WIS (cases)", "Relative WIS", "95% coverage", "Counts scored"],
+        {
+            "Forecaster": name,
+            "WIS (cases)": score.wis,
+            "Relative WIS": score.relative_wis,
+            "95% coverage": score.coverage_95,
+            "Counts scored": score.targets,
+        }
+        for (name, ahead), score in scores.items()
+        if ahead is None
     )
-    own = [s for (name, ahead), s in found.items() if name == "ensemble" and ahead]
-    wins = f"The ensemble beat the baseline at {sum(map(_beats, own))} of {len(own)} horizons."
+    won = [_beats(score) for (name, ahead), score in scores.items() if name == "ensemble" and ahead]
+    wins = f"The ensemble beat the baseline at {sum(won)} of {len(won)} horizons."
     caption = (
         "Left: error relative to the baseline, so below 1 is better. Right: the share of counts "
         f"inside the 95% interval, which should be near the solid grey line. {wins}"
     )
     alt = f"Two line charts of each forecaster's error and coverage by {unit}s ahead. {wins}"
     return [
-        *blocks,
-        assets.extra_figure("backtest", lambda: figures.skill(found, unit), caption, alt),
+        assets.extra_figure("backtest", lambda: figures.skill(scores, unit), caption, alt),
         assets.table("backtest", table, "Backtest scores over all horizons. Lower WIS is better."),
     ]
