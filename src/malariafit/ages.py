@@ -34,23 +34,27 @@ def _written(label: str) -> _Written | None:
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label)).casefold()
     text = " ".join(re.sub(_FILLER, " ", re.sub("[–—−‐‑_]", "-", text)).split())
     if text in ("all", "total", "everyone", "tous"):
-        return _Written(*EVERYONE)
+        return _Written(lower=0.0, last=math.inf)
 
     def years(number: str, unit: str | None) -> float:
         return float(number) * _YEARS_IN[(unit or "y")[0]]
 
-    if found := re.fullmatch(rf"(?:{_UNDER})[ -]?{_AGE}s?", text):
-        return _Written(0.0, years(*found.groups()))
-    if found := re.fullmatch(rf"(?:{_FROM})[ -]?{_AGE}", text) or re.fullmatch(
-        rf"{_AGE} ?(?:{_ONWARD}) ?(?:years?|yrs?|ans)?", text
-    ):
-        return _Written(years(*found.groups()), math.inf)
-    if found := re.fullmatch(rf"{_AGE} ?(?:-|to|a) ?(<|under )? ?{_AGE}", text):
-        first, own, under, last, unit = found.groups()
-        lower, upper = years(first, own or unit), years(last, unit)
-        return _Written(lower, upper, 0 if under else years("1", unit)) if lower <= upper else None
-    if found := re.fullmatch(_AGE, text):
-        return _Written(years(*found.groups()), years(*found.groups()), years("1", found[2]))
+    if match := re.fullmatch(rf"(?:{_UNDER})[ -]?{_AGE}s?", text):
+        return _Written(lower=0.0, last=years(*match.groups()))
+    for open_ended in (rf"(?:{_FROM})[ -]?{_AGE}", rf"{_AGE} ?(?:{_ONWARD}) ?(?:years?|yrs?|ans)?"):
+        if match := re.fullmatch(open_ended, text):
+            return _Written(lower=years(*match.groups()), last=math.inf)
+    if match := re.fullmatch(rf"{_AGE} ?(?:-|to|a) ?(<|under )? ?{_AGE}", text):
+        first_number, first_unit, under, last_number, unit = match.groups()
+        lower = years(first_number, first_unit or unit)
+        last = years(last_number, unit)
+        if lower > last:
+            return None
+        return _Written(lower=lower, last=last, unit=0 if under else years("1", unit))
+    if match := re.fullmatch(_AGE, text):
+        number, unit = match.groups()
+        age = years(number, unit)
+        return _Written(lower=age, last=age, unit=years("1", unit))
     return None
 
 
@@ -60,10 +64,13 @@ def band_of(label: str) -> Band:
     As in the field's usage, 5-14 ends at the 15th birthday, while 2-10 and 0-5 end at the 10th and
     the 5th: a last age that is a round number is not in the band.
     """
-    if found := _written(label):
-        round_number = found.last % (5 if found.unit == 1 else 1) < 1e-9 < found.last - found.lower
-        if found.lower < (upper := round(found.last + (0 if round_number else found.unit), 9)):
-            return found.lower, upper
+    if written := _written(label):
+        round_years = 5 if written.unit == 1 else 1
+        is_round = written.last % round_years < 1e-9
+        is_range = written.last - written.lower > 1e-9
+        upper = round(written.last if is_round and is_range else written.last + written.unit, 9)
+        if written.lower < upper:
+            return written.lower, upper
     raise ValueError(f"'{label:.40}' is not an age band, such as {EXAMPLES}")
 
 
@@ -80,15 +87,20 @@ def partition(labels: Iterable[str]) -> dict[str, Band]:
     Raises ValueError if they do not."""
     bands = {label: band_of(label) for label in labels}
     order = sorted(bands, key=bands.__getitem__)
+    starts = {label: start for label, (start, _) in bands.items()}
     for younger, older in pairwise(order):
-        own, start = _written(younger), bands[older][0]
+        written = _written(younger)
+        assert written  # `band_of` has read it
+        if starts[older] < written.last - 1e-9:
+            raise ValueError(f"the age bands '{younger}' and '{older}' overlap")
         # Under 5 and over 5 leave out nobody, and nor do 1-4 years and 60+ months.
-        if own and not own.last - 1e-9 <= start <= own.last + (own.unit or 1) + 1e-9:
-            fault = "overlap" if start < own.last else "leave a gap"
-            raise ValueError(f"the age bands '{younger}' and '{older}' {fault}")
-    if len(order) < 2 or bands[order[0]][0] > 0.5 or bands[order[-1]][1] < 65:
-        raise ValueError(f"the age bands, '{order[0]}' to '{order[-1]}', do not cover all ages")
-    edges = [0.0, *(bands[label][0] for label in order[1:]), math.inf]
+        if starts[older] > written.last + (written.unit or 1) + 1e-9:
+            raise ValueError(f"the age bands '{younger}' and '{older}' leave a gap")
+    youngest, oldest = order[0], order[-1]
+    _, last_age = bands[oldest]
+    if len(order) < 2 or starts[youngest] > 0.5 or last_age < 65:
+        raise ValueError(f"the age bands, '{youngest}' to '{oldest}', do not cover all ages")
+    edges = [0.0, *(starts[label] for label in order[1:]), math.inf]
     return dict(zip(order, pairwise(edges), strict=True))
 
 

@@ -4,9 +4,9 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from malariafit import __version__
 from malariafit.analyse.dynamics.command import add_simulate_arguments, run_simulate
@@ -15,7 +15,7 @@ from malariafit.project import init
 from malariafit.read import command as read
 from malariafit.steps.models import add_analyse_arguments, run_analyse
 
-_OWN_FILES = {
+_USER_FILES = {
     "cases": "a table of cases, or the files of one series",
     "population": "a table of population, unless the cases have that column",
     "tests": "a table of the tests done",
@@ -29,14 +29,14 @@ def _add_folder(parser: argparse.ArgumentParser) -> None:
 
 def _add_init_arguments(parser: argparse.ArgumentParser) -> None:
     _add_folder(parser)
-    for name, meaning in _OWN_FILES.items():
+    for name, meaning in _USER_FILES.items():
         count: Any = 1 if name == "boundaries" else "+"
         parser.add_argument(f"--{name}", type=Path, nargs=count, metavar="FILE", help=meaning)
     read.add_options(parser.add_argument_group("how to read the cases, as for `malariafit read`"))
 
 
 def _run_init(arguments: argparse.Namespace) -> None:
-    files = {name: paths for name in _OWN_FILES if (paths := getattr(arguments, name))}
+    files = {name: getattr(arguments, name) for name in _USER_FILES if getattr(arguments, name)}
     options = read.given_options(arguments)
     if arguments.cases:
         from malariafit.starter import start
@@ -58,13 +58,23 @@ def _run_chap(arguments: argparse.Namespace) -> None:
     print(f"Made a model for CHAP. Give it to `chap eval` as --model-name {arguments.folder}")
 
 
-_COMMANDS = (
-    ("init", "make a project, for your files or Greater Accra's", _add_init_arguments, _run_init),
-    ("read", "print a data file as it is understood", read.add_arguments, read.run),
-    ("analyse", "R0, equilibria and thresholds of a model", add_analyse_arguments, run_analyse),
-    ("simulate", "a model's trajectory, as CSV", add_simulate_arguments, run_simulate),
-    ("chap", "write a forecasting model for DHIS2's CHAP", _add_folder, _run_chap),
-)
+class _Subcommand(NamedTuple):
+    purpose: str
+    add_arguments: Callable[[argparse.ArgumentParser], None]
+    run: Callable[[argparse.Namespace], None]
+
+
+_COMMANDS = {
+    "init": _Subcommand(
+        "make a project, for your files or Greater Accra's", _add_init_arguments, _run_init
+    ),
+    "read": _Subcommand("print a data file as it is understood", read.add_arguments, read.run),
+    "analyse": _Subcommand(
+        "R0, equilibria and thresholds of a model", add_analyse_arguments, run_analyse
+    ),
+    "simulate": _Subcommand("a model's trajectory, as CSV", add_simulate_arguments, run_simulate),
+    "chap": _Subcommand("write a forecasting model for DHIS2's CHAP", _add_folder, _run_chap),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -76,10 +86,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"malariafit {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, purpose, add_arguments, run in _COMMANDS:
-        command = commands.add_parser(name, help=purpose, description=purpose)
-        add_arguments(command)
-        command.set_defaults(run=run)
+    for name, command in _COMMANDS.items():
+        subparser = commands.add_parser(name, help=command.purpose, description=command.purpose)
+        command.add_arguments(subparser)
+        subparser.set_defaults(run=command.run)
     arguments = parser.parse_args(argv)
     try:
         arguments.run(arguments)

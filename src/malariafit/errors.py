@@ -8,9 +8,17 @@ class InputError(ValueError):
     """Something the user gave is wrong. The text names the file, place, cause and mend."""
 
     def __init__(self, cause: str, mend: str = "", file: object = None, line: int | None = None):
-        self.cause, self.mend, self.file, self.line = cause, mend, file, line
-        place = ", ".join(str(part) for part in (file, line and f"line {line}") if part)
-        super().__init__(f"{place + ': ' if place else ''}{cause.rstrip('.')}. {mend}".strip())
+        self.cause = cause
+        self.mend = mend
+        self.file = file
+        self.line = line
+        where = [str(file)] if file else []
+        if line:
+            where.append(f"line {line}")
+        text = f"{cause.rstrip('.')}. {mend}"
+        if where:
+            text = f"{', '.join(where)}: {text}"
+        super().__init__(text.strip())
 
 
 class FitError(RuntimeError):

@@ -1,6 +1,6 @@
 """A project folder: making one, and finding the rules that it includes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from malariafit.errors import InputError
@@ -24,11 +24,14 @@ _EXAMPLE = (
 )
 
 
-def init(folder: Path, own: Mapping[str, bytes] | None = None) -> None:
+def init(folder: Path, user_files: Mapping[str, bytes] | None = None) -> None:
     """Fill `folder` with a project. It has the Greater Accra data and their config, unless it is
-    given its `own` files by name. Nothing is overwritten."""
-    files = {name: (TEMPLATE / name).read_bytes() for name in _FILES + (() if own else _EXAMPLE)}
-    write_new(folder, files | dict(own or {}))
+    given `user_files` by name. Nothing is overwritten."""
+    write_new(folder, _from_template(_FILES) | dict(user_files or _from_template(_EXAMPLE)))
+
+
+def _from_template(names: Sequence[str]) -> dict[str, bytes]:
+    return {name: (TEMPLATE / name).read_bytes() for name in names}
 
 
 def write_new(folder: Path, files: Mapping[str, bytes]) -> None:

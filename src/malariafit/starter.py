@@ -16,7 +16,8 @@ from malariafit.read.source import Boundaries, DataSettings, Source
 from malariafit.read.tables.series import source_from
 from malariafit.report import words
 
-MANY_PLACES, MOST_LINES = 4, 14
+MANY_PLACES = 4
+MOST_NOTES = 14
 _HEAD = """\
 # Every key is in the manual: docs/configuration.md in malariafit's repository.
 format: 1
@@ -45,54 +46,61 @@ def start(
 ) -> list[str]:
     """Make the project, and return what to tell the user. `files` are by their key under `data`,
     and `options` say how to read the cases. Nothing is written unless all of them can be read."""
-    data, found, atlas = _read(files, options)
-    own: dict[str, bytes] = {}
-    entries = {}
+    data = _data_settings(files, options)
+    ingested = ingest(data, locations=None, root=Path(), default_population=None)
+    atlas = atlas_for(data, ingested, root=Path())
+    copies: dict[str, bytes] = {}
+    entries: dict[str, Any] = {}
     for key, paths in files.items():
         source = getattr(data, key)
-        paths = (
-            [each.path for each in source.files(Path())] if isinstance(source, Source) else paths
-        )
-        names = [_kept(path.expanduser(), folder, own) for path in paths]
-        entry: Any = names if names[1:] else names[0]
-        entries[key] = {"path": entry, **options} if options and key == "cases" else entry
+        if isinstance(source, Source):
+            paths = [file.path for file in source.files(Path())]
+        names = [_name_in_project(path.expanduser(), folder, copies) for path in paths]
+        entries[key] = names if len(names) > 1 else names[0]
+    if options:
+        entries["cases"] = {"path": entries["cases"], **options}
     config = _HEAD + yaml.safe_dump({"data": entries}, sort_keys=False, allow_unicode=True)
-    many = len(found.places) >= MANY_PLACES
-    init(folder, own | {"config.yaml": (config + (_MANY if many else _FEW)).encode()})
-    steps = "`snakemake overview --cores 4` for the overview, and " * many
+    commands = "`snakemake --cores 4` for the whole report"
+    if len(ingested.places) >= MANY_PLACES:
+        config += _MANY
+        models = "seirs_sei and griffin"
+        commands = f"`snakemake overview --cores 4` for the overview, and {commands}"
+    else:
+        config += _FEW
+        models = "every model"
+    init(folder, copies | {"config.yaml": config.encode()})
     return [
-        *_understood(found, atlas),
-        f"Made a project in {folder}, with {'seirs_sei and griffin' if many else 'every model'} "
-        f"for each place. Go there and run {steps}`snakemake --cores 4` for the whole report.",
+        *_understood(ingested, atlas),
+        f"Made a project in {folder}, with {models} for each place. Go there and run {commands}.",
     ]
 
 
-def _read(
-    files: Mapping[str, Sequence[Path]], options: Mapping[str, Any]
-) -> tuple[DataSettings, Ingested, Atlas | None]:
-    given: dict[str, Any] = {
-        key: Boundaries(path=paths[0])
-        if key == "boundaries"
-        else source_from(paths, dict(options) if key == "cases" else {})
-        for key, paths in files.items()
-    }
-    data = DataSettings(**given)
-    found = ingest(data, None, Path(), default_population=None)
-    return data, found, atlas_for(data, found, Path())
+def _data_settings(files: Mapping[str, Sequence[Path]], options: Mapping[str, Any]) -> DataSettings:
+    sources: dict[str, Any] = {}
+    for key, paths in files.items():
+        if key == "boundaries":
+            sources[key] = Boundaries(path=paths[0])
+        else:
+            sources[key] = source_from(paths, dict(options) if key == "cases" else {})
+    return DataSettings(**sources)
 
 
-def _kept(path: Path, folder: Path, own: dict[str, bytes]) -> str:
-    """A file's name in the project. One from outside it is added to `own`, to be copied."""
+def _name_in_project(path: Path, folder: Path, copies: dict[str, bytes]) -> str:
+    """A file from outside the project is added to `copies`, under a name that no other has."""
     if path.resolve().is_relative_to(folder.resolve()):
         return path.resolve().relative_to(folder.resolve()).as_posix()
-    content, name, copy = path.read_bytes(), f"data/{path.name}", 1
-    while own.setdefault(name, content) != content:
-        name = f"data/{(copy := copy + 1)}-{path.name}"
+    content = path.read_bytes()
+    name = f"data/{path.name}"
+    number = 1
+    while name in copies and copies[name] != content:
+        number += 1
+        name = f"data/{number}-{path.name}"
+    copies[name] = content
     return name
 
 
-def _understood(found: Ingested, atlas: Atlas | None) -> list[str]:
-    places = (*found.places, *found.unfitted)
+def _understood(ingested: Ingested, atlas: Atlas | None) -> list[str]:
+    places = (*ingested.places, *ingested.unfitted)
     first = min((place.cases for place in places), key=lambda cases: cases.start[0])
     last = max((place.cases for place in places), key=lambda cases: cases.end[-1])
     cases = sum(np.nansum(place.reported.cases.value) for place in places)
@@ -101,21 +109,22 @@ def _understood(found: Ingested, atlas: Atlas | None) -> list[str]:
         f"{words.period(last, -1)}, in {words.counted(len(places), 'place')}: "
         f"{listed((place.name for place in places), 3)}."
     ]
-    people = sum(place.people(place.cases.middle[-1:])[0] for place in found.places)
-    lines.append(f"{len(found.places)} can be fitted, with {words.rounded(people, 3)} people.")
-    if bands := found.places[0].cases_by_age:
+    people = sum(place.people(place.cases.middle[-1:])[0] for place in ingested.places)
+    lines.append(f"{len(ingested.places)} can be fitted, with {words.rounded(people, 3)} people.")
+    if bands := ingested.places[0].cases_by_age:
         lines.append(f"Cases are split by age: {listed(bands)}.")
-    if doubted := Counter(d.reason for p in places for d in p.discounts if d.series == "cases"):
+    discounts = [discount for place in places for discount in place.discounts]
+    doubted = Counter(discount.reason for discount in discounts if discount.series == "cases")
+    if doubted:
         reasons = words.listing([f"{count} {reason}" for reason, count in doubted.items()])
         lines.append(
             f"Counts that look wrong will be left out, and listed in the report: {reasons}."
         )
     if atlas:
-        lines.append(f"{len({shape.place for shape in atlas.shapes} - {''})} have an outline.")
-    notes = [*(atlas.notes if atlas else []), *found.notes, *map(str, found.skipped)]
-    more = len(notes) - MOST_LINES
-    return [
-        *lines,
-        *(f"note: {note}" for note in notes[:MOST_LINES]),
-        *[f"And {more} more notes."] * (more > 0),
-    ]
+        outlined = {shape.place for shape in atlas.shapes if shape.place}
+        lines.append(f"{len(outlined)} have an outline.")
+    notes = [*(atlas.notes if atlas else []), *ingested.notes, *map(str, ingested.skipped)]
+    lines += [f"note: {note}" for note in notes[:MOST_NOTES]]
+    if len(notes) > MOST_NOTES:
+        lines.append(f"And {len(notes) - MOST_NOTES} more notes.")
+    return lines

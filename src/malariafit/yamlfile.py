@@ -37,10 +37,11 @@ class Document:
 
     def error(self, keys: Keys, cause: str, mend: str = "") -> InputError:
         """An error at the line of `keys`, or of the nearest entry that holds them."""
-        if any(keys[: len(given)] == given for given in self.overridden):
+        if any(keys[: len(entry)] == entry for entry in self.overridden):
             return InputError(cause, mend, "--config or --configfile")
-        known = (keys[:n] for n in range(len(keys), 0, -1) if keys[:n] in self.lines)
-        return InputError(cause, mend, self.path, self.lines.get(next(known, ())))
+        while keys and keys not in self.lines:
+            keys = keys[:-1]
+        return InputError(cause, mend, self.path, self.lines.get(keys))
 
     def validate(self, schema: type[Schema]) -> Schema:
         """The content as `schema`. Raises InputError at the line of the first mistake."""
@@ -63,10 +64,11 @@ class Document:
             mend = suggestion(str(error["input"]), re.findall("'(.*?)'", error["ctx"]["expected"]))
             return self.error(keys, f"'{name}' cannot be {error['input']!r}", mend)
         if error["type"] == "value_error":
-            return self.error(keys, f"{name + ': ' if name else ''}{error['ctx']['error']}")
-        mend = re.sub(r"valid dictionary.*", "group of `key: value` entries", error["msg"]).replace(
-            "Input should", "It should"
-        )
+            cause = str(error["ctx"]["error"])
+            return self.error(keys, f"{name}: {cause}" if name else cause)
+        # Pydantic's message, without the words of Python.
+        mend = re.sub(r"valid dictionary.*", "group of `key: value` entries", error["msg"])
+        mend = mend.replace("Input should", "It should")
         mend = mend.replace("valid tuple", "list, such as [a, b]").replace("Tuple", "The list")
         return self.error(keys, f"'{name}' cannot be {error['input']!r:.60}", mend + ".")
 
@@ -106,10 +108,11 @@ def load(path: Path) -> Document:
     # Text pasted from a web page or a word processor brings no-break spaces with it.
     text = _decode(path).replace("\xa0", " ").rstrip("\x1a")
     # LibYAML is ten times as quick, but a file that nests deeply enough crashes it.
-    quick = yaml.__with_libyaml__ and path.is_relative_to(Path(__file__).parent)
+    is_shipped = path.is_relative_to(Path(__file__).parent)
+    loader = yaml.CSafeLoader if yaml.__with_libyaml__ and is_shipped else yaml.SafeLoader
     try:
         text = re.sub(r"[ \t]+(?=\r|$)", "", text, flags=re.M)
-        root = yaml.compose(text, yaml.CSafeLoader if quick else yaml.SafeLoader)
+        root = yaml.compose(text, loader)
     except (yaml.YAMLError, RecursionError) as failure:
         mark = getattr(failure, "problem_mark", None)
         cause = f"this is not valid YAML ({getattr(failure, 'problem', 'unreadable text')})"
@@ -118,7 +121,7 @@ def load(path: Path) -> Document:
     if root is None:
         return Document(path, {})
     if not isinstance(root, yaml.MappingNode):
-        raise InputError("this is not a set of `key: value` entries", "See docs/.", path, 1)
+        raise InputError("this is not a set of `key: value` entries", "See docs/.", path, line=1)
     document = Document(path, {})
     document.content.update(_build(root, (), document))
     return document
@@ -138,13 +141,15 @@ def _build(node: yaml.Node, keys: Keys, document: Document) -> Any:
         return None if node.tag.endswith(":null") else node.value.strip()
     entries = {}
     for key, value in node.value:
-        here, line = (*keys, str(key.value)), key.start_mark.line + 1
+        here = (*keys, str(key.value))
+        line = key.start_mark.line + 1
         if here in document.lines:
             cause = f"'{key.value}' is given twice (first on line {document.lines[here]})"
             raise InputError(cause, "Keep one.", document.path, line)
         document.lines[here] = line
+        built = _build(value, here, document)
         # A key with nothing after it, as when its entries are commented out, takes its default.
-        if (built := _build(value, here, document)) is not None:
+        if built is not None:
             entries[str(key.value)] = built
         elif not keys and re.search(r"\S:\S", str(key.value)):
             raise document.error(here, f"'{key.value}' has no value", "Put a space after ':'.")

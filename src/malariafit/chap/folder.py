@@ -29,10 +29,12 @@ make the folder again with `malariafit chap DIR`.
 
 
 def _command(name: str) -> str:
-    python = (subprocess.list2cmdline if os.name == "nt" else shlex.join)([sys.executable])
+    quoted = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    python = quoted([sys.executable])
     # CHAP fills in the files with `str.format`.
     python = python.replace("{", "{{").replace("}", "}}")
-    return " ".join([python, "-m malariafit.chap", name, *(f"{{{f}}}" for f in ENTRY_POINTS[name])])
+    files = " ".join("{" + file + "}" for file in ENTRY_POINTS[name])
+    return f"{python} -m malariafit.chap {name} {files}"
 
 
 def write_folder(folder: Path) -> None:

@@ -21,11 +21,11 @@ from malariafit.read.places.assembly import MIN_PERIODS
 
 
 def _options(config: Path) -> ChapOptions:
-    options, models = read_options(config), (*BUILT_IN, NO_MODEL)
+    options = read_options(config)
+    models = (*BUILT_IN, NO_MODEL)
     if options.model not in models:
-        raise InputError(
-            f"'{options.model}' cannot be the model", suggestion(options.model, models), config
-        )
+        cause = f"'{options.model}' cannot be the model"
+        raise InputError(cause, suggestion(options.model, models), config)
     return options
 
 
@@ -36,10 +36,12 @@ def train(data: Path, model: Path, config: Path) -> None:
 
 def _samples(place: Place, ahead: np.ndarray, options: ChapOptions) -> Array:
     """[row, sample], for periods so many `ahead` of the history. A sample is one path in time."""
-    cases, horizon = place.cases, int(ahead.max())
+    cases = place.cases
+    horizon = int(ahead.max())
     rng = random_stream(options.seed, place.name, "chap")
-    enough = np.isfinite(cases.value).sum() >= MIN_PERIODS and np.nansum(cases.value)
-    if options.model != NO_MODEL and enough and np.isfinite(place.population.value).all():
+    enough_cases = np.isfinite(cases.value).sum() >= MIN_PERIODS and np.nansum(cases.value) > 0
+    has_population = np.isfinite(place.population.value).all()
+    if options.model != NO_MODEL and enough_cases and has_population:
         forecast = quick_forecast(Problem(place, load_model(options.model)), horizon, rng)
     else:
         forecast = forecast_counts(cases, horizon, rng)
@@ -48,14 +50,16 @@ def _samples(place: Place, ahead: np.ndarray, options: ChapOptions) -> Array:
 
 def predict(history: Path, future: Path, out: Path, config: Path) -> None:
     """Write samples of the cases for each row of `future`."""
-    options, places, wanted = _options(config), read_places(history), read_rows(future)
+    options = _options(config)
+    places = read_places(history)
+    wanted = read_rows(future)
     samples = np.empty((len(wanted), options.samples), int)
     for name, rows in wanted.groupby("location"):
-        if (place := places.get(str(name))) is None:
+        place = places.get(str(name))
+        if place is None:
             raise InputError(f"'{name}' has no count to forecast from", "Leave it out.", history)
-        days = day_number([period.end for period in rows["period"]]) - day_number(
-            place.cases.end[-1]
-        )
+        ends = day_number([period.end for period in rows["period"]])
+        days = ends - day_number(place.cases.end[-1])
         ahead = np.round(days / place.cases.days.mean()).astype(int)
         if ahead.min() < 1:
             raise InputError(f"a period of '{name}' is not after its history", "Remove it.", future)

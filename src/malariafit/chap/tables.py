@@ -8,12 +8,13 @@ import pandas as pd
 
 from malariafit.errors import InputError
 from malariafit.read.cells.periods import parse
-from malariafit.read.place import Place
+from malariafit.read.place import Place, Series
 from malariafit.read.places import timeline
 from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.tables.parts import Row
 
 KEYS = ["time_period", "location"]
+FIRST_LINE = 2  # that of the first row, under the header
 
 
 def read_rows(path: Path, *numbers: str) -> pd.DataFrame:
@@ -24,18 +25,20 @@ def read_rows(path: Path, *numbers: str) -> pd.DataFrame:
     except (OSError, ValueError) as failure:
         raise InputError(f"cannot be read ({failure})", "Give CHAP's CSV file.", path) from None
     if missing := [name for name in (*KEYS, *numbers[:1]) if name not in table]:
-        raise InputError(f"there is no column '{missing[0]}'", "Add it to the data set.", path, 1)
+        mend = "Add it to the data set."
+        raise InputError(f"there is no column '{missing[0]}'", mend, path, line=1)
     rows = table[KEYS].assign(period=[parse(text) for text in table["time_period"]])
     faults = {"time_period": rows["period"].isna() | rows.duplicated(["location", "period"])}
     for name in numbers:
         texts = table.get(name, pd.Series("", table.index)).str.strip()
         rows[name] = pd.to_numeric(texts, errors="coerce")
-        faults[name] = ~(texts.str.lower().isin(["", "nan", "na"]) | rows[name].between(0, 1e12))
+        blank = texts.str.lower().isin(["", "nan", "na"])
+        faults[name] = ~(blank | rows[name].between(0, 1e12))
     for name, bad in faults.items():
         if bad.any():
             mend = "Give each month or week once." if name in KEYS else "Give a count, or a blank."
             cause = f"'{table[name][bad].iloc[0]}' cannot be the {name}"
-            raise InputError(cause, mend, path, int(bad.argmax()) + 2)
+            raise InputError(cause, mend, path, line=int(bad.argmax()) + FIRST_LINE)
     return rows
 
 
@@ -46,23 +49,36 @@ def read_places(path: Path) -> dict[str, Place]:
     for name, rows in read_rows(path, "disease_cases", "population").groupby("location"):
         rows = rows.sort_values("period")
         rows = rows[rows["disease_cases"].notna().cummax()]
-        if len(rows):
-            # Past its horizon CHAP adds a model's own forecasts to the history, fractions and all.
-            counts = zip(rows["period"], rows["disease_cases"].round(), rows.index + 2, strict=True)
-            try:
-                cases = timeline.series(
-                    *timeline.unbroken(
-                        [Row(str(name), period, count, line, []) for period, count, line in counts]
-                    )
-                )
-            except timeline.Unusable as reason:
-                raise InputError(f"{name}: {reason}", "Use one kind of period.", path) from None
-            periods = list(rows["period"])
-            people = timeline.series(periods, list(rows["population"]))
-            # CHAP repeats a year's population in each of its periods. Its steps are not growth.
-            known = np.flatnonzero(people.value > 0)
-            runs = np.split(known, np.flatnonzero(np.diff(people.value[known])) + 1)
-            middles = [run[len(run) // 2] for run in runs if len(run)]
-            people = people.select(middles) if middles else timeline.series(periods[:1], [math.nan])
-            places.append(screen(Place(str(name), "", cases, people)))
+        if rows.empty:
+            continue
+        try:
+            cases = _cases(str(name), rows)
+        except timeline.Unusable as reason:
+            raise InputError(f"{name}: {reason}", "Use one kind of period.", path) from None
+        place = Place(name=str(name), slug="", cases=cases, population=_population(rows))
+        places.append(screen(place))
     return {place.name: place for place in screen_together(places)}
+
+
+def _cases(name: str, rows: pd.DataFrame) -> Series:
+    # Past its horizon CHAP adds a model's own forecasts to the history, fractions and all.
+    counts = rows["disease_cases"].round()
+    lines = rows.index + FIRST_LINE
+    case_rows = [
+        Row(location=name, period=period, value=count, line=line, cells=[])
+        for period, count, line in zip(rows["period"], counts, lines, strict=True)
+    ]
+    periods, values = timeline.unbroken(case_rows)
+    return timeline.series(periods, values)
+
+
+def _population(rows: pd.DataFrame) -> Series:
+    """CHAP repeats a year's population in each of its periods. Its steps are not growth, so each
+    figure stands only at the middle of its run."""
+    periods = list(rows["period"])
+    people = timeline.series(periods, list(rows["population"]))
+    known = np.flatnonzero(people.value > 0)
+    if not len(known):
+        return timeline.series(periods[:1], [math.nan])
+    runs = np.split(known, np.flatnonzero(np.diff(people.value[known])) + 1)
+    return people.select([run[len(run) // 2] for run in runs])
