@@ -65,8 +65,9 @@ def test_cases_keep_their_ages_and_a_repeated_population_has_none(tmp_path):
 
 
 def test_bands_that_cannot_be_used_are_noted_or_refused(tmp_path):
-    found = read(tmp_path, ("young", "old"))
-    assert not found.places[0].cases_by_age and "'young' is not an age band" in str(found.notes)
+    ingested = read(tmp_path, ("young", "old"))
+    assert not ingested.places[0].cases_by_age
+    assert "'young' is not an age band" in str(ingested.notes)
     with pytest.raises(InputError, match="cases.csv.*not an age band"):
         read(tmp_path, ("young", "old"), cases={"path": "cases.csv", "age": "age"})
 
@@ -90,7 +91,7 @@ def test_surveys_have_a_test_and_ages_from_columns_or_keys(tmp_path):
     files = {"a.csv": text, "b.csv": "location,period,positives,tested\nWa,2013,5,50"}
     keyed = {"path": "b.csv", "test": "PCR", "age": "under 5"}
     (place,) = read(tmp_path, files=files, surveys=["a.csv", keyed]).places
-    found = [(survey.test, survey.age) for survey in place.surveys]
-    assert found == [("rdt", "2-10"), ("microscopy", "2-10"), ("pcr", "under 5")]
+    described = [(survey.test, survey.age) for survey in place.surveys]
+    assert described == [("rdt", "2-10"), ("microscopy", "2-10"), ("pcr", "under 5")]
     with pytest.raises(InputError, match="b.csv.*neither a column nor a test"):
         read(tmp_path, surveys=keyed | {"test": "elisa"})

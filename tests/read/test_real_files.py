@@ -12,7 +12,8 @@ from malariafit.read.reading import Reading
 from malariafit.read.source import DataSettings
 from malariafit.read.tables.series import read_series, read_table
 
-DHIMS, ECUADOR = "ghana_dhims_monthly_2015_2024.csv", "ecuador_eloro_monthly.csv"
+DHIMS = "ghana_dhims_monthly_2015_2024.csv"
+ECUADOR = "ecuador_eloro_monthly.csv"
 pytestmark = needs_real_files
 
 
@@ -56,10 +57,10 @@ def test_ugandas_five_exports_give_its_districts_by_age():
     files = {"cases": {"path": "uganda/dhis2_*.csv", "value": "105-EP01c"}}
     table = read_series(Reading(DataSettings.model_validate(files).cases, REAL, "cases"))
     assert len(table.places) == 146 and np.nansum([r.value for r in table.rows]) == 63_442_996
-    found = Counter()
+    by_band = Counter()
     for label, places in table.by_age.items():
         band = {"0-28Dys": "0-4", "29Dys-4Yrs": "0-4"}.get(label, label.removesuffix("Yrs"))
         for row in (row for rows in places.values() for row in rows if row.value > 0):
-            found[row.location, f"{row.period.start:%Y-%m}", band] += row.value
+            by_band[row.location, f"{row.period.start:%Y-%m}", band] += row.value
     tidied = pd.read_csv(REAL / "uganda" / "cases_by_age.csv").query("cases > 0")
-    assert found == {tuple(key): cases for *key, cases in tidied.itertuples(index=False)}
+    assert by_band == {tuple(key): cases for *key, cases in tidied.itertuples(index=False)}

@@ -65,9 +65,8 @@ def add_options(parser: argparse.ArgumentParser | argparse._ArgumentGroup) -> No
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
     """Those of `add_options` that were given, as keys of a `Source`."""
-    return {
-        name: entry for name in (*_OPTIONS, *_CHOICES, "where") if (entry := getattr(args, name))
-    }
+    options = {name: getattr(args, name) for name in (*_OPTIONS, *_CHOICES, "where")}
+    return {name: entry for name, entry in options.items() if entry}
 
 
 def run(args: argparse.Namespace) -> None:
@@ -90,9 +89,11 @@ def _warnings(table: "Table") -> list[str]:
         return []
     from malariafit.read.places.preview import warnings_of
 
-    found = [f"As cases, {warning}" for warning in warnings_of(table.places)]
-    more = len(found) - MOST_WARNINGS
-    return found[:MOST_WARNINGS] + [f"And {more:,} more such warnings."] * (more > 0)
+    warnings = [f"As cases, {warning}" for warning in warnings_of(table.places)]
+    if len(warnings) <= MOST_WARNINGS:
+        return warnings
+    more = len(warnings) - MOST_WARNINGS
+    return [*warnings[:MOST_WARNINGS], f"And {more:,} more such warnings."]
 
 
 def _write(table: "Table") -> None:
@@ -103,10 +104,10 @@ def _write(table: "Table") -> None:
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["location", "start", "end", "value"])
-    dates = cache(lambda period: tuple(map(str, period)))
+    iso_date = cache(str)
     for name, rows in table.places.items():
-        name = inert(name)
-        writer.writerows(
-            (name, *dates(row.period), "" if math.isnan(row.value) else f"{row.value + 0:.15g}")
-            for row in rows
-        )
+        location = inert(name)
+        for row in rows:
+            # Adding 0 turns -0 into 0.
+            value = "" if math.isnan(row.value) else f"{row.value + 0:.15g}"
+            writer.writerow((location, iso_date(row.period.start), iso_date(row.period.end), value))

@@ -15,12 +15,27 @@ DEFAULT_POPULATION = Path("data/population.csv")
 EVERY = "all"
 # A place, or None for every place, and a period as the user wrote it, or `EVERY`.
 PeriodChoice = tuple[str | None, str]
-_LAG = re.compile(r"(\d+(?:\.\d+)?) *(day|week|month)s?|0")
+_LAG = re.compile(r"(?P<number>\d+(?:\.\d+)?) *(?P<unit>day|week|month)s?|0")
 _DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
 
 
-def _listed(entry: Any) -> Any:
+def _as_list(entry: Any) -> Any:
     return entry if isinstance(entry, list | tuple) else [entry]
+
+
+def _checked_period(entry: Any) -> str:
+    """`EVERY`, or the text of one period that can be read in only one way."""
+    text = str(entry).strip()
+    if text.lower() == EVERY:
+        return EVERY
+    readings = {parse(text, day_first=True), parse(text, day_first=False)} - {None}
+    if len(readings) != 1:
+        what = "could be day first or month first" if readings else "is not a period"
+        raise ValueError(
+            f"'{text}' {what}. Write one such as 2024-11, 2024W8 or 2024-11-30, with "
+            "`Place: 2024-11` for one place alone"
+        )
+    return text
 
 
 class Source(Strict):
@@ -57,9 +72,10 @@ class Source(Strict):
             return {"path": entry} if isinstance(entry, str | Path) else entry
         if not entry:
             raise ValueError("the list of files is empty. Name at least one")
-        first, *rest = (each if isinstance(each, dict) else {"path": each} for each in entry)
-        shared = ({key: value for key, value in each.items() if key != "lag"} for each in rest)
-        return first | {"further": list(shared)}
+        first, *rest = (file if isinstance(file, dict) else {"path": file} for file in entry)
+        # A covariate's lag belongs to its series, and so to the first file alone.
+        further = [{key: value for key, value in file.items() if key != "lag"} for file in rest]
+        return first | {"further": further}
 
     def changed(self, **keys: Any) -> Self:
         """With other values of some keys, for every file."""
@@ -70,11 +86,13 @@ class Source(Strict):
         """One source for each file. A * in a file's name stands for any text."""
         paths = [self.path]
         if "*" in self.path.name:
-            found = sorted((root / self.path.parent.expanduser()).glob(self.path.name))
-            paths = [self.path.with_name(path.name) for path in found] or paths
-        own = [self.model_copy(update={"path": path, "further": ()}) for path in paths]
-        rest = (each for source in self.further for each in source.files(root))
-        return own + [self.model_copy(update=dict(each)) for each in rest]
+            matches = sorted((root / self.path.parent.expanduser()).glob(self.path.name))
+            paths = [self.path.with_name(match.name) for match in matches] or paths
+        files = [self.model_copy(update={"path": path, "further": ()}) for path in paths]
+        for source in self.further:
+            # As copies of this one, they keep its class and the keys that only it has.
+            files += [self.model_copy(update=dict(file)) for file in source.files(root)]
+        return files
 
     @field_validator("path", mode="before")
     @classmethod
@@ -91,9 +109,9 @@ class Source(Strict):
     @classmethod
     def _conditions(cls, where: Any) -> Any:
         if isinstance(where, dict):
-            return {column: list(map(str, _listed(texts))) for column, texts in where.items()}
+            return {column: list(map(str, _as_list(texts))) for column, texts in where.items()}
         conditions: dict[str, list[str]] = {}
-        for condition in _listed(where):
+        for condition in _as_list(where):
             column, equals, text = str(condition).partition("=")
             if not equals or not column.strip():
                 raise ValueError(f"'{condition}' should be COLUMN=TEXT, such as parasite=Vivax")
@@ -118,7 +136,8 @@ class CovariateSource(Source):
     @field_validator("lag", mode="before")
     @classmethod
     def _has_unit(cls, lag: Any) -> str:
-        if not _LAG.fullmatch(text := str(lag).strip().lower()):
+        text = str(lag).strip().lower()
+        if not _LAG.fullmatch(text):
             raise ValueError(f"'{lag}' should be a time such as 10 days, 6 weeks or 2 months")
         return text
 
@@ -126,7 +145,9 @@ class CovariateSource(Source):
     def lag_days(self) -> float:
         """The lag, with a month taken as a twelfth of a year."""
         match = _LAG.fullmatch(self.lag)
-        return float(match[1]) * _DAYS_IN[match[2]] if match and match[1] else 0.0
+        if not match or not match["number"]:
+            return 0.0
+        return float(match["number"]) * _DAYS_IN[match["unit"]]
 
 
 class SurveySource(Source):
@@ -183,40 +204,35 @@ class DataSettings(Strict):
 
     @field_validator("keep", "drop", mode="before")
     @classmethod
-    def _places_and_periods(cls, given: Any) -> list[PeriodChoice]:
+    def _places_and_periods(cls, entries: Any) -> list[PeriodChoice]:
         """From periods, `place: periods` entries, or a list of either."""
+        if entries is None:
+            return []
         choices: list[PeriodChoice] = []
-        for entry in _listed([] if given is None else given):
-            for name, periods in entry.items() if isinstance(entry, dict) else [(None, entry)]:
-                choices += [
-                    (name if name is None else str(name), str(period).strip())
-                    for period in _listed(periods)
-                ]
-        for _, text in choices:
-            readings = {parse(text, day_first) for day_first in (True, False)} - {None}
-            if text.lower() != EVERY and len(readings) != 1:
-                what = "could be day first or month first" if readings else "is not a period"
-                raise ValueError(
-                    f"'{text}' {what}. Write one such as 2024-11, 2024W8 or 2024-11-30, with "
-                    "`Place: 2024-11` for one place alone"
-                )
-        return [(name, EVERY if text.lower() == EVERY else text) for name, text in choices]
+        for entry in _as_list(entries):
+            periods_by_place = entry if isinstance(entry, dict) else {None: entry}
+            for name, periods in periods_by_place.items():
+                place = None if name is None else str(name)
+                choices += [(place, _checked_period(period)) for period in _as_list(periods)]
+        return choices
 
     @field_validator("surveys", mode="before")
     @classmethod
     def _one_or_many(cls, surveys: Any) -> Any:
-        found = []
-        for entry in _listed(surveys):
-            several = isinstance(entry, dict) and isinstance(entry.get("path"), list)
-            found += [entry | {"path": path} for path in entry["path"]] if several else [entry]
-        return found
+        files = []
+        for entry in _as_list(surveys):
+            if isinstance(entry, dict) and isinstance(entry.get("path"), list):
+                files += [entry | {"path": path} for path in entry["path"]]
+            else:
+                files.append(entry)
+        return files
 
     @field_validator("same_place", mode="before")
     @classmethod
     def _other_names(cls, names: Any) -> Any:
         if not isinstance(names, dict):
             return names
-        return {name: _listed(others) for name, others in names.items()}
+        return {name: _as_list(others) for name, others in names.items()}
 
     @field_validator("covariates")
     @classmethod
@@ -234,8 +250,10 @@ class DataSettings(Strict):
         stand in for it.
         """
         sources = [self.cases, self.population, self.deaths, self.tests, self.ages, *self.surveys]
-        every = filter(None, (*sources, *self.covariates.values()))
-        paths = [each.path for source in every for each in source.files(root)]
+        sources += self.covariates.values()
+        paths = [file.path for source in sources if source for file in source.files(root)]
         if self.population is None and (root / DEFAULT_POPULATION).exists():
             paths.insert(1, DEFAULT_POPULATION)
-        return list(dict.fromkeys(paths + ([self.boundaries.path] if self.boundaries else [])))
+        if self.boundaries:
+            paths.append(self.boundaries.path)
+        return list(dict.fromkeys(paths))

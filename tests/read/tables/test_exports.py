@@ -61,11 +61,11 @@ RIGHT = [
 
 @pytest.mark.parametrize(("file", "keys", "right"), RIGHT)
 def test_each_file_gives_its_right_result(file, keys, right):
-    table, name = read_table(FAULTS / file, **keys), right.split()[0]
-    own = table[table.location == name]
-    assert (
-        f"{name} {len(own)} {own.start.min():%F} {own.end.max():%F} {own.value.sum():.9g}" == right
-    )
+    table = read_table(FAULTS / file, **keys)
+    name = right.split()[0]
+    rows = table[table.location == name]
+    span = f"{rows.start.min():%F} {rows.end.max():%F}"
+    assert f"{name} {len(rows)} {span} {rows.value.sum():.9g}" == right
 
 
 def run(folder, cases, **data):
@@ -83,9 +83,9 @@ def test_what_the_run_refuses_read_warns_of(file, capsys):
 
 
 def test_read_shows_what_the_run_fits_and_what_it_leaves_out(tmp_path, capsys):
-    found = run(FAULTS, {"path": "dhis2_zero_omitted.csv", "blank": "zero"})
+    ingested = run(FAULTS, {"path": "dhis2_zero_omitted.csv", "blank": "zero"})
     shown = read_table(FAULTS / "dhis2_zero_omitted.csv", blank="zero")
-    assert [value for place in found.places for value in place.cases.value] == list(shown.value)
+    assert [value for place in ingested.places for value in place.cases.value] == list(shown.value)
     counts = [100, 104, 98, 9000, 101, 97, 103]
     (tmp_path / "a.csv").write_text(
         HEAD + "".join(f"Wa,2020M{n + 1},{c}\n" for n, c in enumerate(counts))
@@ -230,23 +230,26 @@ def test_a_stub_at_the_years_end_does_not_stop_a_fit(tmp_path, periods, days):
     (tmp_path / "a.csv").write_text(HEAD + "".join(f"Tarsk,{p},9\n" for p in periods.split(",")))
     cases = run(tmp_path, "a.csv").places[0].cases
     assert pd.Series(cases.days).value_counts().to_dict() == days
-    assert pd.Series(cases.value).sum() == 9 * (periods.count(",") + (7 not in days))
+    listed = len(periods.split(","))
+    fitted = listed - 1 if 7 in days else listed  # A 27th bi-week is not fitted.
+    assert pd.Series(cases.value).sum() == 9 * fitted
 
 
 @pytest.mark.parametrize(
-    ("names", "found"),
+    ("names", "marked"),
     [
-        (["Congo³", "Chad*", "Guinea-Bissau2", "Bolivia (Plurinational State of)1"], None),
-        (["Zone1", "Site2", "Gulu1", "Gulu2", "NREoMszwQZw1", "ab1"], "the same"),
+        (["Congo³", "Chad*", "Guinea-Bissau2", "Bolivia (Plurinational State of)1"], True),
+        (["Zone1", "Site2", "Gulu1", "Gulu2", "NREoMszwQZw1", "ab1"], False),
     ],
 )
-def test_footnote_marks_leave_names_and_numbers_stay(read, names, found):
+def test_footnote_marks_leave_names_and_numbers_stay(read, names, marked):
     table = read(HEAD + "".join(f"{name},2019,1\n" for name in names))
-    assert list(table.location) == (names if found else [name[:-1] for name in names])
+    assert list(table.location) == ([name[:-1] for name in names] if marked else names)
 
 
 def test_a_raised_digit_in_a_workbook_is_a_footnote(tmp_path):
-    book, raised = openpyxl.Workbook(), TextBlock(InlineFont(vertAlign="superscript"), "1")
+    book = openpyxl.Workbook()
+    raised = TextBlock(InlineFont(vertAlign="superscript"), "1")
     book.active.append(["Country", 2019, 2020])
     book.active.append(["Wa", CellRichText("1 234", raised), "56§"])
     book.save(tmp_path / "a.xlsx")
@@ -312,10 +315,8 @@ def test_one_page_of_a_reply_is_not_the_whole(tmp_path):
 @pytest.mark.parametrize("kind", ["sav", "rds", "dta", "parquet", "gz"])
 def test_the_files_of_statistical_programs(read, tmp_path, kind):
     dates = pd.to_datetime(["2019-01-01", "2020-01-01"])
-    table, path = (
-        pd.DataFrame({"district": "Wa", "date": dates, "cases": [5.0, 6.0]}),
-        tmp_path / "a",
-    )
+    table = pd.DataFrame({"district": "Wa", "date": dates, "cases": [5.0, 6.0]})
+    path = tmp_path / "a"
     if kind == "sav":
         pytest.importorskip("pyreadstat").write_sav(table, path)
     elif kind == "rds":

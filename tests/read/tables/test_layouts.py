@@ -242,7 +242,8 @@ def test_dhis2_json(read):
 
 
 def test_xlsx(tmp_path):
-    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    book = openpyxl.Workbook()
+    path = tmp_path / "book.xlsx"
     book.active.append(["About these data"])
     sheet = book.create_sheet("Data")
     for row in (["Malaria"], ["district", "month", "cases"], ["Wa", dt.date(2020, 1, 1), 1.125]):

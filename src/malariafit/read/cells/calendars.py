@@ -13,7 +13,8 @@ from itertools import pairwise
 
 from malariafit.errors import InputError
 from malariafit.read.cells.month_names import ethiopian_name
-from malariafit.read.cells.periods import Period, ethiopian, is_ethiopian, months, numbered, parse
+from malariafit.read.cells.period_words import NumberedPeriod, is_ethiopian, numbered
+from malariafit.read.cells.periods import Period, ethiopian, months_from, parse
 from malariafit.read.cells.words import fold, key, words
 from malariafit.read.reading import Reading
 
@@ -22,6 +23,7 @@ _ERA = re.compile(r" ?\(?\b(e\.? ?f\.? ?y|e\.? ?c)\b\.?\)? ?|^(efy)(?=\d)|(?<=\d
 _FISCAL_WORDS = frozenset(("fy", "fiscal", "financial", "fiscalyear", "financialyear", "exercice"))
 # DHIS2's financial years, by the month in which each starts, counted from its own year's January.
 _FINANCIAL = {"feb": 2, "april": 4, "july": 7, "aug": 8, "sep": 9, "oct": 10, "nov": -1}
+_PER_YEAR = {"years": 1, "half-years": 2, "quarters": 4, "months": 12, "weeks": 52}
 
 
 @dataclass(frozen=True)
@@ -40,153 +42,207 @@ def _range(period: Period) -> str:
     return f"{period.start}/{period.end}"
 
 
-def _months_from(year: int, first: int, count: int) -> str:
-    """`first` can lie outside 1 to 12."""
-    year, month = divmod(12 * year + first - 1, 12)
-    return _range(months(year, month + 1, count))
-
-
 def split_year(text: str) -> re.Match[str] | None:
-    """Where folded `text` has two years in a row, such as 2011-12."""
-    found = _SPLIT.search(text)
-    return found if found and (int(found[1]) + 1) % 100 == int(found[2]) else None
+    """Where folded `text` has two years in a row, such as 2011-12. Group 1 is the first year."""
+    years = _SPLIT.search(text)
+    return years if years and (int(years[1]) + 1) % 100 == int(years[2]) else None
 
 
 def dhis2_financial(column: Column) -> list[str] | None:
     """Such as 2015July, where every cell has that one month."""
-    if len({cell[4:] for cell in column.cells}) > 1 or column.cells[0][4:] not in _FINANCIAL:
+    month = column.cells[0][4:]
+    if month not in _FINANCIAL:
         return None
-    if not all(cell[:4].isdecimal() for cell in column.cells):
+    if not all(cell[:4].isdecimal() and cell[4:] == month for cell in column.cells):
         return None
-    found = [_months_from(int(cell[:4]), _FINANCIAL[cell[4:]], 12) for cell in column.cells]
-    column.reading.note(f"The periods are DHIS2's financial years: the first is {found[0]}.")
-    return found
-
-
-def _first_month(years: dict[int, list[int]]) -> int | None:
-    """Where each year's months stand in order and run from December on into January."""
-    if any(b != a % 12 + 1 for run in years.values() for a, b in pairwise(run)):
-        return None
-    firsts = {run[0] for run in years.values() if len(run) == 12}
-    if not firsts and all(run[0] > run[-1] for run in years.values()):
-        return min(run[0] for run in years.values())
-    return firsts.pop() if len(firsts) == 1 else None
+    ranges = [_range(months_from(int(cell[:4]), _FINANCIAL[month], 12)) for cell in column.cells]
+    column.reading.note(f"The periods are DHIS2's financial years: the first is {ranges[0]}.")
+    return ranges
 
 
 def fiscal(column: Column) -> list[str] | None:
     """Years that do not start in January, or their months or quarters."""
-    source, splits = column.reading.source, [split_year(cell) for cell in column.cells]
-    stated = source.year_starts or (source.year_ends and source.year_ends % 12 + 1)
-    # Alone, 2011-12 is a month.
-    split = all(splits) and (bool(stated) or len(splits) > 1 or not parse(column.cells[0]))
-    plain = [
-        cell.replace(found[0], found[1]) if split and found else re.sub(r"\bfy ?", "", cell)
-        for cell, found in zip(column.cells, splits, strict=True)
-    ]
-    whole = all(re.fullmatch(r"\d{4}", cell) for cell in plain)
-    parts = [("Y", int(cell), 1) if whole else numbered(cell) for cell in plain]
-    known = [part for part in parts if part and part[0] in "YQM"]
-    if len(known) < len(parts):
-        if split and all(part and part[0] == "W" for part in parts):
+    source = column.reading.source
+    stated_start = source.year_starts
+    if not stated_start and source.year_ends:
+        stated_start = source.year_ends % 12 + 1
+    splits = _split_years(column.cells, start_is_stated=bool(stated_start))
+    parts = _fiscal_parts(column.cells, splits)
+    periods = [part for part in parts if part and part.unit in "YQM"]
+    if len(periods) < len(parts):
+        if splits and all(part and part.unit == "W" for part in parts):
             raise column.error("these weeks are of a split year", "Give each week's dates instead.")
         return None
-    years: dict[int, list[int]] = defaultdict(list)
-    for _, year, number in known:
-        years[year].append(number)
-    shown = _first_month(years) if {unit for unit, *_ in known} == {"M"} else None
-    first = stated or (shown if split and shown != 1 else None)
-    if not first:
-        if split:
-            cause = f"'{splits[0] and splits[0][0]}' is a split year: it spans two years"
-            mend = "Set `year_starts`, such as July, or write a range, such as 2014-07/2015-06."
-            raise column.error(cause + ", and does not say in which month it starts", mend)
-        if (shown or 1) > 1 or _FISCAL_WORDS.intersection(words(column.heading)):
-            how = f"run from {month_name[shown]}" if shown and shown > 1 else "are fiscal"
-            mend = (
-                "If a year is named for its start, set `year_starts` to its first month. If for "
-                "its end, set `year_ends` to its last. For calendar years: `year_starts: January`."
-            )
-            raise column.error(f"the years {how}, so their months may lie in two years", mend)
+    shown_start = _first_month_shown(periods)
+    first_month = stated_start
+    if not first_month and splits and shown_start != 1:
+        first_month = shown_start
+    if not first_month:
+        _check_calendar_years(column, splits, shown_start)
         return None
-    column.reading.note(f"Each year starts in {month_name[first]}.")
-    back = bool(source.year_ends) and not split and first > 1
-    lengths = {"Y": 12, "Q": 3, "M": 1}
-    return [
-        _months_from(
-            year - back, first + ((n - first) % 12 if unit == "M" else 3 * (n - 1)), lengths[unit]
-        )
-        for unit, year, n in known
-    ]
+    column.reading.note(f"Each year starts in {month_name[first_month]}.")
+    if source.year_ends and not splits and first_month > 1:
+        periods = [period._replace(year=period.year - 1) for period in periods]
+    return [_range(_in_fiscal_year(period, first_month)) for period in periods]
+
+
+def _split_years(cells: list[str], *, start_is_stated: bool) -> list[re.Match[str]]:
+    """Each cell's split year, or none at all unless every cell has one."""
+    splits = list(filter(None, map(split_year, cells)))
+    if len(splits) < len(cells):
+        return []
+    # Alone, 2011-12 is a month.
+    if len(cells) == 1 and not start_is_stated and parse(cells[0]):
+        return []
+    return splits
+
+
+def _fiscal_parts(cells: list[str], splits: list[re.Match[str]]) -> list[NumberedPeriod | None]:
+    """Each cell as a year or a part of one. A split year is taken as the first of its two."""
+    if splits:
+        texts = [
+            cell.replace(years[0], years[1]) for cell, years in zip(cells, splits, strict=True)
+        ]
+    else:
+        texts = [re.sub(r"\bfy ?", "", cell) for cell in cells]
+    if all(re.fullmatch(r"\d{4}", text) for text in texts):
+        return [NumberedPeriod("Y", year=int(text), number=1) for text in texts]
+    return [numbered(text) for text in texts]
+
+
+def _first_month_shown(periods: list[NumberedPeriod]) -> int | None:
+    """Where each year's months stand in order and run from December on into January."""
+    if any(period.unit != "M" for period in periods):
+        return None
+    months_of_year: dict[int, list[int]] = defaultdict(list)
+    for period in periods:
+        months_of_year[period.year].append(period.number)
+    runs = months_of_year.values()
+    if any(later != earlier % 12 + 1 for run in runs for earlier, later in pairwise(run)):
+        return None
+    firsts = {run[0] for run in runs if len(run) == 12}
+    if not firsts and all(run[0] > run[-1] for run in runs):
+        return min(run[0] for run in runs)
+    return firsts.pop() if len(firsts) == 1 else None
+
+
+def _check_calendar_years(
+    column: Column, splits: list[re.Match[str]], shown_start: int | None
+) -> None:
+    """Refuse years that look fiscal, since nothing says where they lie."""
+    if splits:
+        years = splits[0].group()
+        cause = f"'{years}' is a split year: it spans two years"
+        mend = "Set `year_starts`, such as July, or write a range, such as 2014-07/2015-06."
+        raise column.error(cause + ", and does not say in which month it starts", mend)
+    if shown_start and shown_start > 1:
+        how = f"run from {month_name[shown_start]}"
+    elif _FISCAL_WORDS.intersection(words(column.heading)):
+        how = "are fiscal"
+    else:
+        return
+    mend = (
+        "If a year is named for its start, set `year_starts` to its first month. If for "
+        "its end, set `year_ends` to its last. For calendar years: `year_starts: January`."
+    )
+    raise column.error(f"the years {how}, so their months may lie in two years", mend)
+
+
+def _in_fiscal_year(period: NumberedPeriod, first_month: int) -> Period:
+    """A month keeps its calendar number. Quarters are counted from `first_month`."""
+    if period.unit == "M":
+        return months_from(period.year, first_month + (period.number - first_month) % 12, 1)
+    if period.unit == "Q":
+        return months_from(period.year, first_month + 3 * (period.number - 1), 3)
+    return months_from(period.year, first_month, 12)
 
 
 def ethiopian_periods(column: Column) -> list[str] | None:
-    """Marked by the months' names, by E.C. or EFY, or by the settings. A fiscal year starts with
-    Hamle, the 11th month of the year before."""
+    """Marked by the months' names, by E.C. or EFY, or by the settings."""
     stated = column.reading.source.calendar
-    marks = {
-        key(era[0])
-        for text in (fold(column.heading.replace("_", " ")), *column.cells)
-        if (era := _ERA.search(text))
-    }
+    texts = [fold(column.heading.replace("_", " ")), *column.cells]
+    eras = {key(era.group()) for era in map(_ERA.search, texts) if era}
     cells = [_ERA.sub(" ", cell).strip() for cell in column.cells]
-    if not (stated == "ethiopian" or not stated and marks or any(map(is_ethiopian, cells))):
+    marked = stated == "ethiopian" if stated else bool(eras)
+    if not marked and not any(map(is_ethiopian, cells)):
         return None
     column.reading.note("The periods are of the Ethiopian calendar, and are given Gregorian dates.")
-    found, is_fiscal = [], "efy" in marks
-    for cell in cells:
-        compact = re.fullmatch(r"(\d{4})[-/]?(\d\d)", cell)
-        part = ("M", int(compact[1]), int(compact[2])) if compact else numbered(cell)
-        if re.fullmatch(r"\d{4}", cell):
-            found.append(_range(ethiopian(int(cell) - is_fiscal, 11 if is_fiscal else 1, 13)))
-        elif part and part[0] in "ME" and 1 <= part[2] <= 13 and (part[0] == "E" or not is_fiscal):
-            found.append(f"{ethiopian_name(part[2])} {part[1] - (is_fiscal and part[2] > 10)}")
-        elif is_ethiopian(cell):
-            found.append(cell)
-        else:
-            mend = "Write a year, or a month by its name, as in Meskerem 2014; or Gregorian dates."
-            raise column.error(f"'{cell[:60]}' cannot be read in the Ethiopian calendar", mend)
-    return found
+    return [_ethiopian_period(cell, column, is_fiscal="efy" in eras) for cell in cells]
+
+
+def _ethiopian_period(cell: str, column: Column, *, is_fiscal: bool) -> str:
+    """A fiscal year starts with Hamle, the 11th month of the year before."""
+    if re.fullmatch(r"\d{4}", cell):
+        if is_fiscal:
+            return _range(ethiopian(int(cell) - 1, month=11, count=13))
+        return _range(ethiopian(int(cell), month=1, count=13))
+    month = numbered(cell)
+    if compact := re.fullmatch(r"(\d{4})[-/]?(\d\d)", cell):
+        month = NumberedPeriod("M", year=int(compact[1]), number=int(compact[2]))
+    # In a fiscal year, a month's number could be counted from Hamle, so only its name will do.
+    units = ("E",) if is_fiscal else ("E", "M")
+    if month and month.unit in units and 1 <= month.number <= 13:
+        year = month.year - 1 if is_fiscal and month.number > 10 else month.year
+        return f"{ethiopian_name(month.number)} {year}"
+    if is_ethiopian(cell):
+        return cell
+    mend = "Write a year, or a month by its name, as in Meskerem 2014; or Gregorian dates."
+    raise column.error(f"'{cell[:60]}' cannot be read in the Ethiopian calendar", mend)
 
 
 def sunday_weeks(column: Column) -> list[str] | None:
     """The weeks of the US CDC and of PAHO: by the settings, by the heading, or by a week 53 that
     only they have."""
-    weeks = [part[1:] for cell in column.cells if (part := numbered(cell)) and part[0] == "W"]
+    weeks = [part for part in map(numbered, column.cells) if part and part.unit == "W"]
     stated = column.reading.source.week_starts
     if len(weeks) < len(column.cells) or stated == "monday":
         return None
-    extra = [y for y, n in weeks if n == 53 and not parse(f"{y}W53") and parse(f"{y}SunW53")]
-    if not (stated or extra or re.search("mmwr|cdc", key(column.heading))):
+    long_years = [week.year for week in weeks if week.number == 53]
+    not_iso = [year for year in long_years if not parse(f"{year}W53") and parse(f"{year}SunW53")]
+    if not (stated or not_iso or re.search("mmwr|cdc", key(column.heading))):
         return None
-    why = f", since {extra[0]} has no ISO week 53" if extra else ""
+    why = f", since {not_iso[0]} has no ISO week 53" if not_iso else ""
     column.reading.note(f"Numbered weeks run from Sunday to Saturday, as the CDC's do{why}.")
-    return [f"{year}SunW{number}" for year, number in weeks]
+    return [f"{week.year}SunW{week.number}" for week in weeks]
 
 
 def decimal_years(column: Column) -> list[str] | None:
     """Such as 2010.0833, at the start or in the middle of each period."""
-    found = [re.fullmatch(r"((?:19|20)\d\d)(?:[.,](\d+))?", cell) for cell in column.cells]
-    split = [(int(m[1]), m[2] or "") for m in found if m]
-    digits = max((len(fraction.rstrip("0")) for _, fraction in split), default=0)
+    times = []
+    digits = 0
+    for cell in column.cells:
+        decimal = re.fullmatch(r"((?:19|20)\d\d)(?:[.,](\d+))?", cell)
+        if not decimal:
+            return None
+        year_text, decimals = decimal.groups(default="")
+        times.append((int(year_text), float(f"0.{decimals}")))
+        digits = max(digits, len(decimals.rstrip("0")))
     # 2014.01 to 2014.12 are months by number, and 2014.1 to 2014.4 may be quarters.
-    as_numbered = all(0 < float(f"0.{fraction}") < 0.125 for _, fraction in split) and digits <= 2
-    if len(split) < len(found) or not digits or as_numbered:
+    as_numbered = digits <= 2 and all(0 < fraction < 0.125 for _, fraction in times)
+    if not digits or as_numbered:
         return None
-    for count, name in (
-        (1, "years"),
-        (2, "half-years"),
-        (4, "quarters"),
-        (12, "months"),
-        (52, "weeks"),
-    ):
-        for offset in (0, 0.5):
-            places = [(year, count * float(f"0.{part}") - offset) for year, part in split]
-            # Months differ in length, and the digits are rounded.
-            slack = 1e-9 if count < 12 else min(0.12 + count * 0.5 * 10**-digits, 0.24)
-            steps = [(year, round(at)) for year, at in places if abs(at - round(at)) <= slack]
-            if len(set(steps)) == len(split) and (count < 12 or digits > 1):
-                column.reading.note(f"The decimal years in '{column.heading}' are read as {name}.")
-                if count == 52:
-                    return [f"{year}W{step + 1}" for year, step in steps]
-                return [_months_from(y, 1 + n * 12 // count, 12 // count) for y, n in steps]
+    for name, per_year in _PER_YEAR.items():
+        if steps := _steps_in_year(times, per_year, digits):
+            column.reading.note(f"The decimal years in '{column.heading}' are read as {name}.")
+            if name == "weeks":
+                return [f"{year}W{step + 1}" for year, step in steps]
+            length = 12 // per_year
+            return [_range(months_from(year, 1 + step * length, length)) for year, step in steps]
+    return None
+
+
+def _steps_in_year(
+    times: list[tuple[int, float]], per_year: int, digits: int
+) -> list[tuple[int, int]] | None:
+    """Each year with its fraction as a count of periods, if every fraction marks a period of its
+    own: all by their starts, or all by their middles."""
+    if per_year >= 12 and digits <= 1:
+        return None
+    # Months differ in length, and the digits are rounded.
+    slack = 1e-9 if per_year < 12 else min(0.12 + per_year * 0.5 * 10**-digits, 0.24)
+    for offset in (0, 0.5):
+        positions = [(year, per_year * fraction - offset) for year, fraction in times]
+        steps = [(year, round(at)) for year, at in positions if abs(at - round(at)) <= slack]
+        if len(set(steps)) == len(times):
+            return steps
     return None

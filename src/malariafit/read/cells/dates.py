@@ -7,16 +7,21 @@ from itertools import pairwise
 from statistics import median_low
 
 from malariafit.read.cells import calendars
-from malariafit.read.cells.periods import Period, months, numbered, parse
+from malariafit.read.cells.period_words import numbered
+from malariafit.read.cells.periods import Period, months, parse
 from malariafit.read.cells.words import fold, words
 from malariafit.read.reading import Reading
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _CALENDARS = (
-    *(calendars.ethiopian_periods, calendars.dhis2_financial, calendars.fiscal),
-    *(calendars.sunday_weeks, calendars.decimal_years),
+    calendars.ethiopian_periods,
+    calendars.dhis2_financial,
+    calendars.fiscal,
+    calendars.sunday_weeks,
+    calendars.decimal_years,
 )
 _ENDING = re.compile(r"(\w*(week|wk|period|date))?(end(ing|ed|date|dt|day)?|lastday)|fin|we|hasta")
+_MONTHS_IN = {"years": 12, "half-years": 6, "quarters": 3, "months": 1}
 _SPELLINGS = "Write periods like 2014, 2014Q1, 2014-01, 2014W08 or 2014-01-01/2014-01-31."
 
 
@@ -26,82 +31,109 @@ def is_serial(cell: str) -> bool:
 
 
 def read_periods(
-    cells: dict[str, int], heading: str, reading: Reading, widen: bool = True
+    first_lines: dict[str, int], heading: str, reading: Reading, *, widen: bool
 ) -> dict[str, Period]:
-    """The period of each cell of a column. `cells` gives the first line on which each stands. Dates
-    stand for the periods that their spacing suggests, if told to `widen`."""
-    spelled = _respelled(cells, heading, reading)
-    day_first = _day_first(spelled, cells, reading)
+    """The period of each cell of a column. `first_lines` has the first line on which each stands.
+    Dates stand for the periods that their spacing suggests, if told to `widen`."""
+    spelled = dict(zip(first_lines, _respelled(first_lines, heading, reading), strict=True))
+    day_first = _day_first(spelled, first_lines, reading)
     periods = {}
     for cell, text in spelled.items():
-        if (period := parse(text, day_first)) is None:
-            cause = f"'{cell[:60]}' is not a period" if cell else "the period is blank"
-            if re.fullmatch(r"\d{4} ?[/-] ?(\d\d){1,2}", cell):
-                cause += "; if it is a split year, it does not say when that starts"
-            elif (part := numbered(text)) and part[0] == "W":
-                cause += f": {part[1]} has no week {part[2]}"
-            raise reading.error(f"{cause} (column '{heading}')", _SPELLINGS, cells[cell])
+        period = parse(text, day_first=day_first)
+        if period is None:
+            cause = f"{_why_no_period(cell, text)} (column '{heading}')"
+            raise reading.error(cause, _SPELLINGS, first_lines[cell])
         periods[cell] = period
-    if short := next((cell for cell in cells if not re.search(r"\d{4}", cell)), None):
+    _note_conventions(periods, spelled, reading)
+    if not widen:
+        return periods
+    days = {period.start for period in periods.values() if period.days == 1}
+    widened = _widened(days, heading, reading)
+    return {
+        cell: widened[period.start] if period.days == 1 else period
+        for cell, period in periods.items()
+    }
+
+
+def _why_no_period(cell: str, respelled: str) -> str:
+    cause = f"'{cell[:60]}' is not a period" if cell else "the period is blank"
+    if re.fullmatch(r"\d{4} ?[/-] ?(\d\d){1,2}", cell):
+        return f"{cause}; if it is a split year, it does not say when that starts"
+    week = numbered(respelled)
+    if week and week.unit == "W":
+        return f"{cause}: {week.year} has no week {week.number}"
+    return cause
+
+
+def _note_conventions(
+    periods: dict[str, Period], spelled: dict[str, str], reading: Reading
+) -> None:
+    if short := next((cell for cell in periods if not re.search(r"\d{4}", cell)), None):
         reading.note(f"Two-digit years: '{short}' is read as in {periods[short].start.year}.")
-    if any(
-        p.days == 7 and not re.search(r"\d\d\D\d\d?\D\d|[a-z]w\d", fold(spelled[c]))
-        for c, p in periods.items()
-    ):
+    weeks = (fold(spelled[cell]) for cell, period in periods.items() if period.days == 7)
+    # A week that gives its dates, or its first day as 2024SunW1 does, leaves nothing to assume.
+    if any(not re.search(r"\d\d\D\d\d?\D\d|[a-z]w\d", week) for week in weeks):
         reading.note("Numbered weeks are ISO weeks, Monday to Sunday. If not, set `week_starts`.")
     if any(re.fullmatch(r"\d{4}biw27", text) for text in spelled.values()):
         reading.note("A 27th bi-week is cut short where the next year starts, and is not fitted.")
-    if not widen:
-        return periods
-    widened = _widened({p.start for p in periods.values() if p.days == 1}, heading, reading)
-    return {cell: widened[p.start] if p.days == 1 else p for cell, p in periods.items()}
 
 
-def _respelled(cells: dict[str, int], heading: str, reading: Reading) -> dict[str, str]:
+def _respelled(first_lines: dict[str, int], heading: str, reading: Reading) -> list[str]:
     """Each cell, written out where its meaning depends on the others."""
-
-    def every(pattern: str) -> list[re.Match[str]]:
-        found = [re.fullmatch(pattern, fold(cell)) for cell in cells]
-        return [match for match in found if match] if all(found) else []
-
-    def written(texts: Iterable[str]) -> dict[str, str]:
-        return dict(zip(cells, texts, strict=True))
-
-    texts = list(map(fold, cells))
-    # DHIS2's 2014S1 is half a year; the French S1 is a week.
-    halves = every(r"(.*?)(?<![a-z])s ?(\d\d?)(\D.*)?")
-    if any(word.endswith(("week", "semaine")) for word in words(heading)) and (
-        weeks := every(r"(\d{4})[-/ ]?(\d\d)")
-    ):
-        texts = [f"{m[1]}w{m[2]}" for m in weeks]
-    elif any(int(m[2]) > 2 or len(m[2]) > 1 for m in halves):
-        texts = [f"{m[1]} w{m[2]} {m[3] or ''}" for m in halves]
-    elif all(map(is_serial, cells)):
+    texts = list(map(fold, first_lines))
+    if weeks := _as_weeks(texts, heading):
+        texts = weeks
+    elif all(map(is_serial, first_lines)):
         reading.note(f"The numbers in '{heading}' are read as a spreadsheet's dates.")
-        return written(str(_EXCEL_EPOCH + timedelta(float(cell))) for cell in cells)
-    column = calendars.Column(texts, heading, min(cells.values()), reading)
-    return written(next(filter(None, (respell(column) for respell in _CALENDARS)), texts))
+        return [str(_EXCEL_EPOCH + timedelta(float(cell))) for cell in first_lines]
+    column = calendars.Column(texts, heading, line=min(first_lines.values()), reading=reading)
+    for respell in _CALENDARS:
+        if respelled := respell(column):
+            return respelled
+    return texts
 
 
-def _day_first(spelled: dict[str, str], lines: dict[str, int], reading: Reading) -> bool:
+def _as_weeks(texts: list[str], heading: str) -> list[str] | None:
+    """With a W, if they are weeks that could be taken for months or half-years."""
+
+    def groups_of_all(pattern: str) -> list[tuple[str, ...]]:
+        matches = [re.fullmatch(pattern, text) for text in texts]
+        return [match.groups(default="") for match in matches if match] if all(matches) else []
+
+    headed_as_weeks = any(word.endswith(("week", "semaine")) for word in words(heading))
+    if headed_as_weeks and (weeks := groups_of_all(r"(\d{4})[-/ ]?(\d\d)")):
+        return [f"{year}w{number}" for year, number in weeks]
+    # DHIS2's 2014S1 is half a year; the French S1 is a week.
+    with_s = groups_of_all(r"(.*?)(?<![a-z])s ?(\d\d?)(\D.*)?")
+    if any(int(number) > 2 or len(number) > 1 for _, number, _ in with_s):
+        return [f"{before} w{number} {after}" for before, number, after in with_s]
+    return None
+
+
+def _day_first(spelled: dict[str, str], first_lines: dict[str, int], reading: Reading) -> bool:
+    """By the settings, else the order in which more dates exist, else the more regular one."""
     if reading.source.date_order:
         return reading.source.date_order == "day_first"
-    both = {cell: (parse(text, True), parse(text, False)) for cell, text in spelled.items()}
-    differing = {cell: pair for cell, pair in both.items() if pair[0] != pair[1]}
+    if_day = {cell: parse(text, day_first=True) for cell, text in spelled.items()}
+    if_month = {cell: parse(text, day_first=False) for cell, text in spelled.items()}
+    differing = [cell for cell in spelled if if_day[cell] != if_month[cell]]
     if not differing:
         return True
-    example = next(iter(differing))
-    failures = [sum(pair[order] is None for pair in differing.values()) for order in (0, 1)]
-    if not any(failures):
-        orders = [sorted({p.start for pair in both.values() if (p := pair[n])}) for n in (0, 1)]
-        failures = [_uneven(starts) for starts in orders]
-        if sorted(failures) != [0, 1]:
-            failures = [int(not _monthly(starts)) for starts in orders]
-        if sorted(failures) != [0, 1]:
-            mend = "Set `date_order: day_first` or `date_order: month_first`."
-            cause = f"'{example}' may have the day or the month first"
-            raise reading.error(cause, mend, lines[example])
-    day_first = failures[0] <= failures[1]
+    example = differing[0]
+    day_failures = sum(if_day[cell] is None for cell in differing)
+    month_failures = sum(if_month[cell] is None for cell in differing)
+    day_starts = _starts(if_day.values())
+    month_starts = _starts(if_month.values())
+    if day_failures or month_failures:
+        day_first = day_failures <= month_failures
+    elif _evenly_spaced(day_starts) != _evenly_spaced(month_starts):
+        day_first = _evenly_spaced(day_starts)
+    elif _monthly(day_starts) != _monthly(month_starts):
+        day_first = _monthly(day_starts)
+    else:
+        cause = f"'{example}' may have the day or the month first"
+        mend = "Set `date_order: day_first` or `date_order: month_first`."
+        raise reading.error(cause, mend, first_lines[example])
     reading.note(
         f"Dates like '{example}' have the {'day' if day_first else 'month'} first, as the rest of "
         "the column shows. If not, set `date_order`."
@@ -109,34 +141,48 @@ def _day_first(spelled: dict[str, str], lines: dict[str, int], reading: Reading)
     return day_first
 
 
+def _starts(periods: Iterable[Period | None]) -> list[date]:
+    return sorted({period.start for period in periods if period})
+
+
+def _days_apart(days: list[date]) -> list[int]:
+    return [(later - earlier).days for earlier, later in pairwise(days)]
+
+
+def _evenly_spaced(starts: list[date]) -> bool:
+    steps = _days_apart(starts)
+    return bool(steps) and max(steps) <= 4 * min(steps)
+
+
 def _monthly(starts: list[date]) -> bool:
     return len(starts) > 2 and len({day.day for day in starts}) == 1
 
 
-def _uneven(starts: list[date]) -> int:
-    steps = [(later - earlier).days for earlier, later in pairwise(starts)]
-    return int(not steps or max(steps) > 4 * min(steps))
-
-
 def _widened(days: set[date], heading: str, reading: Reading) -> dict[date, Period]:
     """The period that each date stands for, judged by how far apart the dates are."""
-    steps = [(later - earlier).days for earlier, later in pairwise(sorted(days))]
-    name, periods = "single days", {day: Period(day, day) for day in days}
-    ending = any(map(_ENDING.fullmatch, words(re.sub("w/e", "we", fold(heading)))))
+    steps = _days_apart(sorted(days))
     if steps and median_low(steps) <= 21 and all(step % 7 == 0 for step in steps):
         length = 14 if all(step % 14 == 0 for step in steps) else 7
-        name = f"the {length} days that {'end' if ending else 'start'} on them"
-        back = timedelta((length - 1) * ending)
-        periods = {day: Period(day - back, day - back + timedelta(length - 1)) for day in days}
+        ending = any(map(_ENDING.fullmatch, words(fold(heading).replace("w/e", "we"))))
+        meaning = f"the {length} days that {'end' if ending else 'start'} on them"
+        reach = timedelta(length - 1)
+        periods = {
+            day: Period(day - reach, day) if ending else Period(day, day + reach) for day in days
+        }
     elif steps and median_low(steps) >= 28:
-        index = [12 * day.year + day.month - 1 for day in days]
-        gaps = [later - earlier for earlier, later in pairwise(sorted(index))]
-        length = next(n for n in (12, 6, 3, 1) if all(gap % n == 0 for gap in gaps))
-        name = {12: "years", 6: "half-years", 3: "quarters", 1: "months"}[length]
-        name = f"the calendar {name} that hold them"
+        month_numbers = sorted(12 * day.year + day.month - 1 for day in days)
+        gaps = [later - earlier for earlier, later in pairwise(month_numbers)]
+        name = next(name for name, n in _MONTHS_IN.items() if all(gap % n == 0 for gap in gaps))
+        length = _MONTHS_IN[name]
+        meaning = f"the calendar {name} that hold them"
         periods = {
             day: months(day.year, day.month - (day.month - 1) % length, length) for day in days
         }
+    else:
+        meaning = "single days"
+        periods = {day: Period(day, day) for day in days}
     if days:
-        reading.note(f"The dates in '{heading}' stand for {name}. For other periods, write ranges.")
+        reading.note(
+            f"The dates in '{heading}' stand for {meaning}. For other periods, write ranges."
+        )
     return periods

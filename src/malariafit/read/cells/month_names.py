@@ -44,11 +44,11 @@ def ethiopian_name(month: int) -> str:
     return _ETHIOPIAN_NAMES[month - 1].split()[0]
 
 
-def _numbered(given: Any) -> Any:
-    if isinstance(given, str) and not given.strip().isdecimal() and fold(given) not in MONTHS:
-        raise ValueError(f"'{given:.40}' is not a month. Write one such as July, or 7")
-    return MONTHS.get(fold(str(given)), given)
+def _month_number(entry: Any) -> Any:
+    if isinstance(entry, str) and not entry.strip().isdecimal() and fold(entry) not in MONTHS:
+        raise ValueError(f"'{entry:.40}' is not a month. Write one such as July, or 7")
+    return MONTHS.get(fold(str(entry)), entry)
 
 
 # In the settings: a Gregorian month, by name or by number.
-Month = Annotated[int, BeforeValidator(_numbered), Field(ge=1, le=12)]
+Month = Annotated[int, BeforeValidator(_month_number), Field(ge=1, le=12)]

@@ -80,6 +80,8 @@ PLACE_LEVELS = (
     _keys("subdistrict subcounty upazila ward commune chiefdom city adm3 admin3 orgunitlevel4"),
     _keys("facility healthfacility clinic hospital formationsanitaire village site orgunitlevel5"),
 )
+COUNTRY_LEVEL = 0
+REGION_LEVEL = 1
 PLACE_CODE = _keys(
     "organisationunitid organisationunitcode orgunitid countrycode locationid iso iso3 code"
 )
@@ -134,9 +136,23 @@ MEASURE_WORDS = RATE_WORDS | frozenset(
 
 def names_measure(text: str) -> bool:
     """Whether `text` says what was counted, and so is not just the name of a place."""
-    known = (VALUE, *ROLES.values())
-    said = words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^log)(?=[a-z])", " ", text))
-    return not MEASURE_WORDS.isdisjoint(said) or any(key(text) in keys for keys in known)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^log)(?=[a-z])", " ", text)
+    if not MEASURE_WORDS.isdisjoint(words(spaced)):
+        return True
+    return any(key(text) in keys for keys in (VALUE, *ROLES.values()))
+
+
+def names_total(label: str) -> bool:
+    """Whether a label names a total or a subtotal."""
+    return key(label) in TOTAL or not {"total", "subtotal"}.isdisjoint(words(label))
+
+
+def names_all_parts(label: str) -> bool:
+    """Whether a label stands for all the parts together, as `All ages` does."""
+    if key(label) in TOTAL:
+        return True
+    label_words = words(label)
+    return bool(label_words) and (label_words[0] in ("total", "all") or label_words[-1] == "total")
 
 
 def place_level(heading: str) -> int | None:

@@ -9,7 +9,7 @@ import sys
 from malariafit.read.cells import words as w
 from malariafit.read.reading import MAX_CELLS, MAX_VALUES, Line, Reading
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -18,15 +18,16 @@ _MARKS = (
 )
 _SPARE_LINES = 20  # for titles and footnotes
 _WESTERN = ("cp1252", "cp850", "mac_roman")
-_USUAL = re.compile(
+# What a Western text is likely to hold beyond ASCII. The right code page gives most of these.
+_PLAUSIBLE = re.compile(
     r"[àáâãçèéêíîïñóôõöúüä’]|(?<![a-z])[ÁÉÍÎÓÚÑ]|(?<=\d)[\xa0–](?=\d)|(?<![^\W\d])[\xa0–—“”°²]"
 )
 
 
 def decode(raw: bytes, reading: Reading) -> str:
     """A file's text: by its byte-order mark, else the settings, else what its bytes suggest."""
-    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    encoding = marked or reading.source.encoding or _unmarked(raw, reading)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
+    encoding = marked or reading.source.encoding or _guessed_encoding(raw, reading)
     try:
         text = raw.decode(encoding).rstrip("\x1a\0")
     except UnicodeError as failure:
@@ -38,10 +39,11 @@ def decode(raw: bytes, reading: Reading) -> str:
     return text.lstrip("\ufeff")
 
 
-def _unmarked(raw: bytes, reading: Reading) -> str:
+def _guessed_encoding(raw: bytes, reading: Reading) -> str:
     head = raw[:2000]
-    for name, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if zeros.count(0) > 0.6 * len(zeros) > 0:
+    # In UTF-16, every other byte of Latin text is zero.
+    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes and high_bytes.count(0) > 0.6 * len(high_bytes):
             return name
     try:
         raw.decode("utf-8")
@@ -58,7 +60,7 @@ def _unmarked(raw: bytes, reading: Reading) -> str:
         mend = "Save it as UTF-8, or set `encoding`, such as `encoding: cp1251`."
         raise reading.error("the text is neither UTF-8 nor in a Western code page", mend, line)
     sample = b" ".join(re.findall(rb".?[\x80-\xff]+.?", raw[:5_000_000]))
-    best = max(_WESTERN, key=lambda name: len(_USUAL.findall(sample.decode(name, "replace"))))
+    best = max(_WESTERN, key=lambda name: len(_PLAUSIBLE.findall(sample.decode(name, "replace"))))
     reading.note(f"The file is not UTF-8: read as {best}. If names look wrong, set `encoding`.")
     return best
 
@@ -71,7 +73,8 @@ def _separator(text: str) -> str:
         return sum(len(row) > 1 for row in rows)
 
     scores = {separator: lines_split(separator) for separator in "\t;,|"}
-    return next(s for s, score in scores.items() if score >= 0.6 * max(scores.values()))
+    near_best = 0.6 * max(scores.values())
+    return next(separator for separator, score in scores.items() if score >= near_best)
 
 
 def _refuse_early(text: str, separator: str, reading: Reading) -> None:
@@ -87,7 +90,8 @@ def _refuse_early(text: str, separator: str, reading: Reading) -> None:
 def split(text: str, reading: Reading) -> tuple[list[Line], str]:
     """The rows of `text`, and its separator."""
     declared = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.I)
-    text = text[declared.end() :] if declared else text
+    if declared:
+        text = text[declared.end() :]
     separator = declared[1] if declared and declared[1] not in '"\r' else _separator(text)
     reading.limit(text.count(separator) + text.count("\n"), MAX_CELLS, "cells")
     _refuse_early(text, separator, reading)

@@ -4,11 +4,12 @@ A "line" here is the number of the entry in `rows` or `dataValues`.
 """
 
 import json
+import math
 from collections import Counter
 from itertools import product
 from typing import Any
 
-from malariafit.read.cells.periods import is_ethiopian
+from malariafit.read.cells.period_words import is_ethiopian
 from malariafit.read.reading import MAX_VALUES, Line, Reading, Typed
 
 _VALUE_SET = ("dataElement", "period", "orgUnit", "categoryOptionCombo", "attributeOptionCombo")
@@ -23,7 +24,7 @@ def rows(text: str, reading: Reading) -> list[Line]:
         cause = f"this is not valid JSON ({getattr(failure, 'msg', 'it cannot be parsed')})"
         raise reading.error(cause, "Download it again.", getattr(failure, "lineno", None)) from None
     try:
-        _check_whole(reply, reading)
+        _check_no_page_is_missing(reply, reading)
         table = _value_set(reply) if "dataValues" in reply else _analytics(reply, reading)
         return [(n, [_text(cell) for cell in row]) for n, row in enumerate(table)]
     except (KeyError, TypeError, AttributeError, IndexError):
@@ -31,14 +32,17 @@ def rows(text: str, reading: Reading) -> list[Line]:
         raise reading.error("this is not a DHIS2 analytics or dataValueSets reply", mend) from None
 
 
-def _check_whole(reply: dict[str, Any], reading: Reading) -> None:
+def _check_no_page_is_missing(reply: dict[str, Any], reading: Reading) -> None:
     count = len(reply.get("rows") or reply.get("dataValues") or ())
     if not (reading.source.where or reading.source.value):
         reading.limit(count, MAX_VALUES, "values")
     pager = reply.get("pager") or (reply.get("metaData") or {}).get("pager") or {}
     page = pager.get("page", 1)
-    more = pager.get("isLastPage") is False or "nextPage" in pager
-    pages = max(pager.get("pageCount", 1), page + more, 1 + (pager.get("total", 0) > count))
+    pages = max(pager.get("pageCount", 1), page)
+    if pager.get("isLastPage") is False or "nextPage" in pager:
+        pages = max(pages, page + 1)
+    if pager.get("total", 0) > count:
+        pages = max(pages, 2)
     if pages > reading.files:
         cause = f"this is only page {page} of a reply that has at least {pages}"
         raise reading.error(cause, "Ask DHIS2 again with paging=false, or list every page's file.")
@@ -53,13 +57,18 @@ def _text(cell: Any) -> str:
 
 def _value_set(reply: dict[str, Any]) -> list[list[Any]]:
     columns = [*_VALUE_SET, "value"]
-    kept = (entry for entry in reply["dataValues"] if not entry.get("deleted"))
-    return [columns, *([entry.get(name, reply.get(name)) for name in columns] for entry in kept)]
+    table = [columns]
+    for entry in reply["dataValues"]:
+        if not entry.get("deleted"):
+            # What all entries share can be given once, at the top of the reply.
+            table.append([entry.get(name, reply.get(name)) for name in columns])
+    return table
 
 
 def _analytics(reply: dict[str, Any], reading: Reading) -> list[list[Any]]:
     columns = [header["name"] for header in reply["headers"]]
-    meta, body = reply.get("metaData") or {}, [list(row) for row in reply["rows"]]
+    meta = reply.get("metaData") or {}
+    body = [list(row) for row in reply["rows"]]
     dimensions = meta.get("dimensions") or meta
     # A dimension used as a filter has no column: its one member applies to every row.
     for dimension in ("ou", "pe"):
@@ -71,15 +80,20 @@ def _analytics(reply: dict[str, Any], reading: Reading) -> list[list[Any]]:
     names |= meta.get("names", {})
     for n, column in enumerate(columns):
         # Only their names show that periods are Ethiopian.
-        named = column == "pe" and any(is_ethiopian(names.get(row[n], "")) for row in body[:1])
-        if column in ("pe", "value") and not named:
-            continue
-        uses = Counter(names.get(uid, uid) for uid in {row[n] for row in body})
-        for row in body:
-            name = names.get(row[n], row[n])
-            row[n] = name if uses[name] == 1 else f"{name} ({row[n]})"
-    shown = [f"{name} ({names[name]})" if name in names else name for name in columns]
-    return [shown, *body]
+        ethiopian = column == "pe" and body and is_ethiopian(names.get(body[0][n], ""))
+        if ethiopian or column not in ("pe", "value"):
+            _name_members(body, n, names)
+    headings = [f"{column} ({names[column]})" if column in names else column for column in columns]
+    return [headings, *body]
+
+
+def _name_members(body: list[list[Any]], column: int, names: dict[str, str]) -> None:
+    """Put names in place of a column's identifiers. Namesakes keep theirs, in brackets."""
+    uses = Counter(names.get(uid, uid) for uid in {row[column] for row in body})
+    for row in body:
+        uid = row[column]
+        name = names.get(uid, uid)
+        row[column] = name if uses[name] == 1 else f"{name} ({uid})"
 
 
 def _absent(
@@ -89,11 +103,11 @@ def _absent(
     if not body or columns[-1] != "value":
         return []
     present = {tuple(row[:-1]) for row in body}
-    members, size = [], 1
+    members = []
     for n, column in enumerate(columns[:-1]):
         asked = dimensions.get(column, ()) if column in ("pe", "ou") else ()
         members.append(dict.fromkeys([*(row[n] for row in body), *asked]))
-        size *= len(members[-1])
+    size = math.prod(map(len, members))
     if reading.source.blank == "zero":
         reading.limit(size, MAX_VALUES, "values")
         return [[*cell, ""] for cell in product(*members) if cell not in present]

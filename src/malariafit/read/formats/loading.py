@@ -24,14 +24,15 @@ def load(reading: Reading) -> Frame:
         return _one_sheet(workbook.sheets(raw, reading), reading)
     if reading.source.sheet:
         raise reading.error("this is not a workbook, so it has no sheets", "Remove `sheet`.")
-    if kind := statistical.kind_of(raw):
-        return find_frame(statistical.rows(kind, raw, reading), "", reading)
+    if program := statistical.program_of(raw):
+        return find_frame(statistical.rows(program, raw, reading), reading)
     text = delimited.decode(raw, reading)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.I):
         raise reading.error("this is a web page or XML", "Save it from a spreadsheet as CSV.")
     if re.match(r"\s*(\{|\[\s*[\[{\]])", text):
-        return find_frame(dhis2.rows(text, reading), "", reading)
-    return find_frame(*delimited.split(text, reading), reading)
+        return find_frame(dhis2.rows(text, reading), reading)
+    lines, separator = delimited.split(text, reading)
+    return find_frame(lines, reading, separator)
 
 
 def _one_sheet(sheets: dict[str, list[Line]], reading: Reading) -> Frame:
@@ -42,4 +43,4 @@ def _one_sheet(sheets: dict[str, list[Line]], reading: Reading) -> Frame:
     name = tables[0] if tables else max(sheets, key=lambda name: len(sheets[name]), default="")
     if len(sheets) > 1:
         reading.note(f"Read the sheet '{name}': no other holds a table with periods.")
-    return find_frame(sheets.get(name, []), "", reading)
+    return find_frame(sheets.get(name, []), reading)

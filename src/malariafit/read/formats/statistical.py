@@ -24,21 +24,19 @@ _PACKED: dict[bytes, Callable[..., Any]] = {
 
 def unpacked(raw: bytes, reading: Reading) -> bytes:
     """The content of a compressed file, as R's usually are. Any other is as it was."""
-    for mark, opener in _PACKED.items():
-        if raw.startswith(mark):
-            try:
-                with opener(io.BytesIO(raw)) as file:
-                    raw = file.read(MAX_UNPACKED_BYTES + 1)
-            except Exception:  # Each kind has errors of its own.
-                raise reading.error(
-                    "this compressed file is damaged", "Download it again."
-                ) from None
-            reading.limit(len(raw), MAX_UNPACKED_BYTES, "bytes once unpacked")
-            break
-    return raw
+    opener = next((opener for mark, opener in _PACKED.items() if raw.startswith(mark)), None)
+    if opener is None:
+        return raw
+    try:
+        with opener(io.BytesIO(raw)) as file:
+            content = file.read(MAX_UNPACKED_BYTES + 1)
+    except Exception:  # Each kind has errors of its own.
+        raise reading.error("this compressed file is damaged", "Download it again.") from None
+    reading.limit(len(content), MAX_UNPACKED_BYTES, "bytes once unpacked")
+    return content
 
 
-def kind_of(raw: bytes) -> str | None:
+def program_of(raw: bytes) -> str | None:
     """Which program's file this is, by its first bytes."""
     old_stata = raw[:1] in (b"q", b"r", b"s") and raw[1:4] in (b"\x01\x01\0", b"\x02\x01\0")
     if old_stata or raw.startswith(b"<stata_dta>"):
@@ -50,7 +48,7 @@ def kind_of(raw: bytes) -> str | None:
     return "Parquet" if raw.startswith(b"PAR1") and raw.endswith(b"PAR1") else None
 
 
-def _r(raw: bytes, reading: Reading) -> "pd.DataFrame":
+def _r_table(raw: bytes, reading: Reading) -> "pd.DataFrame":
     import pandas as pd
     import rdata
 
@@ -59,41 +57,44 @@ def _r(raw: bytes, reading: Reading) -> "pd.DataFrame":
 
     classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": dates("D"), "POSIXct": dates("s")}
     parsed = rdata.parser.parse_data(raw, extension=".rda" if raw.startswith(b"RDX") else ".rds")
-    found = rdata.conversion.convert(parsed, classes)
-    held = found.values() if isinstance(found, dict) else [found]
-    if len(tables := [each for each in held if isinstance(each, pd.DataFrame)]) != 1:
+    content = rdata.conversion.convert(parsed, classes)
+    objects = content.values() if isinstance(content, dict) else [content]
+    tables = [table for table in objects if isinstance(table, pd.DataFrame)]
+    if len(tables) != 1:
         raise reading.error(f"it holds {len(tables)} data frames", "Save just one, with saveRDS.")
     return tables[0]
 
 
-def _table(kind: str, raw: bytes, reading: Reading) -> "pd.DataFrame":
+def _table(program: str, raw: bytes, reading: Reading) -> "pd.DataFrame":
     import pandas as pd
 
-    if kind == "Stata":
+    if program == "Stata":
         return pd.read_stata(io.BytesIO(raw))
-    if kind == "SPSS":
+    if program == "SPSS":
         import pyreadstat
 
-        return pyreadstat.read_sav(io.BytesIO(raw), apply_value_formats=True)[0]
-    if kind == "R":
-        return _r(raw, reading)
+        table, _ = pyreadstat.read_sav(io.BytesIO(raw), apply_value_formats=True)
+        return table
+    if program == "R":
+        return _r_table(raw, reading)
     table = pd.read_parquet(io.BytesIO(raw))
     return table.reset_index() if any(table.index.names) else table
 
 
-def rows(kind: str, raw: bytes, reading: Reading) -> list[Line]:
+def rows(program: str, raw: bytes, reading: Reading) -> list[Line]:
     """The names of the variables, then each record, as lines of cells."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            table = _table(kind, raw, reading)
+            table = _table(program, raw, reading)
     except InputError:
         raise
     except ImportError:
         mend = "Run `pip install pyarrow`, or save the table as CSV."
-        raise reading.error(f"reading {kind} takes a library that is not installed", mend) from None
+        cause = f"reading {program} takes a library that is not installed"
+        raise reading.error(cause, mend) from None
     except Exception as failure:  # No library has one error type for a damaged file.
-        cause = f"this is not a readable {kind} file ({type(failure).__name__})"
+        cause = f"this is not a readable {program} file ({type(failure).__name__})"
         raise reading.error(cause, "Save it again, or as CSV.") from None
     reading.limit(table.size, MAX_CELLS, "cells")
     for name in table.select_dtypes("float32"):

@@ -13,10 +13,13 @@ from malariafit.read.cells.words import fold
 from malariafit.read.reading import MAX_CELLS, MAX_UNPACKED_BYTES, Line, Reading, Typed
 
 XLSX_MARK = b"PK\x03\x04"
+XLS_MARK = b"\xd0\xcf\x11\xe0"
 _RAISED = re.compile(
     rb'<r>\s*<rPr>(?:<[^<>]*/>\s*){0,20}?<vertAlign val="superscript".*?</r>', re.S
 )
-XLS_MARK = b"\xd0\xcf\x11\xe0"
+
+NamedSheets = Iterator[tuple[str, Iterable[list[Any]]]]
+"""Each sheet's name and its rows of typed cells."""
 
 
 def sheets(raw: bytes, reading: Reading) -> dict[str, list[Line]]:
@@ -25,8 +28,8 @@ def sheets(raw: bytes, reading: Reading) -> dict[str, list[Line]]:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions, which have no bearing on the values.
             warnings.simplefilter("ignore")
-            found = _zipped(raw, reading) if raw.startswith(XLSX_MARK) else _xls(raw, reading)
-            return {name: _lines(rows, reading) for name, rows in found}
+            book = _zipped(raw, reading) if raw.startswith(XLSX_MARK) else _xls(raw, reading)
+            return {name: _lines(rows, reading) for name, rows in book}
     except InputError:
         raise
     except Exception as failure:  # Neither library has one error type for a damaged file.
@@ -35,15 +38,18 @@ def sheets(raw: bytes, reading: Reading) -> dict[str, list[Line]]:
 
 
 def _wanted(visible: dict[str, bool], reading: Reading) -> list[str]:
-    if (sheet := reading.source.sheet) is None:
+    sheet = reading.source.sheet
+    if sheet is None:
         return [name for name, shown in visible.items() if shown]
-    if found := [name for name in visible if fold(name) == fold(sheet)]:
-        return found[:1]
+    for name in visible:
+        if fold(name) == fold(sheet):
+            return [name]
     raise reading.error(f"there is no sheet '{sheet}'", suggestion(sheet, visible))
 
 
 def _lines(rows: Iterable[list[Any]], reading: Reading) -> list[Line]:
-    lines, cells = [], 0
+    lines = []
+    cells = 0
     for number, row in enumerate(rows, 1):
         cells += len(row) + 1
         reading.limit(cells, MAX_CELLS, "cells")
@@ -60,9 +66,10 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _zipped(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+def _zipped(raw: bytes, reading: Reading) -> NamedSheets:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        unpacked, names = sum(member.file_size for member in archive.infolist()), archive.namelist()
+        unpacked = sum(member.file_size for member in archive.infolist())
+        names = archive.namelist()
     reading.limit(unpacked, MAX_UNPACKED_BYTES, "bytes once unpacked")
     if "content.xml" in names:
         return _ods(raw, reading)
@@ -78,28 +85,29 @@ def _without_raised(raw: bytes) -> bytes:
         names = old.namelist()
         if not any(b"superscript" in old.read(name) for name in names):
             return raw
-        with zipfile.ZipFile(plain := io.BytesIO(), "w") as new:
+        plain = io.BytesIO()
+        with zipfile.ZipFile(plain, "w") as new:
             for name in names:
                 new.writestr(name, _RAISED.sub(b"", old.read(name)))
     return plain.getvalue()
 
 
-def _ods(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+def _ods(raw: bytes, reading: Reading) -> NamedSheets:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-    visible = {each.name: each.visible == SheetVisibleEnum.Visible for each in book.sheets_metadata}
+    visible = {
+        sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in book.sheets_metadata
+    }
     for name in _wanted(visible, reading):
         yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
 
 
-def _xlsx(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+def _xlsx(raw: bytes, reading: Reading) -> NamedSheets:
     import openpyxl
 
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=saved)
-        for saved in (True, False)
-    )
+    values = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+    formulas = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=False)
     visible = {sheet.title: sheet.sheet_state == "visible" for sheet in values.worksheets}
     for name in _wanted(visible, reading):
         # Some exporters state a wrong size, which would cut the sheet short.
@@ -118,7 +126,7 @@ def _xlsx_value(saved: Any, typed: Any) -> Any:
     return saved.value
 
 
-def _xls(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+def _xls(raw: bytes, reading: Reading) -> NamedSheets:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO())
@@ -130,5 +138,6 @@ def _xls(raw: bytes, reading: Reading) -> Iterator[tuple[str, Iterable[list[Any]
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    for name in _wanted({sheet.name: not sheet.visibility for sheet in book.sheets()}, reading):
+    visible = {sheet.name: not sheet.visibility for sheet in book.sheets()}
+    for name in _wanted(visible, reading):
         yield name, (list(map(value, row)) for row in book.sheet_by_name(name).get_rows())

@@ -1,23 +1,24 @@
-"""Which columns hold the places, and which say what each row counts."""
+"""Which columns hold the places, and which say what each row counts or how it was tested."""
 
 import re
-from dataclasses import replace
 
 from malariafit.read.cells import words as w
 from malariafit.read.cells.numbers import is_missing, is_number
 from malariafit.read.reading import Reading
 from malariafit.read.tables.frame import Frame
 
-_WORLD = {
+_WORLD_REGIONS = {
     *("afr", "afro", "africa", "african", "africanregion", "subsaharanafrica", "amr", "americas"),
     *("emr", "easternmediterranean", "eur", "europe", "sear", "southeastasia", "wpr"),
     "westernpacific",
 }
+# Headings for a place that can as well be for something else.
+_WEAK_PLACE_KEYS = ("name", "nom", "label", "area")
 
 
 def is_numeric(frame: Frame, column: int) -> bool:
     """Whether at least half of a column's first values are numbers."""
-    cells = [cell for cell in (row[column] for _, row in frame.rows[:2000]) if not is_missing(cell)]
+    cells = [row[column] for _, row in frame.rows[:2000] if not is_missing(row[column])]
     return 2 * sum(map(is_number, cells)) >= len(cells)
 
 
@@ -26,73 +27,110 @@ def place_column(frame: Frame, taken: list[int], reading: Reading) -> int | None
     if reading.source.location:
         return frame.column(reading.source.location, reading)
     free = [n for n in range(len(frame.keys)) if n not in taken and n not in frame.measures]
-    plain = [n for key in w.PLACE for n in free if frame.keys[n] == key]
-    plain = [n for n in plain if frame.keys[n] != "area" or not is_numeric(frame, n)]
-    levels = {n: level for n in free if (level := w.place_level(frame.keys[n])) is not None}
-    levels = {n: level for n, level in levels.items() if any(frame.cells(n))}
-    levels = _names_of_the_finest(levels, frame)
-    if plain and (not levels or frame.keys[plain[0]] not in ("name", "nom", "label", "area")):
-        return plain[0]
+    headed = [n for key in w.PLACE for n in free if frame.keys[n] == key]
+    headed = [n for n in headed if frame.keys[n] != "area" or not is_numeric(frame, n)]
+    levels = _place_levels(frame, free)
+    if headed and (not levels or frame.keys[headed[0]] not in _WEAK_PLACE_KEYS):
+        return headed[0]
     if levels:
         finest = max(levels, key=lambda n: levels[n])
-        return max([finest, *plain], key=lambda n: len(set(frame.cells(n))))
-    known = w.INDICATOR + w.PART + w.REMARK + w.VALUE + tuple(w.TIME)
-    text = [n for n in free if frame.keys[n] not in known and not is_numeric(frame, n)]
-    text = [n for n in text if not w.names_measure(frame.names[n])]
-    text = [n for n in text if not any(map(is_number, frame.cells(n)))]
-    text = [n for n in text if n not in frame.matching(reading.source.value or "\0")]
-    text = text or [n for n in free if frame.keys[n] in w.PLACE_CODE]
-    if len(text) > 1 and not reading.source.place:
-        cause = f"the place could be in any of {w.listed(frame.names[n] for n in text)}"
-        raise reading.error(
-            cause, "Name the column with `location` (--location).", frame.header_line
-        )
-    return text[0] if text and not reading.source.place else None
+        return max([finest, *headed], key=lambda n: len(set(frame.cells(n))))
+    return None if reading.source.place else _unheaded_place_column(frame, free, reading)
 
 
-def _names_of_the_finest(levels: dict[int, int], frame: Frame) -> dict[int, int]:
-    """Without codes that have names beside them, or regions of the world beside countries."""
+def _place_levels(frame: Frame, free: list[int]) -> dict[int, int]:
+    """The level of each column that is headed as a kind of place, such as a district. Codes that
+    have names beside them are left out, and so are regions of the world beside countries."""
+    levels = {}
+    for n in free:
+        level = w.place_level(frame.keys[n])
+        if level is not None and any(frame.cells(n)):
+            levels[n] = level
     codes = [n for n in levels if w.words(frame.names[n])[-1] in ("code", "id", "iso")]
     named = {level for n, level in levels.items() if n not in codes}
     levels = {n: level for n, level in levels.items() if n not in codes or level not in named}
-    country = next((n for n, level in levels.items() if level == 0), None)
-    for n in [n for n, level in levels.items() if level == 1 and country is not None]:
-        assert country is not None
-        pairs = {(row[country], row[n]) for _, row in frame.rows}
-        countries, regions = (set(each) for each in zip(*pairs, strict=True))
-        worldwide = (
-            n < country or len(regions) < len(countries) or set(map(w.key, regions)) <= _WORLD
-        )
-        if len(pairs) == len(countries) and worldwide:
-            del levels[n]
-    return levels
+    country = next((n for n, level in levels.items() if level == w.COUNTRY_LEVEL), None)
+    if country is None:
+        return levels
+    return {
+        n: level
+        for n, level in levels.items()
+        if not (level == w.REGION_LEVEL and _holds_world_regions(frame, n, country))
+    }
 
 
-def indicator_columns(frame: Frame, taken: list[int]) -> list[int]:
-    """The columns whose cells say what each row counts."""
-    found = [n for key in w.INDICATOR for n, own in enumerate(frame.keys) if own == key]
-    return [n for n in found if n not in taken and not is_numeric(frame, n)]
+def _holds_world_regions(frame: Frame, column: int, country_column: int) -> bool:
+    """Whether the regions in a column contain the countries, and are not parts of them."""
+    pairs = {(row[country_column], row[column]) for _, row in frame.rows}
+    countries = {country for country, _ in pairs}
+    regions = {region for _, region in pairs}
+    if len(pairs) != len(countries):
+        return False
+    return (
+        column < country_column
+        or len(regions) < len(countries)
+        or set(map(w.key, regions)) <= _WORLD_REGIONS
+    )
+
+
+def _unheaded_place_column(frame: Frame, free: list[int], reading: Reading) -> int | None:
+    """The one column of text that has no other meaning, or else of places' codes."""
+    other_meanings = w.INDICATOR + w.PART + w.REMARK + w.VALUE + tuple(w.TIME)
+    value_columns = frame.matching(reading.source.value) if reading.source.value else []
+
+    def could_be_places(n: int) -> bool:
+        if frame.keys[n] in other_meanings or w.names_measure(frame.names[n]):
+            return False
+        if n in value_columns or is_numeric(frame, n):
+            return False
+        return not any(map(is_number, frame.cells(n)))
+
+    columns = [n for n in free if could_be_places(n)]
+    columns = columns or [n for n in free if frame.keys[n] in w.PLACE_CODE]
+    if len(columns) > 1:
+        cause = f"the place could be in any of {w.listed(frame.names[n] for n in columns)}"
+        mend = "Name the column with `location` (--location)."
+        raise reading.error(cause, mend, frame.header_line)
+    return columns[0] if columns else None
+
+
+def _indicator_column(frame: Frame, taken: list[int]) -> int | None:
+    """The column whose cells say what each row counts."""
+    headed = [n for wanted in w.INDICATOR for n, key in enumerate(frame.keys) if key == wanted]
+    return next((n for n in headed if n not in taken and not is_numeric(frame, n)), None)
 
 
 def one_indicator(frame: Frame, taken: list[int], reading: Reading) -> tuple[Frame, str | None]:
     """In a file with a row for each indicator, the rows of the one wanted, and its name."""
-    if not (columns := indicator_columns(frame, taken)):
+    column = _indicator_column(frame, taken)
+    if column is None:
         return frame, None
-    column, value = columns[0], reading.source.value
     labels = list(dict.fromkeys(frame.cells(column)))
+    if len(labels) == 1:
+        return frame, labels[0]
+    value = reading.source.value
     if value and not frame.matching(value):
         wanted = [label for label in labels if w.fold(label) == w.fold(value)]
     else:
-        wanted = [
-            label for label in labels if w.key(label) in w.ROLES.get(reading.role or "cases", ())
-        ]
-    if len(wanted) == 1 and len(labels) > 1:
-        rows = [(line, row) for line, row in frame.rows if row[column] == wanted[0]]
-        reading.note(f"Kept the rows of '{wanted[0]}'.")
-        return replace(frame, rows=rows), wanted[0]
-    asked = any(column in frame.matching(name) for name in reading.source.where)
-    if len(labels) == 1 or asked or reading.source.repeats or reading.by_name:
-        return frame, labels[0] if len(labels) == 1 else None
+        role_keys = w.ROLES.get(reading.role or "cases", ())
+        wanted = [label for label in labels if w.key(label) in role_keys]
+    if len(wanted) == 1:
+        (indicator,) = wanted
+        reading.note(f"Kept the rows of '{indicator}'.")
+        return frame.keeping(lambda row: row[column] == indicator), indicator
+    chosen_by_where = any(column in frame.matching(name) for name in reading.source.where)
+    if chosen_by_where or reading.source.repeats or reading.by_name:
+        return frame, None
     name = re.sub(r" \(.*", "", frame.names[column])
     mend = f'Choose with `where` (--where "{name}={labels[0]}"); name several to add them.'
     raise reading.error(f"column '{name}' holds several indicators: {w.listed(labels)}", mend)
+
+
+def diagnostic_column(frame: Frame, reading: Reading) -> int | None:
+    """In a file of surveys, the column that says which test each used."""
+    if reading.role != "survey":
+        return None
+    if named := getattr(reading.source, "test", None):
+        return next(iter(frame.matching(named)), None)
+    headed = (n for n, key in enumerate(frame.keys) if key in w.DIAGNOSTIC)
+    return next((n for n in headed if not is_numeric(frame, n)), None)

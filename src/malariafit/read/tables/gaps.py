@@ -17,7 +17,7 @@ def _following(period: Period) -> Period:
 
 
 def between(earlier: Period, later: Period) -> Iterator[tuple[Period, bool]]:
-    """The periods in a gap, and whether each is whole. The last need not be."""
+    """The periods in a gap, and whether each has its full length. The last need not."""
     while earlier.end + DAY < later.start:
         hole = _following(earlier)
         earlier = Period(hole.start, min(hole.end, later.start - DAY))
@@ -25,10 +25,11 @@ def between(earlier: Period, later: Period) -> Iterator[tuple[Period, bool]]:
 
 
 def zero_filled(rows: list[Row]) -> list[Row]:
-    """Sorted rows, with one of 0 for each whole period that is absent between them."""
+    """Sorted rows, with one of 0 for each full period that is absent between them."""
     filled = rows[:1]
     for row in rows[1:]:
-        holes = between(filled[-1].period, row.period)
-        filled += [Row(row.location, own, 0.0, row.line, []) for own, whole in holes if whole]
+        for period, is_full in between(filled[-1].period, row.period):
+            if is_full:
+                filled.append(Row(row.location, period, 0.0, line=row.line, cells=[]))
         filled.append(row)
     return filled

@@ -3,18 +3,26 @@
 import re
 from collections import Counter
 from itertools import chain
+from typing import NamedTuple
 
-from malariafit.errors import InputError
 from malariafit.read.cells import words as w
 from malariafit.read.cells.dates import is_serial
 from malariafit.read.cells.numbers import is_missing, is_number
-from malariafit.read.cells.periods import is_part_of_year, is_period, split_heading
+from malariafit.read.cells.period_words import is_part_of_year
+from malariafit.read.cells.periods import is_period, split_heading
 from malariafit.read.reading import MAX_CELLS, Line, Reading, Typed
 from malariafit.read.tables.frame import Frame, Heading
 
 _TITLE_ROWS = 100
 _ANNOTATION = re.compile(r"[-=_]+|#[a-zA-Z ].*|[(\[]\D*[)\]]|%|counts?|number|people|mm", re.I)
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+
+
+class HeaderRow(NamedTuple):
+    """The main row of a header, which may have further levels above or below it."""
+
+    position: int  # among the rows that hold something
+    period_column: int | None  # None if the periods run across
 
 
 def _clean(cell: str) -> str:
@@ -33,38 +41,48 @@ def _tidy(lines: list[Line]) -> list[Line]:
             row[:] = [changes.get(cell, cell) for cell in row]
         while row and not row[-1]:
             row.pop()
-    return [line for line in lines if line[1]]
+    return [(line, row) for line, row in lines if row]
 
 
 def _filled(row: list[str]) -> list[str]:
     return [cell for cell in row if cell]
 
 
-def _periods_down(row: list[str], below: list[list[str]]) -> int | None:
-    """The column of periods, if `row` is a header above one."""
-    wide_enough = bool(below) and 2 * sum(len(r) <= len(row) for r in below) >= len(below)
-    for n, heading in enumerate(row):
-        named = w.heading_key(heading) in w.TIME
-        if not named and (not wide_enough or any(map(_is_data, row))):
-            continue
-        cells = [r[n] for r in below if len(r) > n and r[n]]
-        dated = sum(is_period(cell) or (named and is_serial(cell)) for cell in cells)
-        # `Year,2014` above a table is a title, and `Month,2014,2015` has its periods across.
-        if dated and 2 * dated >= len(cells) and sum(map(is_period, row)) == 0:
-            if named or not _periods_across(below[0], below[1:]):
-                return n
-            if len(set(_filled(row))) == len(row) == len(below[0]) and not w.names_place(
-                below[0][0]
-            ):
-                return n
-    return None
-
-
 def _is_data(cell: str) -> bool:
     return is_number(cell) or is_period(cell)
 
 
-def _periods_across(row: list[str], below: list[list[str]]) -> bool:
+def _most_fit(rows: list[list[str]], width: int) -> bool:
+    """Whether at least half of the rows are no wider than this."""
+    return 2 * sum(len(row) <= width for row in rows) >= len(rows)
+
+
+def _period_column(row: list[str], below: list[list[str]]) -> int | None:
+    """The column of periods, if `row` is a header above one."""
+    # `Year,2014` above a table is a title, and `Month,2014,2015` has its periods across.
+    if not below or any(map(is_period, row)):
+        return None
+    could_be_header = _most_fit(below, len(row)) and not any(map(is_number, row))
+    next_row = below[0]
+    for n, heading in enumerate(row):
+        headed_as_time = w.heading_key(heading) in w.TIME
+        if not headed_as_time and not could_be_header:
+            continue
+        cells = [lower[n] for lower in below if len(lower) > n and lower[n]]
+        dated = sum(is_period(cell) or (headed_as_time and is_serial(cell)) for cell in cells)
+        if not dated or 2 * dated < len(cells):
+            continue
+        if headed_as_time or not _has_periods_across(next_row, below[1:]):
+            return n
+        # The next row could be the header instead, unless this one names each of its cells.
+        names_every_cell = len(set(_filled(row))) == len(row) == len(next_row)
+        if names_every_cell and not w.names_place(next_row[0]):
+            return n
+    return None
+
+
+def _has_periods_across(row: list[str], below: list[list[str]]) -> bool:
+    """Whether `row` is a header whose headings are periods."""
     dated = [n for n, cell in enumerate(row) if cell and split_heading(cell)]
     others = [cell for n, cell in enumerate(row) if n not in dated]
     if not dated or not below or any(map(is_number, others)) or dated == [0] or len(row) < 2:
@@ -73,40 +91,42 @@ def _periods_across(row: list[str], below: list[list[str]]) -> bool:
         return True
     if len(dated) == 1 and not any(map(w.names_place, others)):
         return False
-    # A merged heading over two or three columns leaves blanks after it.
-    reach = len(row) + (dated[-1] - dated[-2] - 1 if len(dated) > 1 else 0)
-    numbers = any(is_number(r[n]) for r in below for n in dated if n < len(r))
-    return numbers and 2 * sum(len(r) <= reach for r in below) >= len(below)
+    width = len(row)
+    if len(dated) > 1:
+        # A merged heading over two or three columns leaves blanks after it.
+        width += dated[-1] - dated[-2] - 1
+    above_numbers = any(is_number(lower[n]) for lower in below for n in dated if n < len(lower))
+    return above_numbers and _most_fit(below, width)
 
 
-def _find_header(lines: list[Line]) -> tuple[int, int | None] | None:
-    """The header's row, and the column of periods (None if they run across)."""
+def _find_header(lines: list[Line]) -> HeaderRow | None:
+    """The first row that has periods below it or in it."""
     for n, (_, row) in enumerate(lines[:_TITLE_ROWS]):
         if len(row) < 2:
             continue
         below = [
             cells for _, cells in lines[n + 1 : n + 40] if len(cells) > 1 or _is_data(cells[0])
         ]
-        column = _periods_down(row, below)
-        named = column is not None and w.heading_key(row[column]) in w.TIME
-        if not named and _periods_across(row, below):
-            return n, None
-        if column is not None:
-            # A title with two cells can stand just above the real header.
-            real = below[0]
-            if named or not any(w.heading_key(cell) in w.TIME for cell in real):
-                return n, column
+        column = _period_column(row, below)
+        if column is not None and w.heading_key(row[column]) in w.TIME:
+            return HeaderRow(n, column)
+        if _has_periods_across(row, below):
+            return HeaderRow(n, period_column=None)
+        # A title with two cells can stand just above the real header.
+        if column is not None and not any(w.heading_key(cell) in w.TIME for cell in below[0]):
+            return HeaderRow(n, column)
     return None
 
 
-def _likely_header(lines: list[Line], reading: Reading) -> int:
+def _likely_header(lines: list[Line], reading: Reading) -> HeaderRow:
     """With no periods in sight, the first full row: later steps then say what is wrong."""
-    width = Counter(len(row) for _, row in lines).most_common(1)[0][0]
-    top = next(n for n, (_, row) in enumerate(lines) if len(row) >= width)
-    if any(map(is_number, lines[top][1])):
+    [(commonest_width, _)] = Counter(len(row) for _, row in lines).most_common(1)
+    position = next(n for n, (_, row) in enumerate(lines) if len(row) >= commonest_width)
+    line, row = lines[position]
+    if any(map(is_number, row)):
         mend = "Start the table with a row of headings, such as location,period,cases."
-        raise reading.error("no header row was found above rows of numbers", mend, lines[top][0])
-    return top
+        raise reading.error("no header row was found above rows of numbers", mend, line)
+    return HeaderRow(position, period_column=0)
 
 
 def _annotates(row: list[str]) -> bool:
@@ -114,16 +134,42 @@ def _annotates(row: list[str]) -> bool:
     return not row[-1].isdecimal() and all(not c or _ANNOTATION.fullmatch(c) for c in row)
 
 
-def _continues_header(row: list[str], above: list[str], column: int | None) -> bool:
+def _header_start(lines: list[Line], header: HeaderRow) -> int:
+    """The position of the header's top level, which can be the line just above its main row."""
+    if header.position == 0:
+        return 0
+    line, row = lines[header.position]
+    line_above, above = lines[header.position - 1]
+    if line_above != line - 1 or not _filled(above[1:]):
+        return header.position
+    repeats_headings = len(set(_filled(row))) < len(_filled(row))
+    measures_above = (
+        header.period_column is None and not above[0] and w.names_measure(" ".join(above))
+    )
+    return header.position - 1 if repeats_headings or measures_above else header.position
+
+
+def _header_end(lines: list[Line], header: HeaderRow) -> int:
+    """The position after the header's last level, which is at most two below its main row."""
+    _, main_row = lines[header.position]
+    end = header.position + 1
+    for _, row in lines[end : end + 2]:
+        if not _continues_header(row, main_row, header.period_column):
+            break
+        end += 1
+    return end
+
+
+def _continues_header(row: list[str], above: list[str], period_column: int | None) -> bool:
     if any(map(is_number, row)) or len(row) < 2 or all(map(is_missing, row[1:])):
         return False
-    if column is None:
-        dated = [cell for cell, top in zip(row, above, strict=False) if top and split_heading(top)]
-        if not row[0] and len(row) > len(above) and any(map(w.names_measure, row)):
-            return True
-        return all(is_part_of_year(cell) or w.names_measure(cell) for cell in dated) and bool(dated)
-    cell = row[column] if column < len(row) else ""
-    return not cell or w.heading_key(cell) in w.TIME
+    if period_column is not None:
+        cell = row[period_column] if period_column < len(row) else ""
+        return not cell or w.heading_key(cell) in w.TIME
+    if not row[0] and len(row) > len(above) and any(map(w.names_measure, row)):
+        return True
+    dated = [cell for cell, top in zip(row, above, strict=False) if top and split_heading(top)]
+    return bool(dated) and all(is_part_of_year(cell) or w.names_measure(cell) for cell in dated)
 
 
 def _headings(levels: list[list[str]], width: int) -> list[Heading]:
@@ -133,11 +179,12 @@ def _headings(levels: list[list[str]], width: int) -> list[Heading]:
             # A merged heading is saved in its first cell only.
             if not row[n] and padded[-1][n] and w.heading_key(row[n - 1]) not in w.TIME:
                 row[n] = row[n - 1]
-    # A second row that holds only units, such as (number), names nothing.
-    return [
-        tuple(dict.fromkeys(c for n, c in enumerate(column) if c and not (n and c[0] in "([")))
-        for column in zip(*padded, strict=True)
-    ]
+    headings = []
+    for top, *lower in zip(*padded, strict=True):
+        # A second row that holds only units, such as (number), names nothing.
+        names = [top, *(cell for cell in lower if not cell.startswith(("(", "[")))]
+        headings.append(tuple(dict.fromkeys(_filled(names))))
+    return headings
 
 
 def holds_table(lines: list[Line]) -> bool:
@@ -145,43 +192,50 @@ def holds_table(lines: list[Line]) -> bool:
     return _find_header(_tidy(lines)) is not None
 
 
-def find_frame(raw: list[Line], separator: str, reading: Reading) -> Frame:
+def find_frame(raw: list[Line], reading: Reading, separator: str = "") -> Frame:
     """The table among a file's lines. Raises InputError if there is none."""
     lines = _tidy(raw)
     if not lines:
         raise reading.error("the file is empty", "It needs a header row and rows of data.", 1)
-    found = _find_header(lines)
-    top, column = found or (_likely_header(lines, reading), 0)
-    header_line, header = lines[top]
-    first, last = top, top + 1
-    if top and lines[top - 1][0] == header_line - 1 and _filled(lines[top - 1][1][1:]):
-        repeats = len(set(_filled(header))) < len(_filled(header))
-        upper = lines[top - 1][1]
-        if repeats or (column is None and not upper[0] and w.names_measure(" ".join(upper))):
-            first -= 1
-    while found and last < min(len(lines), top + 3):
-        if not _continues_header(lines[last][1], header, column):
-            break
-        last += 1
-    if first:
-        reading.note(f"Skipped the title above line {lines[first][0]}.")
-    levels = [row for _, row in lines[first:last]]
+    if header := _find_header(lines):
+        end = _header_end(lines, header)
+    else:
+        header = _likely_header(lines, reading)
+        end = header.position + 1
+    start = _header_start(lines, header)
+    header_line, _ = lines[header.position]
+    if start:
+        start_line, _ = lines[start]
+        reading.note(f"Skipped the title above line {start_line}.")
+    levels = [row for _, row in lines[start:end]]
     # A repeated header comes from files that were joined.
-    rows = [line for line in lines[last:] if line[1] not in levels and not _annotates(line[1])]
+    rows = [(line, row) for line, row in lines[end:] if row not in levels and not _annotates(row)]
     if not rows:
         raise reading.error("there are no rows below the header", "Add the data.", header_line)
     width = max(map(len, levels))
     reading.limit(width * len(rows), MAX_CELLS, "cells")
+    _fit_to_width(rows, width, separator, reading)
+    return Frame(
+        headings=_headings(levels, width),
+        rows=rows,
+        header_line=header_line,
+        separator=separator,
+        across=header.period_column is None,
+        title=" ".join(cell for _, row in lines[:start] for cell in _filled(row)),
+    )
+
+
+def _fit_to_width(rows: list[Line], width: int, separator: str, reading: Reading) -> None:
+    """Pad or cut each row in place. Text beyond the header can go, but a number cannot."""
     for line, row in rows:
-        if len(row) != width:
-            if any(map(is_number, row[width:])):
-                raise _too_long(line, len(row), width, separator, reading)
-            row[:] = (row + [""] * (width - len(row)))[:width]
-    title = " ".join(cell for _, row in lines[:first] for cell in row if cell)
-    return Frame(_headings(levels, width), rows, header_line, separator, column is None, [], title)
-
-
-def _too_long(line: int, cells: int, width: int, separator: str, reading: Reading) -> InputError:
-    mend = "Put quotation marks round a name or number that holds the separator."
-    mend = mend if separator else "Give every column a heading."
-    return reading.error(f"the row has {cells} cells and the header has {width}", mend, line)
+        if len(row) == width:
+            continue
+        if any(map(is_number, row[width:])):
+            if separator:
+                mend = "Put quotation marks round a name or number that holds the separator."
+            else:
+                mend = "Give every column a heading."
+            raise reading.error(
+                f"the row has {len(row)} cells and the header has {width}", mend, line
+            )
+        row[:] = (row + [""] * (width - len(row)))[:width]

@@ -16,29 +16,37 @@ def without_wider_rows(frame: Frame, reading: Reading) -> Frame:
     Such a row has no entry at the finest level. DHIS2's headings are taken to mean that. In other
     tables, a column of names must repeat the region's.
     """
-    found = {n: w.place_level(key) for n, key in enumerate(frame.keys)}
-    numbered = {
-        n: int(k[12:]) for n, k in enumerate(frame.keys) if re.fullmatch(r"orgunitlevel\d", k)
+    dhis2_ranks = {
+        n: int(key.removeprefix("orgunitlevel"))
+        for n, key in enumerate(frame.keys)
+        if re.fullmatch(r"orgunitlevel\d", key)
     }
-    ranks = numbered or {n: level for n, level in found.items() if level is not None}
-    levels = sorted(ranks, key=ranks.__getitem__)
-    named = [n for n, key in enumerate(frame.keys) if key in w.PLACE]
-    if len(levels) < 2 or not (numbered or named) or all(row[levels[-1]] for _, row in frame.rows):
+    ranks = dhis2_ranks or {
+        n: level for n, level in enumerate(map(w.place_level, frame.keys)) if level is not None
+    }
+    widest_first = sorted(ranks, key=lambda n: ranks[n])
+    name_columns = [n for n, key in enumerate(frame.keys) if key in w.PLACE]
+    if len(ranks) < 2 or not (dhis2_ranks or name_columns):
+        return frame
+    finest = widest_first[-1]
+    if all(row[finest] for _, row in frame.rows):
         return frame
 
-    def path(row: list[str]) -> tuple[str, ...]:
-        return tuple(row[n] for n in levels if row[n])
+    def path_of(row: list[str]) -> tuple[str, ...]:
+        return tuple(row[n] for n in widest_first if row[n])
 
-    paths = {path(row) for _, row in frame.rows}
-    parents = {own[:depth] for own in paths for depth in range(1, len(own))} & paths
+    paths = {path_of(row) for _, row in frame.rows}
+    parents = {path[:depth] for path in paths for depth in range(1, len(path))} & paths
 
     def is_wider(row: list[str]) -> bool:
-        own = path(row)
-        return own in parents and (bool(numbered) or any(row[n] == own[-1] for n in named))
+        path = path_of(row)
+        if path not in parents:
+            return False
+        return bool(dhis2_ranks) or any(row[n] == path[-1] for n in name_columns)
 
-    if wider := [path(row)[-1] for _, row in frame.rows if is_wider(row)]:
+    if wider := [path_of(row)[-1] for _, row in frame.rows if is_wider(row)]:
         reading.note(f"Left out the totals of places whose parts are given: {w.listed(wider, 3)}.")
-    return replace(frame, rows=[line for line in frame.rows if not is_wider(line[1])])
+    return frame.keeping(lambda row: not is_wider(row))
 
 
 def regions_among_characteristics(frame: Frame, reading: Reading) -> Frame:
@@ -46,7 +54,8 @@ def regions_among_characteristics(frame: Frame, reading: Reading) -> Frame:
     Urban`. They become the places, and the row of totals becomes the country's."""
     if "characteristic" not in frame.keys or reading.source.where:
         return frame
-    column, countries = frame.keys.index("characteristic"), frame.matching("country")
+    column = frame.keys.index("characteristic")
+    countries = frame.matching("country")
     if not any(map(_REGION.fullmatch, frame.cells(column))):
         return frame
     if reading.source.location and frame.matching(reading.source.location) != [column]:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
+from malariafit.errors import InputError
 from malariafit.read.cells import words as w
 from malariafit.read.cells.periods import Period
 from malariafit.read.reading import Reading
@@ -12,6 +13,15 @@ from malariafit.read.tables.frame import Frame
 
 # Copies of one figure differ by rounding at most.
 _SAME = 1e-4
+_OF_THE_SAME_PEOPLE = {
+    "variant",
+    "scenario",
+    "source",
+    "series",
+    "indicator",
+    "species",
+    "parasite",
+}
 
 
 @dataclass(slots=True)
@@ -39,9 +49,17 @@ def combined(
         return rows
     columns = _part_columns(shared, len(groups), frame, taken, reading)
     names = w.listed(frame.names[n] for n in columns)
-    # A population beside the cases of each species is the same people again.
-    unequal = {group[0].location for group in shared if not _agree(group)}
-    of_people = any(_divides_people(frame.names[n]) for n in columns)
+    if columns:
+        added = (
+            f"Added the rows of a place and period that differ in {names}. `where` keeps one kind."
+        )
+    else:
+        added = "Added the rows that repeat a place and period."
+    # A population beside the cases of each species is the same people again. It is in parts only
+    # where the rows are of different people, and their figures differ.
+    in_parts = set()
+    if any(_divides_people(frame.names[n]) for n in columns):
+        in_parts = {group[0].location for group in shared if not _agree(group)}
     merged = []
     for group in groups.values():
         first = group[0]
@@ -52,41 +70,43 @@ def combined(
             continue
         if not reading.source.repeats:
             _check_told_apart(group, columns, reading)
-        copies = (
-            kind == "rate" or kind == "population" and not (of_people and first.location in unequal)
-        )
+        copies = kind == "rate" or (kind == "population" and first.location not in in_parts)
         if copies and _agree(group):
             reading.note(f"Rows that differ in {names or 'nothing'} repeat one value: taken once.")
             merged.append(next((row for row in group if not math.isnan(row.value)), first))
-            continue
-        if kind == "rate" or copies and not reading.source.repeats:
-            cause = f"{_what(first)} has different values here and on line {first.line}"
-            mend = "Keep one kind of row with `where` (--where), or correct the value."
-            if kind == "population":
-                mend = f"If the rows are of different people, set `repeats: add`. If not: {mend}"
-            raise reading.error(cause, mend, group[-1].line)
-        total = math.fsum(row.value for row in group)
-        merged.append(replace(first, value=total, lower=None, upper=None))
-        if math.isnan(total) and not all(math.isnan(row.value) for row in group):
-            reading.note("Where one of the rows to add is missing, their sum is missing too.")
-        reading.note(
-            f"Added the rows of a place and period that differ in {names}. `where` keeps one kind."
-            if columns
-            else "Added the rows that repeat a place and period."
-        )
+        elif kind == "rate" or (copies and not reading.source.repeats):
+            raise _disagreement(first, group[-1], kind, reading)
+        else:
+            merged.append(replace(first, value=_total(group, reading), lower=None, upper=None))
+            reading.note(added)
     if columns:
         _note_absent_parts(list(groups.values()), reading)
     return merged
 
 
+def _total(group: list[Row], reading: Reading) -> float:
+    total = math.fsum(row.value for row in group)
+    if math.isnan(total) and not all(math.isnan(row.value) for row in group):
+        reading.note("Where one of the rows to add is missing, their sum is missing too.")
+    return total
+
+
+def _disagreement(first: Row, last: Row, kind: str, reading: Reading) -> InputError:
+    cause = f"{_period_and_place(first)} has different values here and on line {first.line}"
+    mend = "Keep one kind of row with `where` (--where), or correct the value."
+    if kind == "population":
+        mend = f"If the rows are of different people, set `repeats: add`. If not: {mend}"
+    return reading.error(cause, mend, last.line)
+
+
 def _divides_people(heading: str) -> bool:
-    said = w.words(heading)
+    """Whether a column's labels are of different people, as those of sexes and places are."""
     if w.heading_key(heading) in w.PEOPLE_PART or w.names_place(heading):
         return True
-    other = {"variant", "scenario", "source", "series", "indicator", "species", "parasite"}
-    return other.isdisjoint(said) and (
-        any(map(w.names_place, said)) or w.key(heading).endswith("name")
-    )
+    words = w.words(heading)
+    if _OF_THE_SAME_PEOPLE.intersection(words):
+        return False
+    return any(map(w.names_place, words)) or w.key(heading).endswith("name")
 
 
 def _agree(group: list[Row]) -> bool:
@@ -94,66 +114,61 @@ def _agree(group: list[Row]) -> bool:
     return not values or math.isclose(min(values), max(values), rel_tol=_SAME)
 
 
-def _what(row: Row) -> str:
+def _period_and_place(row: Row) -> str:
     return f"the period {row.period.start} to {row.period.end} of '{row.location}'"
 
 
 def _part_columns(
-    shared: list[list[Row]], groups: int, frame: Frame, taken: list[int], reading: Reading
+    shared: list[list[Row]], group_count: int, frame: Frame, taken: list[int], reading: Reading
 ) -> list[int]:
     """The columns of labels that tell apart the rows of one place and period."""
-    found = []
+    columns = []
     for n, key in enumerate(frame.keys):
         if n in taken or n in frame.measures or key in w.REMARK or key in w.TIME:
             continue
-        known = key in w.PART + w.INDICATOR + w.PLACE_CODE or w.names_place(key)
-        known = known or n in frame.matching(reading.source.age or "")
-        if not known and is_numeric(frame, n):
+        headed_as_parts = (
+            key in w.PART + w.INDICATOR + w.PLACE_CODE
+            or w.names_place(key)
+            or n in frame.matching(reading.source.age or "")
+        )
+        if not headed_as_parts and is_numeric(frame, n):
             continue
-        differing = sum(len({w.fold(row.cells[n]) for row in g} - {""}) > 1 for g in shared)
+        split = sum(len({w.fold(row.cells[n]) for row in group} - {""}) > 1 for group in shared)
         # An unknown column that splits only the odd period is a remark on a mistaken repeat.
-        if differing and (
-            known or 4 * differing >= groups and differing > 1 or differing == groups
-        ):
-            found.append(n)
-    return found
+        splits_many = split == group_count or (split > 1 and 4 * split >= group_count)
+        if split and (headed_as_parts or splits_many):
+            columns.append(n)
+    return columns
 
 
 def _totals_alone(
     group: list[Row], columns: list[int], frame: Frame, reading: Reading
 ) -> list[Row]:
+    """The group without the parts of any total in it. Raises InputError if it mixes measures."""
     for n in columns:
-        totals = [row for row in group if is_whole(row.cells[n])]
+        totals = [row for row in group if w.names_all_parts(row.cells[n])]
         if 0 < len(totals) < len(group):
             label = totals[0].cells[n]
             reading.note(f"Where '{frame.names[n]}' has a '{label}' row, its parts are left out.")
             group = totals
+        if reading.source.repeats:
+            continue
         labels = list(dict.fromkeys(row.cells[n] for row in group))
-        asked = any(n in frame.matching(name) for name in reading.source.where)
-        counted = {frozenset(w.MEASURE_WORDS.intersection(w.words(label))) for label in labels}
-        if len(counted) > 1 and all(counted) and not asked and not reading.source.repeats:
+        measures = {w.MEASURE_WORDS.intersection(w.words(label)) for label in labels}
+        chosen_by_where = any(n in frame.matching(name) for name in reading.source.where)
+        if len(measures) > 1 and all(measures) and not chosen_by_where:
             cause = f"column '{frame.names[n]}' holds different measures: {w.listed(labels)}"
             mend = f'Choose with `where` (--where "{frame.names[n]}={labels[0]}").'
             raise reading.error(cause, mend, group[1].line)
     return group
 
 
-def is_whole(label: str) -> bool:
-    """Whether a label stands for all the parts together."""
-    words = w.words(label)
-    return (
-        w.key(label) in w.TOTAL
-        or bool(words)
-        and (words[0] in ("total", "all") or words[-1] == "total")
-    )
-
-
 def _check_told_apart(group: list[Row], columns: list[int], reading: Reading) -> None:
-    seen: dict[tuple[str, ...], Row] = {}
+    first_with_labels: dict[tuple[str, ...], Row] = {}
     for row in group:
-        earlier = seen.setdefault(tuple(w.fold(row.cells[n]) for n in columns), row)
+        earlier = first_with_labels.setdefault(tuple(w.fold(row.cells[n]) for n in columns), row)
         if earlier is not row:
-            cause = f"{_what(row)} is repeated: it is also on line {earlier.line}"
+            cause = f"{_period_and_place(row)} is repeated: it is also on line {earlier.line}"
             mend = "Remove one row or, if they are parts of one count, set `repeats: add`."
             raise reading.error(cause, mend, row.line)
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from os.path import commonprefix
+from typing import NamedTuple
 
 from malariafit.read.cells import words as w
 from malariafit.read.reading import Reading
@@ -12,49 +13,75 @@ from malariafit.read.tables.frame import Frame
 _PLACE_PREFIXES = frozenset(
     ("upper", "lower", "north", "south", "east", "west", "greater", "new", "st", "san", "santa")
 )
+_WORD_BREAK = re.compile(r"[ _]+(?:- )?")
 
 
-def split_pairs(frame: Frame, columns: list[int], wanted: str) -> dict[int, tuple[str, str]]:
-    """(place, measure) of each column, from headings in two parts."""
-    pairs = {n: [part.strip() for part in frame.names[n].rsplit("|", 1)] for n in columns}
-    pairs = {n: pair for n, pair in pairs.items() if len(pair) == 2}
-
-    def measure_like(side: int) -> tuple[int, int]:
-        parts = [pair[side] for pair in pairs.values()]
-        return sum(map(w.names_measure, parts)), sum(w.fold(p) == w.fold(wanted) for p in parts)
-
-    side = 0 if measure_like(0) > measure_like(1) else 1
-    return {n: (pair[1 - side], pair[side]) for n, pair in pairs.items()}
+class PlacedHeading(NamedTuple):
+    place: str
+    measure: str
 
 
-def split_words(frame: Frame, columns: list[int], wanted: str) -> dict[int, tuple[str, str]]:
-    """(place, measure) of each column, from headings such as `Confirmed cases Balaka`."""
-    parts = {n: re.split(r"[ _]+(?:- )?", frame.names[n]) for n in columns}
-    for step in (1, -1):
-        ordered = {n: words[::step] for n, words in parts.items()}
-        shared = list(commonprefix(list(ordered.values()))) if len(columns) > 1 else []
-        while (
-            shared
-            and (w.key(shared[-1]) in _PLACE_PREFIXES or step < 0)
-            and not w.names_measure(shared[-1])
-        ):
-            shared.pop()
-        asked = re.split(r"[ _]+(?:- )?", w.fold(wanted))[::step]
-        found = {}
-        for n, words in ordered.items():
-            if w.names_measure(" ".join(shared)):
-                size = len(shared)
-            else:
-                size = int(w.names_measure(words[0]))
-            if len(asked) > size and [w.fold(word) for word in words[: len(asked)]] == asked:
-                size = len(asked) if len(asked) < len(words) else size
-            if 0 < size < len(words):
-                found[n] = (" ".join(words[size:][::step]), " ".join(words[:size][::step]))
-        places = {place for place, _ in found.values()}
-        placelike = [p for p in places if not w.names_measure(p) and not is_part(p)]
-        if len(places) > 1 and len(placelike) >= 0.9 * len(places):
-            return found
+def split_pairs(frame: Frame, columns: list[int], wanted: str) -> dict[int, PlacedHeading]:
+    """From headings in two parts, such as `Balaka|cases`, whichever comes first."""
+    firsts = {}
+    lasts = {}
+    for n in columns:
+        first, bar, last = frame.names[n].rpartition("|")
+        if bar:
+            firsts[n] = first.strip()
+            lasts[n] = last.strip()
+
+    def likeness_to_measures(parts: dict[int, str]) -> tuple[int, int]:
+        measures = sum(map(w.names_measure, parts.values()))
+        return measures, sum(w.fold(part) == w.fold(wanted) for part in parts.values())
+
+    if likeness_to_measures(firsts) > likeness_to_measures(lasts):
+        return {n: PlacedHeading(place=lasts[n], measure=firsts[n]) for n in firsts}
+    return {n: PlacedHeading(place=firsts[n], measure=lasts[n]) for n in firsts}
+
+
+def split_words(frame: Frame, columns: list[int], wanted: str) -> dict[int, PlacedHeading]:
+    """From headings such as `Confirmed cases Balaka`, or else `Balaka cases`."""
+    for measure_first in (True, False):
+        split = _split_at_one_end(frame, columns, wanted, measure_first=measure_first)
+        places = {heading.place for heading in split.values()}
+        plausible = [place for place in places if not w.names_measure(place) and not is_part(place)]
+        if len(places) > 1 and len(plausible) >= 0.9 * len(places):
+            return split
     return {}
+
+
+def _split_at_one_end(
+    frame: Frame, columns: list[int], wanted: str, *, measure_first: bool
+) -> dict[int, PlacedHeading]:
+    """The measure is the words of `wanted`, else those that all headings share, else one word."""
+    # Words are listed from the measure's end of the heading.
+    direction = 1 if measure_first else -1
+    words_of = {n: _WORD_BREAK.split(frame.names[n])[::direction] for n in columns}
+    wanted_words = _WORD_BREAK.split(w.fold(wanted))[::direction]
+    shared = list(commonprefix(list(words_of.values()))) if len(columns) > 1 else []
+    while shared and not w.names_measure(shared[-1]):
+        if measure_first and w.key(shared[-1]) not in _PLACE_PREFIXES:
+            break
+        shared.pop()
+    share_a_measure = w.names_measure(" ".join(shared))
+    split = {}
+    for n, words in words_of.items():
+        if share_a_measure:
+            length = len(shared)
+        elif w.names_measure(words[0]):
+            length = 1
+        else:
+            length = 0
+        starts_as_wanted = list(map(w.fold, words[: len(wanted_words)])) == wanted_words
+        if starts_as_wanted and length < len(wanted_words) < len(words):
+            length = len(wanted_words)
+        if 0 < length < len(words):
+            split[n] = PlacedHeading(
+                place=" ".join(words[length:][::direction]),
+                measure=" ".join(words[:length][::direction]),
+            )
+    return split
 
 
 def is_part(label: str) -> bool:
@@ -65,17 +92,19 @@ def is_part(label: str) -> bool:
 
 def kept_apart(places: dict[int, str], reading: Reading) -> dict[int, str | None]:
     """The place of each column, with a number added to any name that repeats."""
-    seen: Counter[str] = Counter()
+    uses: Counter[str] = Counter()
     taken = set(map(w.fold, places.values()))
     apart: dict[int, str | None] = {}
     for column, name in places.items():
-        seen[w.fold(name)] += 1
-        number = seen[w.fold(name)]
-        while number > 1 and w.fold(f"{name} ({number})") in taken:
-            number += 1
-        apart[column] = name if number == 1 else f"{name} ({number})"
-        taken.add(w.fold(f"{name} ({number})") if number > 1 else "")
-    if repeated := [name for name in places.values() if seen[w.fold(name)] > 1]:
+        uses[w.fold(name)] += 1
+        number = uses[w.fold(name)]
+        if number > 1:
+            while w.fold(f"{name} ({number})") in taken:
+                number += 1
+            name = f"{name} ({number})"
+            taken.add(w.fold(name))
+        apart[column] = name
+    if repeated := [name for name in places.values() if uses[w.fold(name)] > 1]:
         reading.note(
             f"Columns with the same name are kept apart by a number, as in '{repeated[0]} (2)': "
             f"{w.listed(repeated)}."

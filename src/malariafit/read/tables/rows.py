@@ -7,7 +7,7 @@ from dataclasses import replace
 from operator import attrgetter
 
 from malariafit.read.cells import words as w
-from malariafit.read.cells.numbers import Figures
+from malariafit.read.cells.figures import Figures
 from malariafit.read.cells.periods import Period
 from malariafit.read.reading import Reading
 from malariafit.read.tables.frame import Frame
@@ -18,14 +18,17 @@ Places = dict[str, list[Row]]
 
 def added(parts: Sequence[Figures], reading: Reading) -> Figures:
     """Row by row. DHIS2 leaves zeros out, so a blank beside a count is 0 unless told otherwise."""
-    totals, lenient, filled = [], reading.source.blank is None, 0
-    for at, values in enumerate(zip(*(part.values for part in parts), strict=True)):
+    totals = []
+    any_blank_as_zero = False
+    for position, values in enumerate(zip(*(part.values for part in parts), strict=True)):
         total = math.fsum(values)
-        if lenient and math.isnan(total):
-            given = [v for v, part in zip(values, parts, strict=True) if at not in part.blanks]
-            total, filled = math.fsum(given) if given else math.nan, filled + bool(given)
+        if math.isnan(total) and reading.source.blank is None:
+            not_blank = [part.values[position] for part in parts if position not in part.blanks]
+            if not_blank:
+                total = math.fsum(not_blank)
+                any_blank_as_zero = True
         totals.append(total)
-    if filled:
+    if any_blank_as_zero:
         reading.note(
             "A blank beside other parts of its count is 0, unless you set `blank: missing`."
         )
@@ -36,10 +39,14 @@ def as_rows(
     frame: Frame, names: Sequence[str | None], periods: Sequence[Period], figures: Figures
 ) -> list[Row]:
     """One for each of the frame's rows that has a name."""
-    each = zip(names, periods, figures.values, frame.rows, strict=True)
-    rows = [Row(name or "", period, value, line, row) for name, period, value, (line, row) in each]
-    for at, number in figures.ranges.items():
-        rows[at].lower, rows[at].upper = number.lower, number.upper
+    entries = zip(names, periods, figures.values, frame.rows, strict=True)
+    rows = [
+        Row(name or "", period, value, line, cells)
+        for name, period, value, (line, cells) in entries
+    ]
+    for position, number in figures.ranges.items():
+        rows[position].lower = number.lower
+        rows[position].upper = number.upper
     return [row for row in rows if row.location]
 
 
@@ -53,31 +60,40 @@ def _grouped(rows: Sequence[Row]) -> Places:
 def by_place(
     rows: list[Row],
     frame: Frame,
-    used: list[int],
-    kind: str,
     reading: Reading,
-    apart: Sequence[int] = (),
+    *,
+    kind: str,
+    taken: list[int],
+    apart: Sequence[int],
 ) -> Places:
     """Each place's rows in order of time, with those of one period combined, unless they differ in
     one of the columns `apart`."""
-    places, period = _grouped(rows), attrgetter("period")
-    if any(len(set(map(period, own))) < len(own) for own in places.values()):
-        kinds: dict[tuple[str, ...], list[Row]] = {(): rows}
-        if apart:
-            kinds = defaultdict(list)
-            for row in rows:
-                kinds[tuple(w.fold(row.cells[n]) for n in apart)].append(row)
-        places = _grouped(
-            [r for own in kinds.values() for r in combined(own, frame, used, kind, reading)]
-        )
-    for own in places.values():
-        own.sort(key=period)
+    places = _grouped(rows)
+    period_of = attrgetter("period")
+    if any(len(set(map(period_of, series))) < len(series) for series in places.values()):
+        merged = []
+        for alike in _alike_in(apart, rows):
+            merged += combined(alike, frame, taken, kind, reading)
+        places = _grouped(merged)
+    for series in places.values():
+        series.sort(key=period_of)
     return places
+
+
+def _alike_in(columns: Sequence[int], rows: list[Row]) -> list[list[Row]]:
+    """The rows, in groups that have the same labels in `columns`."""
+    if not columns:
+        return [rows]
+    groups: dict[tuple[str, ...], list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[tuple(w.fold(row.cells[n]) for n in columns)].append(row)
+    return list(groups.values())
 
 
 def renamed(places: Places, reading: Reading) -> Places:
     """Under the name that `place` gives, if it gives one."""
-    if not (name := reading.source.place) or [*places] == [name]:
+    name = reading.source.place
+    if not name or list(places) == [name]:
         return places
     if len(places) > 1:
         cause = f"`place` names the one place of a file, and this one has {w.listed(places)}"

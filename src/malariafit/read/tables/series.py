@@ -41,53 +41,74 @@ def without_collection() -> Iterator[None]:
 def read_series(reading: Reading, loader: Callable[[Reading], Frame] = load) -> Table:
     """Every file of the reading's source, joined, with absent periods as 0 if blanks are."""
     files = reading.source.files(reading.root)
-    each = [replace(reading, source=source, files=len(files)) for source in files]
+    readings = [replace(reading, source=file, files=len(files)) for file in files]
     with without_collection():
-        tables = [read(own, loader(own)) for own in each]
+        tables = [read(of_file, loader(of_file)) for of_file in readings]
     # Each file has the same layout as a rule, with periods of its own.
-    for later in [note for note in reading.notes if note.startswith("Periods run across")][1:]:
-        reading.notes.remove(later)
+    layout_notes = [note for note in reading.notes if note.startswith("Periods run across")]
+    for note in layout_notes[1:]:
+        reading.notes.remove(note)
     table = tables[0]
-    if tables[1:]:
-        bands = table.by_age if all(list(t.by_age) == list(table.by_age) for t in tables) else {}
-        by_age = {band: _joined(tables, [t.by_age[band] for t in tables]) for band in bands}
-        table = replace(table, places=_joined(tables, [t.places for t in tables]), by_age=by_age)
-        reading.note(f"Joined {len(files)} files: {w.listed(f.path.name for f in files)}.")
+    if len(tables) > 1:
+        table = _joined(tables)
+        reading.note(f"Joined {len(files)} files: {w.listed(file.path.name for file in files)}.")
     if table.kind == "count" and table.reading.source.blank == "zero":
         filled = {name: zero_filled(rows) for name, rows in table.places.items()}
-        if count := sum(map(len, filled.values())) - sum(map(len, table.places.values())):
-            reading.note(f"Absent periods within a place's series, read as zero: {count:,}.")
+        absent = sum(map(len, filled.values())) - sum(map(len, table.places.values()))
+        if absent:
+            reading.note(f"Absent periods within a place's series, read as zero: {absent:,}.")
         table = replace(table, places=filled)
     return table
 
 
-def _joined(tables: Sequence[Table], parts: Sequence[Places]) -> Places:
-    """Files that each name no place are about the same one."""
-    names: dict[str, str] = {}
-    found: dict[str, dict[Period, tuple[Row, Table]]] = {}
+def _joined(tables: Sequence[Table]) -> Table:
+    """The first table with the rows of all. It keeps its bands of age if all have the same."""
+    first = tables[0]
+    by_age = {}
+    if all(list(table.by_age) == list(first.by_age) for table in tables):
+        for band in first.by_age:
+            by_age[band] = _joined_places(tables, [table.by_age[band] for table in tables])
+    places = _joined_places(tables, [table.places for table in tables])
+    return replace(first, places=places, by_age=by_age)
+
+
+def _joined_places(tables: Sequence[Table], parts: Sequence[Places]) -> Places:
+    """`parts` has some places of each table. A place keeps the first spelling of its name."""
+    first_spellings: dict[str, str] = {}
+    joined: dict[str, dict[Period, tuple[Row, Table]]] = {}
     for table, places in zip(tables, parts, strict=True):
-        spelled = [w.fold(name) for name in places]
+        folded = [w.fold(name) for name in places]
         for name, rows in places.items():
-            alone = spelled.count(w.fold(name)) == 1
-            name = names.setdefault("" if table.unnamed else w.fold(name) if alone else name, name)
-            own = found.setdefault(name, {})
+            if table.unnamed:
+                identity = ""  # Files that each name no place are about the same one.
+            elif folded.count(w.fold(name)) == 1:
+                identity = w.fold(name)
+            else:
+                identity = name  # Spellings that one file keeps apart stay apart.
+            name = first_spellings.setdefault(identity, name)
+            by_period = joined.setdefault(name, {})
             for row in rows:
                 row = replace(row, location=name)
-                if row.period in own:
-                    row = _again(row, table, *own[row.period])
-                own[row.period] = row, table
-    return {name: [own[period][0] for period in sorted(own)] for name, own in found.items()}
+                if row.period in by_period:
+                    earlier, earlier_table = by_period[row.period]
+                    row = _reconciled(row, table, earlier, earlier_table)
+                by_period[row.period] = row, table
+    return {
+        name: [row for _, (row, _) in sorted(by_period.items())]
+        for name, by_period in joined.items()
+    }
 
 
-def _again(row: Row, table: Table, earlier: Row, source: Table) -> Row:
+def _reconciled(row: Row, table: Table, earlier: Row, earlier_table: Table) -> Row:
     """The one row for a period that two files have."""
     if table.reading.source.repeats:
         return replace(row, value=row.value + earlier.value)
     if math.isnan(row.value + earlier.value) or row.value == earlier.value:
         return earlier if math.isnan(row.value) else row
+    earlier_file = earlier_table.reading.source.path.as_posix()
     cause = (
         f"'{row.location}' has {row.value:g} for {row.period.start} to {row.period.end}, and "
-        f"{earlier.value:g} on line {earlier.line} of {source.reading.source.path.as_posix()}"
+        f"{earlier.value:g} on line {earlier.line} of {earlier_file}"
     )
     mend = "Remove one or, if they are parts of one count, set `repeats: add`."
     raise table.reading.error(cause, mend, row.line)
@@ -118,9 +139,18 @@ def read_table(path: str | Path | Sequence[str | Path], **options: Any) -> "pd.D
 
     table = read_series(Reading(source_from(path, options)))
     rows = table.rows
-    number = {period: n for n, period in enumerate({row.period: 0 for row in rows})}
-    dates = np.array(list(number), "datetime64[s]").reshape(-1, 2)[[number[r.period] for r in rows]]
-    columns = {"location": [row.location for row in rows], "start": dates[:, 0], "end": dates[:, 1]}
-    result = pd.DataFrame(columns | {"value": [float(row.value) for row in rows]})
+    # NumPy is slow to convert dates, so each distinct period is converted once.
+    periods = list(dict.fromkeys(row.period for row in rows))
+    position_of = {period: n for n, period in enumerate(periods)}
+    dates = np.array(periods, "datetime64[s]").reshape(-1, 2)
+    starts, ends = dates[[position_of[row.period] for row in rows]].T
+    result = pd.DataFrame(
+        {
+            "location": [row.location for row in rows],
+            "start": starts,
+            "end": ends,
+            "value": [float(row.value) for row in rows],
+        }
+    )
     result.attrs["notes"] = tuple(table.reading.notes)
     return result

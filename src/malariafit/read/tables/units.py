@@ -31,15 +31,16 @@ def kind_of(measure: str, cells: Iterable[str], reading: Reading) -> str:
     """`count`, `population` or `rate`: by the file's role, or else by what it says of itself."""
     if reading.role:
         return KINDS.get(reading.role, "rate")
-    said = {*w.words(measure), w.key(measure)}
-    if said & w.RATE_WORDS or _RATE.search(_spaced(measure)) or _LOG.search(_spaced(measure)):
+    words = {*w.words(measure), w.key(measure)}
+    if words & w.RATE_WORDS or _RATE.search(_spaced(measure)) or _LOG.search(_spaced(measure)):
         return "rate"
-    if said & set(w.ROLES["population"]):
+    if words & set(w.ROLES["population"]):
         return "population"
+    if any(words & set(w.ROLES[role]) for role in ("cases", "deaths", "tests")):
+        return "count"
     # A covariate, such as a climate index, can have any heading.
-    counted = any(said & set(w.ROLES[role]) for role in ("cases", "deaths", "tests"))
-    signed = not counted and any(cell[:1] in "-−" and cell[1:2].isdecimal() for cell in cells)
-    return "rate" if signed else "count"
+    negative = any(cell[:1] in "-−" and cell[1:2].isdecimal() for cell in cells)
+    return "rate" if negative else "count"
 
 
 def _title(measure: str, frame: Frame) -> str:
@@ -49,35 +50,39 @@ def _title(measure: str, frame: Frame) -> str:
     return title if people or w.key(measure) in w.VALUE else ""
 
 
-def check_counts(measure: str, frame: Frame, fractions: bool, reading: Reading) -> None:
+def check_counts(measure: str, frame: Frame, reading: Reading, *, fractions: bool) -> None:
     """Refuse a rate or a logarithm where people are to be counted, and warn of one elsewhere."""
     if reading.role and reading.role not in KINDS:
         return
-    own, title = _spaced(measure), _title(measure, frame)
-    what = ""
-    if _LOG.search(own):
+    heading = _spaced(measure)
+    title = _title(measure, frame)
+    if _LOG.search(heading):
         what = f"'{measure}' is a logarithm or a root"
-    elif _RATE.search(own) or fractions and _MAYBE_RATE.search(own):
+    elif _RATE.search(heading) or (fractions and _MAYBE_RATE.search(heading)):
         what = f"'{measure}' is a rate"
     elif fractions and (_RATE.search(title) or _MAYBE_RATE.search(title)):
         what = "by the title, the values are a rate"
-    if what and reading.role:
+    else:
+        return
+    if reading.role:
         mend = "Convert it to numbers of people, or choose another `value`."
         raise reading.error(f"{what}, and plain counts are needed", mend, frame.header_line)
-    if what:
-        reading.note(f"Warning: {what}, so a run would refuse it as cases or population.")
+    reading.note(f"Warning: {what}, so a run would refuse it as cases or population.")
 
 
 def scale_of(measure: str, frame: Frame, reading: Reading) -> float:
     """What the values must be multiplied by."""
-    if reading.source.scale or reading.role and reading.role not in KINDS:
-        return reading.source.scale or 1
+    if reading.source.scale:
+        return reading.source.scale
+    if reading.role and reading.role not in KINDS:
+        return 1
     for text in (_spaced(measure), _title(measure, frame)):
         if _RATE.search(text):
             break
         # In a title, a number before the word is a figure and not a unit.
         for scale, pattern in _SCALES.items():
-            if (found := pattern.search(text)) and not re.search(r"\d ?$", text[: found.start()]):
+            unit = pattern.search(text)
+            if unit and not re.search(r"\d ?$", text[: unit.start()]):
                 reading.note(f"The values are multiplied by {scale:,.0f}. If wrongly, set `scale`.")
                 return scale
     return 1

@@ -9,7 +9,13 @@ from malariafit.read.tables.addends import addends, split_parts
 from malariafit.read.tables.columns import is_numeric
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.line_list import is_personal
-from malariafit.read.tables.place_headings import is_part, kept_apart, split_pairs, split_words
+from malariafit.read.tables.place_headings import (
+    PlacedHeading,
+    is_part,
+    kept_apart,
+    split_pairs,
+    split_words,
+)
 
 UNNAMED = "No column names the place, so it is called"
 
@@ -20,7 +26,8 @@ class Values:
 
     places: dict[int, str | None]
     measure: str
-    added: dict[int, str | None] = field(default_factory=dict)  # if they are parts: each one's ages
+    # If they are parts to add: the ages of each, where its heading gives them.
+    addends: dict[int, str | None] = field(default_factory=dict)
 
 
 def value_columns(
@@ -31,30 +38,36 @@ def value_columns(
     if wanted and indicator and w.fold(wanted) == w.fold(indicator) and not frame.matching(wanted):
         wanted = None
     free = frame.measures or [
-        n
-        for n, key in enumerate(frame.keys)
-        if n not in taken and key and key not in w.TIME and not w.names_place(key)
-        if key not in w.REMARK + w.PART + w.PLACE_CODE + w.INDICATOR
-        if is_numeric(frame, n) or w.names_measure(frame.names[n])
-        if not is_personal(key) or reading.role not in (None, "cases")
+        n for n in range(len(frame.keys)) if n not in taken and _could_be_value(frame, n, reading)
     ]
-    if not reading.by_name and (parts := addends(frame, free, wanted, reading)):
-        measure, added = parts
+    if not reading.by_name and (columns := addends(frame, free, wanted, reading)):
+        parts = {n: split_parts(frame.names[n]) for n in columns}
         return Values(
-            dict.fromkeys(added, None if place is not None else only_place(reading)), measure, added
+            places=dict.fromkeys(columns, only_place(reading) if place is None else None),
+            measure=" + ".join(sorted({part.indicator for part in parts.values()})),
+            addends={n: part.ages for n, part in parts.items()},
         )
     if place is None and not frame.measures and not reading.source.place:
         return _places_across(frame, free, wanted, reading)
-    if wanted and frame.measures and w.key(wanted) in w.VALUE + w.ROLES["cases"] and len(free) == 1:
-        wanted = wanted if frame.names[free[0]] != "value" else None
-    if wanted:
-        column = frame.column(wanted, reading)
-    else:
-        name = _choose([frame.names[n] for n in free], indicator, frame, reading)
-        column = frame.column(name, reading)
-    generic = frame.keys[column] in w.VALUE
-    measure = indicator if indicator and generic else frame.names[column]
-    return Values({column: None if place is not None else only_place(reading)}, measure)
+    # Periods that ran across with no measure leave one column, which any name for cases can mean.
+    nameless = [frame.names[n] for n in frame.measures] == ["value"]
+    if wanted and nameless and w.key(wanted) in w.VALUE + w.ROLES["cases"]:
+        wanted = None
+    name = wanted or _choose([frame.names[n] for n in free], indicator, frame, reading)
+    column = frame.column(name, reading)
+    measure = indicator if indicator and frame.keys[column] in w.VALUE else frame.names[column]
+    return Values({column: only_place(reading) if place is None else None}, measure)
+
+
+def _could_be_value(frame: Frame, column: int, reading: Reading) -> bool:
+    key = frame.keys[column]
+    if not key or key in w.TIME or w.names_place(key):
+        return False
+    if key in w.REMARK + w.PART + w.PLACE_CODE + w.INDICATOR:
+        return False
+    if is_personal(key) and reading.role in (None, "cases"):
+        return False
+    return is_numeric(frame, column) or w.names_measure(frame.names[column])
 
 
 def only_place(reading: Reading) -> str:
@@ -68,60 +81,95 @@ def only_place(reading: Reading) -> str:
 def _choose(measures: list[str], indicator: str | None, frame: Frame, reading: Reading) -> str:
     """The measure that the role calls for, or the only one that there is."""
     role = reading.role or "cases"
-    own = w.ROLES.get(role, ()) + (w.key(role.removesuffix(" covariate")),)
-
-    def called(keys: tuple[str, ...]) -> list[str]:
-        return [
-            m for m in measures if {w.heading_key(m), w.heading_key(m.split("|")[-1])} & {*keys}
-        ]
-
-    named = called(own)
-    if reading.by_name and not named and w.key(indicator or "") not in own:
-        raise NoSuchValue(f"there is no {role} column", "", reading.source.path)
-    foreign = [m for r, keys in w.ROLES.items() if r not in (role, "survey") for m in called(keys)]
-    rest = [m for m in measures if m not in foreign]
-    found = called((role,)) or named or called(("value",)) or called(w.VALUE)
-    found = found or (rest if reading.role or rest else measures)
-    if len(found) == 1:
-        return found[0]
-    if found:
-        stems = list(dict.fromkeys(split_parts(name)[0] for name in found))
-        cause = f"several columns could be the value: {w.listed(stems if stems[1:] else found, 12)}"
+    role_keys = w.ROLES.get(role, ()) + (w.key(role.removesuffix(" covariate")),)
+    named_for_role = _called(measures, role_keys)
+    if reading.by_name and not named_for_role and w.key(indicator or "") not in role_keys:
+        raise NoSuchValue(f"there is no {role} column", file=reading.source.path)
+    other_roles = [other for other in w.ROLES if other not in (role, "survey")]
+    claimed = {name for other in other_roles for name in _called(measures, w.ROLES[other])}
+    candidates = (
+        _called(measures, (role,))
+        or named_for_role
+        or _called(measures, ("value",))
+        or _called(measures, w.VALUE)
+        or [name for name in measures if name not in claimed]
+    )
+    if not candidates and not reading.role:
+        candidates = measures
+    if len(candidates) == 1:
+        return candidates[0]
+    if candidates:
+        indicators = list(dict.fromkeys(split_parts(name).indicator for name in candidates))
+        shown = indicators if len(indicators) > 1 else candidates
+        cause = f"several columns could be the value: {w.listed(shown, 12)}"
         mend = "Choose with `value` (--value). If they are parts of one count, name them all: A,B."
         raise reading.error(cause, mend, frame.header_line)
     cause = f"there is no '{role}' column among {w.listed(filter(None, frame.names), 12)}"
     raise reading.error(cause, "Add it, or name it with `value` (--value).", frame.header_line)
 
 
+def _called(measures: list[str], keys: tuple[str, ...]) -> list[str]:
+    """Those whose heading, or its last level, is one of `keys`."""
+    return [
+        name
+        for name in measures
+        if w.heading_key(name) in keys or w.heading_key(name.split("|")[-1]) in keys
+    ]
+
+
 def _places_across(frame: Frame, free: list[int], wanted: str | None, reading: Reading) -> Values:
     """With no column of places, either the headings name them or the file is about one place."""
     totals = [n for n in free if w.key(frame.headings[n][0]) in w.TOTAL]
     columns = [n for n in free if n not in totals] or free
-    split = split_pairs(frame, columns, wanted or "") or split_words(frame, columns, wanted or "")
-    names = [frame.names[n] for n in columns]
-    not_places = sum(w.names_measure(name) or is_part(name) for name in names)
-    if not split and 10 * not_places <= len(names):
-        split = {n: (frame.names[n], "value") for n in columns}
-    measures = list(dict.fromkeys(measure for _, measure in split.values()))
-    if wanted and (same := [m for m in measures if w.key(m) == w.key(wanted)]):
-        measure = same[0]
-    elif wanted:
-        found = frame.matching(wanted)
-        found = found or [n for n, (place, _) in split.items() if w.fold(place) == w.fold(wanted)]
-        if not found:
-            mend = suggestion(wanted, [*(m for m in measures if m != "value"), *frame.names])
-            raise reading.error(f"there is no column '{wanted}'", mend, frame.header_line)
-        if all(n in split for n in found) and len({split[n][1] for n in found}) == 1:
-            return Values(kept_apart({n: split[n][0] for n in found}, reading), split[found[0]][1])
-        column = frame.column(wanted, reading)
-        return Values({column: only_place(reading)}, frame.names[column])
+    split = _placed_headings(frame, columns, wanted or "")
+    measures = list(dict.fromkeys(heading.measure for heading in split.values()))
+    if wanted:
+        measure = next((name for name in measures if w.key(name) == w.key(wanted)), None)
+        if measure is None:
+            return _named_columns(frame, split, wanted, reading)
     elif split:
-        measure = _choose(measures, None, frame, reading)
+        measure = _choose(measures, indicator=None, frame=frame, reading=reading)
     else:
-        column = frame.column(_choose(names, None, frame, reading), reading)
-        return Values({column: only_place(reading)}, frame.names[column])
-    places = {n: p for n, (p, m) in split.items() if m == measure and w.key(p) not in w.TOTAL}
-    if left := [frame.names[n] for n in free if n not in places and n not in split or n in totals]:
-        reading.note(f"Left out the columns {w.listed(left)}.")
+        names = [frame.names[n] for n in columns]
+        name = _choose(names, indicator=None, frame=frame, reading=reading)
+        return _of_only_place(frame, name, reading)
+    places = {
+        n: heading.place
+        for n, heading in split.items()
+        if heading.measure == measure and w.key(heading.place) not in w.TOTAL
+    }
+    if left_out := [frame.names[n] for n in free if n not in split or n in totals]:
+        reading.note(f"Left out the columns {w.listed(left_out)}.")
     reading.note(f"Each column is read as a place: {w.listed(places.values(), 3)}.")
     return Values(kept_apart(places, reading), measure)
+
+
+def _placed_headings(frame: Frame, columns: list[int], wanted: str) -> dict[int, PlacedHeading]:
+    """The place and the measure of each column whose heading names a place."""
+    if split := split_pairs(frame, columns, wanted) or split_words(frame, columns, wanted):
+        return split
+    not_places = sum(w.names_measure(frame.names[n]) or is_part(frame.names[n]) for n in columns)
+    if 10 * not_places > len(columns):
+        return {}
+    return {n: PlacedHeading(place=frame.names[n], measure="value") for n in columns}
+
+
+def _named_columns(
+    frame: Frame, split: dict[int, PlacedHeading], wanted: str, reading: Reading
+) -> Values:
+    """Where `wanted` is no measure of the places, but one heading or one place."""
+    columns = frame.matching(wanted)
+    columns = columns or [n for n in split if w.fold(split[n].place) == w.fold(wanted)]
+    if not columns:
+        measures = [heading.measure for heading in split.values() if heading.measure != "value"]
+        mend = suggestion(wanted, [*dict.fromkeys(measures), *frame.names])
+        raise reading.error(f"there is no column '{wanted}'", mend, frame.header_line)
+    if all(n in split for n in columns) and len({split[n].measure for n in columns}) == 1:
+        places = kept_apart({n: split[n].place for n in columns}, reading)
+        return Values(places, split[columns[0]].measure)
+    return _of_only_place(frame, wanted, reading)
+
+
+def _of_only_place(frame: Frame, name: str, reading: Reading) -> Values:
+    column = frame.column(name, reading)
+    return Values({column: only_place(reading)}, frame.names[column])
