@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.config import plan_from
-from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.read.places.ingest import ingest
@@ -42,7 +41,7 @@ def main(folder: Path, count: int, seed: int) -> None:
     plan = plan_from(Document(Path("defaults"), {}))
     places = ingest(DataSettings.model_validate(UGANDA), None, folder).places
     chosen = np.random.default_rng(seed).permutation(len(places))[:count]
-    primary = plan.models[plan.fits[0][0]]
+    primary = plan.models[plan.primary.model]
     print("| Fit | Converged | Steps | CPU seconds |")
     converged, seconds = np.array(
         [timed(Problem(places[n], primary), places[n].name) for n in chosen]
@@ -51,9 +50,9 @@ def main(folder: Path, count: int, seed: int) -> None:
     print(f"The median is {np.median(seconds):.1f} s, and the most {seconds.max():.1f}.")
     (region,) = ingest(DataSettings.model_validate(GHANA), ["Upper East"], folder).places
     times = [
-        timed(pose(region, plan.models[m], trend), f"{m}, {trend}")[1]
+        timed(Problem(region, plan.models[m], trend), f"{m}, {trend}")[1]
         for m, trend in plan.fits
-        if not plan.models[m].has_ages
+        if not plan.models[m].costly
     ]
     print(f"On Upper East the slowest takes {max(times) / times[0]:.1f} times the primary's time.")
 

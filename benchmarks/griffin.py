@@ -17,8 +17,8 @@ from benchmarks.markdown import progress, say, table, verdict
 from benchmarks.peer_samplers import EMCEE, race, share_of_days
 from benchmarks.task import accra, first_years, worst_error
 from malariafit.arrays import Array
-from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import Fit, fit_problem
+from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import load_griffin
 from malariafit.model.griffin.kernels import rows, stepping
 from malariafit.model.griffin.population import Population
@@ -54,7 +54,7 @@ def _monthly_fit() -> tuple[Fit, float]:
     n = np.arange(60)
     mean = 1e5 * np.exp(0.6 * np.sin(np.pi * n / 6) + 0.2 * np.sin(n / 9) + rng.normal(0, 0.15, 60))
     cases = Series(days[:-1], days[1:] - np.timedelta64(1, "D"), rng.poisson(mean).astype(float))
-    problem = pose(replace(accra().place, cases=cases, deaths=None), load_griffin())
+    problem = Problem(replace(accra().place, cases=cases, deaths=None), load_griffin())
     fit_problem(accra())  # imports
     problem.dynamics.warm_up()
     start = time.process_time()
@@ -161,7 +161,7 @@ def report(options: Namespace) -> None:
     seconds = _solvers(fit)
     say(instructions(_machine_code()))
     say("The samplers have a smaller problem: the first five years of Greater Accra.")
-    small = pose(first_years(), load_griffin())
+    small = Problem(first_years(), load_griffin())
     lead = race(small, EMCEE, seconds * share_of_days(small, fit.problem), options.seconds)
     met = verdict(lead >= SAMPLER_TARGET)
     say(f"Target, {SAMPLER_TARGET} times the best peer: {met} ({lead:,.0f} times).")

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.districts import GHANA, UGANDA, timed
-from malariafit.fit.clinic import pose
+from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import load_griffin
 from malariafit.read.places.ingest import ingest
 from malariafit.read.source import DataSettings
@@ -30,7 +30,7 @@ def main(folder: Path, districts: int, seed: int) -> None:
     chosen = np.random.default_rng(seed).permutation(len(uganda))[:districts]
     print("| Fit | Converged | Steps | CPU seconds |")
     for place in (*accra, *ghana, *(uganda[n] for n in chosen)):
-        timed(pose(place, load_griffin()), place.name)
+        timed(Problem(place, load_griffin()), place.name)
     print(f"At most {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB.")
 
 

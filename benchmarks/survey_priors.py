@@ -11,9 +11,10 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from malariafit.arrays import Array
-from malariafit.fit.clinic import ClinicProblem, implied_score
 from malariafit.fit.discrepancy import SurveyedTruth
 from malariafit.fit.least_squares import least_squares
+from malariafit.fit.observations.confirmed import implied_score
+from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import load_griffin
 from malariafit.model.prior import Prior
 from malariafit.read.place import Place, Survey
@@ -66,19 +67,21 @@ class Drawn:
     def of(cls, place: Place, rng: np.random.Generator) -> "Drawn":
         """The curve hardly depends on the parameters, so it is held at its optimum."""
         wide = priors_at(np.zeros(NUMBERS), 2)
-        problem = ClinicProblem(place, load_griffin(), priors=wide)
+        problem = Problem(place, load_griffin(), priors=wide)
         blind = replace(problem, place=replace(place, surveys=()))
         points = np.repeat(least_squares(blind, rng, 1).point[:, None], DRAWS, axis=1)
         scalars = slice(problem.unknowns.scales, problem.unknowns.knots.start)
         points[scalars] = rng.normal(size=points[scalars].shape)
         with np.errstate(all="ignore"):
-            solution = problem.solve(points, lean=True)
-        kept, tested = solution.excess < 5, problem.tests is not None
+            solution = problem.solve(points, likelihood_only=True)
+        kept = solution.excess < 5
+        tested = "positivity" in problem.cases.data_used
+        surveys = problem.fitted["surveys"]
         values = {n: solution.values[n][kept] for n in list(BEFORE)[:3] if n in solution.values}
         proposed = sum(_log_density(wide[name], value) for name, value in values.items())
         return cls(
-            problem.surveys,
-            problem.modelled(solution, "surveys")[:, kept],
+            surveys.surveys,
+            surveys.expected(solution)[:, kept],
             values,
             -(solution.excess[kept] ** 2) / 2 - proposed,
             np.log(solution.reporting[-1, kept]) if tested else None,

@@ -20,8 +20,8 @@ import pandas as pd
 
 from benchmarks import survey_priors
 from malariafit.analyse.records import band
-from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import fit_problem
+from malariafit.fit.problem import Problem
 from malariafit.fit.settings import McmcSettings
 from malariafit.model.catalogue import BUILT_IN, GRIFFIN, find_model
 from malariafit.model.prior import Prior
@@ -87,7 +87,7 @@ def predict(task: Task) -> list[dict[str, Any]]:
     """The last year's prevalence as summary.csv gives it: for `griffin`, by the survey's test."""
     path = task.scratch / f"{task.model} {task.data} {task.place.slug} {task.surveys[0].end}.json"
     if not path.exists():
-        problem = pose(task.place, find_model(task.model), priors=task.priors)
+        problem = Problem(task.place, find_model(task.model), priors=task.priors)
         fit, rows = fit_problem(problem, settings=McmcSettings(max_steps=4000)), []
         for survey in task.surveys:
             name = f"{survey.test}_6_59_months" if task.model == GRIFFIN else "prevalence"

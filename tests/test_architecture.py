@@ -2,6 +2,7 @@
 
 import ast
 from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -71,3 +72,25 @@ def test_every_released_name_is_still_public():
     )
     for name in released.split():
         assert name in malariafit.__all__ and getattr(malariafit, name).__name__ == name
+
+
+def test_no_imports_run_in_a_circle():
+    """Those inside functions, and those for type checkers, count too."""
+    modules = {f"malariafit/{path}"[:-3].replace("/", "."): tree for path, tree in TREES.items()}
+    graph = {
+        module: {
+            imported
+            for name in imports(tree)
+            for imported in (name, name.rpartition(".")[0])
+            if imported in modules
+        }
+        for module, tree in modules.items()
+    }
+    assert sum(map(len, graph.values())) > 1000
+    TopologicalSorter(graph).prepare()
+
+
+def test_only_models_and_their_own_pages_ask_for_a_kind_of_model():
+    kinds = ("DeclaredModel", "GriffinModel", "DeclaredDynamics", "GriffinDynamics")
+    asking = {path for path, name in importers("malariafit.model.") if name.endswith(kinds)}
+    assert [path for path in asking if not path.startswith(("model/", *AS_PUBLISHED))] == []

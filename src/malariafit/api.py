@@ -12,8 +12,8 @@ from malariafit.analyse.tables import discounted_table, fitted_table, summary_ta
 from malariafit.config import plan_from
 from malariafit.errors import InputError, suggestion
 from malariafit.files import replacing
-from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import Fit, fit_problem
+from malariafit.fit.problem import Problem
 from malariafit.fit.store import load_fit, save_fit
 from malariafit.read.places.ingest import ingest
 from malariafit.yamlfile import Document
@@ -23,7 +23,8 @@ class Posterior:
     """One model fitted to one place. Get one from `fit_model` or `open_posterior`."""
 
     def __init__(self, fit: Fit, stored: bytes | None = None):
-        self._fit, self._stored = fit, stored
+        self._fit = fit
+        self._stored = stored
 
     @property
     def converged(self) -> bool:
@@ -40,7 +41,8 @@ class Posterior:
 
     def fitted(self) -> pd.DataFrame:
         """The posterior predictive band, with the columns of fitted.csv."""
-        return fitted_table(self._fit.problem.place, band(self._fit.predictions["cases"]))
+        replicates = self._fit.predictions["cases"].replicates
+        return fitted_table(self._fit.problem.place, band(replicates))
 
     def yearly(self) -> pd.DataFrame:
         """Each quantity in each year, with the columns of yearly.csv."""
@@ -68,14 +70,15 @@ def fit_model(
 ) -> Posterior:
     """Fit one model to one place. `settings` are keys of config.yaml: `data`, `seed`,
     `parameters`, `fit` and `mcmc`. The same settings give the same numbers as the workflow."""
-    given = {**settings, "models": [str(model)], "trends": [trend], "locations": location or []}
-    plan = plan_from(Document(Path("fit_model"), given))
-    config, (name, checked_trend) = plan.config, plan.fits[0]
+    content = {**settings, "models": [str(model)], "trends": [trend], "locations": location or []}
+    plan = plan_from(Document(Path("fit_model"), content))
+    config = plan.config
+    name, checked_trend = plan.primary
     place, *others = ingest(config.data, config.locations, Path()).places
     if others:
         mend = "Pass `location`. " + suggestion("", [each.name for each in (place, *others)])
         raise InputError("there are several places", mend, config.data.cases.path)
-    problem = pose(place, plan.models[name], checked_trend, plan.priors(name), config.fit)
+    problem = Problem(place, plan.models[name], checked_trend, plan.priors(name), config.fit)
     return Posterior(fit_problem(problem, config.seed, config.mcmc))
 
 

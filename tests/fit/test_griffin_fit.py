@@ -12,11 +12,12 @@ from synthetic import place_of, series
 
 from malariafit.analyse.course import trace_course
 from malariafit.analyse.records import band
-from malariafit.fit.clinic import pose
 from malariafit.fit.demography import share_under_15
 from malariafit.fit.discrepancy import SurveyedTruth, age_ratios
-from malariafit.fit.fitting import fit_problem, quantities_at
+from malariafit.fit.fitting import fit_problem
 from malariafit.fit.least_squares import least_squares
+from malariafit.fit.predictions import quantities_at
+from malariafit.fit.problem import Problem
 from malariafit.fit.store import load_fit, save_fit
 from malariafit.model.catalogue import load_griffin
 from malariafit.model.griffin import mosquitoes
@@ -60,7 +61,7 @@ def place(eir, trend=0.0, season=0.0, with_tests=False, **more):
 
 
 def at_optimum(place, priors=KNOWN):
-    problem = pose(place, GRIFFIN, priors=priors)
+    problem = Problem(place, GRIFFIN, priors=priors)
     point = least_squares(problem, np.random.default_rng(1), 1).point[:, None]
     return {name: value[0] for name, value in quantities_at(problem, point).items()}
 
@@ -88,7 +89,7 @@ def test_at_rest_the_fits_r0_and_mosquitoes_are_the_equilibriums():
 def test_a_known_eir_comes_back_with_a_survey_and_the_usual_priors(tmp_path):
     *_, eir, children = clinic(12, 0.05)
     survey = Survey("2004-01-01", "2004-12-31", "prevalence", round(4000 * children), 4000)
-    problem = pose(place(12, 0.05, surveys=(replace(survey, age="6-59 months"),)), GRIFFIN)
+    problem = Problem(place(12, 0.05, surveys=(replace(survey, age="6-59 months"),)), GRIFFIN)
     fit = fit_problem(problem)
     (median, lower, upper), share = (
         band(fit.quantities[f"{name}_last"]) for name in ("eir", "microscopy_6_59_months")
@@ -115,9 +116,9 @@ def test_positivity_moves_prevalence_where_the_cases_are_the_same():
 def test_positivity_needs_enough_tests(missing, used):
     given = place(5, with_tests=True)
     given.tests.value[missing] = np.nan
-    problem = pose(given, GRIFFIN)
-    assert ("positivity" in problem.fitted_data) == used != ("tests" in problem.fitted_data)
-    assert len(problem.counts["cases"].rows) == 5 - used
+    problem = Problem(given, GRIFFIN)
+    assert ("positivity" in problem.cases.data_used) == used != ("tests" in problem.cases.data_used)
+    assert len(problem.cases.rows) == 5 - used
 
 
 def test_younger_cases_mean_more_bites():
@@ -135,7 +136,7 @@ def test_ages_suit_the_growth_or_the_table():
     assert share_under_15(given, 0) == pytest.approx(15 / 65, rel=1e-3)
     assert share_under_15(given, 0.03 / 365.25) == pytest.approx(0.422, abs=1e-3)
     table = replace(given, people_by_age={"0-4": 0.18, "5-14": 0.3, "15+": 0.52})
-    rate = pose(table, GRIFFIN).unknowns.priors["death_rate"].value
+    rate = Problem(table, GRIFFIN).unknowns.priors["death_rate"].value
     young = settled(WORKING, [1], death_rate=rate).shares[np.array(WORKING.edges) < 15].sum()
     assert young == pytest.approx(0.48, abs=0.01)
 

@@ -1,16 +1,15 @@
-from pathlib import Path
-
 import h5netcdf
 import numpy as np
 import pandas as pd
 import pytest
+from folders import ROOT, STORED
 
 import malariafit
 from malariafit.analyse.history import RunRecord
 from malariafit.analyse.records import load_record
 
-STORED = Path(__file__).parents[1] / "stored" / "format-1"
-DATA = Path(__file__).parents[2] / "data"
+FORMAT_1 = STORED / "format-1"
+DATA = ROOT / "data"
 
 
 @pytest.fixture(scope="module")
@@ -53,23 +52,23 @@ def test_files_of_format_1_still_open_and_mean_the_same():
     """These files must never be made again: they stand for what users have kept."""
     from malariafit.config import load_plan
 
-    with h5netcdf.File(STORED / "posterior.nc") as file:
+    with h5netcdf.File(FORMAT_1 / "posterior.nc") as file:
         r0 = file["posterior/r0_last"][...].ravel()
-    draws = malariafit.open_posterior(STORED / "posterior.nc").draws()
+    draws = malariafit.open_posterior(FORMAT_1 / "posterior.nc").draws()
     assert draws["r0_last"].to_numpy() == pytest.approx(r0, rel=1e-3)
-    assert load_record(RunRecord, STORED / "run-00001.json").places["Greater Accra"].converged
-    assert load_plan(STORED / "config.yaml").config.scenarios[0].coverage == 0.5
-    assert malariafit.analyse_model(STORED / "model.yaml").r0 == pytest.approx(0.6785, abs=5e-5)
+    assert load_record(RunRecord, FORMAT_1 / "run-00001.json").places["Greater Accra"].converged
+    assert load_plan(FORMAT_1 / "config.yaml").config.scenarios[0].coverage == 0.5
+    assert malariafit.analyse_model(FORMAT_1 / "model.yaml").r0 == pytest.approx(0.6785, abs=5e-5)
 
 
 @pytest.mark.parametrize("name", ["posterior", "weekly"])
 def test_a_posterior_of_format_1_gives_the_figures_that_it_gave_and_is_saved_whole(name, tmp_path):
     """The tables beside it were written by the release that made it."""
-    malariafit.open_posterior(STORED / f"{name}.nc").save(tmp_path / "copy.nc")
+    malariafit.open_posterior(FORMAT_1 / f"{name}.nc").save(tmp_path / "copy.nc")
     posterior = malariafit.open_posterior(tmp_path / "copy.nc")
-    summary = pd.read_csv(STORED / f"{name}-summary.csv", index_col="quantity")
+    summary = pd.read_csv(FORMAT_1 / f"{name}-summary.csv", index_col="quantity")
     pd.testing.assert_frame_equal(posterior.summary(), summary, rtol=1e-6, atol=0)
-    fitted = pd.read_csv(STORED / f"{name}-fitted.csv")
+    fitted = pd.read_csv(FORMAT_1 / f"{name}-fitted.csv")
     pd.testing.assert_frame_equal(posterior.fitted(), fitted, check_dtype=False, rtol=0.1)
     assert posterior.discounted().empty
 
@@ -77,7 +76,7 @@ def test_a_posterior_of_format_1_gives_the_figures_that_it_gave_and_is_saved_who
 @pytest.mark.parametrize("name", ["seirs_sei", "griffin"])
 def test_a_posterior_of_format_2_gives_the_figures_that_it_gave(name):
     """Nor may these be made again. They have few draws, and were saved without ArviZ's checks."""
-    folder = STORED.with_name("format-2")
+    folder = STORED / "format-2"
     summary = pd.read_csv(folder / f"{name}-summary.csv", index_col="quantity")
     found = malariafit.open_posterior(folder / f"{name}.nc").summary()
     pd.testing.assert_frame_equal(found.loc[summary.index], summary, rtol=2e-3, atol=1e-4)

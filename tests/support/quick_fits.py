@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import Fit
 from malariafit.fit.least_squares import least_squares
+from malariafit.fit.problem import Problem
 from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import FitSettings
 from malariafit.model.catalogue import find_model
@@ -31,7 +31,7 @@ def fit_of(model="seirs_sei", shape="steady", trend="transmission"):
     place = Place(
         "Testville", "testville", series(*CASES[shape]), series("Y", 1e6 * 1.02 ** np.arange(8))
     )
-    problem = pose(place, find_model(model), trend, settings=FitSettings(starts=2, harmonics=1))
+    problem = Problem(place, find_model(model), trend, settings=FitSettings(starts=2, harmonics=1))
     rng = np.random.default_rng(1)
     optimum = least_squares(problem, rng)
     draws = optimum.draw(80, rng, spread=0.5).T.reshape(4, 20, 1, -1)

@@ -1,43 +1,60 @@
 """Whether a fit describes its data, and whether it had to strain to."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
-from malariafit.ages import label_of
 from malariafit.analyse.records import Numbers, band
 from malariafit.analyse.summaries import yearly_rate
 from malariafit.arrays import Array
-from malariafit.fit.clinic import ClinicProblem
 from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
-from malariafit.read.place import YEAR_DAYS
+from malariafit.fit.observations.counts import CountSeries
+from malariafit.model.protocol import CeilingDynamics, Gives
+from malariafit.read.place import YEAR_DAYS, Place
 
-DRAWS = 1000
+CEILING_DRAWS, SHARE_DRAWS = 1000, 250
 # The data press on the ceiling when it rules out this much of the prior.
 PRESSED_SHARE = 0.2
-# A model with ages has wide priors, and is meant to have them cut down.
-PRESSED_SHARE_WITH_AGES = 0.9
+# A model that gives no ceiling of its own has wide priors, and is meant to have them cut down.
+PRESSED_SHARE_WITH_NO_CEILING = 0.9
 
 
 @dataclass(frozen=True)
 class Ceiling:
     """The most cases a person can have in a year, however many mosquitoes there are."""
 
-    cases_per_year: Number  # at the centre of the priors; NaN if the model has ages
+    cases_per_year: Number  # at the centre of the priors; NaN if the model does not say
     prior_ruled_out: Number  # the share of the prior under which the reported cases are impossible
+
+    @property
+    def is_known(self) -> bool:
+        """Whether the model gives `cases_per_year`."""
+        return bool(np.isfinite(self.cases_per_year))
 
     @property
     def pressed(self) -> bool:
         """Whether the cases rule out enough of the prior to warn of."""
-        simple = np.isfinite(self.cases_per_year)
-        return self.prior_ruled_out > (PRESSED_SHARE if simple else PRESSED_SHARE_WITH_AGES)
+        limit = PRESSED_SHARE if self.is_known else PRESSED_SHARE_WITH_NO_CEILING
+        return self.prior_ruled_out > limit
+
+
+@dataclass(frozen=True)
+class ShareTable:
+    """`ObservedShares`, with the model's draws as a band."""
+
+    rows: list[str]
+    observed: Numbers  # [row]
+    modelled: Numbers  # [3, row]
+    headings: list[str]
+    caption: str
 
 
 @dataclass(frozen=True)
 class Adequacy:
-    predicted: dict[str, Numbers]  # a band for each series in the likelihood
-    surveyed: Numbers  # rows: the share observed, then the model's band
+    predicted: dict[str, Numbers]  # a band for each series of counts in the likelihood
+    shares: dict[str, ShareTable]  # for each other kind of data that has a table
     residuals: Numbers  # Pearson's, for each period
     mean_error: Number  # of the median, relative to the count, over the periods with cases
     coverage: Number  # of the 95% predictive band
@@ -45,7 +62,6 @@ class Adequacy:
     autocorrelation: Number  # of the residuals, at lag 1
     ceiling: Ceiling
     last_year_cases: Number  # as the model expects them to be reported
-    by_age: dict[str, Numbers]  # each band's share of cases as reported, then the model's band
 
     @property
     def autocorrelated(self) -> bool:
@@ -54,68 +70,80 @@ class Adequacy:
 
 
 def check_adequacy(fit: Fit) -> Adequacy:
-    """Hold the posterior predictions against the counts that were fitted."""
-    problem, counts = fit.problem, fit.problem.counts["cases"]
-    observed = np.full(len(problem.place.cases), np.nan)
-    observed[counts.rows] = counts.observed[:, 0]
-    predicted = {name: band(fit.predictions[name]) for name in problem.counts}
-    mean = np.median(fit.predictions["cases_mean"], axis=1)
+    """Hold the posterior predictions against the data that were fitted."""
+    problem = fit.problem
+    predicted = {
+        name: band(fit.predictions[name].replicates)
+        for name, observation in problem.fitted.items()
+        if isinstance(observation, CountSeries)
+    }
+    expected = np.median(fit.predictions["cases"].expected, axis=1)
     scatter = np.median(fit.quantities["overdispersion"])
-    residuals = (observed - mean) / np.sqrt(mean + (scatter * mean) ** 2)
+    residuals = (problem.cases.counts - expected) / np.sqrt(expected + (scatter * expected) ** 2)
     centred = residuals - np.nanmean(residuals)
-    seen = np.isfinite(observed)
-    count, (median, lower, upper) = observed[seen], predicted["cases"][:, seen]
-    logs = np.log(count + 0.5)
-    unexplained = np.mean((logs - np.log(mean[seen] + 0.5)) ** 2)
-    surveyed = np.empty((4, 0))
-    if problem.surveys:
-        shares = (problem.proportions.observed / problem.proportions.tested).T
-        surveyed = np.vstack([shares, band(fit.predictions["surveys_mean"])])
+
+    rows = problem.cases.rows
+    counts = problem.cases.counts[rows]
+    median, lower, upper = predicted["cases"][:, rows]
+    log_counts = np.log(counts + 0.5)
+    unexplained = np.mean((log_counts - np.log(expected[rows] + 0.5)) ** 2)
     return Adequacy(
         predicted=predicted,
-        surveyed=surveyed,
+        shares=_share_tables(fit),
         residuals=residuals,
-        mean_error=np.mean(np.abs(median[count > 0] / count[count > 0] - 1)),
-        coverage=np.mean((lower <= count) & (count <= upper)),
-        log_variance_explained=1 - unexplained / logs.var() if np.ptp(logs) else np.nan,
+        mean_error=np.mean(np.abs(median[counts > 0] / counts[counts > 0] - 1)),
+        coverage=np.mean((lower <= counts) & (counts <= upper)),
+        log_variance_explained=1 - unexplained / log_counts.var() if np.ptp(counts) else np.nan,
         autocorrelation=np.nansum(centred[1:] * centred[:-1]) / np.nansum(centred**2),
         ceiling=_ceiling(fit),
-        last_year_cases=mean[-problem.place.cases.per_year :].sum(),
-        by_age=_by_age(fit),
+        last_year_cases=expected[-problem.place.cases.per_year :].sum(),
     )
 
 
-def _by_age(fit: Fit) -> dict[str, Array]:
-    problem = fit.problem
-    if not isinstance(problem, ClinicProblem) or "ages" not in problem.measured:
-        return {}
-    bands, _, counts = problem.by_age
-    expected = problem.cases_by_age(fit.some_solutions(DRAWS // 4)).sum(axis=1)
-    rows = np.vstack([counts.sum(axis=1) / counts.sum(), band(expected / expected.sum(axis=0))])
-    return dict(zip(map(label_of, bands), rows.T, strict=True))
+def _share_tables(fit: Fit) -> dict[str, ShareTable]:
+    tables = {}
+    for name, observation in fit.problem.fitted.items():
+        expected = fit.predictions[name].expected
+        if shares := observation.shares(expected, lambda: fit.some_solutions(SHARE_DRAWS)):
+            tables[name] = ShareTable(
+                rows=shares.rows,
+                observed=shares.observed,
+                modelled=band(shares.modelled),
+                headings=[shares.row_heading, shares.observed_heading, "Model"],
+                caption=shares.caption,
+            )
+    return tables
 
 
 def _ceiling(fit: Fit) -> Ceiling:
-    problem, dynamics = fit.problem, fit.problem.simple
+    """The fitted curves are tried with parameters from the prior."""
+    problem = fit.problem
+    points = fit.some_points(CEILING_DRAWS)
     # Scores straight from the normal: `Fit.prior_points` has the ceiling applied already.
-    points, sampled = fit.some_points(DRAWS), len(problem.unknowns.sampled)
-    points[:sampled] = fit.random("ceiling").normal(size=points[:sampled].shape)
-    prior = problem.unknowns.values(points)
+    parameters = slice(len(problem.unknowns.sampled))
+    points[parameters] = fit.random("ceiling").normal(size=points[parameters].shape)
     # A season's peak can be out of reach when its year's total is not.
     with np.errstate(all="ignore"):
-        past_edge = problem.solve(points, lean=True).excess > 1
-    if dynamics is None:
-        return Ceiling(np.nan, float(past_edge.mean()))
+        past_edge = problem.solve(points, likelihood_only=True).excess > 1
+    if Gives.CEILING not in problem.model.gives:
+        return Ceiling(cases_per_year=np.nan, prior_ruled_out=float(past_edge.mean()))
+    dynamics = cast(CeilingDynamics, problem.dynamics)
 
-    def ceiling(values: dict[str, Array]) -> Array:
-        parameters = np.array([values[name] for name in dynamics.parameters])
-        return dynamics.ceiling(parameters, problem.design.growth) * YEAR_DAYS
+    def yearly_ceiling(values: dict[str, Array]) -> Array:
+        in_order = np.array([values[name] for name in dynamics.parameters])
+        return dynamics.ceiling(in_order, problem.design.growth) * YEAR_DAYS
 
-    cases = problem.place.cases
-    rate = yearly_rate(problem.place, cases)
-    years = np.array_split(rate, max(1, len(rate) // cases.per_year))
-    worst = max(np.nanmean(year) for year in years if np.isfinite(year).any())
+    from_prior = problem.unknowns.values(points)
+    most_reported = yearly_ceiling(from_prior) * from_prior["reporting"]
+    too_low = most_reported < _highest_yearly_rate(problem.place)
+    at_centre = problem.unknowns.values(np.zeros((len(points), 1)))
     return Ceiling(
-        cases_per_year=ceiling(problem.unknowns.values(np.zeros((len(fit.points), 1))))[0],
-        prior_ruled_out=float(np.mean(past_edge | (ceiling(prior) * prior["reporting"] < worst))),
+        cases_per_year=yearly_ceiling(at_centre)[0],
+        prior_ruled_out=float(np.mean(past_edge | too_low)),
     )
+
+
+def _highest_yearly_rate(place: Place) -> float:
+    rate = yearly_rate(place, place.cases)
+    years = np.array_split(rate, max(1, len(rate) // place.cases.per_year))
+    return max(float(np.nanmean(year)) for year in years if np.isfinite(year).any())

@@ -11,15 +11,18 @@ from malariafit.analyse.loo import Loo, leave_one_out
 from malariafit.analyse.prior_checks import PriorChecks, check_priors
 from malariafit.analyse.records import Numbers, band
 from malariafit.arrays import Array
-from malariafit.fit.fitting import Fit, quantities_at
+from malariafit.fit.fitting import Fit
+from malariafit.fit.predictions import quantities_at
+from malariafit.fit.problem import Problem
 from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import McmcSettings
+from malariafit.model.protocol import Gives
 
 PLOTTED_DRAWS = 1000
 
 
 @dataclass(frozen=True)
-class Described:
+class DescribedParameter:
     """A parameter, and what was assumed about it."""
 
     meaning: str
@@ -34,10 +37,9 @@ class Setup:
     knots: int
     harmonics: int
     covariates: list[str]
-    fitted: list[str]  # the kinds of data in the likelihood
-    surveys: list[str]  # the start and quantity of each survey used
-    vague_surveys: int  # those that do not say which ages they tested
-    surveys_left_out: int
+    fitted: dict[str, str]  # the name and label of each kind of data that was used
+    methods: list[str]  # sentences on how the model was solved, and held to those data
+    caveats: list[str]  # and on what was assumed of the data, or left out
     run_in_years: int
     unused: list[str]  # parameters that the user set and that the fitted form does not have
     starts: int
@@ -53,11 +55,11 @@ class Assessment:
     model: str
     title: str
     reference: str
-    has_ages: bool
+    gives: tuple[Gives, ...]
     trend: str
     setup: Setup
     convergence: Convergence
-    parameters: dict[str, Described]
+    parameters: dict[str, DescribedParameter]
     bands: dict[str, Numbers]
     adequacy: Adequacy
     course: Course
@@ -68,6 +70,11 @@ class Assessment:
     posterior_draws: dict[str, Numbers]
     prior_draws: dict[str, Numbers]
     traces: dict[str, Numbers]  # [ensemble, step]
+
+    def median(self, quantity: str) -> float:
+        """Of one of `bands`."""
+        median, _, _ = self.bands[quantity]
+        return float(median)
 
 
 def bands_of(fit: Fit) -> dict[str, Array]:
@@ -88,52 +95,72 @@ def _plotted(draws: Array) -> Array:
 
 def assess(fit: Fit, settings: McmcSettings) -> Assessment:
     """Run every check of a fit. `settings` serve any leave-one-out refits."""
-    problem, unknowns = fit.problem, fit.problem.unknowns
-    shown = ("r0_last", *unknowns.sampled)
-    every = max(1, fit.points.shape[1] // PLOTTED_DRAWS)
+    fit = fit.solved()
+    problem = fit.problem
+    shown = ("r0_last", *problem.unknowns.sampled)
+    thinning = max(1, fit.points.shape[1] // PLOTTED_DRAWS)
     trace = fit.draws[:, 0] if fit.trace is None else fit.trace
-    along = quantities_at(problem, np.vstack(list(trace)).T)
-    parameters = {}
-    for name, prior in unknowns.priors.items():
-        declared = unknowns.declared[name]
-        own = name in problem.priors and prior.source == "assumed"
-        source = "set in the config" if own else prior.source
-        parameters[name] = Described(
-            declared.meaning, declared.unit, prior.describe(), source, not prior.is_fixed
-        )
-    setup = Setup(
-        knots=len(problem.design.knots),
-        harmonics=problem.design.harmonics,
-        covariates=list(problem.place.covariates),
-        fitted=problem.fitted_data,
-        surveys=[f"{survey.subject}, from {survey.start}" for survey in problem.surveys],
-        vague_surveys=sum(s.quantity == "prevalence" and not s.age for s in problem.surveys),
-        surveys_left_out=len(problem.place.surveys) - len(problem.surveys),
-        run_in_years=problem.run_in * (problem.place.cases.per_year > 1),
-        unused=[n for n in problem.priors if n not in (*unknowns.priors, "reporting")],
-        starts=len(fit.optimum.costs),
-        starts_at_optimum=fit.optimum.starts_at_optimum,
-        ensembles=len(fit.draws),
-        draws=fit.points.shape[1],
-        seed=fit.seed,
-    )
+    along_trace = quantities_at(problem, np.vstack(list(trace)).T)
     return Assessment(
         location=problem.place.name,
         model=problem.model.name,
         title=problem.model.title,
         reference=problem.model.reference,
-        has_ages=problem.model.has_ages,
+        gives=problem.model.gives,
         trend=problem.trend,
-        setup=setup,
+        setup=_setup(fit),
         convergence=fit.convergence,
-        parameters=parameters,
+        parameters=_described_parameters(problem),
         bands=bands_of(fit),
         adequacy=check_adequacy(fit),
         course=trace_course(fit),
         loo=leave_one_out(fit, settings),
         identifiability=assess_identifiability(fit),
         priors=check_priors(fit),
-        posterior_draws={name: _plotted(fit.quantities[name][::every]) for name in shown},
+        posterior_draws={name: _plotted(fit.quantities[name][::thinning]) for name in shown},
         prior_draws={name: _plotted(fit.prior_quantities[name][:PLOTTED_DRAWS]) for name in shown},
-        traces={name: _plotted(along[name]).reshape(len(trace), -1) for name in shown},
+        traces={name: _plotted(along_trace[name]).reshape(len(trace), -1) for name in shown},
+    )
+
+
+def _described_parameters(problem: Problem) -> dict[str, DescribedParameter]:
+    parameters = {}
+    for name, prior in problem.unknowns.priors.items():
+        declared = problem.unknowns.declared[name]
+        source = prior.source
+        if name in problem.priors and source == "assumed":
+            source = "set in the config"
+        parameters[name] = DescribedParameter(
+            meaning=declared.meaning,
+            unit=declared.unit,
+            prior=prior.describe(),
+            source=source,
+            sampled=not prior.is_fixed,
+        )
+    return parameters
+
+
+def _setup(fit: Fit) -> Setup:
+    problem = fit.problem
+    data_used: dict[str, str] = {}
+    methods = [problem.model.method]
+    for observation in problem.fitted.values():
+        data_used |= observation.data_used
+        methods.append(observation.method)
+    # Where `reporting` is no parameter, its prior still weighs the share that the tests imply.
+    used = (*problem.unknowns.priors, "reporting")
+    return Setup(
+        knots=len(problem.design.knots),
+        harmonics=problem.design.harmonics,
+        covariates=list(problem.place.covariates),
+        fitted=data_used,
+        methods=[sentence for sentence in methods if sentence],
+        caveats=[caveat for observation in problem.observations for caveat in observation.caveats],
+        run_in_years=problem.dynamics.run_in_years if problem.place.cases.per_year > 1 else 0,
+        unused=[name for name in problem.priors if name not in used],
+        starts=len(fit.optimum.costs),
+        starts_at_optimum=fit.optimum.starts_at_optimum,
+        ensembles=len(fit.draws),
+        draws=fit.points.shape[1],
+        seed=fit.seed,
     )

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import stats
 
 from malariafit.arrays import Array
-from malariafit.fit.fitting import fit_problem, predict, quantities_at, random_stream
+from malariafit.fit.fitting import fit_problem, random_stream
+from malariafit.fit.predictions import quantities_at, simulate_place
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import McmcSettings
 from malariafit.model.prior import Prior
@@ -25,11 +26,11 @@ BINS = 10
 SIGNIFICANCE = 0.01
 
 
-def simulate_place(problem: Problem, truth: Array, rng: np.random.Generator) -> Problem:
+def simulated_problem(problem: Problem, truth: Array, rng: np.random.Generator) -> Problem:
     """The same problem, with data drawn from the model at `truth` and screened as real ones are."""
-    place = problem.with_draws(predict(problem, truth, rng))
-    kept = tuple(d for d in place.discounts if d.series not in problem.counts)
-    return replace(problem, place=screen(replace(place, discounts=kept)))
+    place = simulate_place(problem, truth, rng)
+    of_other_series = tuple(d for d in place.discounts if d.series not in problem.fitted)
+    return replace(problem, place=screen(replace(place, discounts=of_other_series)))
 
 
 def trial(
@@ -38,16 +39,18 @@ def trial(
     """One data set: whether its fit converged, and the share of draws below each truth."""
     rng = random_stream(seed, "calibration", str(number))
     truth = problem.draw_prior(1, rng)
-    made = simulate_place(problem, truth, rng)
+    simulated = simulated_problem(problem, truth, rng)
     # The model's error is drawn given the surveys, so it needs the simulated ones.
-    true = quantities_at(made, truth)
+    true_values = quantities_at(simulated, truth)
     if control:
-        made = replace(made, priors={**made.priors, "overdispersion": Prior(value=WRONG_SCATTER)})
+        simulated = replace(
+            simulated, priors={**simulated.priors, "overdispersion": Prior(value=WRONG_SCATTER)}
+        )
         # A gross misfit can be slow to sample, and the control is not worth that wait.
         settings = settings.model_copy(update={"max_steps": min(settings.max_steps, 1500)})
-    fit = fit_problem(made, int(rng.integers(2**31)), settings)
+    fit = fit_problem(simulated, int(rng.integers(2**31)), settings)
     varying = [name for name in QUANTITIES if np.ptp(fit.quantities.get(name, 0))]
-    ranks = {name: float(np.mean(fit.quantities[name] < true[name])) for name in varying}
+    ranks = {name: float(np.mean(fit.quantities[name] < true_values[name])) for name in varying}
     return {"converged": fit.convergence.converged, **ranks}
 
 
@@ -71,13 +74,14 @@ class Calibration:
 def judge(ranks: Array) -> Calibration:
     """Test ranks, each the share of draws below a truth, against the uniform distribution."""
     count = len(ranks)
-    wide, narrow = (int(np.sum(np.abs(ranks - 0.5) <= level / 2)) for level in (0.95, 0.5))
+    inside_95 = int(np.sum(np.abs(ranks - 0.5) <= 0.95 / 2))
+    inside_50 = int(np.sum(np.abs(ranks - 0.5) <= 0.5 / 2))
     return Calibration(
         data_sets=count,
-        coverage_95=wide / count,
-        coverage_50=narrow / count,
-        p_95=stats.binomtest(wide, count, 0.95).pvalue,
-        p_50=stats.binomtest(narrow, count, 0.5).pvalue,
+        coverage_95=inside_95 / count,
+        coverage_50=inside_50 / count,
+        p_95=stats.binomtest(inside_95, count, 0.95).pvalue,
+        p_50=stats.binomtest(inside_50, count, 0.5).pvalue,
         p_uniform=stats.kstest(ranks, "uniform").pvalue,
         histogram=np.histogram(ranks, BINS, (0, 1))[0],
         expected=stats.binom.interval(0.99, count, 1 / BINS),

@@ -1,6 +1,7 @@
 """How a fit says that malaria went: R0, prevalence and each compartment over time."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from malariafit.analyse.floquet import periodic_r0
 from malariafit.analyse.records import Numbers, band
 from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
+from malariafit.model.protocol import Gives, NextGenerationDynamics
 
 DRAWS = 800
 CHILDREN = "microscopy_6_59_months"
@@ -27,12 +29,15 @@ class Course:
     year_days: Numbers  # the middle of each year
     year_dates: list[tuple[str, str]]
     yearly: dict[str, Numbers]  # from every draw
-    children: Numbers | None  # prevalence by microscopy at 6 to 59 months, if the model has ages
+    children: Numbers | None  # prevalence by microscopy at 6 to 59 months, if the model gives it
 
     @property
     def peak_bites(self) -> float:
-        """The median in the year with most. 0 if the model has no ages."""
-        return 0.0 if self.children is None else float(self.yearly["eir"][0].max())
+        """The median in the year with most. 0 if the model does not give them."""
+        if "eir" not in self.yearly:
+            return 0.0
+        median, _, _ = self.yearly["eir"]
+        return float(median.max())
 
     @property
     def overreaches(self) -> bool:
@@ -43,9 +48,10 @@ class Course:
 
 def trace_course(fit: Fit) -> Course:
     """Bands over time, from `DRAWS` draws of the posterior."""
-    problem, points = fit.problem, fit.some_points(DRAWS)
-    design, solution = problem.design, problem.solve(points)
-    outputs = problem.outputs(points, solution)
+    problem = fit.problem
+    design = problem.design
+    solution = fit.some_solutions(DRAWS)
+    outputs = problem.outputs(solution)
     inside = slice(design.bounds[0], None)
     hosts = {
         host: {label: band(share[inside]) for label, share in shares.items()}
@@ -64,21 +70,24 @@ def trace_course(fit: Fit) -> Course:
 
 
 def periodic_quantities(fit: Fit) -> dict[str, Array]:
-    """Draws of the periodic R0, as if the first or the last year repeated. Seasonal fits of
-    simple models only."""
-    problem, design = fit.problem, fit.problem.design
+    """Draws of the periodic R0, as if the first or the last year repeated. It takes a season, a
+    year of data and a next-generation matrix."""
+    problem = fit.problem
+    design = problem.design
     cases = problem.place.cases
-    if not 1 < cases.per_year <= len(cases) or not design.waves.size or not problem.simple:
+    seasonal = 1 < cases.per_year <= len(cases) and design.waves.size
+    if not seasonal or Gives.NEXT_GENERATION not in problem.model.gives:
         return {}
-    solution, found = fit.some_solutions(DRAWS // 2), {}
+    dynamics = cast(NextGenerationDynamics, problem.dynamics)
+    solution = fit.some_solutions(DRAWS // 2)
+    draws = {}
     for when, close in (("first", design.first_close), ("last", design.closes[-1])):
         weights = design.year_to(close)
         nodes = np.flatnonzero(weights > 0.1 * weights.max())
-        density = (
-            solution.trajectory.density[nodes[:-1]] + solution.trajectory.density[nodes[1:]]
-        ) / 2
+        at_nodes = solution.trajectory.density[nodes]
+        density = (at_nodes[:-1] + at_nodes[1:]) / 2
         days = np.diff(design.grid.nodes[nodes])
-        found[f"r0_periodic_{when}"] = periodic_r0(
-            problem.simple, solution.parameters, design.growth, days, density
+        draws[f"r0_periodic_{when}"] = periodic_r0(
+            dynamics, solution.parameters, design.growth, days, density
         )
-    return found
+    return draws

@@ -12,7 +12,9 @@ from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
 
 INFORMED, PARTLY, PRIOR = "informed by the data", "partly informed", "set by the prior"
-STRONG_CONTRACTION, WEAK_CONTRACTION, SMALL_SHIFT, TRADE_OFF = 0.5, 0.2, 0.5, 0.3
+STRONG_CONTRACTION, WEAK_CONTRACTION = 0.5, 0.2
+SMALL_SHIFT = 0.5
+LEAST_TRADE_OFF = 0.3  # a rank correlation
 
 
 @dataclass(frozen=True)
@@ -45,24 +47,40 @@ class Identifiability:
 
 def assess_identifiability(fit: Fit) -> Identifiability:
     """The evidence on the last year's R0 and on each sampled parameter."""
-    unknowns, draws = fit.problem.unknowns, fit.quantities
-    profiler, biological = Profiler(fit), unknowns.sampled[unknowns.scales :]
+    unknowns = fit.problem.unknowns
+    draws = fit.quantities
+    not_scales = unknowns.sampled[unknowns.scales :]
+    profiler = Profiler(fit)
     information, axes = profiler.information()
-    flat = dict(zip(biological, (axes[:, information < 1] ** 2).sum(axis=1), strict=True))
+    is_flat = information < 1
+    flat_shares = dict(zip(not_scales, (axes[:, is_flat] ** 2).sum(axis=1), strict=True))
     evidence = {}
     for name in ("r0_last", *unknowns.sampled):
         scores = _normal_scores(draws[name], fit.prior_quantities[name])
-        profile = profiler.of(name) if name in ("r0_last", *biological) else None
-        evidence[name] = Evidence(1 - scores.var(), scores.mean(), profile, flat.get(name, np.nan))
-
-    ranks = {name: draws[name].argsort().argsort() for name in ("r0_last", *biological)}
-    pairs = [(a, b, np.corrcoef(ranks[a], ranks[b])[0, 1]) for a, b in combinations(ranks, 2)]
-    trade_offs = sorted((p for p in pairs if abs(p[2]) > TRADE_OFF), key=lambda p: -abs(p[2]))
-    measurable = (*biological, "prevalence_last")
+        evidence[name] = Evidence(
+            contraction=1 - scores.var(),
+            shift=scores.mean(),
+            profile=profiler.of(name) if name in ("r0_last", *not_scales) else None,
+            flat_share=flat_shares.get(name, np.nan),
+        )
+    measurable = (*not_scales, "prevalence_last")
     gains = {name: _narrowing(draws["r0_last"], draws[name]) for name in measurable}
-    narrowing = dict(sorted(gains.items(), key=lambda item: -item[1]))
-    flat_directions = int(np.sum(information < 1))
-    return Identifiability(evidence, len(information), flat_directions, trade_offs, narrowing)
+    return Identifiability(
+        evidence=evidence,
+        directions=len(information),
+        flat_directions=int(is_flat.sum()),
+        trade_offs=_trade_offs({name: draws[name] for name in ("r0_last", *not_scales)}),
+        narrowing=dict(sorted(gains.items(), key=lambda item: -item[1])),
+    )
+
+
+def _trade_offs(draws: dict[str, Array]) -> list[tuple[str, str, float]]:
+    ranks = {name: values.argsort().argsort() for name, values in draws.items()}
+    correlations = {
+        (a, b): np.corrcoef(ranks[a], ranks[b])[0, 1] for a, b in combinations(ranks, 2)
+    }
+    strongest_first = sorted(correlations.items(), key=lambda item: -abs(item[1]))
+    return [(a, b, rho) for (a, b), rho in strongest_first if abs(rho) > LEAST_TRADE_OFF]
 
 
 def _normal_scores(draws: Array, prior_draws: Array) -> Array:

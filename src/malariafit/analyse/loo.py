@@ -9,8 +9,9 @@ from scipy.special import logsumexp
 from malariafit.analyse.records import Numbers
 from malariafit.arrays import Array
 from malariafit.fit import arviz_bridge
-from malariafit.fit.fitting import Fit, fit_problem, predict
+from malariafit.fit.fitting import Fit, fit_problem
 from malariafit.fit.number import Number
+from malariafit.fit.predictions import predict
 from malariafit.fit.settings import McmcSettings
 
 RELIABLE_K = 0.7
@@ -48,21 +49,28 @@ def _standard_error(pointwise: Array) -> float:
 
 def leave_one_out(fit: Fit, settings: McmcSettings) -> Loo:
     """By Pareto-smoothed importance sampling, and by a real refit for the worst few counts."""
-    problem, log_likelihood = fit.problem, fit.predictions["cases_log_likelihood"]
+    log_likelihood = fit.predictions["cases"].log_likelihood
     log_weights, pareto_k = arviz_bridge.smooth_weights(-log_likelihood)
-    pointwise, refitted = logsumexp(log_weights + log_likelihood, axis=1), []
-    for n in np.argsort(-pareto_k)[: problem.settings.loo_refits]:
-        if pareto_k[n] > RELIABLE_K:
-            values = problem.place.cases.value.copy()
-            values[problem.counts["cases"].rows[n]] = np.nan
-            place = replace(problem.place, cases=replace(problem.place.cases, value=values))
-            without = fit_problem(replace(problem, place=place), fit.seed, settings)
-            if without.convergence.converged:
-                held_out = predict(problem, without.points, fit.random("loo"))
-                pointwise[n] = logsumexp(held_out["cases_log_likelihood"][n])
-                pointwise[n] -= np.log(without.points.shape[1])
-                refitted.append(int(n))
+    pointwise = logsumexp(log_weights + log_likelihood, axis=1)
+    refitted = []
+    for n in np.argsort(-pareto_k)[: fit.problem.settings.loo_refits]:
+        if pareto_k[n] > RELIABLE_K and (score := _by_refit(fit, n, settings)) is not None:
+            pointwise[n] = score
+            refitted.append(int(n))
     return Loo(pointwise, pareto_k, refitted)
+
+
+def _by_refit(fit: Fit, n: int, settings: McmcSettings) -> float | None:
+    """The nth count's log predictive density under a fit without it, if that fit converges."""
+    problem = fit.problem
+    counts = problem.place.cases.value.copy()
+    counts[problem.cases.rows[n]] = np.nan
+    place = replace(problem.place, cases=replace(problem.place.cases, value=counts))
+    without = fit_problem(replace(problem, place=place), fit.seed, settings)
+    if not without.convergence.converged:
+        return None
+    held_out = predict(problem, without.points, fit.random("loo"))["cases"].log_likelihood[n]
+    return logsumexp(held_out) - np.log(len(held_out))
 
 
 @dataclass(frozen=True)
@@ -87,9 +95,9 @@ class Gap:
 def gaps(scores: Mapping[str, Loo]) -> dict[str, Gap]:
     """Each fit against the one with the highest score. All must be of the same counts."""
     best = max(scores.values(), key=lambda score: score.elpd)
-    found = {}
+    behind = {}
     for name, score in scores.items():
-        each = score.pointwise - best.pointwise
+        by_count = score.pointwise - best.pointwise
         # Importance sampling errs on the high side, so a loser's unreliable counts cannot save it.
-        found[name] = Gap(each.sum(), _standard_error(each), not best.unreliable)
-    return found
+        behind[name] = Gap(by_count.sum(), _standard_error(by_count), reliable=not best.unreliable)
+    return behind

@@ -39,7 +39,7 @@ class PriorChecks:
 
 def check_priors(fit: Fit) -> PriorChecks:
     """The prior's predictions, power-scaling, and R0 at other reporting shares."""
-    cases = fit.prior_predictions["cases"]
+    cases = fit.prior_predictions["cases"].replicates
     return PriorChecks(
         predicted=band(cases),
         examples=cases[:, :12].T,
@@ -54,11 +54,12 @@ def power_scale(fit: Fit) -> list[Rescaled]:
     """By importance sampling (Kallioinen et al. 2023). A prior is scaled on its normal score, so a
     power of 0.8 makes it 12% wider."""
     scores = fit.points[: len(fit.problem.unknowns.sampled)]
-    terms = [v.sum(axis=0) for k, v in fit.predictions.items() if k.endswith("_log_likelihood")]
-    parts = {"likelihood": np.sum(terms, axis=0)}
+    parts = {}
     if len(scores):
-        parts = {"priors": -(scores**2).sum(axis=0) / 2, **parts}
-    found = []
+        parts["priors"] = -(scores**2).sum(axis=0) / 2
+    by_kind = [prediction.log_likelihood.sum(axis=0) for prediction in fit.predictions.values()]
+    parts["likelihood"] = np.sum(by_kind, axis=0)
+    rescaled = []
     for part, log_density in parts.items():
         for power in POWERS:
             log_weights, k = arviz_bridge.smooth_weights((power - 1) * log_density[None])
@@ -67,8 +68,8 @@ def power_scale(fit: Fit) -> list[Rescaled]:
                 name: np.quantile(fit.quantities[name], [0.5, 0.025, 0.975], **options)  # type: ignore[call-overload]
                 for name in ("r0_last", "prevalence_last")
             }
-            found.append(Rescaled(part, power, bands, float(k[0])))
-    return found
+            rescaled.append(Rescaled(part, power, bands, pareto_k=float(k[0])))
+    return rescaled
 
 
 def _r0_by_reporting(fit: Fit) -> Array:
@@ -78,7 +79,8 @@ def _r0_by_reporting(fit: Fit) -> Array:
         return np.full((3, len(REPORTING)), np.nan)
     uniform = Prior(prior="uniform", lower=0, upper=1)
     problem = replace(fit.problem, priors={**fit.problem.priors, "reporting": uniform})
-    row, points = problem.unknowns.sampled.index("reporting"), fit.some_points(300)
+    row = problem.unknowns.sampled.index("reporting")
+    points = fit.some_points(300)
     if "reporting" not in fit.problem.unknowns.sampled:
         points = np.insert(points, row, 0, axis=0)
     bands = []

@@ -8,7 +8,7 @@ import numpy as np
 from malariafit.analyse.records import Numbers, band
 from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
-from malariafit.fit.least_squares import bounds, jacobian, minimise
+from malariafit.fit.least_squares import Minimum, Objective, bounds
 from malariafit.fit.quantities import r0_over
 
 CHI_SQUARED_95 = 3.84
@@ -32,39 +32,41 @@ class Profiler:
     """The scales stay at their posterior medians, as least squares cannot move them."""
 
     def __init__(self, fit: Fit):
-        self.fit, self.problem = fit, fit.problem
+        self.fit = fit
+        self.problem = fit.problem
         unknowns = fit.problem.unknowns
         self.centre = np.median(fit.points, axis=1)
         self.free = np.arange(unknowns.scales, len(unknowns))
         self.bound = np.maximum(bounds(fit.problem, _FREEDOM), np.abs(self.centre) + 1)
-        self.best, self.lowest = self._search(self.centre, self.free, 0, 1e-3)
+        self.best = self._objective().minimise(self.centre, self.free, self.bound, tolerance=1e-3)
 
-    def _minimise(self, start: Array, free: np.ndarray, r0: float = 0) -> tuple[Array, float]:
-        """A stalled search would pass for evidence, so a poor fit is tried again from the
-        centre."""
-        first = self._search(start, free, r0, 1e-3)
-        if first[1] < self.lowest + CHI_SQUARED_95:
-            return first
-        afresh = start.copy()
-        afresh[free] = self.centre[free]
-        tries = [self._search(point, free, r0, 1e-5) for point in (first[0], afresh)]
-        return min(tries, key=lambda found: np.nan_to_num(found[1], nan=np.inf))
-
-    def _search(
-        self, start: Array, free: np.ndarray, r0: float, tolerance: float
-    ) -> tuple[Array, float]:
+    def _objective(self, held_r0: float | None = None) -> Objective:
+        """The deviances, with a stiff penalty for any departure from `held_r0`."""
         problem = self.problem
 
         def residuals(points: Array) -> Array:
-            solution = problem.solve(points, lean=not r0)
-            parts = [problem.residuals(solution, exact=True), solution.excess]
-            if r0:
-                found = r0_over(problem, solution, problem.design.years[-1])
-                parts.append(np.log(found / r0) / (0.05 * self._r0_spread))
+            solution = problem.solve(points, likelihood_only=held_r0 is None)
+            parts = [problem.deviances(solution), solution.excess]
+            if held_r0 is not None:
+                r0 = r0_over(problem, solution, problem.design.years[-1])
+                parts.append(np.log(r0 / held_r0) / (0.05 * self._r0_spread))
             return np.vstack([*parts, _RIDGE * (points - self.centre[:, None])])
 
-        point, cost = minimise(residuals, start, free, self.bound, tolerance, problem.noisy)
-        return point, 2 * cost
+        return Objective(residuals, problem.dynamics.single_precision)
+
+    def _minimise(self, objective: Objective, start: Array, free: np.ndarray) -> Minimum:
+        """A stalled search would pass for evidence, so a poor fit is tried again, more closely and
+        also from the centre."""
+        first = objective.minimise(start, free, self.bound, tolerance=1e-3)
+        if 2 * first.cost < 2 * self.best.cost + CHI_SQUARED_95:
+            return first
+        from_centre = start.copy()
+        from_centre[free] = self.centre[free]
+        tries = [
+            objective.minimise(point, free, self.bound, tolerance=1e-5)
+            for point in (first.point, from_centre)
+        ]
+        return min(tries, key=lambda minimum: np.nan_to_num(minimum.cost, nan=np.inf))
 
     @cached_property
     def _r0_spread(self) -> float:
@@ -72,34 +74,41 @@ class Profiler:
         both = (self.fit.prior_quantities, self.fit.quantities)
         return max(np.ptp(np.log(band(draws["r0_last"]))) for draws in both) / 4
 
+    def _held_at(self, name: str, step: int, start: Array) -> tuple[float, Minimum]:
+        """The quantity's value at `step` standard deviations from its median, and the best fit."""
+        if name == "r0_last":
+            r0 = float(np.median(self.fit.quantities[name]) * np.exp(step * self._r0_spread))
+            return r0, self._minimise(self._objective(held_r0=r0), start, self.free)
+        unknowns = self.problem.unknowns
+        row = unknowns.sampled.index(name)
+        start = start.copy()
+        start[row] = self.centre[row] + step
+        value = unknowns.values(start[:, None])[name][0]
+        return value, self._minimise(self._objective(), start, self.free[self.free != row])
+
     def of(self, name: str) -> Profile:
-        """For a sampled parameter, or for `r0_last`."""
-        unknowns, median = self.problem.unknowns, np.median(self.fit.quantities[name])
-        found = {}
-        for side in (-1, 1):
-            point = self.best
-            for step in (0, *STEPS) if side < 0 else STEPS:
-                if name == "r0_last":
-                    value = median * np.exp(side * step * self._r0_spread)
-                    point, deviance = self._minimise(point, self.free, value)
-                else:
-                    n, point = unknowns.sampled.index(name), point.copy()
-                    point[n] = self.centre[n] + side * step
-                    value = unknowns.values(point[:, None])[name][0]
-                    point, deviance = self._minimise(point, self.free[self.free != n])
-                found[side * step] = value, deviance
-        values, deviances = np.array([found[step] for step in sorted(found)]).T
-        return Profile(values, deviances - np.nanmin([self.lowest, *deviances]))
+        """For a sampled parameter, or for `r0_last`. Each search starts where the last ended."""
+        by_step = {}
+        downward = (0, *(-step for step in STEPS))
+        for outward in (downward, STEPS):
+            minimum = self.best
+            for step in outward:
+                value, minimum = self._held_at(name, step, minimum.point)
+                by_step[step] = value, 2 * minimum.cost
+        values, deviances = np.array([by_step[step] for step in sorted(by_step)]).T
+        return Profile(values, deviances - np.nanmin([2 * self.best.cost, *deviances]))
 
     def information(self) -> tuple[Array, Array]:
         """Eigenvalues and eigenvectors of the information on the sampled parameters, in prior
         standard deviations, once the curves have absorbed what they can. Under 1 is flat."""
         problem = self.problem
+        unknowns = problem.unknowns
 
         def residuals(points: Array) -> Array:
-            return problem.residuals(problem.solve(points, lean=True))
+            return problem.residuals(problem.solve(points, likelihood_only=True))
 
-        slopes = jacobian(residuals, self.centre, self.free, problem.noisy)
-        own, curves = np.hsplit(slopes, [len(problem.unknowns.sampled) - problem.unknowns.scales])
-        left = own - curves @ np.linalg.lstsq(curves, own)[0]
-        return np.linalg.eigh(left.T @ left)
+        objective = Objective(residuals, problem.dynamics.single_precision)
+        slopes = objective.jacobian(self.centre, self.free)
+        by_parameters, by_curves = np.hsplit(slopes, [len(unknowns.sampled) - unknowns.scales])
+        unabsorbed = by_parameters - by_curves @ np.linalg.lstsq(by_curves, by_parameters)[0]
+        return np.linalg.eigh(unabsorbed.T @ unabsorbed)

@@ -38,13 +38,13 @@ COLUMNS = {
 def summary_table(bands: Mapping[str, Array]) -> pd.DataFrame:
     """A row for each quantity, from its median, lower and upper bounds."""
     return pd.DataFrame(
-        [(name, *three) for name, three in bands.items()], columns=["quantity", *BAND]
+        [(name, *band) for name, band in bands.items()], columns=["quantity", *BAND]
     )
 
 
 def discounted_table(places: Iterable[Place]) -> pd.DataFrame:
     """A row for each count that was reported and is not used."""
-    rows = [(place.name, *astuple(each)) for place in places for each in place.discounts]
+    rows = [(place.name, *astuple(count)) for place in places for count in place.discounts]
     return pd.DataFrame(rows, columns=COLUMNS["discounted"])
 
 
@@ -58,9 +58,9 @@ def fitted_table(place: Place, predicted: Array) -> pd.DataFrame:
 def yearly_table(course: "Course") -> pd.DataFrame:
     """A row for each year and quantity."""
     rows = [
-        (*dates, name, *three[:, n])
+        (*dates, name, *band[:, n])
         for n, dates in enumerate(course.year_dates)
-        for name, three in course.yearly.items()
+        for name, band in course.yearly.items()
     ]
     return pd.DataFrame(rows, columns=COLUMNS["yearly"])
 
@@ -70,10 +70,10 @@ def sensitivity_tables(study: "Sensitivity | None") -> dict[str, pd.DataFrame]:
     rows: dict[str, list[tuple]] = {"sobol": [], "sobol_pairs": [], "prcc": []}
     if study:
         for output, sobol in study.sobol.items():
-            each = zip(study.ranges, *sobol.first, *sobol.total, strict=True)
-            rows["sobol"] += [(output, *row) for row in each]
+            by_input = zip(study.ranges, *sobol.first, *sobol.total, strict=True)
+            rows["sobol"] += [(output, *row) for row in by_input]
             rows["sobol_pairs"] += [(output, *pair) for pair in sobol.second]
         for output, prcc in study.prcc.items():
-            each = zip(study.ranges, *prcc.band, prcc.p_value, strict=True)
-            rows["prcc"] += [(output, *row) for row in each]
-    return {name: pd.DataFrame(found, columns=COLUMNS[name]) for name, found in rows.items()}
+            by_input = zip(study.ranges, *prcc.band, prcc.p_value, strict=True)
+            rows["prcc"] += [(output, *row) for row in by_input]
+    return {name: pd.DataFrame(rows[name], columns=COLUMNS[name]) for name in rows}

@@ -9,12 +9,14 @@ from scipy.interpolate import CubicSpline
 from scipy.sparse import csr_array
 
 from malariafit.arrays import Array
+from malariafit.fit.covariates import standardised
 from malariafit.fit.settings import FitSettings, Trend
 from malariafit.model.grid import Grid
-from malariafit.read.place import YEAR_DAYS, Covariate, Place, Series, day_number
+from malariafit.read.place import YEAR_DAYS, Place, Series, day_number
 
-RUN_IN_YEARS = 2
 MAX_KNOTS = 40
+# The most days between two nodes, for annual data and for finer data.
+ANNUAL_STEP_DAYS, SEASONAL_STEP_DAYS = 92, 16
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,6 @@ class Design:
     trend: Array  # a natural cubic spline through the knots, level outside the data
     waves: Array  # the sine and cosine of each harmonic, then each covariate
     harmonics: int
-    log_tests: Array | None  # tests per head in each segment, relative to the last year
     closes: Array  # the day on which each year ends, counted back from the end of the data
 
     @property
@@ -43,9 +44,21 @@ class Design:
         inside = slice(self.bounds[0], self.last_node)
         return float(np.average(self.grid.growth[inside], weights=np.diff(self.grid.nodes)[inside]))
 
+    def season(self, coefficients: Array) -> Array | None:
+        """[node, member]: the waves' sum on the log scale, if there are any. Its exponential
+        averages 1, which keeps the season from moving the level."""
+        if not self.waves.size:
+            return None
+        season = self.waves @ coefficients
+        return season - np.log(self.years.mean(axis=0) @ np.exp(season))
+
+    def _opening(self, close: float) -> float:
+        """The first day of the year that ends on the day `close`, or of the data if later."""
+        return max(self.span[0], close - YEAR_DAYS)
+
     def year_to(self, close: float) -> Array:
         """[node]: weights that average over the year that ends on the day `close`."""
-        return averaging(self.grid.nodes, max(self.span[0], close - YEAR_DAYS), close)
+        return averaging(self.grid.nodes, self._opening(close), close)
 
     @cached_property
     def years(self) -> Array:
@@ -60,7 +73,7 @@ class Design:
     def year_dates(self) -> list[tuple[str, str]]:
         """Each year's first and last day, at the periods' own bounds where those are as near."""
         edges = self.grid.nodes[self.bounds]
-        days = np.append(max(self.span[0], self.closes[0] - YEAR_DAYS), self.closes)
+        days = np.append(self._opening(self.closes[0]), self.closes)
         nearest = edges[np.abs(edges - days[:, None]).argmin(axis=1)]
         dates = np.where(np.abs(nearest - days) < 2, nearest, days).round().astype("datetime64[D]")
         return [(str(first), str(after - 1)) for first, after in pairwise(dates)]
@@ -73,7 +86,7 @@ class Design:
     def inside_year_to(self, close: float) -> Array:
         """[segment]: the share of each that lies in that year, which is not whole weeks long."""
         nodes = self.grid.nodes
-        return np.diff(nodes.clip(max(self.span[0], close - YEAR_DAYS), close)) / np.diff(nodes)
+        return np.diff(nodes.clip(self._opening(close), close)) / np.diff(nodes)
 
     @cached_property
     def _summing(self) -> csr_array:
@@ -87,7 +100,8 @@ class Design:
 
 def averaging(nodes: Array, start: float, end: float) -> Array:
     """Weights on the nodes that give the mean, between two days, of what is linear between them."""
-    low, high = np.clip(start, nodes[:-1], nodes[1:]), np.clip(end, nodes[:-1], nodes[1:])
+    low = np.clip(start, nodes[:-1], nodes[1:])
+    high = np.clip(end, nodes[:-1], nodes[1:])
     along = ((low + high) / 2 - nodes[:-1]) / np.diff(nodes)
     weights = np.append((high - low) * (1 - along), 0) + np.append(0, (high - low) * along)
     return weights / weights.sum()
@@ -95,7 +109,8 @@ def averaging(nodes: Array, start: float, end: float) -> Array:
 
 def with_future(cases: Series, horizon: int) -> Series:
     """The series with `horizon` more periods, all missing."""
-    after, count = cases.end[-1] + np.timedelta64(1, "D"), np.arange(horizon + 1)
+    after = cases.end[-1] + np.timedelta64(1, "D")
+    count = np.arange(horizon + 1)
     months = round(float(np.median(cases.days)) / YEAR_DAYS * 12)
     month = after.astype("datetime64[M]")
     if np.median(cases.days) > 28 and (after - month).astype(int) < 28:
@@ -113,58 +128,60 @@ def build_design(
     place: Place,
     trend: Trend,
     settings: FitSettings,
+    run_in_years: int,
     horizon: int = 0,
-    delay: float = 0.0,
-    run_in: int = RUN_IN_YEARS,
+    case_delay: float = 0.0,
 ) -> Design:
     """The time axis for a place's periods, and for `horizon` more after them.
 
-    A covariate's lag runs to the infectious bite, and the case follows `delay` days later.
-    The season has `run_in` years before the data in which to settle.
+    A season has `run_in_years` before the data in which to settle. A covariate's lag runs to the
+    infectious bite, and the case follows `case_delay` days later.
     """
     periods = with_future(place.cases, horizon)
     edges = np.append(day_number(periods.start), day_number(periods.end[-1]) + 1)
-    start, end = edges[0], edges[len(place.cases)]
+    start = edges[0]
+    end = edges[len(place.cases)]
     per_year = place.cases.per_year
-    harmonics = min(settings.harmonics, (per_year - 1) // 2)
-
-    longest = 92 if per_year == 1 else 16
-    cuts = edges if per_year == 1 else np.append(start - run_in * YEAR_DAYS, edges)
-    pieces = [
-        np.linspace(low, high, int(np.ceil((high - low) / longest)), endpoint=False)
-        for low, high in zip(cuts[:-1], cuts[1:], strict=True)
-    ]
-    nodes = np.concatenate([*pieces, cuts[-1:]])
+    if per_year == 1:
+        step_days = ANNUAL_STEP_DAYS
+        nodes = _nodes(edges, step_days)
+    else:
+        step_days = SEASONAL_STEP_DAYS
+        nodes = _nodes(np.append(start - run_in_years * YEAR_DAYS, edges), step_days)
     people = place.people(nodes)
     # A shrinking population is taken to be emigrating, which changes nobody's share.
-    grid = Grid(nodes, people, np.maximum(np.diff(np.log(people)) / np.diff(nodes), 0))
+    growth = np.maximum(np.diff(np.log(people)) / np.diff(nodes), 0)
     bounds = np.searchsorted(nodes, edges)
-
-    years = (end - start) / YEAR_DAYS
     knots = np.array([start]) if trend == "none" else _knots(start, end, per_year, settings)
 
+    harmonics = min(settings.harmonics, (per_year - 1) // 2)
     angle = 2 * np.pi * nodes / YEAR_DAYS
     waves = [wave(k * angle) for k in range(1, harmonics + 1) for wave in (np.sin, np.cos)]
     for covariate in place.covariates.values():
-        waves.append(
-            _standardised(
-                replace(covariate, lag_days=covariate.lag_days + delay), nodes, start, end, longest
-            )
-        )
+        to_the_case = replace(covariate, lag_days=covariate.lag_days + case_delay)
+        waves.append(standardised(to_the_case, nodes, start, end, window=step_days))
 
-    closes = end - YEAR_DAYS * np.arange(max(1, int(years + 0.02)))[::-1]
+    whole_years = max(1, int((end - start) / YEAR_DAYS + 0.02))
     return Design(
         periods=periods,
-        grid=grid,
+        grid=Grid(nodes, people, growth),
         bounds=bounds,
         last_node=int(bounds[len(place.cases)]),
         knots=knots,
         trend=spline(knots, nodes.clip(start, end)),
         waves=np.array(waves).reshape(-1, len(nodes)).T,
         harmonics=harmonics,
-        log_tests=_log_tests(place, nodes, end),
-        closes=closes,
+        closes=end - YEAR_DAYS * np.arange(whole_years)[::-1],
     )
+
+
+def _nodes(edges: Array, step_days: int) -> Array:
+    """The edges, with each gap between them cut into equal steps of at most `step_days`."""
+    pieces = [
+        np.linspace(low, high, int(np.ceil((high - low) / step_days)), endpoint=False)
+        for low, high in pairwise(edges)
+    ]
+    return np.concatenate([*pieces, edges[-1:]])
 
 
 def _knots(start: float, end: float, per_year: int, settings: FitSettings) -> Array:
@@ -172,7 +189,7 @@ def _knots(start: float, end: float, per_year: int, settings: FitSettings) -> Ar
 
     Annual data get theirs at mid-year: one at each end of a year would be one more than the counts.
     """
-    inset = YEAR_DAYS / 2 * (per_year == 1)
+    inset = YEAR_DAYS / 2 if per_year == 1 else 0.0
     years = (end - start - 2 * inset) / YEAR_DAYS
     spacing = settings.knot_years or max(1, years / (MAX_KNOTS - 1))
     return np.linspace(start + inset, end - inset, max(1, round(years / spacing)) + 1)
@@ -185,45 +202,3 @@ def spline(knots: Array, days: Array) -> Array:
     spline = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
     inside = days.clip(knots[0], knots[-1])
     return spline(inside) + (days - inside)[:, None] * spline(inside, 1)
-
-
-def _standardised(
-    covariate: Covariate, nodes: Array, start: float, end: float, window: int
-) -> Array:
-    """A lagged covariate in standard deviations. Where it is unknown, as it is after the cases
-    end, it takes its usual value for the time of year."""
-    days = np.arange(nodes[0] - window, nodes[-1] + window + 1)
-    source = days - covariate.lag_days
-    series = covariate.series.select(day_number(covariate.series.end) < end)
-    if not len(series):
-        return np.zeros(len(nodes))
-    row = np.searchsorted(day_number(series.start), source, side="right") - 1
-    daily = np.where(
-        (row >= 0) & (source < day_number(series.end)[row] + 1), series.value[row], np.nan
-    )
-    known = np.isfinite(daily)
-    if not known.any():
-        return np.zeros(len(nodes))
-    week = (source % YEAR_DAYS / YEAR_DAYS * 52).astype(int)
-    seen = np.bincount(week[known], minlength=52)
-    usual = np.bincount(week[known], daily[known], minlength=52) / np.maximum(seen, 1)
-    daily = np.where(known, daily, np.where(seen, usual, daily[known].mean())[week])
-    running = np.cumsum(daily)
-    after, before = (np.interp(nodes + side * window / 2, days, running) for side in (1, -1))
-    values = (after - before) / window
-    inside = values[(nodes >= start) & (nodes <= end)]
-    varies = inside.std() > 1e-9 * np.abs(inside).max()
-    return (values - inside.mean()) / inside.std() if varies else np.zeros(len(nodes))
-
-
-def _log_tests(place: Place, nodes: Array, end: float) -> Array | None:
-    if place.tests is None or not (known := place.tests.value > 0).any():
-        return None
-    tests = place.tests
-    rate = np.log(tests.value[known] / tests.days[known] / place.people(tests.middle[known]))
-    rate = np.interp(tests.middle, tests.middle[known], rate)
-    rate -= rate[-tests.per_year :].mean()
-    middle = (nodes[:-1] + nodes[1:]) / 2
-    # After the data end, testing repeats its last year.
-    middle -= YEAR_DAYS * np.ceil(np.maximum(middle - end, 0) / YEAR_DAYS)
-    return rate[np.maximum(np.searchsorted(day_number(tests.start), middle) - 1, 0)]

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from malariafit.arrays import Array
-from malariafit.fit.observations import Proportions
+from malariafit.fit.distributions import Binomial
 from malariafit.model.prior import Prior
 from malariafit.read.place import YEAR_DAYS, Survey, day_number
 
@@ -58,8 +58,8 @@ class JointNormal:
 def age_ratios(counts: Array) -> JointNormal:
     """From `counts[band, year]`: the log of each later band's over the first's, band by band."""
     bands, years = counts.shape
-    own = np.diag(BAND_YEAR_SD**2 + 1 / (counts.ravel() + 0.5))
-    errors = own + BAND_SD**2 * np.kron(np.eye(bands), np.ones((years, years)))
+    of_one_year = np.diag(BAND_YEAR_SD**2 + 1 / (counts.ravel() + 0.5))
+    errors = of_one_year + BAND_SD**2 * np.kron(np.eye(bands), np.ones((years, years)))
     ratios = np.kron(np.eye(bands)[1:] - np.eye(bands)[0], np.eye(years))
     return JointNormal(ratios @ np.log(counts.reshape(-1, 1) + 0.5), ratios @ errors @ ratios.T)
 
@@ -88,17 +88,22 @@ class SurveyedTruth:
     def under(cls, surveys: tuple[Survey, ...], priors: Mapping[str, Prior]) -> Self:
         """The prior of `model_error` is taken as lognormal, and the others at their medians."""
         low, middle, high = np.log(priors["model_error"].at(np.arange(-1.0, 2)))
-        memory, fieldwork = (float(priors[n].at(0.0)) for n in ("error_memory", "survey_error"))
-        return cls(surveys, middle, (high - low) / 2, max(memory, 1e-9), fieldwork)
+        return cls(
+            surveys,
+            bias=middle,
+            spread=(high - low) / 2,
+            memory=max(float(priors["error_memory"].at(0.0)), 1e-9),
+            fieldwork=float(priors["survey_error"].at(0.0)),
+        )
 
     @cached_property
-    def _given(self) -> Proportions:
-        return Proportions.of(self.surveys)
+    def _samples(self) -> Binomial:
+        return Binomial.of(self.surveys)
 
     @property
     def observed(self) -> Array:
         """Positives, as a column."""
-        return self._given.observed
+        return self._samples.observed
 
     @cached_property
     def _worth(self) -> Array:
@@ -123,11 +128,11 @@ class SurveyedTruth:
 
     @cached_property
     def _normal(self) -> JointNormal:
-        yes, no = (
-            n * self._worth + 0.5 for n in (self.observed, self._given.tested - self.observed)
-        )
-        sampling = np.diag((1 / yes + 1 / no)[:, 0])
-        return JointNormal(np.log(yes / no) - self.bias, self._beyond_sampling + sampling)
+        positives = self.observed * self._worth + 0.5
+        negatives = (self._samples.tested - self.observed) * self._worth + 0.5
+        sampling = np.diag((1 / positives + 1 / negatives)[:, 0])
+        log_ratio = np.log(positives / negatives)
+        return JointNormal(log_ratio - self.bias, self._beyond_sampling + sampling)
 
     def deviance(self, share: Array) -> Array:
         # A survey that found nobody says only that prevalence is not high.
@@ -140,7 +145,7 @@ class SurveyedTruth:
     def draw(self, share: Array, rng: np.random.Generator) -> Array:
         errors = np.linalg.cholesky(self._beyond_sampling) @ rng.normal(size=share.shape)
         chance = special.expit(log_odds(share) + self.bias + errors)
-        sample = Proportions(self.observed, self._given.tested * self._worth)
+        sample = Binomial(self.observed, self._samples.tested * self._worth)
         return sample.draw(chance, rng) / self._worth
 
     def error(self, days: Array, share: Array, score: Array) -> Array:

@@ -30,7 +30,7 @@ class Format1Problem(Problem):
 
     @cached_property
     def design(self) -> Design:
-        design = build_design(self.place, self.trend, self.settings)
+        design = build_design(self.place, self.trend, self.settings, self.dynamics.run_in_years)
         return Format1Design(
             **{field.name: getattr(design, field.name) for field in fields(design)}
         )

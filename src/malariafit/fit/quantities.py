@@ -2,10 +2,15 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from malariafit.arrays import Array
-from malariafit.fit.problem import Problem, Solution
+from malariafit.fit.problem import Problem
+from malariafit.fit.solution import Solution
+from malariafit.model.protocol import Gives
 
 RECENT_YEARS = 3
+Quantities = dict[str, Array]
 
 
 def r0_over(problem: Problem, solution: Solution, weights: Array) -> Array:
@@ -14,41 +19,68 @@ def r0_over(problem: Problem, solution: Solution, weights: Array) -> Array:
     return problem.dynamics.r0(solution.parameters, problem.design.growth, density)
 
 
-def in_years(
-    problem: Problem, points: Array, solution: Solution, closes: Iterable[float]
-) -> list[dict[str, Array]]:
-    """Each quantity as [member], in the year to each of the days `closes`. `incidence` is true
-    cases per person per year."""
-    design, path, years = problem.design, solution.trajectory, []
-    outputs, seen = problem.outputs(points, solution), solution.reporting * path.cases
+def quantities_of(problem: Problem, solution: Solution) -> Quantities:
+    """[member]: the first and the last year's quantities, the recent changes and the parameters."""
+    design = problem.design
+    first, last = _in_years(problem, solution, [design.first_close, design.closes[-1]])
+    return _headline(problem, solution, first, last)
+
+
+def quantities_and_years(problem: Problem, solution: Solution) -> tuple[Quantities, Quantities]:
+    """`quantities_of`, and each year's as [year, member], for the years that end with the data."""
+    design = problem.design
+    first, *years = _in_years(problem, solution, [design.first_close, *design.closes])
+    yearly = {name: np.array([year[name] for year in years]) for name in first}
+    return _headline(problem, solution, first, years[-1]), yearly
+
+
+def _in_years(problem: Problem, solution: Solution, closes: Iterable[float]) -> list[Quantities]:
+    """In the year to each of the days `closes`. `incidence` is true cases per person per year."""
+    design = problem.design
+    trajectory = solution.trajectory
+    outputs = problem.outputs(solution)
+    reported_episodes = solution.reporting * trajectory.cases
+    years = []
     for close in closes:
         weights = design.year_to(close)
         r0 = r0_over(problem, solution, weights)
-        found = {"r0": r0, "r0_cycle": r0**2}
-        found |= {name: weights @ value for name, value in outputs.items()}
-        found["incidence"] = design.per_person_year(path.cases, close)
-        found["mosquito_density"] = weights @ path.density
-        episodes = design.per_person_year(seen, close)
-        found["reporting"] = episodes / found["incidence"]
-        if problem.model.has_ages:
+        year = {"r0": r0, "r0_cycle": r0**2}
+        year |= {name: weights @ output for name, output in outputs.items()}
+        year["incidence"] = design.per_person_year(trajectory.cases, close)
+        year["mosquito_density"] = weights @ trajectory.density
+        episodes = design.per_person_year(reported_episodes, close)
+        year["reporting"] = episodes / year["incidence"]
+        if Gives.OTHER_FEVERS in problem.model.gives:
             confirmed = design.per_person_year(solution.reported, close)
-            found["other_fever_share"] = 1 - episodes / confirmed
-        years.append(found)
+            year["other_fever_share"] = 1 - episodes / confirmed
+        years.append(year)
     return years
 
 
-def headline(problem: Problem, points: Array, solution: Solution) -> dict[str, Array]:
-    """Those of the first and the last year, and each `change`: a ratio a year, less 1."""
+def _headline(
+    problem: Problem, solution: Solution, first_year: Quantities, last_year: Quantities
+) -> Quantities:
+    quantities = {f"{name}_first": value for name, value in first_year.items()}
+    quantities |= {f"{name}_last": value for name, value in last_year.items()}
+    quantities |= _recent_changes(problem, solution)
+    quantities |= solution.values
+    if "model_error" in last_year:
+        # The parameter is only the part of the error that surveys leave unknown.
+        quantities["model_error"] = last_year["model_error"]
+    return quantities
+
+
+def _recent_changes(problem: Problem, solution: Solution) -> Quantities:
+    """In true and in reported cases per person, over up to `RECENT_YEARS`: a ratio a year, less
+    1."""
     design = problem.design
-    found: dict[str, Array] = {}
-    ends = in_years(problem, points, solution, (design.first_close, design.closes[-1]))
-    for when, year in zip(("first", "last"), ends, strict=True):
-        found |= {f"{name}_{when}": value for name, value in year.items()}
-    if problem.trend != "none" and (back := min(RECENT_YEARS, len(design.closes) - 1)):
-        flows = {"incidence": solution.trajectory.cases, "reported": solution.reported}
-        for name, flow in flows.items():
-            before, after = (
-                design.per_person_year(flow, design.closes[n]) for n in (-1 - back, -1)
-            )
-            found[f"{name}_change"] = (after / before) ** (1 / back) - 1
-    return found
+    years = min(RECENT_YEARS, len(design.closes) - 1)
+    if problem.trend == "none" or not years:
+        return {}
+    flows = {"incidence": solution.trajectory.cases, "reported": solution.reported}
+    changes: Quantities = {}
+    for name, flow in flows.items():
+        before = design.per_person_year(flow, design.closes[-1 - years])
+        after = design.per_person_year(flow, design.closes[-1])
+        changes[f"{name}_change"] = (after / before) ** (1 / years) - 1
+    return changes

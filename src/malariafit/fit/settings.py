@@ -19,35 +19,39 @@ class Nuisance(Prior):
     meaning: str
     unit: str
     maximum: float | None = None
+    # A scale sets how widely the residuals or the trend scatter, so least squares cannot move it.
+    is_scale: bool = False
 
 
-def _nuisance(meaning: str, unit: str, prior: str, median: float, sigma: float) -> Nuisance:
-    maximum = 1 if prior == "logitnormal" else None
-    entries = {"prior": prior, "median": median, "sigma": sigma, "maximum": maximum}
-    return Nuisance.model_validate({"meaning": meaning, "unit": unit, **entries})
+def _scale(meaning: str, median: float, unit: str = "coefficient of variation") -> Nuisance:
+    """With a lognormal prior that spans a factor of 7 to either side."""
+    return Nuisance(
+        meaning=meaning, unit=unit, prior="lognormal", median=median, sigma=1.0, is_scale=True
+    )
 
 
+def _share(meaning: str, median: float, sigma: float, unit: str = "share") -> Nuisance:
+    """With a logit-normal prior."""
+    return Nuisance(
+        meaning=meaning, unit=unit, prior="logitnormal", median=median, sigma=sigma, maximum=1
+    )
+
+
+# They stand here, and not with their observations, so that a config is checked without NumPy.
 NUISANCES = {
-    "overdispersion": _nuisance(
-        "scatter of case counts beyond Poisson", "coefficient of variation", "lognormal", 0.1, 1.0
-    ),
-    "trend_sd": _nuisance("size of a typical year's change", "log scale", "lognormal", 0.2, 1.0),
-    "death_overdispersion": _nuisance(
-        "scatter of death counts beyond Poisson", "coefficient of variation", "lognormal", 0.2, 1.0
-    ),
-    "reporting": _nuisance(
-        "share of true cases that are reported", "share", "logitnormal", 0.3, 0.7
-    ),
-    "death_reporting": _nuisance(
-        "share of malaria deaths that are reported", "share", "logitnormal", 0.3, 1.0
-    ),
-    "testing_effect": _nuisance(
-        "power of tests per head to which reporting is proportional", "none", "logitnormal", 0.5, 1
+    "overdispersion": _scale("scatter of case counts beyond Poisson", median=0.1),
+    "trend_sd": _scale("size of a typical year's change", median=0.2, unit="log scale"),
+    "death_overdispersion": _scale("scatter of death counts beyond Poisson", median=0.2),
+    "reporting": _share("share of true cases that are reported", median=0.3, sigma=0.7),
+    "death_reporting": _share("share of malaria deaths that are reported", median=0.3, sigma=1.0),
+    "testing_effect": _share(
+        "power of tests per head to which reporting is proportional",
+        median=0.5,
+        sigma=1.0,
+        unit="none",
     ),
 }
 _POSITIVE = ("other_fevers", "model_error", "rapid_test_odds")
-# These set how widely the residuals and the trend scatter, so least squares cannot move them.
-SCALES = ("overdispersion", "trend_sd", "death_overdispersion")
 
 
 class FitSettings(Strict):
@@ -72,22 +76,23 @@ class McmcSettings(Strict):
 
 def check_prior(name: str, prior: Prior, models: list[Model]) -> None:
     """Refuse a user's prior that no model can take."""
-    known = {key: nuisance.maximum for key, nuisance in NUISANCES.items()}
+    maxima = {key: nuisance.maximum for key, nuisance in NUISANCES.items()}
     for model in models:
-        known |= {key: entry.maximum for key, entry in model.parameters.items()}
-    if name == DRIVER or name == "eir" not in known:
+        maxima |= {key: parameter.maximum for key, parameter in model.parameters.items()}
+    if name == DRIVER or (name == "eir" and name not in maxima):
         raise InputError(f"{name} is what a fit estimates over time", "Remove this entry.")
-    if name not in known:
-        raise InputError(f"no model in use has a parameter '{name}'", suggestion(name, known))
-    if prior.exceeds(known[name]):
+    if name not in maxima:
+        raise InputError(f"no model in use has a parameter '{name}'", suggestion(name, maxima))
+    if prior.exceeds(maxima[name]):
         mend = "Give a share as a fraction, such as 0.3 for 30%."
-        raise InputError(f"{name} cannot be more than {known[name]:g}", mend)
+        raise InputError(f"{name} cannot be more than {maxima[name]:g}", mend)
     if name in (*NUISANCES, *_POSITIVE) and prior.value == 0 and name != "testing_effect":
         raise InputError(f"{name} cannot be 0", "Give a small positive number.")
 
 
 def priors_for(model: Model, parameters: Mapping[str, Prior]) -> dict[str, Prior]:
     """The user's priors that bear on one model. `model.name` wins over a bare `name`."""
-    own = {key.removeprefix(f"{model.name}."): p for key, p in parameters.items() if "." in key}
+    prefix = f"{model.name}."
+    for_this_model = {key.removeprefix(prefix): p for key, p in parameters.items() if "." in key}
     names = [*NUISANCES, *model.parameters]
-    return {name: prior for name, prior in {**parameters, **own}.items() if name in names}
+    return {name: p for name, p in {**parameters, **for_this_model}.items() if name in names}

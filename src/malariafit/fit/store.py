@@ -1,8 +1,8 @@
-"""posterior.nc: a fit in ArviZ's layout, with all that is needed to pose its problem again."""
+"""posterior.nc: a fit in ArviZ's layout, with all that is needed to set up its problem again."""
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5netcdf
 import numpy as np
@@ -12,10 +12,12 @@ from malariafit import __version__
 from malariafit.arrays import Array
 from malariafit.errors import FitError, InputError
 from malariafit.files import check_format, plain, replacing
-from malariafit.fit.clinic import pose
 from malariafit.fit.fitting import CHECKED, Fit
 from malariafit.fit.format1 import Format1Problem
 from malariafit.fit.least_squares import Optimum
+from malariafit.fit.predictions import Prediction
+from malariafit.fit.problem import Problem
+from malariafit.fit.quantities import Quantities
 from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import FitSettings
 from malariafit.model.catalogue import restore_model
@@ -24,8 +26,11 @@ from malariafit.read.place import Place
 
 # In format 1 the same coordinates stand for other equations: see format1.py.
 POSTERIOR_FORMAT = 2
-# Each variable is its values with the draws last, and the name of its other axis if it has one.
-Variables = dict[str, tuple[Array, str | None]]
+
+
+class _Variable(NamedTuple):
+    values: Array  # with the draws last
+    axis: str | None = None  # the name of its other axis, if it has one
 
 
 def save_fit(fit: Fit, path: str | Path, checks: bool = True) -> None:
@@ -33,59 +38,63 @@ def save_fit(fit: Fit, path: str | Path, checks: bool = True) -> None:
     `checks` the file lacks the groups that `load_fit` can work out again."""
     import xarray
 
-    problem, chains = fit.problem, len(fit.draws)
-    unknowns, starts = problem.unknowns, problem.place.cases.start.astype(str)
-    axes = {"cases": "period", "deaths": "death_period", "surveys": "survey", "ages": "age_ratio"}
-    rows = {name: counts.rows for name, counts in problem.counts.items()}
-    observed = {name: counts.observed for name, counts in problem.counts.items()}
-    labels = {axes[name]: starts[kept].tolist() for name, kept in rows.items()}
-    labels |= {"coordinate": unknowns.names, "term": unknowns.names[unknowns.waves]}
-    labels["knot"] = problem.design.knots.astype("datetime64[D]").astype(str).tolist()
-    for name, data in problem.measured.items():
-        rows[name], observed[name] = np.arange(len(data.observed)), data.observed
-        labels[axes[name]] = rows[name].tolist()
-    curve = "log_odds_positive" if "positivity" in problem.fitted_data else "log_reported_incidence"
+    problem = fit.problem
+    fitted = problem.fitted.values()
+    labels = _axis_labels(problem)
 
-    def group(variables: Variables, count: int = chains) -> xarray.Dataset:
+    def group(variables: dict[str, _Variable], chains: int = len(fit.draws)) -> xarray.Dataset:
         content: dict[str, Any] = {}
         for name, (values, axis) in variables.items():
-            shaped = values.T.reshape(count, -1, *values.shape[:-1])
-            content[name] = (("chain", "draw", axis)[: shaped.ndim], shaped)
+            by_chain = values.T.reshape(chains, -1, *values.shape[:-1])
+            content[name] = (("chain", "draw", axis)[: by_chain.ndim], by_chain)
         coordinates = {axis: labels[axis] for _, axis in variables.values() if axis}
-        numbers = {"chain": range(count), "draw": range(shaped.shape[1])}
+        numbers = {"chain": range(chains), "draw": range(by_chain.shape[1])}
         return xarray.Dataset(content, {**coordinates, **numbers})
 
-    def parameters(points: Array, quantities: dict[str, Array]) -> Variables:
-        found: Variables = {n: (quantities[n], None) for n in (*unknowns.sampled, *CHECKED)}
-        found[curve] = points[unknowns.knots], "knot"
-        if labels["term"]:
-            found["season_and_covariates"] = points[unknowns.waves], "term"
-        return found
-
-    def replicates(predictions: dict[str, Array]) -> Variables:
-        return {name: (predictions[name][kept], axes[name]) for name, kept in rows.items()}
+    def replicates(predictions: dict[str, Prediction]) -> dict[str, _Variable]:
+        return {o.name: _Variable(predictions[o.name].replicates[o.rows], o.axis) for o in fitted}
 
     groups = {
         "/": xarray.Dataset(attrs=_attributes(record=json.dumps(plain(_record(fit))))),
-        "posterior": group(parameters(fit.points, fit.quantities)),
-        "unconstrained_posterior": group({"point": (fit.points, "coordinate")}),
+        "posterior": group(_parameters(problem, fit.points, fit.quantities)),
+        "unconstrained_posterior": group({"point": _Variable(fit.points, "coordinate")}),
         "observed_data": xarray.Dataset(
-            {name: (axes[name], values[:, 0]) for name, values in observed.items()},
-            {axes[name]: labels[axes[name]] for name in observed},
+            {o.name: (o.axis, o.observed[:, 0]) for o in fitted},
+            coords={o.axis: labels[o.axis] for o in fitted},
         ),
     }
     if checks:
-        pointwise: Variables = {n: (fit.predictions[f"{n}_log_likelihood"], axes[n]) for n in rows}
-        groups |= {
-            "prior": group(parameters(fit.prior_points, fit.prior_quantities), 1),
-            "posterior_predictive": group(replicates(fit.predictions)),
-            "prior_predictive": group(replicates(fit.prior_predictions), 1),
-            "log_likelihood": group(pointwise),
-        }
+        prior = _parameters(problem, fit.prior_points, fit.prior_quantities)
+        groups["prior"] = group(prior, chains=1)
+        groups["posterior_predictive"] = group(replicates(fit.predictions))
+        groups["prior_predictive"] = group(replicates(fit.prior_predictions), chains=1)
+        groups["log_likelihood"] = group(
+            {o.name: _Variable(fit.predictions[o.name].log_likelihood, o.axis) for o in fitted}
+        )
     if fit.trace is not None:
-        groups["walker_trace"] = group({"point": (np.vstack(list(fit.trace)).T, "coordinate")})
+        steps = np.vstack(list(fit.trace)).T
+        groups["walker_trace"] = group({"point": _Variable(steps, "coordinate")})
     with replacing(Path(path)) as scratch:
         xarray.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+
+
+def _axis_labels(problem: Problem) -> dict[str, Any]:
+    unknowns = problem.unknowns
+    return {
+        "coordinate": unknowns.names,
+        "term": unknowns.names[unknowns.waves],
+        "knot": problem.design.knots.astype("datetime64[D]").astype(str).tolist(),
+        **{observation.axis: observation.row_labels for observation in problem.fitted.values()},
+    }
+
+
+def _parameters(problem: Problem, points: Array, quantities: Quantities) -> dict[str, _Variable]:
+    unknowns = problem.unknowns
+    variables = {name: _Variable(quantities[name]) for name in (*unknowns.sampled, *CHECKED)}
+    variables[problem.cases.curve_name] = _Variable(points[unknowns.knots], "knot")
+    if problem.design.waves.size:
+        variables["season_and_covariates"] = _Variable(points[unknowns.waves], "term")
+    return variables
 
 
 def save_failure(reason: str, path: Path) -> None:
@@ -127,17 +136,16 @@ def load_fit(path: str | Path) -> Fit:
     except (OSError, KeyError):
         cause = "cannot be opened as a posterior from malariafit"
         raise InputError(cause, "Check the path, or delete the file and rerun.", path) from None
-    problem = (Format1Problem if version == 1 else pose)(
-        Place.from_json(record["place"]),
-        restore_model(record, Path(path)),
-        record["trend"],
-        {name: Prior.model_validate(prior) for name, prior in record["priors"].items()},
-        FitSettings.model_validate(record["settings"]),
+    problem_class = Format1Problem if version == 1 else Problem
+    problem = problem_class(
+        place=Place.from_json(record["place"]),
+        model=restore_model(record, Path(path)),
+        trend=record["trend"],
+        priors={name: Prior.model_validate(prior) for name, prior in record["priors"].items()},
+        settings=FitSettings.model_validate(record["settings"]),
     )
-    point, covariance, costs = (
-        np.array(record["optimum"][key], dtype=float) for key in ("point", "covariance", "costs")
-    )
+    stored = {key: np.array(numbers, dtype=float) for key, numbers in record["optimum"].items()}
+    optimum = Optimum(stored["point"], stored["covariance"], stored["costs"].tolist())
     convergence = TypeAdapter(Convergence).validate_python(record["convergence"])
     draws = draws.reshape(len(draws), convergence.walkers, -1, draws.shape[-1])
-    optimum = Optimum(point, covariance, costs.tolist())
-    return Fit(problem, record["seed"], optimum, draws, convergence, trace, stored_r0=r0)
+    return Fit(problem, record["seed"], optimum, draws, convergence, trace, known_r0=r0)

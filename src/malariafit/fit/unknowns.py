@@ -11,7 +11,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.fit.design import Design, spline
-from malariafit.fit.settings import NUISANCES, SCALES, Nuisance
+from malariafit.fit.settings import NUISANCES, Nuisance
 from malariafit.model.prior import Parameter, Prior
 from malariafit.model.protocol import Model
 from malariafit.read.place import YEAR_DAYS
@@ -26,6 +26,9 @@ COVARIATE_SD = 0.3
 
 
 class Unknowns:
+    """`declared` and `priors` are by name, for every parameter. The first `scales` of `sampled` are
+    the scales. `knots` and `waves` are those coordinates' rows in a point."""
+
     def __init__(
         self,
         model: Model,
@@ -34,24 +37,26 @@ class Unknowns:
         design: Design,
         covariates: Sequence[str],
     ):
-        known: dict[str, Nuisance | Parameter] = {**NUISANCES, **model.parameters}
-        self.declared = {name: entry for name, entry in known.items() if name in names}
-        self.priors: dict[str, Prior] = {n: priors.get(n, e) for n, e in self.declared.items()}
+        scales = {name: entry for name, entry in NUISANCES.items() if entry.is_scale}
+        in_order: dict[str, Nuisance | Parameter] = {**scales, **NUISANCES, **model.parameters}
+        self.declared = {name: entry for name, entry in in_order.items() if name in names}
+        self.priors: dict[str, Prior] = {
+            name: priors.get(name, entry) for name, entry in self.declared.items()
+        }
         self.sampled = [name for name, prior in self.priors.items() if not prior.is_fixed]
+        self.scales = sum(name in scales for name in self.sampled)
         self._fixed = [name for name in self.priors if name not in self.sampled]
-        self._numbers = np.array([self.priors[name].numbers[0] for name in self._fixed])
-        self.scales = sum(name in SCALES for name in self.sampled)  # these come first
-        count = len(design.knots)
-        self.knots = slice(len(self.sampled), len(self.sampled) + count)
+        self._fixed_values = np.array([self.priors[name].numbers[0] for name in self._fixed])
+
+        self.knots = slice(len(self.sampled), len(self.sampled) + len(design.knots))
         self.waves = slice(self.knots.stop, self.knots.stop + design.waves.shape[1])
-        orders = [k for k in range(1, design.harmonics + 1) for _ in range(2)]
-        self.names = [
-            *self.sampled,
-            *(f"level[{n}]" for n in range(count)),
-            *(f"{('sin', 'cos')[n % 2]}[{k}]" for n, k in enumerate(orders)),
-            *(f"effect[{name}]" for name in covariates),
-        ]
-        self._wave_sd = np.array([SEASON_SD / k for k in orders] + [COVARIATE_SD] * len(covariates))
+        wave_sds = {}
+        for harmonic in range(1, design.harmonics + 1):
+            wave_sds[f"sin[{harmonic}]"] = wave_sds[f"cos[{harmonic}]"] = SEASON_SD / harmonic
+        wave_sds |= {f"effect[{name}]": COVARIATE_SD for name in covariates}
+        levels = [f"level[{n}]" for n in range(len(design.knots))]
+        self.names = [*self.sampled, *levels, *wave_sds]
+        self._wave_sd = np.array(list(wave_sds.values()))
         self._whitening = _whitening(design)
 
     def __len__(self) -> int:
@@ -59,9 +64,8 @@ class Unknowns:
 
     def values(self, points: Array) -> dict[str, Array]:
         """Every parameter, sampled or fixed, in its own units."""
-        values = dict(
-            zip(self._fixed, np.outer(self._numbers, np.ones(points.shape[1])), strict=True)
-        )
+        fixed = np.outer(self._fixed_values, np.ones(points.shape[1]))
+        values = dict(zip(self._fixed, fixed, strict=True))
         for name, score in zip(self.sampled, points, strict=False):
             values[name] = self.priors[name].at(score, self.declared[name].maximum)
         return {name: values[name] for name in self.priors}

@@ -57,6 +57,10 @@ class Model(Protocol):
         """Its source, or nothing."""
 
     @property
+    def method(self) -> str:
+        """How it is set up and solved, in sentences for a report's methods."""
+
+    @property
     def digest(self) -> str:
         """A fingerprint, which changes whenever its results could."""
 
@@ -80,10 +84,6 @@ class Model(Protocol):
     @property
     def costly(self) -> bool:
         """Whether a solution takes so long that analyses should use fewer draws."""
-
-    @property
-    def has_ages(self) -> bool:
-        """Whether its dynamics are `AgeDynamics`, and not `SimpleDynamics`."""
 
     def dynamics(self) -> Dynamics:
         """Its equations, ready to solve. The first call on a machine compiles them."""

@@ -1,6 +1,6 @@
 """Everything that a fit may know about one location."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -13,7 +13,8 @@ from malariafit.files import read_json
 
 YEAR_DAYS = 365.25
 SURVEY_TESTS = ("microscopy", "rdt", "pcr")
-COUNTED = ("cases", "deaths", "tests")
+# The series of counts that are fields of `Place`. Any others stand in its `other_counts`.
+_COUNT_FIELDS = ("cases", "deaths", "tests")
 
 
 def day_number(dates: Any) -> Array:
@@ -108,9 +109,9 @@ class Covariate:
 class Discount:
     """A count that was reported and is not used.
 
-    `series` is one of `COUNTED`. `reason` is `high`, `low` or `incomplete`, and then `expected` is
-    what the counts around it suggest, or None if it only goes with incomplete cases; or it is
-    `dropped`, by the user. Dates are ISO, inclusive.
+    `series` is a key of `Place.counted`. `reason` is `high`, `low` or `incomplete`, and then
+    `expected` is what the counts around it suggest, or None if it only goes with incomplete cases;
+    or it is `dropped`, by the user. Dates are ISO, inclusive.
     """
 
     series: str
@@ -158,15 +159,23 @@ class Place:
     kept: tuple[str, ...] = ()  # the first days of the periods whose counts the user vouches for
     cases_by_age: dict[str, Series] = field(default_factory=dict)  # on the periods of `cases`
     people_by_age: dict[str, float] = field(default_factory=dict)
+    other_counts: dict[str, Series] = field(default_factory=dict)  # on the periods of `cases`
 
     @property
     def counted(self) -> dict[str, Series]:
-        """Those of `COUNTED` that it has, by name."""
-        return {name: getattr(self, name) for name in COUNTED if getattr(self, name)}
+        """Every series of counts that it has, by name, with the cases first."""
+        fields = {name: getattr(self, name) for name in _COUNT_FIELDS if getattr(self, name)}
+        return fields | self.other_counts
+
+    def with_counts(self, counts: Mapping[str, Series]) -> "Place":
+        """The place with these series of counts added, or in place of those of the same names."""
+        fields: dict[str, Any] = {name: counts[name] for name in counts if name in _COUNT_FIELDS}
+        others = {name: counts[name] for name in counts if name not in _COUNT_FIELDS}
+        return replace(self, **fields, other_counts=self.other_counts | others)
 
     def discounting(self, discounts: Sequence[Discount]) -> "Place":
         """The place with these counts left out, and no others."""
-        copies: dict[str, Any] = {
+        copies = {
             name: replace(series, value=series.value.copy())
             for name, series in self.counted.items()
         }
@@ -176,7 +185,7 @@ class Place:
         for left_out in discounts:
             row = self.cases.start == np.datetime64(left_out.start)
             copies[left_out.series].value[row] = np.nan
-        return replace(self, discounts=tuple(discounts), **copies)
+        return replace(self.with_counts(copies), discounts=tuple(discounts))
 
     @property
     def reported(self) -> "Place":
@@ -207,12 +216,10 @@ class Place:
         """
         known = self.population.middle <= day_number(last_day) + 1
         known[0] = True
+        counts = {name: series.until(last_day) for name, series in self.counted.items()}
         return replace(
-            self,
-            cases=self.cases.until(last_day),
+            self.with_counts(counts),
             population=self.population.select(known),
-            deaths=self.deaths and self.deaths.until(last_day),
-            tests=self.tests and self.tests.until(last_day),
             covariates={
                 name: replace(covariate, series=covariate.series.until(last_day))
                 for name, covariate in self.covariates.items()
@@ -227,7 +234,7 @@ class Place:
         """The inverse of `files.plain`."""
         series = {
             key: Series.from_json(content[key])
-            for key in ("cases", "population", "deaths", "tests")
+            for key in ("population", *_COUNT_FIELDS)
             if content[key]
         }
         covariates = {
@@ -247,6 +254,10 @@ class Place:
                 for band, cases in content.get("cases_by_age", {}).items()
             },
             people_by_age=content.get("people_by_age", {}),
+            other_counts={
+                name: Series.from_json(counts)
+                for name, counts in content.get("other_counts", {}).items()
+            },
         )
 
     @classmethod

@@ -3,7 +3,7 @@
 import codecs
 import re
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
@@ -180,6 +180,10 @@ class Boundaries(Strict):
         return entry
 
 
+# A series of counts on the periods of the cases. A key of this type is read into `Place.counted`.
+Counts = Annotated[Source | None, "counts"]
+
+
 class DataSettings(Strict):
     """Every input file of a run.
 
@@ -191,8 +195,8 @@ class DataSettings(Strict):
 
     cases: Source = Source(path=Path("data/cases.csv"))
     population: Source | None = None
-    deaths: Source | None = None
-    tests: Source | None = None
+    deaths: Counts = None
+    tests: Counts = None
     ages: Source | None = None
     boundaries: Boundaries | None = None
     surveys: tuple[SurveySource, ...] = ()
@@ -249,11 +253,16 @@ class DataSettings(Strict):
         The default population file counts only if it exists under `root`: the cases file may
         stand in for it.
         """
-        sources = [self.cases, self.population, self.deaths, self.tests, self.ages, *self.surveys]
-        sources += self.covariates.values()
+        sources = [self.cases, self.population, *(getattr(self, key) for key in COUNT_KEYS)]
+        sources += [self.ages, *self.surveys, *self.covariates.values()]
         paths = [file.path for source in sources if source for file in source.files(root)]
         if self.population is None and (root / DEFAULT_POPULATION).exists():
             paths.insert(1, DEFAULT_POPULATION)
         if self.boundaries:
             paths.append(self.boundaries.path)
         return list(dict.fromkeys(paths))
+
+
+COUNT_KEYS = tuple(
+    key for key, field in DataSettings.model_fields.items() if "counts" in field.metadata
+)

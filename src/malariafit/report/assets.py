@@ -73,7 +73,7 @@ class Assets:
             items=["svg"] if other_script else [],
             path=stem,
             alt=alt,
-            also="svg" if with_svg else "",
+            second_suffix="svg" if with_svg else "",
         )
 
     def table(self, name: str, table: pd.DataFrame, caption: str) -> Block:
@@ -83,7 +83,9 @@ class Assets:
         write_csv(self.results / f"{stem}.csv", table)
         if not self.light:
             write_text(self.results / f"{stem}.tex", _latex(rows, caption))
-        return Block("table", text=caption, items=rows, path=stem, also="" if self.light else "tex")
+        return Block(
+            "table", text=caption, items=rows, path=stem, second_suffix="" if self.light else "tex"
+        )
 
 
 def _has_other_script(figure: "Figure") -> bool:

@@ -12,7 +12,7 @@ from malariafit.report.style import BLUE, RED
 from malariafit.report.words import decimal_years
 
 
-def when(cases: Series, days: Array | None = None) -> Array:
+def axis_years(cases: Series, days: Array | None = None) -> Array:
     """Positions on a time axis. In annual data a year's label stands at its middle."""
     years = decimal_years(cases.middle if days is None else days)
     return years - 0.5 if cases.per_year == 1 else years
@@ -40,13 +40,15 @@ def count_scale(axes: Any, counts: Array) -> None:
 
 def mark_discounted(axes: Any, place: Place, name: str) -> None:
     """Crosses for the discounted counts of one series. One that is off the scale is at its top."""
-    reported = getattr(place.reported, name)
-    believed = getattr(place, name)
+    reported = place.reported.counted[name]
+    believed = place.counted[name]
     left_out = reported.select(np.isnan(believed.value) & np.isfinite(reported.value))
     if len(left_out):
         _, top = axes.get_ylim()
         look = {"color": RED, "clip_on": False, "scaley": False, "label": "Left out"}
-        axes.plot(when(reported, left_out.middle), np.minimum(left_out.value, top), "x", **look)
+        axes.plot(
+            axis_years(reported, left_out.middle), np.minimum(left_out.value, top), "x", **look
+        )
 
 
 def forest(axes: Any, labels: list[str], bands: Array, colours: Any = BLUE) -> None:

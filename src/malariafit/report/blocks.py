@@ -16,14 +16,14 @@ class Block:
     items: list[Any] = field(default_factory=list)
     path: str = ""  # under the results folder; a figure or table has no suffix here
     alt: str = ""
-    also: str = ""  # the suffix of a figure's or table's second file, if it has one
+    second_suffix: str = ""  # that of a figure's or table's second file, if it has one
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     blocks: list[Block]
-    key: str = field(default="", kw_only=True)  # what other pages pick it out by
+    key: str = field(kw_only=True)  # what other pages pick it out by
 
 
 def paragraph(text: str) -> Block:

@@ -8,10 +8,10 @@ from malariafit.analyse.assessment import Assessment
 
 def survey_check(fit: Assessment) -> str:
     """A sentence on how this model did with data like this fit's, if it was tried."""
-    used = fit.setup.fitted
-    data = "cases and tests" if "positivity" in used or not fit.has_ages else "cases"
-    if data != "cases" and fit.has_ages and "surveys" in used:
-        data = "cases, tests and the previous survey"
+    data = "cases"
+    if "positivity" in fit.setup.fitted:
+        has_survey = "surveys" in fit.setup.fitted
+        data = "cases, tests and the previous survey" if has_survey else "cases and tests"
     with Path(__file__).with_name("survey_scores.csv").open(encoding="utf-8") as file:
         rows = [
             row for row in csv.DictReader(file) if (row["model"], row["data"]) == (fit.model, data)

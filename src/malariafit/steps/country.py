@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 from pydantic import TypeAdapter
 
-from malariafit.analyse.country.alerts import Watch, watch
+from malariafit.analyse.country.alerts import AlertRecord, watch
 from malariafit.analyse.country.overview import (
-    Expected,
     Overview,
+    PlaceForecast,
     can_be_forecast,
     from_counts,
     overview,
@@ -73,10 +73,12 @@ class Country:
         """Each place's standing, alert and forecast, and their total."""
         settings = self._config.forecast
         seed = self._config.seed
-        read_watch = TypeAdapter(Watch).validate_python
-        read_expected = TypeAdapter(Expected).validate_python
+        read_watch = TypeAdapter(AlertRecord).validate_python
+        read_expected = TypeAdapter(PlaceForecast).validate_python
         watches = {}
-        expected = {name: Expected.of(forecast) for name, forecast in self._from_counts.items()}
+        expected = {
+            name: PlaceForecast.of(forecast) for name, forecast in self._from_counts.items()
+        }
         for place in self.places:
             if place.name in self._from_fits:
                 stored = self._from_fits[place.name]

@@ -8,20 +8,19 @@ import logging
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from malariafit.analyse.estimates import least_squares_estimates
 from malariafit.analyse.tables import COLUMNS, fitted_table, sensitivity_tables, yearly_table
 from malariafit.config import Plan
 from malariafit.files import write_csv, write_json, write_text
-from malariafit.fit.clinic import pose
 from malariafit.fit.failures import NUMERICAL
-from malariafit.fit.fitting import Fit, fit_problem, quantities_at
+from malariafit.fit.fitting import fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import Trend
 from malariafit.fit.store import load_fit, save_failure, save_fit
 from malariafit.read.place import Place
-from malariafit.steps.paths import RESULTS, fit_folder, place_data
+from malariafit.steps.paths import RESULTS, fit_folder, model_folder, place_data, place_forecast
 
 log = logging.getLogger(__name__)
 
@@ -30,18 +29,19 @@ def compile_model(plan: Plan, model: str) -> None:
     """Fill the solver cache ahead of the fits, and find a model's faults early."""
     dynamics = plan.models[model].dynamics()
     dynamics.warm_up()
-    write_text(RESULTS / "models" / model / "solver.txt", "\n".join(dynamics.parameters) + "\n")
+    write_text(model_folder(model) / "solver.txt", "\n".join(dynamics.parameters) + "\n")
 
 
 def problem_for(plan: Plan, slug: str, model: str, trend: Trend) -> Problem:
     """One fit's problem, on the place that the ingest job wrote."""
     place = Place.load(place_data(slug))
-    return pose(place, plan.models[model], trend, plan.priors(model), plan.config.fit)
+    return Problem(place, plan.models[model], trend, plan.priors(model), plan.config.fit)
 
 
 def fit(plan: Plan, slug: str, model: str, trend: Trend) -> None:
     """Write posterior.nc. It is a job of its own, so that no later fault can lose it."""
-    problem, path = problem_for(plan, slug, model, trend), _posterior(slug, model, trend)
+    problem = problem_for(plan, slug, model, trend)
+    path = _posterior(slug, model, trend)
     name = f"{model} ({trend}) in {problem.place.name}"
 
     def progress(text: str) -> None:
@@ -49,14 +49,14 @@ def fit(plan: Plan, slug: str, model: str, trend: Trend) -> None:
 
     problem.dynamics.warm_up()
     try:
-        found = fit_problem(problem, plan.config.seed, plan.config.mcmc, progress)
+        posterior = fit_problem(problem, plan.config.seed, plan.config.mcmc, progress)
     except NUMERICAL as failure:
         log.warning("warning: %s could not be fitted: %s.", name, failure)
         save_failure(str(failure), path)
         return
-    if problems := found.convergence.problems:
+    if problems := posterior.convergence.problems:
         log.warning("warning: %s has not converged: %s.", name, "; ".join(problems))
-    save_fit(found, path, plan.config.mcmc.store_checks)
+    save_fit(posterior, path, plan.config.mcmc.store_checks)
 
 
 def assess(plan: Plan, slug: str, model: str, trend: Trend) -> None:
@@ -65,8 +65,8 @@ def assess(plan: Plan, slug: str, model: str, trend: Trend) -> None:
 
     folder = fit_folder(slug, model, trend)
     try:
-        found = load_fit(_posterior(slug, model, trend))
-        assessed = assessment.assess(found, plan.config.mcmc)
+        posterior = load_fit(_posterior(slug, model, trend))
+        assessed = assessment.assess(posterior, plan.config.mcmc)
     except NUMERICAL as failure:
         for name in ("fitted", "yearly"):
             write_csv(folder / f"{name}.csv", pd.DataFrame(columns=COLUMNS[name]))
@@ -74,32 +74,10 @@ def assess(plan: Plan, slug: str, model: str, trend: Trend) -> None:
             write_json(folder / name, {"not_fitted": str(failure)})
         return
     predicted = assessed.adequacy.predicted["cases"]
-    write_json(folder / "least_squares.json", _least_squares(found))
-    write_csv(folder / "fitted.csv", fitted_table(found.problem.place, predicted))
+    write_json(folder / "least_squares.json", least_squares_estimates(posterior))
+    write_csv(folder / "fitted.csv", fitted_table(posterior.problem.place, predicted))
     write_csv(folder / "yearly.csv", yearly_table(assessed.course))
     write_json(folder / "assessment.json", assessed)
-
-
-def _least_squares(found: Fit) -> dict[str, Any]:
-    """Estimates in their own units, with standard errors by the delta method."""
-    optimum, unknowns, step = (
-        found.optimum,
-        found.problem.unknowns,
-        0.03 if found.problem.noisy else 1e-3,
-    )
-    axes = step * np.linalg.cholesky(optimum.covariance)
-    points = optimum.point[:, None] + np.hstack([0 * axes[:, :1], axes, -axes])
-    values = quantities_at(found.problem, points)
-    values = {name: values[name] for name in ("r0_first", "r0_last", *unknowns.sampled)}
-    values |= dict(list(zip(unknowns.names, points, strict=True))[len(unknowns.sampled) :])
-    slopes = {name: np.subtract(*np.split(v[1:], 2)) / (2 * step) for name, v in values.items()}
-    return {
-        "optimum": {name: value[0] for name, value in values.items()},
-        "standard_errors": {name: np.linalg.norm(slope) for name, slope in slopes.items()},
-        "cost": np.nanmin(optimum.costs),
-        "start_costs": optimum.costs,
-        "starts_at_optimum": optimum.starts_at_optimum,
-    }
 
 
 def _posterior(slug: str, model: str, trend: str) -> Path:
@@ -110,7 +88,8 @@ def sensitivity(plan: Plan, slug: str, model: str, trend: Trend) -> None:
     """Write one fit's Sobol and PRCC tables."""
     from malariafit.analyse.sensitivity.study import study_sensitivity
 
-    folder, study = fit_folder(slug, model, trend), None
+    folder = fit_folder(slug, model, trend)
+    study = None
     try:
         study = study_sensitivity(load_fit(_posterior(slug, model, trend)), plan.config.sensitivity)
         write_json(folder / "sensitivity.json", study)
@@ -124,12 +103,13 @@ def scenarios(plan: Plan, slug: str) -> None:
     """Write a place's scenarios.json, from all of its fits."""
     from malariafit.steps.scenarios import scenarios_for_fit
 
-    stored, failures = [], []
+    stored = []
+    failures = []
     for model, trend in plan.fits:
         try:
-            found = load_fit(_posterior(slug, model, trend))
+            posterior = load_fit(_posterior(slug, model, trend))
             stored.append(
-                scenarios_for_fit(found, plan.config.scenarios_used, plan.config.planning)
+                scenarios_for_fit(posterior, plan.config.scenarios_used, plan.config.planning)
             )
         except NUMERICAL as failure:
             failures.append(f"There are no scenarios from {model} ({trend}): {failure}.")
@@ -142,7 +122,7 @@ def forecast(plan: Plan, slug: str) -> None:
 
     try:
         forecast_place(
-            load_fit(_posterior(slug, *plan.fits[0])),
+            load_fit(_posterior(slug, *plan.primary)),
             plan.config.forecast,
             RESULTS,
             plan.config.report.light,
@@ -150,4 +130,4 @@ def forecast(plan: Plan, slug: str) -> None:
     except NUMERICAL as failure:
         empty: dict[str, Any] = {"forecast": [], "backtest": [], "sections": []}
         headline = f"There is no forecast: {failure}."
-        write_json(RESULTS / slug / "forecast.json", {**empty, "headline": headline})
+        write_json(place_forecast(slug), {**empty, "headline": headline})

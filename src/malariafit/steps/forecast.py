@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from malariafit.analyse.country.alerts import watch
-from malariafit.analyse.country.overview import Expected
+from malariafit.analyse.country.overview import PlaceForecast
 from malariafit.analyse.forecast.backtest import backtest
 from malariafit.analyse.forecast.ensemble import forecast_fit
 from malariafit.analyse.forecast.rows import backtest_rows, forecast_rows
@@ -26,7 +26,7 @@ def forecast_place(
     content = {
         "forecast": forecast_rows(place, forecast),
         "backtest": backtest_rows(place, tested),
-        "expected": Expected.of(forecast),
+        "expected": PlaceForecast.of(forecast),
         "watch": watch(place, settings.backtest_origins, fit.random("alerts")),
         "headline": headline(fit, forecast, tested, settings),
         "sections": sections(fit, forecast, tested, settings, assets),

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from malariafit.analyse.assessment import Assessment
-from malariafit.analyse.country.alerts import Watch
+from malariafit.analyse.country.alerts import AlertRecord
 from malariafit.analyse.sensitivity.study import Sensitivity
 from malariafit.config import Plan, PlannedFit
 from malariafit.files import read_json, write_json
@@ -87,7 +87,7 @@ def _warnings(
         if isinstance(outcome, str)
     ]
     if "watch" in forecast:
-        watch = TypeAdapter(Watch).validate_python(forecast["watch"])
+        watch = TypeAdapter(AlertRecord).validate_python(forecast["watch"])
         blocks += alerts.of_place(watch, place.cases)
     return blocks + discounts.of_place(place)
 

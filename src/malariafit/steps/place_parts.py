@@ -80,12 +80,7 @@ def place_record(
 def _data_rows(place: Place) -> dict[str, dict[str, float]]:
     """For each kind of data, its values by "start/end"."""
     reported = place.reported
-    by_kind: dict[str, Series | None] = {
-        "cases": reported.cases,
-        "population": reported.population,
-        "deaths": reported.deaths,
-        "tests": reported.tests,
-    }
+    by_kind = {"cases": reported.cases, "population": reported.population} | reported.counted
     for band, cases in place.cases_by_age.items():
         by_kind[f"cases aged {band}"] = cases
     for name, covariate in place.covariates.items():

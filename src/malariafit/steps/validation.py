@@ -15,19 +15,21 @@ from malariafit.steps.paths import MANIFEST, RESULTS, VALIDATION
 log = logging.getLogger(__name__)
 
 
-def _first_place() -> tuple[str, str]:
-    return next(iter(read_json(MANIFEST)["places"].items()))
+def _first_slug() -> str:
+    return next(iter(read_json(MANIFEST)["places"]))
 
 
 def simulate(plan: Plan, likelihood: str, part: str) -> None:
     """One part of the data sets. Each has its own random numbers, so the split changes nothing."""
-    config, rows = plan.config, []
-    problem = problem_for(plan, _first_place()[0], *plan.fits[0])
+    config = plan.config
+    control = likelihood == "wrong"
+    rows = []
+    problem = problem_for(plan, _first_slug(), *plan.primary)
     problem.dynamics.warm_up()
-    count = config.validation.data_sets // (4 if likelihood == "wrong" else 1)
+    count = config.validation.data_sets // (4 if control else 1)
     for number in range(int(part), count, CALIBRATION_PARTS):
         try:
-            ranks = trial(problem, config.mcmc, config.seed, number, likelihood == "wrong")
+            ranks = trial(problem, config.mcmc, config.seed, number, control)
         except NUMERICAL:
             ranks = {"converged": False}
         log.info("%s likelihood, data set %d: %s", likelihood, number, ranks)
@@ -41,9 +43,8 @@ def page(plan: Plan) -> None:
     from malariafit.report.calibration import calibration_page, calibration_table
 
     names = [f"{kind}-{n}.json" for kind in ("right", "wrong") for n in range(CALIBRATION_PARTS)]
-    ranks = pd.DataFrame(
-        [row for n in names for row in read_json(VALIDATION / "parts" / n)["rows"]]
-    )
+    parts = [read_json(VALIDATION / "parts" / name) for name in names]
+    ranks = pd.DataFrame([row for part in parts for row in part["rows"]])
     ranks = ranks.sort_values(["likelihood", "data_set"])
     verdicts = {
         str(kind): {q: judge(rows[q].dropna().to_numpy()) for q in QUANTITIES if q in rows}
@@ -52,7 +53,8 @@ def page(plan: Plan) -> None:
     unconverged = (~ranks["converged"]).groupby(ranks["likelihood"]).sum()
     write_csv(VALIDATION / "ranks.csv", ranks)
     write_csv(VALIDATION / "coverage.csv", calibration_table(verdicts))
-    model, trend = plan.fits[0]
-    subject = f"{model} ({trend}) on the periods and population of {_first_place()[1]}"
+    model, trend = plan.primary
+    place = read_json(MANIFEST)["places"][_first_slug()]
+    subject = f"{model} ({trend}) on the periods and population of {place}"
     calibration_page(RESULTS, subject, verdicts, unconverged.to_dict())
     log.info("The report is %s", VALIDATION / "report.html")

@@ -8,7 +8,7 @@ from forecast_places import place, series
 from scipy import stats
 
 from malariafit.analyse.country import national
-from malariafit.analyse.country.alerts import Watch, judge, watch, who_threshold
+from malariafit.analyse.country.alerts import AlertRecord, judge, watch, who_threshold
 from malariafit.analyse.country.overview import overview
 from malariafit.analyse.country.standing import standing
 from malariafit.analyse.forecast.scores import LEVELS, MEDIAN
@@ -106,7 +106,7 @@ def test_places_out_of_step_are_brought_to_the_same_year():
     places = [replace(place(months(n)), name=name) for name, n in lengths.items()]
     places.append(replace(place([9000] * 4, "Y"), name="yearly"))
     rng = np.random.default_rng(1)
-    watches = {each.name: Watch(judge(each, rng)) for each in places}
+    watches = {each.name: AlertRecord(judge(each, rng)) for each in places}
     found = overview(places, [], watches, {}, ForecastSettings(), 1)
     assert [entry.place.name for entry in found.total.members] == ["a", "b", "c", "late", "early"]
     assert [e.place.name for e in found.entries if e.watch.alert.reason == "missing"] == [

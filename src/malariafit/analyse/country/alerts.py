@@ -38,7 +38,7 @@ class Alert:
 
 
 @dataclass(frozen=True)
-class Watch:
+class AlertRecord:
     """Today's alert, and what the same rule would have said of past periods."""
 
     alert: Alert
@@ -135,7 +135,7 @@ def judge(place: Place, rng: np.random.Generator) -> Alert:
     return replace(alert, kind=CHECK_DATA, reason=doubts[row])
 
 
-def watch(place: Place, replays: int, rng: np.random.Generator) -> Watch:
+def watch(place: Place, replays: int, rng: np.random.Generator) -> AlertRecord:
     """The rule is replayed on up to `replays` past periods, with the data cut off at each."""
     cases = place.cases
     alert = judge(place, rng)
@@ -143,7 +143,7 @@ def watch(place: Place, replays: int, rng: np.random.Generator) -> Watch:
     rows = rows[::-1][: min(replays, MOST_REPLAYS)]
     past_alerts = [judge(screen(place.until(cases.end[row])), rng) for row in rows]
     thresholds = np.array([who_threshold(cases, row) for row in rows])
-    return Watch(
+    return AlertRecord(
         alert=alert,
         replayed=len(past_alerts),
         raised=sum(past.kind == EPIDEMIC for past in past_alerts),

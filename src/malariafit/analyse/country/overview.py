@@ -8,7 +8,7 @@ from statistics import mode
 import numpy as np
 
 from malariafit.analyse.country import national
-from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC, Alert, Watch
+from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC, Alert, AlertRecord
 from malariafit.analyse.country.standing import Standing, completed, standing
 from malariafit.analyse.forecast.ensemble import Forecast, forecast_counts
 from malariafit.analyse.forecast.settings import ForecastSettings
@@ -20,14 +20,14 @@ from malariafit.read.places.assembly import MIN_PERIODS
 
 
 @dataclass(frozen=True)
-class Expected:
+class PlaceForecast:
     """The ensemble's forecast for one place, as [..., level]."""
 
     periods: Numbers
     year_total: Numbers
 
     @classmethod
-    def of(cls, forecast: Forecast) -> "Expected":
+    def of(cls, forecast: Forecast) -> "PlaceForecast":
         """What is kept of a whole forecast."""
         return cls(periods=forecast.quantiles["ensemble"], year_total=forecast.year_total)
 
@@ -37,8 +37,8 @@ class Entry:
     place: Place  # with any periods that it has yet to report
     fitted: bool
     standing: Standing
-    watch: Watch
-    expected: Expected | None
+    watch: AlertRecord
+    expected: PlaceForecast | None
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class PlacesTotal:
     members: list[Entry]
     # With each doubtful count at its expected level, and NaN where over a tenth is missing.
     cases: Series
-    expected: Expected | None
+    expected: PlaceForecast | None
     correlation: float
 
 
@@ -104,7 +104,7 @@ class _CommonPeriods:
         )
 
 
-def _overdue(watch: Watch, cases: Series, periods_behind: int) -> Watch:
+def _overdue(watch: AlertRecord, cases: Series, periods_behind: int) -> AlertRecord:
     """A missing report becomes the alert, unless it would hide an epidemic of late."""
     if watch.alert.kind == EPIDEMIC and periods_behind < max(2, cases.per_year // 6):
         return watch
@@ -114,8 +114,8 @@ def _overdue(watch: Watch, cases: Series, periods_behind: int) -> Watch:
 def overview(
     places: Sequence[Place],
     fitted: Sequence[str],
-    watches: Mapping[str, Watch],
-    forecasts: Mapping[str, Expected],
+    watches: Mapping[str, AlertRecord],
+    forecasts: Mapping[str, PlaceForecast],
     settings: ForecastSettings,
     seed: int,
 ) -> Overview:
@@ -135,7 +135,7 @@ def overview(
         if periods_behind > 0:
             watch = _overdue(watch, place.cases, periods_behind)
         if expected is None and can_be_forecast(aligned):
-            expected = Expected.of(from_counts(aligned, settings, seed))
+            expected = PlaceForecast.of(from_counts(aligned, settings, seed))
         entry = Entry(
             place=aligned,
             fitted=place.name in fitted,
@@ -168,7 +168,7 @@ def _total(entries: list[Entry], per_year: int, seed: int) -> PlacesTotal:
     expected = None
     if forecasts:
         rng = random_stream(seed, "total")
-        expected = Expected(
+        expected = PlaceForecast(
             periods=national.total([forecast.periods for forecast in forecasts], rho, rng),
             year_total=national.total([forecast.year_total for forecast in forecasts], rho, rng),
         )

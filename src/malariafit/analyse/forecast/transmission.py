@@ -6,8 +6,8 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.errors import FitError
+from malariafit.fit.distributions import draw_counts
 from malariafit.fit.least_squares import least_squares
-from malariafit.fit.observations import draw_counts
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import NUISANCES
 from malariafit.fit.unknowns import SLOPE_MEMORY_YEARS
@@ -33,7 +33,8 @@ def transmission_paths(
     ahead = replace(problem, horizon=horizon)
     with np.errstate(all="ignore"):
         solution = ahead.solve(points, future_drift(ahead, points, rng))
-    expected, scatter = solution.cases[-horizon:], solution.values["overdispersion"]
+    expected = ahead.cases.expected(solution)[-horizon:]
+    scatter = ahead.cases.scatter(solution)
     usable = np.flatnonzero(np.isfinite(expected).all(axis=0) & (solution.excess < MAX_EXCESS))
     if len(usable) < max(1, points.shape[1] / 10):
         raise FitError("the model has no solution for nearly all of the fit's draws")
@@ -65,7 +66,8 @@ def future_drift(ahead: Problem, points: Array, rng: np.random.Generator) -> Arr
     )
     new_slope = wander = np.zeros(points.shape[1])
     for node, step in enumerate(np.diff(years[last:]), last + 1):
-        memory, before = np.exp(-step / SLOPE_MEMORY_YEARS), new_slope
+        memory = np.exp(-step / SLOPE_MEMORY_YEARS)
+        before = new_slope
         new_slope = memory * before + size * np.sqrt(1 - memory**2) * rng.normal(size=len(before))
         wander = wander + step * (before + new_slope) / 2
         drift[node] += wander

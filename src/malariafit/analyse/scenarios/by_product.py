@@ -55,9 +55,8 @@ class ProductProjector:
         """The plan's years, for some of a fit's draws."""
         problem = fit.problem
         design = problem.design
-        points = fit.some_points(planning.draws or DRAWS)
-        solution = problem.solve(points)
-        outputs = problem.outputs(points, solution)
+        solution = fit.some_solutions(planning.draws or DRAWS)
+        outputs = problem.outputs(solution)
         cases = solution.trajectory.cases
         calendar = PlanCalendar.of(design, cases)
         deployed = [
@@ -67,7 +66,7 @@ class ProductProjector:
 
         @cache
         def scores(name: str) -> Array:
-            return fit.random(f"effect of {name}").standard_normal(points.shape[1:])
+            return fit.random(f"effect of {name}").standard_normal(solution.excess.shape)
 
         outlook = cast(ProductDynamics, problem.dynamics).outlook(
             solution.parameters,

@@ -9,8 +9,9 @@ from malariafit.analyse.sensitivity.prcc import Prcc, latin_hypercube, prcc
 from malariafit.analyse.sensitivity.settings import SensitivitySettings
 from malariafit.analyse.sensitivity.sobol import Sobol, sobol_design, sobol_indices
 from malariafit.arrays import Array
-from malariafit.fit.fitting import Fit, in_batches
+from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
+from malariafit.fit.predictions import in_batches
 from malariafit.model.protocol import DRIVER, FreeRunDynamics, Gives
 
 MAX_TIMES = 12  # the most years whose prevalence is an output

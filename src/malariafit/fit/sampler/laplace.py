@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import linalg
 
 from malariafit.arrays import Array
-from malariafit.fit.least_squares import Optimum, bounds, jacobian, minimise, penalised_residuals
+from malariafit.fit.least_squares import Objective, Optimum, bounds, penalised
 from malariafit.fit.problem import Problem
 from malariafit.fit.sampler.transport import Conditional
 
@@ -46,7 +45,9 @@ class ConditionalLaplace(Conditional):
         whitened = np.sqrt(rows(typical[None])[0].T) * slopes
         self.axes = linalg.eigh(whitened[scaled].T @ whitened[scaled], whitened.T @ whitened)[1]
         self.inverse = np.linalg.inv(self.axes)
-        self._anchor, self._slopes, self._rows = anchor, slopes @ self.axes, rows
+        self._anchor = anchor
+        self._slopes = slopes @ self.axes
+        self._rows = rows
 
     def given(self, scalars: Array) -> tuple[Array, Array]:
         weights, residuals = self._rows(scalars)
@@ -71,54 +72,58 @@ class _LinearModel:
         unknowns = self.problem.unknowns
         if name not in unknowns.priors:
             return np.ones((len(scalars), 1))
-        score = (
-            scalars[:, unknowns.sampled.index(name)]
-            if name in unknowns.sampled
-            else np.zeros(len(scalars))
-        )
+        score: Array = np.zeros(len(scalars))
+        if name in unknowns.sampled:
+            score = scalars[:, unknowns.sampled.index(name)]
         return unknowns.priors[name].at(score.clip(-8, 8), unknowns.declared[name].maximum)[:, None]
 
     def __call__(self, scalars: Array) -> tuple[Array, Array]:
         """A log count's variance is overdispersion^2 + 1 / mean. The testing effect can move the
         counts by many standard errors, so it enters their residuals."""
-        scatter, trend_sd = (self._value(name, scalars) for name in ("overdispersion", "trend_sd"))
+        scatter = self._value("overdispersion", scalars)
+        trend_sd = self._value("trend_sd", scalars)
         prior = np.where(self.is_change, 1 / (trend_sd * trend_sd), 1)
         weights = np.hstack([1 / (scatter * scatter + 1 / self.expected), prior])
         if "testing_effect" not in self.problem.unknowns.sampled:
             return weights, self.residuals
-        here, there = (self._value("testing_effect", x) for x in (scalars, self.anchor[None]))
-        return weights, self.residuals - (here - there) * self.log_tests
+        effect = self._value("testing_effect", scalars)
+        at_anchor = self._value("testing_effect", self.anchor[None])
+        return weights, self.residuals - (effect - at_anchor) * self.log_tests
 
 
 def laplace_for(problem: Problem, optimum: Optimum) -> ConditionalLaplace:
     """The approximation for a fit. It is anchored at the optimum under the least scatter that is
     plausible: the funnel is narrowest there, so that is where the linear model has to be right."""
-    unknowns, design, counts = problem.unknowns, problem.design, problem.counts["cases"]
-    point, curves = optimum.point.copy(), np.arange(unknowns.knots.start, len(unknowns))
+    unknowns = problem.unknowns
+    cases = problem.cases
+    curves = np.arange(unknowns.knots.start, len(unknowns))
+    point = optimum.point.copy()
     if unknowns.sampled[:1] == ["overdispersion"]:
         point[0] -= 6 * np.sqrt(optimum.covariance[0, 0])
-    penalised = partial(penalised_residuals, problem)
-    point = minimise(penalised, point, curves, bounds(problem), 1e-4, problem.noisy)[0]
+    anchor = penalised(problem).minimise(point, curves, bounds(problem), tolerance=1e-4).point
 
     def log_cases(points: Array) -> Array:
-        return np.log(problem.solve(points, lean=True).cases[counts.rows] + 1e-9)
+        solution = problem.solve(points, likelihood_only=True)
+        return np.log(cases.expected(solution)[cases.rows] + 1e-9)
 
-    def scores(points: Array) -> Array:
+    def prior_scores(points: Array) -> Array:
         return unknowns.scores(points, {})[curves]
 
-    expected = np.exp(log_cases(point[:, None])[:, 0])
-    residuals = np.append(counts.observed[:, 0] / expected - 1, -scores(point[:, None]))
+    slopes = [
+        Objective(rows, problem.dynamics.single_precision).jacobian(anchor, curves)
+        for rows in (log_cases, prior_scores)
+    ]
+    expected = np.exp(log_cases(anchor[:, None])[:, 0])
+    residuals = np.append(cases.observed[:, 0] / expected - 1, -prior_scores(anchor[:, None]))
     is_change = (curves > unknowns.knots.start) & (curves < unknowns.knots.stop)
     log_tests = np.zeros(len(residuals))
-    if design.log_tests is not None:
-        means = design.totals(design.log_tests) / np.diff(design.bounds)
-        log_tests[: len(expected)] = means[counts.rows]
+    if cases.log_tests is not None:
+        by_period = problem.design.totals(cases.log_tests) / np.diff(problem.design.bounds)
+        log_tests[: len(expected)] = by_period[cases.rows]
     return ConditionalLaplace(
-        anchor=point[curves],
-        slopes=np.vstack(
-            [jacobian(rows, point, curves, problem.noisy) for rows in (log_cases, scores)]
-        ),
-        rows=_LinearModel(problem, point, expected, residuals, is_change, log_tests),
+        anchor=anchor[curves],
+        slopes=np.vstack(slopes),
+        rows=_LinearModel(problem, anchor, expected, residuals, is_change, log_tests),
         scaled=np.append(np.zeros(len(expected), bool), is_change),
         typical=optimum.point[: unknowns.knots.start],
         scales=unknowns.scales,
@@ -130,14 +135,16 @@ def draw_starts(
 ) -> Array:
     """[coordinate, member]: about `count` points around the optimum, with the scales spread twice
     as widely as least squares says. Those past the prior's edge are left out, if enough remain."""
-    scalars, scales = optimum.draw(count, rng)[: curves.scalars].T, curves.scales
+    scalars = optimum.draw(count, rng)[: curves.scalars].T
+    scales = curves.scales
     scalars[:, :scales] += scalars[:, :scales] - optimum.point[:scales]
     mean, log_sd = curves.given(scalars)
     latent = mean + (np.exp(log_sd) * rng.normal(size=mean.shape)) @ curves.axes.T
     points = np.hstack([scalars, latent]).T
     with np.errstate(all="ignore"):
         parts = [
-            problem.solve(part, lean=True).excess for part in np.array_split(points, 8, axis=1)
+            problem.solve(part, likelihood_only=True).excess
+            for part in np.array_split(points, 8, axis=1)
         ]
     excess = np.nan_to_num(np.concatenate(parts), nan=np.inf)
     return points[:, excess <= max(2, np.sort(excess)[count // 4])]

@@ -10,8 +10,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from malariafit.model.declared.forms import DRIVE, FORCING, Form
-from malariafit.model.declared.layout import Layout
-from malariafit.model.declared.loops import LANES
+from malariafit.model.declared.loops import LANES, Layout
 from malariafit.model.declared.scheme import ERROR, NODES, REACHES, RESULT, WEIGHTS
 from malariafit.model.declared.symbolic import Numbering, assign, code, indent
 

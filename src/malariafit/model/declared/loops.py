@@ -5,15 +5,13 @@ them only when this file changes, so every helper and constant that they use mus
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
-
-from malariafit.model.declared.layout import Layout
 
 LANES = 32
 MAX_STEPS = 200_000
@@ -25,6 +23,46 @@ _KEYS = 128
 # Of a double's bits: all but the sign, and those of infinity.
 _MAGNITUDE = 2**63 - 1
 _INFINITY = 0x7FF << 52
+
+
+class Layout(NamedTuple):
+    """The first row of each part of a work block. A row holds one number for each lane.
+
+    It stands in this file because Numba's cache of the loops notices a change to no other.
+    """
+
+    states: int
+    state: int  # the states, then the running totals of cases and of deaths
+    drive: int
+    saved: int  # the states and the driver at the start of the segment
+    slope: int  # each state's derivative, then the case flow
+    log_drives: int  # the driver's logarithm at each end of the segment
+    error: int
+    fastest: int
+    parameters: int
+    jacobian: int
+    constants: int  # then whatever else the kernels keep, which only their generator knows
+
+    @classmethod
+    def of(cls, states: int, parameters: int) -> "Layout":
+        """The rows for a form with so many states and parameters."""
+        sizes = {
+            "state": states + 2,
+            "drive": 1,
+            "saved": states + 1,
+            "slope": states + 1,
+            "log_drives": 2,
+            "error": 1,
+            "fastest": 1,
+            "parameters": parameters,
+            "jacobian": states * states,
+        }
+        first_rows = {}
+        row = 0
+        for part, size in sizes.items():
+            first_rows[part] = row
+            row += size
+        return cls(states=states, constants=row, **first_rows)
 
 
 def _call_by_address(_: Any, address: Any, work: Any, arguments: Any) -> Any:

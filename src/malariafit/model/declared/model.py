@@ -15,8 +15,12 @@ class DeclaredModel(ModelFile):
     """What a fit asks for beyond the file. The code that it calls takes only a `ModelFile`."""
 
     @property
-    def has_ages(self) -> bool:
-        return False
+    def method(self) -> str:
+        return (
+            "The model was written in shares of people and in mosquitoes per person, with births "
+            "following the population series, and solved by fourth-order Runge-Kutta with error "
+            "control. R0 was the spectral radius of the next-generation matrix."
+        )
 
     @property
     def gives(self) -> tuple[Gives, ...]:

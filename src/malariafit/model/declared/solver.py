@@ -11,8 +11,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.model.declared import loops, scheme
-from malariafit.model.declared.layout import Layout
-from malariafit.model.declared.loops import LANES
+from malariafit.model.declared.loops import LANES, Layout
 from malariafit.model.grid import Grid
 
 # A bound on one step's estimated error, as kernels.py weights it. The estimate is of a lower

@@ -35,7 +35,12 @@ class GriffinModel:
     gives = (Gives.AGES, Gives.OTHER_FEVERS, Gives.TEST_RESULTS, Gives.PRODUCTS)
     surveyed = SURVEYED
     costly = True
-    has_ages = True
+    method = (
+        "People were held by age and by exposure, with four immunities, and the model was solved "
+        "by an implicit second-order scheme. Its birth rate was set to suit the share of children, "
+        "and its observation priors were calibrated on national surveys unless the config set "
+        "them. Its prevalence included an error that followed a Gaussian process on the log odds."
+    )
 
     @property
     def title(self) -> str:

@@ -39,13 +39,16 @@ def assemble(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: li
     if not timeline.observed(rows):
         raise Unusable(inputs.cases.lacks(name, "cases"))
     periods, cases = case_series(rows, notes)
-    return Place(
+    population = _population(name, inputs.population, cases, data.extrapolate_years, notes)
+    counts = {}
+    for key, file in inputs.counts.items():
+        if series := _alongside(name, file, periods, key.removesuffix("s"), notes):
+            counts[key] = series
+    place = Place(
         name=name,
         slug=slug,
         cases=cases,
-        population=_population(name, inputs.population, cases, data.extrapolate_years, notes),
-        deaths=_alongside(name, inputs.deaths, periods, "death", notes),
-        tests=_alongside(name, inputs.tests, periods, "test", notes),
+        population=population,
         covariates={
             title: _covariate(name, title, file, data.covariates[title].lag_days, cases, notes)
             for title, file in inputs.covariates.items()
@@ -54,6 +57,7 @@ def assemble(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: li
         cases_by_age=cases_by_age(name, inputs.cases, periods),
         people_by_age=people_by_age(name, inputs, data, notes),
     )
+    return place.with_counts(counts)
 
 
 def counts_alone(name: str, slug: str, inputs: Inputs, data: DataSettings) -> Place:
@@ -115,11 +119,9 @@ def _population(
 
 
 def _alongside(
-    name: str, file: Input | None, periods: list[Period], what: str, notes: list[str]
+    name: str, file: Input, periods: list[Period], what: str, notes: list[str]
 ) -> Series | None:
-    """Deaths or tests, on the periods of the cases."""
-    if file is None:
-        return None
+    """Counts such as deaths or tests, on the periods of the cases."""
     rows = file.rows(name)
     if not timeline.observed(rows):
         notes.append(file.lacks(name, f"{what}s") + ".")

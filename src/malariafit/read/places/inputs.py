@@ -10,7 +10,7 @@ from malariafit.read.cells.periods import Period
 from malariafit.read.formats.loading import load
 from malariafit.read.place import Survey
 from malariafit.read.reading import NoSuchValue, Reading
-from malariafit.read.source import DataSettings, Source
+from malariafit.read.source import COUNT_KEYS, DataSettings, Source
 from malariafit.read.tables.age_bands import read_age_table
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.names import Gazetteer
@@ -71,8 +71,7 @@ class Input:
 class Inputs:
     cases: Input
     population: Input
-    deaths: Input | None
-    tests: Input | None
+    counts: dict[str, Input]  # the other series of counts, such as deaths and tests
     covariates: dict[str, Input]
     surveys: list[tuple[Input, dict[str, list[Survey]]]]
     people_by_age: dict[str, dict[str, float]]  # see `read_age_table`
@@ -80,11 +79,11 @@ class Inputs:
     @property
     def notes(self) -> tuple[str, ...]:
         """The assumptions made in reading, each once and with its file."""
-        files = [self.cases, self.population, self.deaths, self.tests, *self.covariates.values()]
+        files = [self.cases, self.population, *self.counts.values(), *self.covariates.values()]
         files += [file for file, _ in self.surveys]
         notes = (
             f"{file.source.path.as_posix()}: {note}"
-            for file in filter(None, files)
+            for file in files
             for note in file.table.reading.notes
         )
         return tuple(dict.fromkeys(notes))
@@ -135,11 +134,16 @@ def read_inputs(data: DataSettings, root: Path, default_population: Path | None)
         population = read_input(Source(path=default_population), "population")
     survey_sources = (file for source in data.surveys for file in source.files(root))
     surveys = [(read_input(source, "survey"), source) for source in survey_sources]
+    counts = {}
+    for name in COUNT_KEYS:
+        if source := getattr(data, name):
+            counts[name] = read_input(source, name)
+        elif name == "deaths" and (column := beside_cases(name)):
+            counts[name] = column
     return Inputs(
         cases=cases,
         population=population,
-        deaths=read_input(data.deaths, "deaths") if data.deaths else beside_cases("deaths"),
-        tests=read_input(data.tests, "tests") if data.tests else None,
+        counts=counts,
         covariates={
             name: read_input(source, f"{name} covariate")
             for name, source in data.covariates.items()

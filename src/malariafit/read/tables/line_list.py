@@ -9,6 +9,7 @@ from malariafit.read.cells import words as w
 from malariafit.read.cells.numbers import is_missing
 from malariafit.read.cells.periods import Period, months
 from malariafit.read.reading import Reading
+from malariafit.read.source import COUNT_KEYS
 from malariafit.read.tables.columns import is_numeric
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.gaps import zero_filled
@@ -46,7 +47,7 @@ def is_line_list(frame: Frame, taken: list[int], reading: Reading) -> bool:
     """Whether the rows describe people, and no column counts them. `taken` starts with the column
     of periods."""
     source = reading.source
-    if reading.role not in (None, "cases", "tests", "deaths") or reading.by_name or frame.measures:
+    if reading.role not in (None, "cases", *COUNT_KEYS) or reading.by_name or frame.measures:
         return False
     if source.value:
         return w.key(source.value) == ROWS and not frame.matching(source.value)

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 
 from malariafit.read.cells import words as w
 from malariafit.read.reading import Reading
+from malariafit.read.source import COUNT_KEYS
 from malariafit.read.tables.frame import Frame
 
-KINDS = {"cases": "count", "deaths": "count", "tests": "count", "population": "population"}
+KINDS = {"cases": "count", **dict.fromkeys(COUNT_KEYS, "count"), "population": "population"}
 _RATE = re.compile(
     r"[%‰]|\b(rates?|taux|tasa|taxa|percent\w*|pct|proportion|per ?capita|pmil)\b"
     r"|(\b(per|pour|por)|/) ?(1|one|a |cent|hundred|thousand|million|mil|person|head|pop)"

@@ -6,7 +6,7 @@ from math import isfinite
 import pandas as pd
 
 from malariafit.analyse.country import alerts
-from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC, Alert, Watch
+from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC, Alert, AlertRecord
 from malariafit.analyse.country.overview import Entry
 from malariafit.read.place import Series
 from malariafit.report import words
@@ -40,7 +40,7 @@ def finding(alert: Alert, cases: Series) -> str:
     return text
 
 
-def of_place(watch: Watch, cases: Series) -> list[Block]:
+def of_place(watch: AlertRecord, cases: Series) -> list[Block]:
     """For a place's first screen. The counts that are left out have a warning of their own."""
     alert = watch.alert
     low_but_used = alert.reason == "low" and isfinite(cases.value[alert.row])
@@ -117,7 +117,7 @@ def section(entries: Sequence[Entry], assets: Assets) -> Section:
     return Section("Alerts", blocks, key="alerts")
 
 
-def _past_record(watches: Sequence[Watch]) -> str:
+def _past_record(watches: Sequence[AlertRecord]) -> str:
     replayed = sum(watch.replayed for watch in watches)
     if replayed:
         raised = sum(watch.raised for watch in watches)

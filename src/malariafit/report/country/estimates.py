@@ -15,7 +15,7 @@ from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, bullets, paragraph, warning
 from malariafit.report.fit.cautions import SIMPLE_MODELS
 from malariafit.report.place.comparison import estimates_figure
-from malariafit.report.place.findings import change
+from malariafit.report.place.direction import change
 
 CHART_ROWS = 30
 MOST_NAMED = 10

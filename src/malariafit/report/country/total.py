@@ -3,13 +3,13 @@
 from matplotlib.figure import Figure
 
 from malariafit.analyse.country.national import PRIOR_CORRELATION
-from malariafit.analyse.country.overview import Expected, Overview, PlacesTotal
+from malariafit.analyse.country.overview import Overview, PlaceForecast, PlacesTotal
 from malariafit.analyse.forecast.scores import BAND
 from malariafit.fit.design import with_future
 from malariafit.read.place import Series
 from malariafit.report import style, words
 from malariafit.report.assets import Assets
-from malariafit.report.axes import ribbon, time_axis, when
+from malariafit.report.axes import axis_years, ribbon, time_axis
 from malariafit.report.blocks import Block, Section, paragraph
 from malariafit.report.forecast.sections import forecast_table
 
@@ -29,7 +29,7 @@ def total_section(overview: Overview, assets: Assets) -> Section:
     return Section("The total and its forecast", blocks, key="total")
 
 
-def _forecast_blocks(total: PlacesTotal, expected: Expected, assets: Assets) -> list[Block]:
+def _forecast_blocks(total: PlacesTotal, expected: PlaceForecast, assets: Assets) -> list[Block]:
     horizon = len(expected.periods)
     future = with_future(total.cases, horizon).select(slice(-horizon, None))
     caption = "All places together, with doubtful counts at their expected level."
@@ -51,11 +51,13 @@ def _correlation(rho: float) -> str:
     )
 
 
-def _total_figure(cases: Series, future: Series, expected: Expected) -> Figure:
+def _total_figure(cases: Series, future: Series, expected: PlaceForecast) -> Figure:
     figure, axes = style.new_figure(height=2.9)
-    axes.plot(when(cases), cases.value, "o-", color=style.BLACK, ms=2.5, lw=0.9, label="Reported")
+    axes.plot(
+        axis_years(cases), cases.value, "o-", color=style.BLACK, ms=2.5, lw=0.9, label="Reported"
+    )
     band = expected.periods[:, BAND].T
-    ribbon(axes, when(cases, future.middle), band, label="Forecast, with its 95% interval")
+    ribbon(axes, axis_years(cases, future.middle), band, label="Forecast, with its 95% interval")
     axes.set(ylabel=f"Cases a {words.cadence(cases)}", ylim=(0, None))
     time_axis(axes)
     style.plain_numbers(axes.yaxis)

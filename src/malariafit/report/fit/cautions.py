@@ -20,66 +20,65 @@ def label(model: str, trend: str) -> str:
     return f"{model} ({words.TRENDS[trend]})"
 
 
-def not_converged(found: Assessment) -> str:
+def not_converged(fit: Assessment) -> str:
     """The tests that a fit failed, and what to do."""
     return (
-        f"The fit of {label(found.model, found.trend)} has not converged: "
-        f"{words.listing(found.convergence.problems)}. Do not rely on its numbers. Raise "
+        f"The fit of {label(fit.model, fit.trend)} has not converged: "
+        f"{words.listing(fit.convergence.problems)}. Do not rely on its numbers. Raise "
         "`mcmc.max_steps`, or fix some parameters, and run again."
     )
 
 
-def cautions(found: Assessment) -> list[str]:
+def cautions(fit: Assessment) -> list[str]:
     """Every reason that applies, or none."""
-    adequacy, ceiling, said = found.adequacy, found.adequacy.ceiling, []
-    if found.course.overreaches:
-        said.append(
-            f"To follow these cases the fit needs {words.rounded(found.course.peak_bites)} "
+    adequacy = fit.adequacy
+    ceiling = adequacy.ceiling
+    reasons = []
+    if fit.course.overreaches:
+        reasons.append(
+            f"To follow these cases the fit needs {words.rounded(fit.course.peak_bites)} "
             f"infectious bites a year at its peak, and the model is checked only to {MOST_BITES}. "
             "Its prevalence and R0 are probably too high, so do not quote them. Check the "
             "population figure, and whether a fall in cases was one of reporting."
         )
-    elif ceiling.pressed and found.has_ages:
-        said.append(
+    elif ceiling.pressed and not ceiling.is_known:
+        reasons.append(
             "The cases are at the edge of what this model can produce: "
             f"{ceiling.prior_ruled_out:.0%} of the assumed values cannot give so many, or so deep "
             "a fall. Check the population figure, and treat the bites a year and R0 with doubt."
         )
     elif ceiling.pressed:
-        said.append(
+        reasons.append(
             f"The cases press against this model's ceiling of about {ceiling.cases_per_year:.2g} "
             f"per person a year: {ceiling.prior_ruled_out:.0%} of the assumed values cannot "
             "produce so many. The fit has had to bend the biological rates or the reporting "
             "share, or fall short of the data, so its R0 is not to be trusted."
         )
-    if found.has_ages and (vague := found.setup.vague_surveys):
-        said.append(
-            f"Surveys that do not say which ages they tested are taken to be of everyone: {vague}. "
-            "Most are of children. Give their `age`, and their `test` if it was not microscopy."
-        )
-    if left_out := found.setup.surveys_left_out:
-        said.append(f"Surveys that measure something this model lacks are left out: {left_out}.")
+    reasons += fit.setup.caveats
     if adequacy.last_year_cases < FEW_CASES:
-        said.append(
+        reasons.append(
             f"The model expects fewer than {FEW_CASES} reported cases in the last year. So few may "
             "be imported or come by chance, and it allows for neither. Its R0 then says only "
             "whether the counts were rising or falling, and not whether malaria is spreading "
             "locally."
         )
-    if found.setup.harmonics and len(found.course.year_days) < 2:
-        said.append("With under two years of data, the season cannot be told from the trend.")
+    if fit.setup.harmonics and len(fit.course.year_days) < 2:
+        reasons.append("With under two years of data, the season cannot be told from the trend.")
     if adequacy.coverage < POOR_COVERAGE:
-        said.append(f"The model's 95% band holds only {adequacy.coverage:.0%} of the counts.")
-    if (scatter := found.bands["overdispersion"][0]) > WIDE_SCATTER:
-        said.append(f"Counts scatter by about {scatter:.0%} around the model: it explains little.")
+        reasons.append(f"The model's 95% band holds only {adequacy.coverage:.0%} of the counts.")
+    scatter = fit.median("overdispersion")
+    if scatter > WIDE_SCATTER:
+        reasons.append(
+            f"Counts scatter by about {scatter:.0%} around the model: it explains little."
+        )
     if adequacy.autocorrelated:
-        said.append(
+        reasons.append(
             f"The model misses in runs (residual autocorrelation {adequacy.autocorrelation:.2f}), "
             "so its intervals for the trend are too narrow."
         )
-    if failures := found.convergence.solver_failures:
-        total = found.convergence.evaluations
-        said.append(
+    if failures := fit.convergence.solver_failures:
+        total = fit.convergence.evaluations
+        reasons.append(
             f"The solver failed on {failures:,} of {total:,} proposals, which were rejected."
         )
-    return said
+    return reasons

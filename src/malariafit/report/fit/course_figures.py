@@ -1,5 +1,6 @@
 """Figures of a fit over time."""
 
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
@@ -10,19 +11,20 @@ from malariafit.analyse.course import Course
 from malariafit.arrays import Array
 from malariafit.read.place import Place, Series
 from malariafit.report import words
-from malariafit.report.axes import count_scale, mark_discounted, ribbon, time_axis, when
+from malariafit.report.axes import axis_years, count_scale, mark_discounted, ribbon, time_axis
 from malariafit.report.style import BLACK, BLUE, GREY, PALETTE, new_figure, plain_numbers
 
 
 def _points(axes: Any, series: Series) -> None:
     size = 4.5 if len(series) < 40 else 2.5
-    axes.plot(when(series), series.value, "o", color=BLACK, ms=size, label="Reported")
+    axes.plot(axis_years(series), series.value, "o", color=BLACK, ms=size, label="Reported")
 
 
 def fitted(place: Place, band: Array, what: str) -> Figure:
-    """The counts of `what`, cases or deaths, over their predictive band as [3, period]."""
-    (figure, axes), series = new_figure(), getattr(place, what)
-    ribbon(axes, when(series), band, label="Model, with its 95% predictive band")
+    """The counts of `what`, such as cases, over their predictive band as [3, period]."""
+    figure, axes = new_figure()
+    series = place.counted[what]
+    ribbon(axes, axis_years(series), band, label="Model, with its 95% predictive band")
     _points(axes, series)
     count_scale(axes, series.value)
     mark_discounted(axes, place, what)
@@ -38,16 +40,17 @@ def residuals(cases: Series, values: Array) -> Figure:
     figure, axes = new_figure(height=2.4)
     axes.axhspan(-2, 2, color=GREY, alpha=0.15, linewidth=0)
     axes.axhline(0, color=GREY, linewidth=0.8)
-    axes.plot(when(cases), values, "o-", ms=3, linewidth=0.6)
+    axes.plot(axis_years(cases), values, "o-", ms=3, linewidth=0.6)
     axes.set_ylabel("Residual\n(standard deviations)")
     time_axis(axes)
     return figure
 
 
 def r0_and_prevalence(place: Place, course: Course) -> Figure:
-    """R0 in each year, above prevalence over time: in children, if the model has ages."""
-    (figure, (upper, lower)), cases = new_figure(2, height=4.4, sharex=True), place.cases
-    years, days = when(cases, course.year_days), when(cases, course.days)
+    """R0 in each year, above prevalence over time: in children, if the model gives that."""
+    figure, (upper, lower) = new_figure(2, height=4.4, sharex=True)
+    years = axis_years(place.cases, course.year_days)
+    days = axis_years(place.cases, course.days)
     upper.axhline(1, color=BLACK, linestyle="--", linewidth=0.8)
     if course.children is None:
         ribbon(upper, years, course.yearly["r0"])
@@ -71,11 +74,9 @@ def compartments(cases: Series, course: Course) -> Figure:
     figure, panels = new_figure(2, height=4.8, sharex=True)
     hosts = ("people", course.humans), ("mosquitoes", course.mosquitoes)
     for axes, (host, shares) in zip(panels, hosts, strict=True):
-        for n, (name, band) in enumerate(shares.items()):
-            style = ("-", "--", ":")[n // 5 % 3]
-            axes.plot(
-                when(cases, course.days), band[0], style, color=PALETTE[n % 5], label=name[:36]
-            )
+        styles = cycle(product(("-", "--", ":"), PALETTE[:5]))
+        for (name, (median, _, _)), (line, colour) in zip(shares.items(), styles, strict=False):
+            axes.plot(axis_years(cases, course.days), median, line, color=colour, label=name[:36])
         axes.set_yscale("log")
         axes.set_ylim(max(axes.get_ylim()[0], 1e-7), 1.3)
         axes.set_ylabel(f"Share of {host} (%)")
@@ -87,16 +88,20 @@ def compartments(cases: Series, course: Course) -> Figure:
     return figure
 
 
-def prior_predictive(cases: Series, found: Assessment) -> Figure:
+def prior_predictive(cases: Series, fit: Assessment) -> Figure:
     """The counts, over what the priors alone would give."""
     figure, axes = new_figure()
-    axes.plot(when(cases), found.priors.examples.T, color=BLUE, linewidth=0.4, alpha=0.5)
+    axes.plot(axis_years(cases), fit.priors.examples.T, color=BLUE, linewidth=0.4, alpha=0.5)
     ribbon(
-        axes, when(cases), found.priors.predicted, label="From the priors alone, with a 95% band"
+        axes,
+        axis_years(cases),
+        fit.priors.predicted,
+        label="From the priors alone, with a 95% band",
     )
     _points(axes, cases)
     axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-    axes.set_ylim(bottom=found.priors.predicted[1].min() / 3 if np.nanmin(cases.value) > 9 else 0)
+    _, lower, _ = fit.priors.predicted
+    axes.set_ylim(bottom=lower.min() / 3 if np.nanmin(cases.value) > 9 else 0)
     axes.set_ylabel(f"Reported cases per {words.cadence(cases)}")
     plain_numbers(axes.yaxis)
     time_axis(axes)

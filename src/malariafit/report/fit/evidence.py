@@ -6,6 +6,9 @@ import pandas as pd
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.identifiability import INFORMED, PARTLY, PRIOR
 from malariafit.analyse.loo import RELIABLE_K
+from malariafit.analyse.prior_checks import Rescaled
+from malariafit.arrays import Array
+from malariafit.model.protocol import Gives
 from malariafit.read.place import Series
 from malariafit.report import words
 from malariafit.report.assets import Assets
@@ -16,24 +19,25 @@ WORTH_MEASURING = 0.05
 _SIDES = ("open on both sides", "closed on one side", "closed on both sides")
 
 
-def best_measurement(found: Assessment) -> str:
+def best_measurement(fit: Assessment) -> str:
     """A sentence on what would narrow R0 most."""
-    name, gain = next(iter(found.identifiability.narrowing.items()))
-    if found.has_ages and "surveys" not in found.setup.fitted:
+    name, gain = next(iter(fit.identifiability.narrowing.items()))
+    if Gives.TEST_RESULTS in fit.gives and "surveys" not in fit.setup.fitted:
         return "A household survey, under `data.surveys`, would pin prevalence down."
     if gain < WORTH_MEASURING:
         return "No one further measurement would narrow R0 much."
-    what = f"the {found.parameters[name].meaning}" if name in found.parameters else "prevalence"
+    what = f"the {fit.parameters[name].meaning}" if name in fit.parameters else "prevalence"
     return f"Measuring {what} would narrow R0's interval most, by about {gain:.0%}."
 
 
-def _in_words(found: Assessment) -> str:
-    result, said = found.identifiability, []
+def _in_words(fit: Assessment) -> str:
+    result = fit.identifiability
+    sentences = []
     for verdict in (INFORMED, PARTLY, PRIOR):
         if names := [words.name(n) for n, e in result.evidence.items() if e.verdict == verdict]:
-            said.append(f"{verdict.capitalize()}: {words.listing(names)}.")
+            sentences.append(f"{verdict.capitalize()}: {words.listing(names)}.")
     if result.directions:
-        said.append(
+        sentences.append(
             f"Of {result.directions} independent combinations of the model's sampled parameters, "
             f"the data leave {result.flat_directions} flat."
         )
@@ -42,13 +46,13 @@ def _in_words(found: Assessment) -> str:
         f"(rank correlation {rho:.2f})"
         for a, b, rho in result.trade_offs[:4]
     ]
-    said.append(f"Trade-offs: {words.listing(trades) or 'none is strong'}.")
-    return " ".join([*said, best_measurement(found)])
+    sentences.append(f"Trade-offs: {words.listing(trades) or 'none is strong'}.")
+    return " ".join([*sentences, best_measurement(fit)])
 
 
-def data_section(found: Assessment, assets: Assets) -> Section:
+def data_section(fit: Assessment, assets: Assets) -> Section:
     """What the data inform, and what they leave to the priors."""
-    result = found.identifiability
+    result = fit.identifiability
     table = pd.DataFrame(
         {
             "Quantity": words.name(name),
@@ -68,7 +72,7 @@ def data_section(found: Assessment, assets: Assets) -> Section:
             "posterior is what remains plausible after. Where the two look alike, the result is "
             "the assumption coming back."
         ),
-        paragraph(_in_words(found)),
+        paragraph(_in_words(fit)),
         assets.table(
             "identifiability",
             table,
@@ -79,21 +83,21 @@ def data_section(found: Assessment, assets: Assets) -> Section:
         ),
         assets.extra_figure(
             "prior_posterior",
-            lambda: posterior_figures.prior_and_posterior(found),
+            lambda: posterior_figures.prior_and_posterior(fit),
             "Prior against posterior. The data taught something only where the line departs from "
             "the grey.",
             "Histograms of the prior and the posterior of R0 and each parameter.",
         ),
         assets.extra_figure(
             "pairs",
-            lambda: posterior_figures.pairs(found),
+            lambda: posterior_figures.pairs(fit),
             "Posterior draws of R0 and the parameters that bear most on it. A slanted cloud is a "
             "trade-off that the data cannot settle.",
             "Scatter plots of posterior draws for pairs of quantities.",
         ),
         assets.extra_figure(
             "profiles",
-            lambda: posterior_figures.profiles(found),
+            lambda: posterior_figures.profiles(fit),
             "Profile likelihoods, with no priors but the model's ceiling, capped at 12. Values "
             "above the dashed line are ruled out by the data at 95%; a flat line means that any "
             "value fits as well.",
@@ -103,34 +107,46 @@ def data_section(found: Assessment, assets: Assets) -> Section:
     return Section("What the data can and cannot tell", blocks, key="evidence")
 
 
-def prior_section(found: Assessment, cases: Series, assets: Assets) -> Section:
+def prior_section(fit: Assessment, cases: Series, assets: Assets) -> Section:
     """How far the answers lean on the priors."""
-    checks, r0 = found.priors, found.bands["r0_last"]
-    rows = [("as fitted", 1.0, found.bands, 0.0)]
-    rows += [(each.part, each.power, each.bands, each.pareto_k) for each in checks.rescaled]
+    checks = fit.priors
+    r0 = fit.bands["r0_last"]
+    as_fitted = Rescaled(part="as fitted", power=1.0, bands=fit.bands, pareto_k=0.0)
     table = pd.DataFrame(
         {
-            "Scaled": part,
-            "Power": power,
-            "R0": words.interval(bands["r0_last"], words.r0),
-            "Prevalence": words.interval(bands["prevalence_last"], words.percent),
-            "Weights reliable": k <= RELIABLE_K,
+            "Scaled": row.part,
+            "Power": row.power,
+            "R0": words.interval(row.bands["r0_last"], words.r0),
+            "Prevalence": words.interval(row.bands["prevalence_last"], words.percent),
+            "Weights reliable": row.pareto_k <= RELIABLE_K,
         }
-        for part, power, bands, k in rows
+        for row in (as_fitted, *checks.rescaled)
     )
-    widths = {
-        each.part: (each.bands["r0_last"][2] - each.bands["r0_last"][1]) / (r0[2] - r0[1]) - 1
-        for each in checks.rescaled
-        if each.power < 1
-    }
-    changes = [f"{change:+.0%} for the {part}" for part, change in widths.items()]
+    changes = [
+        f"{_width(row.bands['r0_last']) / _width(r0) - 1:+.0%} for the {row.part}"
+        for row in checks.rescaled
+        if row.power < 1
+    ]
     blocks = [
         paragraph(
             f"Before any data, this set-up implies an R0 of {words.interval(checks.r0, words.r0)}; "
             f"with them it is {words.interval(r0, words.r0)}. Weakening each source of information "
             "in turn (power-scaling) changes the width of R0's interval by "
             f"{words.listing(changes)}."
-        ),
+        )
+    ]
+    if np.isfinite(checks.r0_by_reporting).any():
+        blocks.append(
+            assets.extra_figure(
+                "r0_by_reporting",
+                lambda: posterior_figures.r0_by_reporting(fit),
+                "R0 for each assumed reporting share, with its 95% interval. All these fit the "
+                "case counts about as well. Grey marks the share in this fit. The curve stops "
+                "where the model could not produce so many cases.",
+                "Line chart of R0 against the assumed share of cases that are reported.",
+            )
+        )
+    blocks += [
         assets.table(
             "power_scaling",
             table,
@@ -139,22 +155,15 @@ def prior_section(found: Assessment, cases: Series, assets: Assets) -> Section:
         ),
         assets.extra_figure(
             "prior_predictive",
-            lambda: course_figures.prior_predictive(cases, found),
+            lambda: course_figures.prior_predictive(cases, fit),
             "Cases simulated from the priors alone, on a logarithmic scale. The reported cases "
             "should lie inside the band: if they do not, the priors are at odds with the data.",
             "Band and example lines of cases simulated from the priors, with the reported cases.",
         ),
     ]
-    if np.isfinite(checks.r0_by_reporting).any():
-        blocks.insert(
-            1,
-            assets.extra_figure(
-                "r0_by_reporting",
-                lambda: posterior_figures.r0_by_reporting(found),
-                "R0 for each assumed reporting share, with its 95% interval. All these fit the "
-                "case counts about as well. Grey marks the share in this fit. The curve stops "
-                "where the model could not produce so many cases.",
-                "Line chart of R0 against the assumed share of cases that are reported.",
-            ),
-        )
     return Section("How much the assumptions matter", blocks, key="priors")
+
+
+def _width(band: Array) -> float:
+    _, lower, upper = band
+    return upper - lower

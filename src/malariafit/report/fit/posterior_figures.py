@@ -21,7 +21,12 @@ def _panels(count: int, row_height: float) -> tuple[Figure, list[Any]]:
     figure, grid = new_figure(rows, 3, height, squeeze=False)
     figure.set_layout_engine(None)
     figure.subplots_adjust(
-        0.09, 0.55 / height, 0.97, 1 - 0.4 / height, 0.25, 0.62 / (row_height - 0.62)
+        left=0.09,
+        bottom=0.55 / height,
+        right=0.97,
+        top=1 - 0.4 / height,
+        wspace=0.25,
+        hspace=0.62 / (row_height - 0.62),
     )
     for axes in grid.flat[count:]:
         axes.remove()
@@ -31,20 +36,20 @@ def _panels(count: int, row_height: float) -> tuple[Figure, list[Any]]:
     return figure, list(grid.flat[:count])
 
 
-def _label(found: Assessment, name: str) -> str:
-    unit = found.parameters[name].unit if name in found.parameters else ""
+def _label(fit: Assessment, name: str) -> str:
+    unit = fit.parameters[name].unit if name in fit.parameters else ""
     return words.name(name) + ("\n(per day)" if unit == "per day" else "")
 
 
-def _axis_label(axes: Any, found: Assessment, name: str) -> None:
-    axes.set_xlabel(_label(found, name), fontsize=8.5, labelpad=2)
+def _axis_label(axes: Any, fit: Assessment, name: str) -> None:
+    axes.set_xlabel(_label(fit, name), fontsize=8.5, labelpad=2)
 
 
-def prior_and_posterior(found: Assessment) -> Figure:
+def prior_and_posterior(fit: Assessment) -> Figure:
     """A pair of histograms for R0 and each sampled parameter."""
-    figure, panels = _panels(len(found.posterior_draws), 1.3)
-    for axes, (name, posterior) in zip(panels, found.posterior_draws.items(), strict=True):
-        prior = found.prior_draws[name]
+    figure, panels = _panels(len(fit.posterior_draws), 1.3)
+    for axes, (name, posterior) in zip(panels, fit.posterior_draws.items(), strict=True):
+        prior = fit.prior_draws[name]
         ends = np.quantile(posterior, [0.002, 0.985]), np.quantile(prior, [0.02, 0.92])
         edges = np.linspace(np.min(ends), np.max(ends), 26)
         axes.stairs(
@@ -53,34 +58,35 @@ def prior_and_posterior(found: Assessment) -> Figure:
         axes.stairs(np.histogram(posterior, edges)[0] / len(posterior), edges, color=BLUE, lw=1.4)
         axes.set_yticks([])
         axes.spines["left"].set_visible(False)
-        _axis_label(axes, found, name)
+        _axis_label(axes, fit, name)
     figure.legend(panels[0].patches, ["Prior", "Posterior"], loc="upper center", ncols=2)
     return figure
 
 
-def profiles(found: Assessment) -> Figure:
+def profiles(fit: Assessment) -> Figure:
     """The profile likelihood of R0 and of each parameter that has one."""
-    shown = {n: e.profile for n, e in found.identifiability.evidence.items() if e.profile}
+    shown = {n: e.profile for n, e in fit.identifiability.evidence.items() if e.profile}
     figure, panels = _panels(len(shown), 1.3)
     for axes, (name, profile) in zip(panels, shown.items(), strict=True):
         axes.plot(profile.values, profile.deviance.clip(max=12), "o-", ms=3, clip_on=False)
         axes.axhline(CHI_SQUARED_95, color=RED, linestyle="--", linewidth=0.8)
         axes.set(ylim=(0, 12), yticks=[0, 6, 12])
-        _axis_label(axes, found, name)
+        _axis_label(axes, fit, name)
     figure.supylabel("Loss of fit (deviance)", fontsize=10)
     return figure
 
 
-def leading(found: Assessment, count: int) -> list[str]:
+def leading(fit: Assessment, count: int) -> list[str]:
     """R0, then the parameters that bear most on it, then the scales."""
-    bearing = [name for name, gain in found.identifiability.narrowing.items() if gain > 0.05]
-    names = ["r0_last", *bearing, *found.posterior_draws]
-    return [name for name in dict.fromkeys(names) if name in found.posterior_draws][:count]
+    bearing = [name for name, gain in fit.identifiability.narrowing.items() if gain > 0.05]
+    names = ["r0_last", *bearing, *fit.posterior_draws]
+    return [name for name in dict.fromkeys(names) if name in fit.posterior_draws][:count]
 
 
-def pairs(found: Assessment) -> Figure:
+def pairs(fit: Assessment) -> Figure:
     """Draws of R0 and the leading parameters, against each other."""
-    names, draws = leading(found, 4), found.posterior_draws
+    names = leading(fit, 4)
+    draws = fit.posterior_draws
     size = max(1, len(names) - 1)
     figure, grid = new_figure(
         size, size, 1.6 * size + 0.6, sharex="col", sharey="row", squeeze=False
@@ -89,13 +95,15 @@ def pairs(found: Assessment) -> Figure:
         if column > row:
             axes.remove()
             continue
-        x, y = names[column], names[min(row + 1, len(names) - 1)]
+        x = names[column]
+        y = names[min(row + 1, len(names) - 1)]
         axes.plot(draws[x], draws[y], ".", ms=2.5, alpha=0.4, mew=0, rasterized=True)
         axes.set(xlim=_central(draws[x]), ylim=_central(draws[y]))
         axes.locator_params(nbins=3)
-        axes.set(
-            xlabel=_label(found, x) * (row == size - 1), ylabel=_label(found, y) * (column == 0)
-        )
+        if row == size - 1:
+            axes.set_xlabel(_label(fit, x))
+        if column == 0:
+            axes.set_ylabel(_label(fit, y))
     return figure
 
 
@@ -104,24 +112,25 @@ def _central(draws: Array) -> tuple[float, float]:
     return low - 0.05 * (high - low), high + 0.05 * (high - low)
 
 
-def traces(found: Assessment) -> Figure:
+def traces(fit: Assessment) -> Figure:
     """One walker from each ensemble, for R0 and the leading parameters."""
-    names = list(dict.fromkeys([*leading(found, 3), *list(found.traces)[1:2]]))
+    first_parameter = [name for name in fit.traces if name != "r0_last"][:1]
+    names = list(dict.fromkeys([*leading(fit, 3), *first_parameter]))
     figure, grid = new_figure(len(names), 1, 1.15 * len(names) + 0.5, sharex=True, squeeze=False)
     for axes, name in zip(grid[:, 0], names, strict=True):
-        trace = found.traces[name]
-        steps = np.linspace(1, found.convergence.kept_steps, trace.shape[1])
+        trace = fit.traces[name]
+        steps = np.linspace(1, fit.convergence.kept_steps, trace.shape[1])
         axes.plot(steps, trace.T, linewidth=0.6, alpha=0.8)
-        axes.set_title(_label(found, name).replace("\n", " "), loc="left", pad=2, fontsize=9)
+        axes.set_title(_label(fit, name).replace("\n", " "), loc="left", pad=2, fontsize=9)
     grid[-1, 0].set_xlabel("Step, after the warm-up")
     return figure
 
 
-def r0_by_reporting(found: Assessment) -> Figure:
+def r0_by_reporting(fit: Assessment) -> Figure:
     """The last year's R0 against the share of cases assumed to be reported."""
     figure, axes = new_figure()
-    ribbon(axes, found.priors.reporting, found.priors.r0_by_reporting)
-    median, lower, upper = found.bands["reporting"]
+    ribbon(axes, fit.priors.reporting, fit.priors.r0_by_reporting)
+    median, lower, upper = fit.bands["reporting"]
     axes.axvspan(lower, upper, color=GREY, alpha=0.15, linewidth=0)
     axes.axvline(median, color=GREY, linewidth=0.8)
     axes.axhline(1, color=BLACK, linestyle="--", linewidth=0.8)

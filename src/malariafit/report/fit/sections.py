@@ -1,16 +1,17 @@
 """A fit's sections, in the order in which they are read."""
 
-import numpy as np
 import pandas as pd
 
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.sensitivity.study import Sensitivity
+from malariafit.model.protocol import Gives
 from malariafit.read.place import Place
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section, paragraph, warning
 from malariafit.report.fit import course_figures, evidence, posterior_figures, sensitivity
-from malariafit.report.fit.cautions import cautions, label, not_converged
+from malariafit.report.fit.agreement import agreement_section
+from malariafit.report.fit.cautions import not_converged
 
 _ESTIMATES = (
     ("R0", "r0", words.r0),
@@ -29,91 +30,30 @@ _ESTIMATES = (
 
 
 def fit_sections(
-    found: Assessment, study: Sensitivity | str, place: Place, assets: Assets
+    fit: Assessment, study: Sensitivity | str, place: Place, assets: Assets
 ) -> list[Section]:
     """`study` is the sensitivity analysis, or the reason why there is none."""
+    if isinstance(study, str):
+        failure = warning(f"This could not be studied: {study}.")
+        drivers = Section("What drives R0 and prevalence", [failure], key="sensitivity")
+    else:
+        drivers = sensitivity.section(study, place.cases, assets)
     return [
-        _agreement(found, place, assets),
-        _course(found, place, assets),
-        evidence.data_section(found, assets),
-        evidence.prior_section(found, place.cases, assets),
-        Section(
-            "What drives R0 and prevalence",
-            [warning(f"This could not be studied: {study}.")],
-            key="sensitivity",
-        )
-        if isinstance(study, str)
-        else sensitivity.section(study, place.cases, assets),
-        _parameters(found, assets),
-        _sampling(found, assets),
+        agreement_section(fit, place, assets),
+        _course(fit, place, assets),
+        evidence.data_section(fit, assets),
+        evidence.prior_section(fit, place.cases, assets),
+        drivers,
+        _parameters(fit, assets),
+        _sampling(fit, assets),
     ]
 
 
-def _agreement(found: Assessment, place: Place, assets: Assets) -> Section:
-    adequacy = found.adequacy
-    explained = adequacy.log_variance_explained
-    blocks = [
-        paragraph(
-            f"This is {label(found.model, found.trend)}. Its median is within "
-            f"{adequacy.mean_error:.1%} of the reported cases on average, and its 95% predictive "
-            f"band, where it expects a count to fall, holds {adequacy.coverage:.0%} of them. "
-            + (
-                f"It explains {explained:.1%} of the variance of log cases. "
-                if explained > 0
-                else ""
-            )
-            + "A close fit does not make the model right: a flexible trend follows most series."
-        ),
-        *map(warning, cautions(found)),
-    ]
-    if "positivity" in found.setup.fitted:
-        text = "The number of tests is taken as given, and the model says how many were positive."
-        if unused := np.isfinite(place.cases.value).sum() - np.isfinite(adequacy.residuals).sum():
-            text += f" Periods with no tests, or no more tests than cases, are left out: {unused}."
-        blocks.append(paragraph(text))
-    for what, band in adequacy.predicted.items():
-        figure = course_figures.fitted(place, band, what)
-        caption = f"Reported {what} and the model. About 19 points in 20 should lie in the band."
-        caption += " A cross that is off the scale stands at its top." * bool(place.discounts)
-        alt = f"Reported {what} as points, over the model's median and band."
-        blocks.append(
-            assets.figure("fit" if what == "cases" else f"fit_{what}", figure, caption, alt)
-        )
-    blocks.append(
-        assets.extra_figure(
-            "residuals",
-            lambda: course_figures.residuals(place.cases, adequacy.residuals),
-            "How far each count lies from the model. Most should be in the grey band, in no "
-            "pattern.",
-            "Pearson residuals over time.",
-        )
-    )
-    if found.setup.surveys:
-        table = pd.DataFrame(
-            (survey, words.percent(seen), words.interval(band, words.percent))
-            for survey, (seen, *band) in zip(found.setup.surveys, adequacy.surveyed.T, strict=True)
-        ).set_axis(["Survey", "Measured", "Model"], axis=1)
-        caption = "Surveys in the fit. A large gap means that they and the cases disagree."
-        caption += " The model's figure is before its error is allowed for." * found.has_ages
-        blocks.append(assets.table("surveys", table, caption))
-    if adequacy.by_age:
-        table = pd.DataFrame(
-            (ages, words.percent(seen), words.interval(band, words.percent))
-            for ages, (seen, *band) in adequacy.by_age.items()
-        ).set_axis(["Age in years", "Reported", "Model"], axis=1)
-        caption = (
-            "Each band's share of cases. Where bites are many, immunity comes early and cases are "
-            "young. Some gap is expected, since who seeks care differs by age."
-        )
-        blocks.append(assets.table("ages", table, caption))
-    return Section("How well the model fits", blocks, key="agreement")
-
-
-def _course(found: Assessment, place: Place, assets: Assets) -> Section:
+def _course(fit: Assessment, place: Place, assets: Assets) -> Section:
     table = pd.DataFrame(
-        (title, *(words.interval(found.bands[f"{key}_{end}"], show) for end in ("first", "last")))
+        (title, *(words.interval(fit.bands[f"{key}_{end}"], show) for end in ("first", "last")))
         for title, key, show in _ESTIMATES
-        if f"{key}_last" in found.bands
+        if f"{key}_last" in fit.bands
     ).set_axis(["Quantity", "First year", "Last year"], axis=1)
     text = (
         "R0 here counts the step from person to mosquito and the step back as one generation "
@@ -121,30 +61,30 @@ def _course(found: Assessment, place: Place, assets: Assets) -> Section:
         "in place, and only for this model's structure. The fit assumes that malaria was endemic, "
         "with R0 above 1, just before the data begin. After that R0 is free to fall below 1."
     )
-    if found.has_ages:
-        text += (
-            " Prevalence is by microscopy, and its intervals include the model's own error. The "
-            "share reported is that of all fevers, malaria or not."
-        )
-    if "r0_periodic_last" in found.bands:
+    if Gives.TEST_RESULTS in fit.gives:
+        text += " Prevalence is by microscopy, and its intervals include the model's own error."
+    if Gives.OTHER_FEVERS in fit.gives:
+        text += " The share reported is that of all fevers, malaria or not."
+    if "r0_periodic_last" in fit.bands:
         text += (
             " R0 is taken at each year's mean mosquito density, which can mislead in a seasonal "
             "place: it is the periodic R0 that says whether malaria grows from one year to the "
             "next."
         )
+    plotted_r0 = "R0" if fit.course.children is None else "R0 per cycle"
     blocks = [
         paragraph(text),
         assets.table("estimates", table, "Estimates, as medians with 95% intervals."),
         assets.figure(
             "r0_prevalence",
-            course_figures.r0_and_prevalence(place, found.course),
-            f"R0{' per cycle' * found.has_ages} in each year, and prevalence, with 95% intervals. "
+            course_figures.r0_and_prevalence(place, fit.course),
+            f"{plotted_r0} in each year, and prevalence, with 95% intervals. "
             "Below the dashed line, malaria cannot sustain itself.",
             "Two line charts with bands: R0 and prevalence over time.",
         ),
         assets.extra_figure(
             "compartments",
-            lambda: course_figures.compartments(place.cases, found.course),
+            lambda: course_figures.compartments(place.cases, fit.course),
             "The median share of people and of mosquitoes in each state of the model, on a "
             "logarithmic scale. None of these is observed: they follow from the cases and the "
             "priors.",
@@ -154,33 +94,34 @@ def _course(found: Assessment, place: Place, assets: Assets) -> Section:
     return Section("R0 and prevalence over time", blocks, key="course")
 
 
-def _parameters(found: Assessment, assets: Assets) -> Section:
+def _parameters(fit: Assessment, assets: Assets) -> Section:
     rows = [
         (
             name,
             f"{entry.meaning} ({entry.unit})" if entry.unit else entry.meaning,
             entry.prior,
             entry.source,
-            words.interval(found.bands[name]) if entry.sampled else "–",
+            words.interval(fit.bands[name]) if entry.sampled else "–",
         )
-        for name, entry in found.parameters.items()
+        for name, entry in fit.parameters.items()
     ]
-    for name in found.setup.covariates:
+    for name in fit.setup.covariates:
         meaning = f"change in log incidence for one standard deviation of {name}"
-        effect = words.interval(found.bands[f"effect_of_{name}"])
+        effect = words.interval(fit.bands[f"effect_of_{name}"])
         rows.append((f"effect_of_{name}", meaning, "normal, about zero", "assumed", effect))
     table = pd.DataFrame(rows, columns=["Parameter", "Meaning", "Prior", "Source", "Posterior"])
     caption = "The priors are assumptions. Replace any that you know better under `parameters`."
     blocks = [assets.table("parameters", table, caption)]
-    if unused := found.setup.unused:
+    if unused := fit.setup.unused:
         blocks.append(
             warning(f"This fit has no use for {words.listing(unused)}, set in the config.")
         )
     return Section("Parameters and their sources", blocks, key="parameters")
 
 
-def _sampling(found: Assessment, assets: Assets) -> Section:
-    run, setup = found.convergence, found.setup
+def _sampling(fit: Assessment, assets: Assets) -> Section:
+    run = fit.convergence
+    setup = fit.setup
     figures = (
         f"{setup.starts_at_optimum} of {setup.starts} least-squares starts found the same optimum. "
         f"From around it, {setup.ensembles} independent ensembles of {run.walkers} walkers took "
@@ -192,11 +133,11 @@ def _sampling(found: Assessment, assets: Assets) -> Section:
         f"{run.restarted_walkers} restarted in the warm-up, and {run.stuck_walkers} after it."
     )
     blocks = [
-        paragraph("The fit converged.") if run.converged else warning(not_converged(found)),
+        paragraph("The fit converged.") if run.converged else warning(not_converged(fit)),
         paragraph(figures),
         assets.extra_figure(
             "traces",
-            lambda: posterior_figures.traces(found),
+            lambda: posterior_figures.traces(fit),
             "The path of one walker from each ensemble. The colours should overlap, with no drift.",
             "Trace plots of R0 and the leading parameters.",
         ),

@@ -11,7 +11,7 @@ from malariafit.analyse.sensitivity.study import DUMMY, Sensitivity
 from malariafit.read.place import Series
 from malariafit.report import words
 from malariafit.report.assets import Assets
-from malariafit.report.axes import forest, time_axis, when
+from malariafit.report.axes import axis_years, forest, time_axis
 from malariafit.report.blocks import Block, Section, paragraph, warning
 from malariafit.report.style import BLACK, BLUE, GREY, ORANGE, new_figure
 
@@ -77,7 +77,7 @@ def _prcc_figure(study: Sensitivity) -> Figure:
 
 
 def _over_time(study: Sensitivity, cases: Series, outputs: list[str]) -> Figure:
-    x = when(cases, np.array([study.times[output] for output in outputs]))
+    x = axis_years(cases, np.array([study.times[output] for output in outputs]))
     total = np.array([study.sobol[output].total_index for output in outputs])
     prcc = np.array([study.prcc[output].coefficient for output in outputs])
     figure, (upper, lower) = new_figure(2, height=4.4, sharex=True)

@@ -9,7 +9,7 @@ from malariafit.analyse.forecast.ensemble import FORECASTERS, Forecast
 from malariafit.analyse.forecast.scores import LOWER, MEDIAN, QUARTER, THREE_QUARTERS, UPPER
 from malariafit.read.place import Series
 from malariafit.report import style, words
-from malariafit.report.axes import time_axis, when
+from malariafit.report.axes import axis_years, time_axis
 
 LINES = {
     "ensemble": {"color": style.BLUE, "ls": "-", "lw": 2},
@@ -24,7 +24,7 @@ def fan(cases: Series, forecast: Forecast) -> Figure:
     figure, axes = style.new_figure(height=3.6)
     past = cases.select(slice(-max(15, 4 * cases.per_year, 2 * len(forecast.periods)), None))
     axes.plot(
-        when(cases, past.middle),
+        axis_years(cases, past.middle),
         past.value,
         "o-",
         color=style.BLACK,
@@ -32,7 +32,7 @@ def fan(cases: Series, forecast: Forecast) -> Figure:
         lw=0.8,
         label="reported",
     )
-    years = when(cases, forecast.periods.middle)
+    years = axis_years(cases, forecast.periods.middle)
     if len(years) == 1:  # One period has no width to shade.
         years = years + np.array([-0.3, 0.3]) / cases.per_year
     ensemble = forecast.quantiles["ensemble"]

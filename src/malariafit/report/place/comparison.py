@@ -25,9 +25,8 @@ def estimates_figure(
     children: bool = False,
 ) -> Figure:
     """R0 and prevalence side by side, from bands given as [row, 3]."""
-    figure, (left, right) = new_figure(
-        1, 2, 1 + (0.38 if max(map(len, labels)) > 32 else 0.26) * len(labels), sharey=True
-    )
+    row_height = 0.38 if max(map(len, labels)) > 32 else 0.26
+    figure, (left, right) = new_figure(1, 2, height=1 + row_height * len(labels), sharey=True)
     colours = np.where(sound, BLUE, GREY)
     forest(left, labels, r0.T, colours)
     forest(right, labels, prevalence.T, colours)
@@ -54,7 +53,8 @@ def _verdict(fits: dict[str, Assessment], behind: dict[str, Gap]) -> str:
         text = (
             f"These predict clearly worse than the highest score, {rule}: {words.listing(worse)}."
         )
-        text += " The data cannot separate the rest." * (len(behind) - len(worse) > 1)
+        if len(behind) - len(worse) > 1:
+            text += " The data cannot separate the rest."
     elif worse := [name for name, gap in behind.items() if gap.large]:
         text = f"These score lower than the highest, {rule}: {words.listing(worse)}."
         text += " The highest score is not reliable, so that is a hint and not a ranking."
@@ -71,7 +71,19 @@ def _verdict(fits: dict[str, Assessment], behind: dict[str, Gap]) -> str:
 
 
 def _with_error(score: float, error: float) -> str:
-    return f"{score:.1f}" + f"\xa0±\xa0{error:.1f}" * bool(np.isfinite(error))
+    if not np.isfinite(error):
+        return f"{score:.1f}"
+    return f"{score:.1f}\xa0±\xa0{error:.1f}"
+
+
+def _gap(gap: Gap | None) -> str:
+    return "–" if gap is None else _with_error(gap.difference, gap.error)
+
+
+def _title(fit: Assessment) -> str:
+    if fit.trend == "transmission":
+        return fit.title
+    return f"{fit.title} ({words.TRENDS[fit.trend]})"
 
 
 def comparison_section(
@@ -80,8 +92,8 @@ def comparison_section(
     """Every fit's last year and predictive score, with links to their pages."""
     fits = {label(fit.model, fit.trend): fit for fit in assessments}
     # A fit of positivity is given each period's tests, so its score answers another question.
-    alike = {name: fit for name, fit in fits.items() if "positivity" not in fit.setup.fitted}
-    converged = {name: fit.loo for name, fit in alike.items() if fit.convergence.converged}
+    comparable = {name: fit for name, fit in fits.items() if "positivity" not in fit.setup.fitted}
+    converged = {name: fit.loo for name, fit in comparable.items() if fit.convergence.converged}
     behind = gaps(converged) if converged else {}
     estimates = pd.DataFrame(
         {
@@ -97,9 +109,7 @@ def comparison_section(
         {
             "Fit": name,
             "Score": _with_error(fit.loo.elpd, fit.loo.error),
-            "From the highest": _with_error(gap.difference, gap.error)
-            if (gap := behind.get(name))
-            else "–",
+            "From the highest": _gap(behind.get(name)),
             "Largest Pareto k": round(fit.loo.pareto_k.max(), 2),
             "Unreliable counts": fit.loo.unreliable,
             "Refitted": len(fit.loo.refitted),
@@ -108,13 +118,10 @@ def comparison_section(
     )
     draw = partial(
         estimates_figure,
-        [
-            fit.title + f" ({words.TRENDS[fit.trend]})" * (fit.trend != "transmission")
-            for fit in assessments
-        ],
-        np.array([fit.bands["r0_last"] for fit in assessments]),
-        np.array([fit.bands["prevalence_last"] for fit in assessments]),
-        [fit.convergence.converged for fit in assessments],
+        labels=[_title(fit) for fit in assessments],
+        r0=np.array([fit.bands["r0_last"] for fit in assessments]),
+        prevalence=np.array([fit.bands["prevalence_last"] for fit in assessments]),
+        sound=[fit.convergence.converged for fit in assessments],
     )
     caption = (
         "The last year under each fit, with 95% intervals (grey if not converged). Differences "
@@ -125,13 +132,14 @@ def comparison_section(
         "How well each fit predicts a count that is left out (PSIS-LOO), with standard errors "
         "where there are enough counts. Higher is better. The rows are in the config's order."
     )
-    score_caption += " A fit of test positivity cannot be compared." * (len(alike) < len(fits))
+    if len(comparable) < len(fits):
+        score_caption += " A fit of test positivity cannot be compared."
     pages = [
         (f"{name}: {fit.title}", f"{slug}/{fit.model}/{fit.trend}/report.html")
         for name, fit in fits.items()
     ]
     blocks = [
-        paragraph(_verdict(alike or fits, behind)),
+        paragraph(_verdict(comparable or fits, behind)),
         assets.extra_figure(
             "models", draw, caption, "Intervals for R0 and prevalence under each fit."
         ),
@@ -146,4 +154,4 @@ def comparison_section(
         paragraph("Each fit has a page with its own priors, sources, sensitivity and checks."),
         links(pages),
     ]
-    return Section("The models compared", blocks)
+    return Section("The models compared", blocks, key="comparison")

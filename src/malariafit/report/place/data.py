@@ -10,7 +10,7 @@ from malariafit.read.place import Place
 from malariafit.read.places.quality import MIN_COUNTS
 from malariafit.report import discounts, words
 from malariafit.report.assets import Assets
-from malariafit.report.axes import mark_discounted, time_axis, when
+from malariafit.report.axes import axis_years, mark_discounted, time_axis
 from malariafit.report.blocks import Block, Section, bullets, heading, links, paragraph
 from malariafit.report.style import new_figure, plain_numbers
 
@@ -18,18 +18,20 @@ MAX_FINDINGS = 25
 
 
 def _figure(place: Place) -> Figure:
-    cases, each = place.cases, words.cadence(place.cases)
+    cases = place.cases
+    period = words.cadence(cases)
     panels = {
-        f"Reported cases per {each}": cases.value,
+        f"Reported cases per {period}": cases.value,
         "Reported cases per 1,000 people a year": 1000 * yearly_rate(place, cases),
         "Population (people)": place.people(cases.middle),
     }
-    for what, series in (("Reported deaths", place.deaths), ("Tests", place.tests)):
-        if series:
-            panels[f"{what} per {each}"] = series.value
+    for name, series in place.counted.items():
+        if name != "cases":
+            what = "Tests" if name == "tests" else f"Reported {name}"
+            panels[f"{what} per {period}"] = series.value
     figure, column = new_figure(len(panels), height=1.25 * len(panels) + 0.4, sharex=True)
     for axes, (title, values) in zip(column, panels.items(), strict=True):
-        axes.plot(when(cases), values, "o-", ms=3.5 if len(cases) < 40 else 1.5, linewidth=1)
+        axes.plot(axis_years(cases), values, "o-", ms=3.5 if len(cases) < 40 else 1.5, linewidth=1)
         axes.set_title(title, loc="left", pad=3)
         axes.set_ylim(0, 1.1 * np.nanmax(values) or 1)
         plain_numbers(axes.yaxis)
@@ -45,7 +47,7 @@ def _quality(findings: list[str], counts: int, discounted: bool) -> list[Block]:
     if counts < MIN_COUNTS:
         text = "Outliers, jumps and an incomplete last period were not looked for"
         blocks.append(paragraph(f"{text}: that takes {MIN_COUNTS} counts."))
-    other = "other " * discounted
+    other = "other " if discounted else ""
     return blocks or [
         paragraph(f"No {other}gap, outlier, jump or incomplete last period was found.")
     ]
@@ -55,24 +57,25 @@ def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section
     """The series as read. `notes` is the place's file of notes and findings."""
     cases = place.reported.cases
     counts = int(np.isfinite(cases.value).sum())
+    caption = "The data as read. The second panel shows the trend with population growth taken out."
+    if place.discounts:
+        caption += " A cross is a count that is left out, at the top if off the scale."
+    alt = f"Line charts of reported cases, cases per person and population in {place.name}."
     blocks = [
         paragraph(
             f"There are counts for {counts} {words.cadence(cases)}s, from "
             f"{words.period(cases, 0)} to {words.period(cases, -1)}, with "
             f"{np.nansum(cases.value):,.0f} cases in all."
         ),
-        assets.figure(
-            "data",
-            _figure(place),
-            "The data as read. The second panel shows the trend with population growth taken out."
-            + " A cross is a count that is left out, at the top if off the scale."
-            * bool(place.discounts),
-            f"Line charts of reported cases, cases per person and population in {place.name}.",
-        ),
-        *([bullets(notes["notes"])] if notes["notes"] else []),
+        assets.figure("data", _figure(place), caption, alt),
+    ]
+    if notes["notes"]:
+        blocks.append(bullets(notes["notes"]))
+    findings = [finding["text"] for finding in notes["quality"]]
+    blocks += [
         heading("Data quality"),
         *discounts.of_place(place),
-        *_quality([finding["text"] for finding in notes["quality"]], counts, bool(place.discounts)),
+        *_quality(findings, counts, discounted=bool(place.discounts)),
         links([("The data as joined (CSV)", "data/joined.csv")]),
     ]
-    return Section("The data", blocks)
+    return Section("The data", blocks, key="data")

@@ -1,0 +1,106 @@
+"""The distributions of counts about their means, and of surveys about a true share."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from malariafit.arrays import Array
+from malariafit.read.place import Survey
+
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class NegativeBinomial:
+    """Counts of the variance mean + (scatter mean)^2, in the periods that have a report.
+
+    `mean` is [period, member], for every period. `scatter` is [member]: the coefficient of
+    variation beyond Poisson. The distribution's size is 1 / scatter^2.
+    """
+
+    rows: np.ndarray
+    observed: Array  # a column
+
+    @classmethod
+    def of(cls, values: Array) -> Self:
+        """From a value for each period, with NaN where there is none to fit."""
+        rows = np.flatnonzero(np.isfinite(values))
+        return cls(rows, values[rows, None])
+
+    def log_likelihood(self, mean: Array, scatter: Array) -> Array:
+        """[count, member]"""
+        count = self.observed
+        mean = mean[self.rows] + _TINY
+        size = scatter**-2
+        # A difference of two log-gammas would lose every digit as the scatter nears zero.
+        log_ways = -special.betaln(count + 1, size) - np.log(count + size)
+        return log_ways + count * np.log(mean / (mean + size)) - size * np.log1p(mean / size)
+
+    def stabilised(self, mean: Array, scatter: Array) -> Array:
+        """Residuals of about unit variance, by Anscombe's (1948) inverse hyperbolic sine."""
+
+        def transformed(count: Array) -> Array:
+            return np.arcsinh(scatter * np.sqrt(count + 3 / 8))
+
+        return 2 * (transformed(self.observed) - transformed(mean[self.rows])) / scatter
+
+    def deviance(self, mean: Array, scatter: Array) -> Array:
+        """Residuals whose squares are twice the loss of log-likelihood."""
+        count = self.observed
+        mean = mean[self.rows] + _TINY
+        size = scatter**-2
+        log_ratio = np.log1p((count - mean) / (mean + size))
+        loss = special.xlogy(count, count / mean) - (count + size) * log_ratio
+        return np.sign(count - mean) * np.sqrt(2 * np.maximum(loss, 0))
+
+
+def draw_counts(mean: Array, scatter: Array, rng: np.random.Generator) -> Array:
+    """Negative binomial counts in the shape of `mean`, with `scatter` as [member]."""
+    size = scatter**-2
+    return rng.poisson(np.minimum(rng.gamma(size, mean / size), 1e15)).astype(float)
+
+
+@dataclass(frozen=True)
+class Binomial:
+    """Surveys' positives, which need not be whole numbers. `share` is [survey, member]."""
+
+    observed: Array  # positives, a column
+    tested: Array
+
+    @classmethod
+    def of(cls, surveys: tuple[Survey, ...]) -> Self:
+        """From surveys that give counts, or a share with its interval."""
+        counts = np.array([_positives_and_tested(survey) for survey in surveys]).reshape(-1, 2, 1)
+        return cls(observed=counts[:, 0], tested=counts[:, 1])
+
+    def log_likelihood(self, share: Array) -> Array:
+        """[survey, member]"""
+        positives = self.observed
+        negatives = self.tested - positives
+        share = share.clip(_TINY, 1 - 1e-12)
+        log_ways = -np.log(self.tested + 1) - special.betaln(positives + 1, negatives + 1)
+        return log_ways + positives * np.log(share) + negatives * np.log1p(-share)
+
+    def deviance(self, share: Array) -> Array:
+        """[survey, member]: residuals whose squares are twice the loss of log-likelihood."""
+        measured = self.observed / self.tested
+        loss = self.log_likelihood(measured) - self.log_likelihood(share)
+        return np.sign(measured - share) * np.sqrt(2 * np.maximum(loss, 0))
+
+    def draw(self, share: Array, rng: np.random.Generator) -> Array:
+        """[survey, member]: positives."""
+        tested = np.ceil(self.tested).astype(int)
+        return rng.binomial(tested, share.clip(0, 1)) / tested * self.tested
+
+
+def _positives_and_tested(survey: Survey) -> tuple[float, float]:
+    """An interval stands for the simple random sample that would give one as wide. On the scale
+    of arcsin sqrt(share), a sample of n has a 95% interval of width 1.96 / sqrt(n)."""
+    if survey.positives is not None and survey.tested is not None:
+        return survey.positives, survey.tested
+    assert survey.share is not None and survey.lower is not None and survey.upper is not None
+    width = np.arcsin(np.sqrt(survey.upper)) - np.arcsin(np.sqrt(survey.lower))
+    tested = (1.96 / width) ** 2
+    return survey.share * tested, tested
