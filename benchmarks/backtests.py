@@ -20,7 +20,7 @@ from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import load_model
 from malariafit.read.place import Place
 from malariafit.read.places.ingest import ingest
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 
 GHANA, CENSUS = "ghana_dhims_monthly_2015_2024.csv", "ghana_census_regions.csv"
 ECUADOR = "ecuador_eloro_monthly.csv"

@@ -23,7 +23,7 @@ from malariafit.model.catalogue import load_model
 from malariafit.read.place import Place
 from malariafit.read.places.ingest import ingest
 from malariafit.read.places.screening import screen
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 
 AFRICA = {name: f"africa/{name}.csv" for name in ("cases", "population")}
 ORIGINS, EPIDEMICS = 12, 8

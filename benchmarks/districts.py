@@ -14,7 +14,7 @@ from malariafit.config import plan_from
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.read.places.ingest import ingest
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 from malariafit.yamlfile import Document
 
 UGANDA = {"cases": "uganda/cases.csv", "population": "uganda/population.csv"}

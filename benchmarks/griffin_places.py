@@ -13,7 +13,7 @@ from benchmarks.districts import GHANA, UGANDA, timed
 from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import load_griffin
 from malariafit.read.places.ingest import ingest
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 
 BY_AGE = UGANDA | {"cases": "uganda/cases_by_age.csv"}
 SURVEYED = GHANA | {

@@ -28,7 +28,7 @@ from malariafit.model.prior import Prior
 from malariafit.read.place import Place, Survey
 from malariafit.read.places.ingest import ingest
 from malariafit.read.places.screening import screen
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 from malariafit.report.style import BLACK, BLUE, new_figure, plain_numbers
 
 ROOT = Path(__file__).parents[1]

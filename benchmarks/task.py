@@ -17,7 +17,7 @@ from malariafit.model.declared import forms
 from malariafit.model.grid import Grid
 from malariafit.read.place import Place
 from malariafit.read.places.ingest import ingest
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 
 ACCURACY = 1e-5
 SCARCE = float(forms.SCARCE)  # Numba and JAX cannot trace SymPy's number

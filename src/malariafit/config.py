@@ -25,7 +25,7 @@ from malariafit.fit.settings import FitSettings, McmcSettings, Trend, check_prio
 from malariafit.model.catalogue import BUILT_IN, GRIFFIN, find_model
 from malariafit.model.prior import Prior
 from malariafit.model.protocol import Gives, Model
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 from malariafit.yamlfile import Document, Keys, Strict
 
 # A model's folder stands beside these in its place's folder.

@@ -12,7 +12,8 @@ from malariafit.project import init
 from malariafit.read.cells.words import listed
 from malariafit.read.places.boundaries import Atlas
 from malariafit.read.places.ingest import Ingested, atlas_for, ingest
-from malariafit.read.source import Boundaries, DataSettings, Source
+from malariafit.read.settings import Boundaries, DataSettings
+from malariafit.read.source import Source
 from malariafit.read.tables.series import source_from
 from malariafit.report import words
 

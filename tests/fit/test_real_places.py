@@ -8,7 +8,7 @@ from folders import REAL, needs_real_files
 
 import malariafit
 from malariafit.read.places.ingest import ingest
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 
 UGANDA = {name: REAL / "uganda" / f"{name}.csv" for name in ("cases", "population")}
 GHANA = {

@@ -7,7 +7,7 @@ import pytest
 from malariafit.ages import band_of, partition
 from malariafit.errors import InputError
 from malariafit.read.places.ingest import ingest
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from folders import REAL, needs_real_files
 
 from malariafit.read.places.ingest import ingest
 from malariafit.read.reading import Reading
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 from malariafit.read.tables.series import read_series, read_table
 
 DHIMS = "ghana_dhims_monthly_2015_2024.csv"

@@ -145,6 +145,7 @@ class Place:
     middle of its period. `deaths` and `tests`, where given, have the periods of `cases`. A count in
     `discounts` is NaN in its series too, so that nothing is estimated from it. The keys of
     `cases_by_age` and of `people_by_age`, which holds shares, are each a partition of all ages.
+    `completeness` is the share of the reports due in each period of `cases` that were received.
     """
 
     name: str
@@ -160,12 +161,18 @@ class Place:
     cases_by_age: dict[str, Series] = field(default_factory=dict)  # on the periods of `cases`
     people_by_age: dict[str, float] = field(default_factory=dict)
     other_counts: dict[str, Series] = field(default_factory=dict)  # on the periods of `cases`
+    completeness: Series | None = None  # above 0 and at most 1, with no NaN
 
     @property
     def counted(self) -> dict[str, Series]:
         """Every series of counts that it has, by name, with the cases first."""
         fields = {name: getattr(self, name) for name in _COUNT_FIELDS if getattr(self, name)}
         return fields | self.other_counts
+
+    @property
+    def share_received(self) -> Array:
+        """[period]: `completeness`, or 1 where nothing is known of it."""
+        return np.ones(len(self.cases)) if self.completeness is None else self.completeness.value
 
     def with_counts(self, counts: Mapping[str, Series]) -> "Place":
         """The place with these series of counts added, or in place of those of the same names."""
@@ -220,6 +227,7 @@ class Place:
         return replace(
             self.with_counts(counts),
             population=self.population.select(known),
+            completeness=self.completeness and self.completeness.until(last_day),
             covariates={
                 name: replace(covariate, series=covariate.series.until(last_day))
                 for name, covariate in self.covariates.items()
@@ -234,8 +242,8 @@ class Place:
         """The inverse of `files.plain`."""
         series = {
             key: Series.from_json(content[key])
-            for key in ("population", *_COUNT_FIELDS)
-            if content[key]
+            for key in ("population", "completeness", *_COUNT_FIELDS)
+            if content.get(key)
         }
         covariates = {
             name: Covariate(Series.from_json(entry["series"]), entry["lag_days"])

@@ -6,7 +6,7 @@ import pytest
 
 from malariafit.errors import InputError
 from malariafit.read.places.boundaries import read_boundaries
-from malariafit.read.source import Boundaries
+from malariafit.read.settings import Boundaries
 
 
 def square(name, x, y=0):

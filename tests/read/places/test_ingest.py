@@ -11,7 +11,7 @@ from malariafit.files import json_text
 from malariafit.read.place import Survey
 from malariafit.read.places.ingest import ingest
 from malariafit.read.places.slugs import slugs
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 
 CASES = "location,period,cases\n"
 PEOPLE = "location,period,population\nWa,2010,1000\nWa,2020,2000\nSégou,2015,500\n"

@@ -5,7 +5,7 @@ from folders import ROOT
 from malariafit.read.place import Place, Series
 from malariafit.read.places.ingest import ingest
 from malariafit.read.places.quality import check
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 from malariafit.report.assets import Assets
 from malariafit.report.place.data import data_section
 

@@ -12,7 +12,7 @@ from malariafit.files import plain
 from malariafit.read.place import Place
 from malariafit.read.places.ingest import ingest
 from malariafit.read.places.screening import screen, screen_together
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 
 PER_YEAR = {"M": 12, "Y": 1, "W": 52}
 

@@ -15,7 +15,7 @@ from malariafit.cli import main
 from malariafit.errors import InputError
 from malariafit.read.formats import delimited
 from malariafit.read.places.ingest import ingest
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 from malariafit.read.tables.series import read_table
 
 HEAD = "location,period,cases\n"

@@ -11,7 +11,7 @@ from malariafit.read.places import timeline
 from malariafit.read.places.by_age import cases_by_age, people_by_age
 from malariafit.read.places.inputs import Input, Inputs
 from malariafit.read.places.timeline import Unusable
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 from malariafit.read.tables.parts import Row
 
 MIN_PERIODS = 4

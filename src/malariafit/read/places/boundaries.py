@@ -11,7 +11,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.errors import InputError, suggestion
 from malariafit.read.cells.words import listed, words
-from malariafit.read.source import Boundaries
+from malariafit.read.settings import Boundaries
 from malariafit.read.tables.names import Gazetteer
 
 # The longer side of a map. Points are rounded to whole units, which also thins an outline.

@@ -6,7 +6,7 @@ from malariafit.read.cells.periods import Period
 from malariafit.read.place import Series
 from malariafit.read.places import timeline
 from malariafit.read.places.inputs import Input, Inputs
-from malariafit.read.source import DataSettings
+from malariafit.read.settings import DataSettings
 from malariafit.read.tables.names import Gazetteer
 
 

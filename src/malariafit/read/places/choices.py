@@ -8,7 +8,7 @@ import numpy as np
 from malariafit.errors import InputError
 from malariafit.read.cells.periods import parse
 from malariafit.read.place import Discount, Place, Series
-from malariafit.read.source import EVERY, DataSettings, PeriodChoice
+from malariafit.read.settings import EVERY, DataSettings, PeriodChoice
 from malariafit.read.tables.names import Gazetteer
 
 

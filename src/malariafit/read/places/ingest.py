@@ -17,7 +17,7 @@ from malariafit.read.places.inputs import Inputs, read_inputs
 from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.places.slugs import slugs
 from malariafit.read.places.timeline import Unusable
-from malariafit.read.source import DEFAULT_POPULATION, DataSettings
+from malariafit.read.settings import DEFAULT_POPULATION, DataSettings
 
 
 @dataclass(frozen=True)

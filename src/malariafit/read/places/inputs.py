@@ -10,7 +10,8 @@ from malariafit.read.cells.periods import Period
 from malariafit.read.formats.loading import load
 from malariafit.read.place import Survey
 from malariafit.read.reading import NoSuchValue, Reading
-from malariafit.read.source import COUNT_KEYS, DataSettings, Source
+from malariafit.read.settings import COUNT_KEYS, DataSettings
+from malariafit.read.source import Source
 from malariafit.read.tables.age_bands import read_age_table
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.names import Gazetteer

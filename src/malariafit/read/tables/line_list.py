@@ -9,7 +9,7 @@ from malariafit.read.cells import words as w
 from malariafit.read.cells.numbers import is_missing
 from malariafit.read.cells.periods import Period, months
 from malariafit.read.reading import Reading
-from malariafit.read.source import COUNT_KEYS
+from malariafit.read.settings import COUNT_KEYS
 from malariafit.read.tables.columns import is_numeric
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.gaps import zero_filled

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from malariafit.read.cells import words as w
 from malariafit.read.reading import Reading
-from malariafit.read.source import COUNT_KEYS
+from malariafit.read.settings import COUNT_KEYS
 from malariafit.read.tables.frame import Frame
 
 KINDS = {"cases": "count", **dict.fromkeys(COUNT_KEYS, "count"), "population": "population"}
