@@ -86,6 +86,8 @@ def partition(labels: Iterable[str]) -> dict[str, Band]:
     """Bands that together hold every age once, from the youngest. Each ends where the next starts.
     Raises ValueError if they do not."""
     bands = {label: band_of(label) for label in labels}
+    if not bands:
+        raise ValueError("there are no age bands")
     order = sorted(bands, key=bands.__getitem__)
     starts = {label: start for label, (start, _) in bands.items()}
     for younger, older in pairwise(order):

@@ -124,8 +124,8 @@ def _understood(ingested: Ingested, atlas: Atlas | None) -> list[str]:
     if atlas:
         outlined = {shape.place for shape in atlas.shapes if shape.place}
         lines.append(f"{len(outlined)} have an outline.")
-    notes = [*(atlas.notes if atlas else []), *ingested.notes, *map(str, ingested.skipped)]
+    notes = [*(atlas.notes if atlas else []), *map(str, ingested.skipped), *ingested.notes]
     lines += [f"note: {note}" for note in notes[:MOST_NOTES]]
     if len(notes) > MOST_NOTES:
-        lines.append(f"And {len(notes) - MOST_NOTES} more notes.")
+        lines.append(f"And {words.counted(len(notes) - MOST_NOTES, 'more note')}.")
     return lines

@@ -38,7 +38,12 @@ def test_bands_end_where_the_next_start(labels, edges):
 
 @pytest.mark.parametrize(
     ("labels", "fault"),
-    [(["0-14", "5+"], "overlap"), (["0-4", "15+"], "gap"), (["0-4", "5-14"], "do not cover")],
+    [
+        (["0-14", "5+"], "overlap"),
+        (["0-4", "15+"], "gap"),
+        (["0-4", "5-14"], "do not cover"),
+        ([], "no age bands"),
+    ],
 )
 def test_bands_that_are_no_partition(labels, fault):
     with pytest.raises(ValueError, match=fault):

@@ -39,7 +39,7 @@ def project(tmp_path_factory):
         for name, counts in CASES.items()
         for n, count in enumerate(counts)
     ]
-    made.write("data/cases.csv", "location,period,cases\n" + "".join(rows) + "Short,2010,5\n")
+    made.write("data/cases.csv", "location,period,cases\n" + "".join(rows) + "Short,2010,0\n")
     people = [f"{name},2014,500000\n" for name in (*CASES, "Short")]
     made.write("data/population.csv", "location,period,population\n" + "".join(people))
     made.run()
@@ -64,7 +64,7 @@ def test_names_stay_text_and_do_not_collide(project):
 
 
 def test_a_place_that_cannot_be_fitted_is_listed_with_its_reason(project):
-    assert "Short: It has counts for only 1" in project.text()
+    assert "Short: It has no case" in project.text()
 
 
 def test_the_findings_follow_the_data(project):

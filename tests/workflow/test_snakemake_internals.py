@@ -82,7 +82,7 @@ def test_an_error_that_snakemake_does_not_tie_to_its_job_is_shown(tmp_path):
 
 def test_after_a_change_a_run_still_ends_well_and_shows_its_notes(tmp_path):
     project = changed_project(tmp_path / "project", "rename('job_finished', 'job_id')")
-    project.append("data/cases.csv", "Short,2010,5,1\n")
+    project.append("data/cases.csv", "Short,2010,0,1\n")
     said = project.run(INGEST)
     assert "snakemake says: Finished" in said and said.count("note: Short is not fitted") == 1
     assert "stopped" not in said and len(project.table("data/joined.csv"))

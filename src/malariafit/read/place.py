@@ -15,6 +15,10 @@ YEAR_DAYS = 365.25
 SURVEY_TESTS = ("microscopy", "rdt", "pcr")
 # The series of counts that are fields of `Place`. Any others stand in its `other_counts`.
 _COUNT_FIELDS = ("cases", "deaths", "tests")
+# Cases a person a year. With repeat episodes and refugees, real districts reach 1.5 in their worst
+# year and 1.1 over five. Beyond these limits, the population or the counts are taken to be wrong.
+MOST_CASES_IN_A_YEAR = 2.0
+MOST_CASES_THROUGHOUT = 1.25
 
 
 def day_number(dates: Any) -> Array:
@@ -173,6 +177,27 @@ class Place:
     def share_received(self) -> Array:
         """[period]: `completeness`, or 1 where nothing is known of it."""
         return np.ones(len(self.cases)) if self.completeness is None else self.completeness.value
+
+    @property
+    def peak_cases_per_person(self) -> float:
+        """The most believed cases a person in any run of a year. It is 0 with no population."""
+        per_person = np.nan_to_num(self.cases.value / self.people(self.cases.middle))
+        return float(np.convolve(per_person, np.ones(self.cases.per_year)).max())
+
+    @property
+    def mean_cases_per_person(self) -> float:
+        """Believed cases a person a year. Under a year is not scaled up: it may be the season."""
+        per_person = self.cases.value / self.people(self.cases.middle)
+        years = self.cases.days[np.isfinite(per_person)].sum() / YEAR_DAYS
+        return float(np.nansum(per_person) / max(years, 1))
+
+    @property
+    def cases_exceed_people(self) -> bool:
+        """Whether it has so many more cases than people that its rates cannot be believed."""
+        return (
+            self.peak_cases_per_person > MOST_CASES_IN_A_YEAR
+            or self.mean_cases_per_person > MOST_CASES_THROUGHOUT
+        )
 
     def with_counts(self, counts: Mapping[str, Series]) -> "Place":
         """The place with these series of counts added, or in place of those of the same names."""

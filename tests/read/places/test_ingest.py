@@ -57,15 +57,55 @@ def test_blank_zero_fills_absent_periods_but_not_those_marked_unknown(run):
 
 
 def test_unfit_places_are_listed_and_the_rest_go_on(run):
-    cases = WA + years("Ho", 1, 2, 3, 4) + years("Few", 1, 2) + years("Nil", 0, 0, 0, 0)
+    cases = WA + years("Ho", 1, 2, 3, 4) + years("Nil", 0, 0, 0, 0)
     cases += years("SEGOU", 1, 2, 3, 4, first=1990) + years("Mixed", 1, 2, 3) + "Mixed,2015Q1,1\n"
     cases += years("Twice", 1, 2, 3) + "Twice,2013-05,1\n" + years("Waa", 1, 2, 3, 4, first=2020)
     result = run(cases)
     assert [place.name for place in result.places] == ["Wa"]
     reasons = {place.name: place.reason for place in result.skipped}
-    expected = {"Ho": "no population", "Few": "only 2", "Nil": "no case", "SEGOU": "25.0 years"}
+    expected = {"Ho": "no population", "Nil": "no case", "SEGOU": "25.0 years"}
     expected |= {"Mixed": "differ in length", "Twice": "overlap", "Waa": "Did you mean 'Wa'"}
     assert all(text in reasons[name] for name, text in expected.items()), reasons
+
+
+@pytest.mark.parametrize("counts", [[5], [5, 6], [5, 6, 7]])
+def test_one_period_is_enough(run, counts):
+    (place,) = run(CASES + years("Wa", *counts)).places
+    assert list(place.cases.value) == counts
+
+
+@pytest.mark.parametrize(
+    ("counts", "is_fitted"),
+    [
+        ([650, 540, 620, 400, 300], True),  # 1.3 a person in the worst year
+        ([700, 530, 620, 500, 500], True),  # 1.14 throughout
+        ([700, 700, 700, 700, 700], False),
+        ([200, 400, 1100, 500, 300], False),
+        ([50_000], False),
+    ],
+)
+def test_a_place_with_far_more_cases_than_people_is_not_fitted(run, counts, is_fitted):
+    result = run(WA + years("Segou", *counts))
+    assert [place.name for place in result.places] == (["Wa", "Segou"] if is_fitted else ["Wa"])
+    if is_fitted:
+        assert "a little over one case a person a year: 'Segou'" in result.notes[0]
+    else:
+        assert "`scale: 1000`" in result.skipped[0].reason
+        assert result.unfitted[0].cases_exceed_people
+
+
+def test_a_slip_that_is_left_out_is_not_more_cases_than_people(run):
+    months = [f"Segou,{2014 + n // 12}-{n % 12 + 1:02},{30 + n % 5}\n" for n in range(36)]
+    months[20] = "Segou,2015-09,3000\n"
+    (place,) = run(CASES + "".join(months)).places
+    assert place.reported.cases_exceed_people and not place.cases_exceed_people
+
+
+def test_periods_with_fewer_tests_than_cases_are_counted(run):
+    files = {"t.csv": "location,period,tests\n" + years("Wa", 4, 6, 6, 20)}
+    result = run(WA, files=files, tests="t.csv")
+    assert "fewer tests than cases: 2 of 4" in " ".join(result.place_notes["wa"])
+    assert "Periods with fewer tests than cases: 2, in 'Wa'." in result.notes
 
 
 def test_errors_that_stop_the_run(run):
@@ -73,6 +113,8 @@ def test_errors_that_stop_the_run(run):
         run(WA, locations=["Waa"])
     with pytest.raises(InputError, match="no place can be fitted.*no population"):
         run(CASES + years("Ho", 1, 2, 3, 4))
+    with pytest.raises(InputError, match="no place can be fitted.*more cases than people"):
+        run(CASES + years("Wa", 9000, 9000))
     with pytest.raises(InputError, match="population.csv, line 2.*zero"):
         run(WA, PEOPLE.replace("1000", "0"))
     with pytest.raises(InputError, match="line 1.*no 'cases' column"):

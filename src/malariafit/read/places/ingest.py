@@ -10,10 +10,11 @@ import numpy as np
 from malariafit.errors import InputError, suggestion
 from malariafit.read.cells.words import key
 from malariafit.read.place import Place
-from malariafit.read.places.assembly import MIN_PERIODS, assemble, counts_alone
+from malariafit.read.places.assembly import assemble, counts_alone
 from malariafit.read.places.boundaries import Atlas, read_boundaries
 from malariafit.read.places.choices import Choices
 from malariafit.read.places.inputs import Inputs, read_inputs
+from malariafit.read.places.plausibility import check_people, doubts_among, doubts_of
 from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.places.slugs import slugs
 from malariafit.read.places.timeline import Unusable
@@ -60,8 +61,10 @@ def ingest(
         notes: list[str] = []
         try:
             place = assemble(name, slug, inputs, data, notes)
-            places.append(_usable(screen(choices.applied(place, notes))))
-            place_notes[slug] = tuple(notes)
+            place = screen(choices.applied(place, notes))
+            _check_usable(place)
+            places.append(place)
+            place_notes[slug] = (*notes, *doubts_of(place))
         except Unusable as reason:
             skipped.append(Skipped(name, f"{reason}."))
             with suppress(Unusable, InputError):
@@ -74,7 +77,7 @@ def ingest(
     return Ingested(
         places=screened[: len(places)],
         skipped=tuple(skipped),
-        notes=inputs.notes,
+        notes=(*doubts_among(places), *inputs.notes),
         place_notes=place_notes,
         unfitted=screened[len(places) :],
     )
@@ -104,11 +107,8 @@ def _wanted(inputs: Inputs, data: DataSettings, locations: Sequence[str] | None)
     return list(dict.fromkeys(names))
 
 
-def _usable(place: Place) -> Place:
-    """The place, unless its discounts leave too little to fit."""
-    left = int(np.isfinite(place.cases.value).sum())
-    if left < MIN_PERIODS:
-        raise Unusable(f"Its discounted counts leave only {left} of the {MIN_PERIODS} needed")
+def _check_usable(place: Place) -> None:
+    """Raise Unusable if the counts that the screening left cannot be fitted."""
     if not np.nansum(place.cases.value):
         raise Unusable("Its only cases are in discounted counts, which `data.keep` can restore")
-    return place
+    check_people(place)

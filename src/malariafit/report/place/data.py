@@ -63,7 +63,7 @@ def data_section(place: Place, notes: dict[str, Any], assets: Assets) -> Section
     alt = f"Line charts of reported cases, cases per person and population in {place.name}."
     blocks = [
         paragraph(
-            f"There are counts for {counts} {words.cadence(cases)}s, from "
+            f"There are counts for {words.counted(counts, words.cadence(cases))}, from "
             f"{words.period(cases, 0)} to {words.period(cases, -1)}, with "
             f"{np.nansum(cases.value):,.0f} cases in all."
         ),

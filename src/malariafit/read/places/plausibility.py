@@ -1,0 +1,58 @@
+"""Counts that cannot all be right: more cases than people, or than tests."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from malariafit.read.cells.words import listed
+from malariafit.read.place import Place
+from malariafit.read.places.timeline import Unusable
+
+
+def check_people(place: Place) -> None:
+    """Raise Unusable if the place has far more cases than people."""
+    if place.cases_exceed_people:
+        people = place.people(place.cases.middle[-1:])[0]
+        raise Unusable(
+            f"It has more cases than people: up to {place.peak_cases_per_person:,.1f} a person in "
+            f"a year, among {people:,.0f} people. Check the counts and the population. If that is "
+            "in thousands, set `scale: 1000` for its file"
+        )
+
+
+def periods_short_of_tests(place: Place) -> int:
+    """How many periods have fewer tests than cases."""
+    if place.tests is None:
+        return 0
+    return int(np.sum(place.tests.value < place.cases.value))
+
+
+def doubts_of(place: Place) -> list[str]:
+    """The notes for the page of a place that is fitted all the same."""
+    notes = []
+    if place.mean_cases_per_person > 1:
+        notes.append(
+            f"There are {place.mean_cases_per_person:.2f} cases a person a year. Repeat episodes "
+            "and patients from elsewhere can do that, but so can a population that is too low."
+        )
+    if short := periods_short_of_tests(place):
+        notes.append(
+            f"Periods with fewer tests than cases: {short} of {len(place.cases)}. Their tests are "
+            "incomplete, or their cases include some that were not confirmed."
+        )
+    return notes
+
+
+def doubts_among(places: Sequence[Place]) -> list[str]:
+    """The same notes, once for all places."""
+    notes = []
+    if crowded := [place.name for place in places if place.mean_cases_per_person > 1]:
+        notes.append(
+            f"Fitted, though with a little over one case a person a year: {listed(crowded)}. "
+            "Check the population."
+        )
+    if short := [place for place in places if periods_short_of_tests(place)]:
+        periods = sum(map(periods_short_of_tests, short))
+        names = listed((place.name for place in short), 3)
+        notes.append(f"Periods with fewer tests than cases: {periods:,}, in {names}.")
+    return notes
