@@ -29,6 +29,10 @@ _CHOICES = {
     "date_order": (("day_first", "month_first"), "how to read 01/02/2024"),
     "blank": (("missing", "zero"), "what a blank cell means (default: missing)"),
     "repeats": (("add",), "add rows that repeat a place and period"),
+    "revised": (
+        ("newest", "last"),
+        "which of two files wins: the one that reaches the latest period, or the last one listed",
+    ),
     "calendar": (("gregorian", "ethiopian"), "the calendar of periods that do not show it"),
     "week_starts": (("monday", "sunday"), "the first day of numbered weeks"),
     "per": (("week", "month", "year"), "the period by which a list of patients is counted"),
@@ -46,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--as",
         dest="role",
-        choices=("cases", "population", "deaths", "tests"),
+        choices=("cases", "population", "deaths", "tests", "suspected", "presumed", "completeness"),
         help="read it for this purpose, and refuse what a run would",
     )
     add_options(parser)

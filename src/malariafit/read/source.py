@@ -18,6 +18,11 @@ def as_list(entry: Any) -> Any:
     return entry if isinstance(entry, list | tuple) else [entry]
 
 
+def _natural_order(path: Path) -> str:
+    """So that export_10 comes after export_9."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name)
+
+
 class Source(Strict):
     """One quantity in one file. `location`, `period`, `value` and `age` name columns."""
 
@@ -34,6 +39,7 @@ class Source(Strict):
     date_order: Literal["day_first", "month_first"] | None = None
     blank: Literal["missing", "zero"] | None = None
     repeats: Literal["add"] | None = None
+    revised: Literal["newest", "last"] | None = None  # which file wins, where two differ
     scale: PositiveFloat | None = None
     calendar: Literal["gregorian", "ethiopian"] | None = None
     week_starts: Literal["monday", "sunday"] | None = None
@@ -66,7 +72,8 @@ class Source(Strict):
         """One source for each file. A * in a file's name stands for any text."""
         paths = [self.path]
         if "*" in self.path.name:
-            matches = sorted((root / self.path.parent.expanduser()).glob(self.path.name))
+            folder = root / self.path.parent.expanduser()
+            matches = sorted(folder.glob(self.path.name), key=_natural_order)
             paths = [self.path.with_name(match.name) for match in matches] or paths
         files = [self.model_copy(update={"path": path, "further": ()}) for path in paths]
         for source in self.further:

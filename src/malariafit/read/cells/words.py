@@ -73,15 +73,31 @@ PLACE = _keys(
 PLACE_LEVELS = (
     _keys(
         "country countries countriesterritoriesandareas countryarea whoregioncountryarea "
-        "pays pais entity adm0 orgunitlevel1"
+        "pays pais entity"
     ),
-    _keys("region province provincia state departement department adm1 admin1 orgunitlevel2"),
-    _keys("district county canton lga zone zonedesante municipio woreda adm2 admin2 orgunitlevel3"),
-    _keys("subdistrict subcounty upazila ward commune chiefdom city adm3 admin3 orgunitlevel4"),
-    _keys("facility healthfacility clinic hospital formationsanitaire village site orgunitlevel5"),
+    _keys("region regiao province provincia state estado departement department departamento"),
+    _keys(
+        "district distrito districtsanitaire healthdistrict county canton lga zone zonedesante "
+        "healthzone municipio municipality woreda"
+    ),
+    _keys(
+        "subdistrict subcounty upazila ward commune comuna chiefdom city parroquia airedesante "
+        "healtharea"
+    ),
+    _keys(
+        "facility healthfacility hf clinic hospital healthcentre healthcenter healthunit "
+        "formationsanitaire fosa centredesante etablissement establecimiento "
+        "establecimientodesalud unidadesanitaria unidadedesaude village site"
+    ),
 )
 COUNTRY_LEVEL = 0
 REGION_LEVEL = 1
+FACILITY_LEVEL = 4
+# OCHA's ADM1_EN or admin1Name_fr and GADM's NAME_1 count from 0, and DHIS2's levels from 1.
+_NUMBERED_LEVEL = re.compile(
+    r"(?:adm|admin)(?P<ocha>\d)(?:name)?(?:en|fr|es|pt|ar|p?code)?|name(?P<gadm>[0-4])"
+    r"|orgunitlevel(?P<dhis2>[1-9])"
+)
 PLACE_CODE = _keys(
     "organisationunitid organisationunitcode orgunitid countrycode locationid iso iso3 code"
 )
@@ -117,6 +133,16 @@ ROLES = {
     "population": _keys("population pop totalpopulation populationtotal poblacion habitants"),
     "deaths": _keys("deaths death malariadeaths deces muertes"),
     "tests": _keys("tests tested testsdone examined"),
+    "suspected": _keys(
+        "suspected susp suspects suspectedcases suspectedmalaria suspectedmalariacases cassuspects "
+        "sospechosos casossospechosos suspeitos casossuspeitos"
+    ),
+    "presumed": _keys(
+        "presumed presumedcases presumedmalaria presumedmalariacases presumptive clinicalcases "
+        "presumes caspresumes presuntos casospresuntos presumidos casospresumidos"
+    ),
+    "reports received": _keys("received actual recus recibidos recebidos"),
+    "reports expected": _keys("expected attendus esperados"),
     "survey": _keys("positives positive pos prevalence share percent"),
 }
 RATE_WORDS = frozenset(
@@ -158,6 +184,8 @@ def names_all_parts(label: str) -> bool:
 def place_level(heading: str) -> int | None:
     """Which of `PLACE_LEVELS` a heading names, if any."""
     name = heading_key(heading)
+    if numbered := _NUMBERED_LEVEL.fullmatch(name):
+        return int(numbered["ocha"] or numbered["gadm"] or int(numbered["dhis2"]) - 1)
     stem = name.removesuffix("name")
     return next((n for n, keys in enumerate(PLACE_LEVELS) if name in keys or stem in keys), None)
 

@@ -41,7 +41,7 @@ def addends(frame: Frame, free: list[int], wanted: str | None, reading: Reading)
     """
     if wanted and len(frame.matching(wanted)) == 1:
         return []
-    columns = _listed_columns(wanted, frame) if wanted else []
+    columns = listed_columns(wanted, frame) if wanted else []
     if len(set(columns)) < len(columns):
         raise reading.error("`value` names one column twice", "Name each once.", frame.header_line)
     columns = columns or _parts_of_one_indicator(frame, free, wanted, reading)
@@ -51,11 +51,11 @@ def addends(frame: Frame, free: list[int], wanted: str | None, reading: Reading)
     return columns
 
 
-def _listed_columns(wanted: str, frame: Frame) -> list[int]:
+def listed_columns(wanted: str, frame: Frame) -> list[int]:
     """The columns that `wanted` lists, or none. Their own names can hold commas."""
     for cut in re.finditer(r" ?, ?| \+ ", wanted):
         first = frame.matching(wanted[: cut.start()])
-        if len(first) == 1 and (rest := _listed_columns(wanted[cut.end() :], frame)):
+        if len(first) == 1 and (rest := listed_columns(wanted[cut.end() :], frame)):
             return first + rest
     only = frame.matching(wanted)
     return only if len(only) == 1 else []

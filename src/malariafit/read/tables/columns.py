@@ -2,6 +2,7 @@
 
 import re
 
+from malariafit.read.cells import roles
 from malariafit.read.cells import words as w
 from malariafit.read.cells.numbers import is_missing, is_number
 from malariafit.read.reading import Reading
@@ -14,6 +15,7 @@ _WORLD_REGIONS = {
 }
 # Headings for a place that can as well be for something else.
 _WEAK_PLACE_KEYS = ("name", "nom", "label", "area")
+_CODE_WORDS = ("code", "pcode", "id", "iso")
 
 
 def is_numeric(frame: Frame, column: int) -> bool:
@@ -29,7 +31,7 @@ def place_column(frame: Frame, taken: list[int], reading: Reading) -> int | None
     free = [n for n in range(len(frame.keys)) if n not in taken and n not in frame.measures]
     headed = [n for key in w.PLACE for n in free if frame.keys[n] == key]
     headed = [n for n in headed if frame.keys[n] != "area" or not is_numeric(frame, n)]
-    levels = _place_levels(frame, free)
+    levels = place_levels(frame, free)
     if headed and (not levels or frame.keys[headed[0]] not in _WEAK_PLACE_KEYS):
         return headed[0]
     if levels:
@@ -38,7 +40,7 @@ def place_column(frame: Frame, taken: list[int], reading: Reading) -> int | None
     return None if reading.source.place else _unheaded_place_column(frame, free, reading)
 
 
-def _place_levels(frame: Frame, free: list[int]) -> dict[int, int]:
+def place_levels(frame: Frame, free: list[int]) -> dict[int, int]:
     """The level of each column that is headed as a kind of place, such as a district. Codes that
     have names beside them are left out, and so are regions of the world beside countries."""
     levels = {}
@@ -46,7 +48,7 @@ def _place_levels(frame: Frame, free: list[int]) -> dict[int, int]:
         level = w.place_level(frame.keys[n])
         if level is not None and any(frame.cells(n)):
             levels[n] = level
-    codes = [n for n in levels if w.words(frame.names[n])[-1] in ("code", "id", "iso")]
+    codes = [n for n in levels if w.words(roles.spaced(frame.names[n]))[-1] in _CODE_WORDS]
     named = {level for n, level in levels.items() if n not in codes}
     levels = {n: level for n, level in levels.items() if n not in codes or level not in named}
     country = next((n for n, level in levels.items() if level == w.COUNTRY_LEVEL), None)
@@ -94,7 +96,7 @@ def _unheaded_place_column(frame: Frame, free: list[int], reading: Reading) -> i
     return columns[0] if columns else None
 
 
-def _indicator_column(frame: Frame, taken: list[int]) -> int | None:
+def indicator_column(frame: Frame, taken: list[int]) -> int | None:
     """The column whose cells say what each row counts."""
     headed = [n for wanted in w.INDICATOR for n, key in enumerate(frame.keys) if key == wanted]
     return next((n for n in headed if n not in taken and not is_numeric(frame, n)), None)
@@ -102,7 +104,7 @@ def _indicator_column(frame: Frame, taken: list[int]) -> int | None:
 
 def one_indicator(frame: Frame, taken: list[int], reading: Reading) -> tuple[Frame, str | None]:
     """In a file with a row for each indicator, the rows of the one wanted, and its name."""
-    column = _indicator_column(frame, taken)
+    column = indicator_column(frame, taken)
     if column is None:
         return frame, None
     labels = list(dict.fromkeys(frame.cells(column)))
@@ -112,14 +114,15 @@ def one_indicator(frame: Frame, taken: list[int], reading: Reading) -> tuple[Fra
     if value and not frame.matching(value):
         wanted = [label for label in labels if w.fold(label) == w.fold(value)]
     else:
-        role_keys = w.ROLES.get(reading.role or "cases", ())
-        wanted = [label for label in labels if w.key(label) in role_keys]
+        role = reading.role or "cases"
+        wanted = [label for label in labels if w.key(label) in w.ROLES.get(role, ())]
+        wanted = wanted or [label for label in labels if roles.reporting_role(label) == role]
     if len(wanted) == 1:
         (indicator,) = wanted
         reading.note(f"Kept the rows of '{indicator}'.")
         return frame.keeping(lambda row: row[column] == indicator), indicator
     chosen_by_where = any(column in frame.matching(name) for name in reading.source.where)
-    if chosen_by_where or reading.source.repeats or reading.by_name:
+    if chosen_by_where or reading.source.repeats == "add" or reading.by_name:
         return frame, None
     name = re.sub(r" \(.*", "", frame.names[column])
     mend = f'Choose with `where` (--where "{name}={labels[0]}"); name several to add them.'

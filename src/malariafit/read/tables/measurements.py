@@ -22,8 +22,9 @@ def plain_figures(frame: Frame, values: Values, kind: str, reading: Reading) -> 
         # A blank among parts to add gets a note of its own.
         reading = replace(reading, source=reading.source.changed(blank="missing"))
     headings = {n: frame.names[n] for n in values.places}
+    counts = kind not in ("rate", "share")
     columns = read_figures(
-        frame.rows, headings, frame.separator, reading, counts=kind != "rate", scaled=scale != 1
+        frame.rows, headings, frame.separator, reading, counts=counts, scaled=scale != 1
     )
     if any(value % 1 > 0 for figures in columns.values() for value in figures.values):
         units.check_counts(values.measure, frame, reading, fractions=True)

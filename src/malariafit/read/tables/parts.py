@@ -35,6 +35,8 @@ class Row:
     cells: list[str]
     lower: float | None = None
     upper: float | None = None
+    facilities: dict[str, float] | None = None  # the count of each, if it was added up from them
+    completeness: float | None = None  # if the file states it beside the value
 
 
 def combined(
@@ -61,16 +63,23 @@ def combined(
     if any(_divides_people(frame.names[n]) for n in columns):
         in_parts = {group[0].location for group in shared if not _agree(group)}
     merged = []
+    facility_columns = [n for n in columns if w.names_place(frame.keys[n])]
     for group in groups.values():
         first = group[0]
         if len(group) > 1:
             group = _totals_alone(group, columns, frame, reading)
+        if facility_columns and kind in ("count", "reports", "share"):
+            if not reading.source.repeats:
+                _check_told_apart(group, columns, reading)
+            merged.append(_of_facilities(group, facility_columns, kind, reading))
+            reading.note(added)
+            continue
         if len(group) == 1:
             merged.append(group[0])
             continue
         if not reading.source.repeats:
             _check_told_apart(group, columns, reading)
-        copies = kind == "rate" or (kind == "population" and first.location not in in_parts)
+        copies = kind != "count" and (kind != "population" or first.location not in in_parts)
         if copies and _agree(group):
             reading.note(f"Rows that differ in {names or 'nothing'} repeat one value: taken once.")
             merged.append(next((row for row in group if not math.isnan(row.value)), first))
@@ -79,9 +88,26 @@ def combined(
         else:
             merged.append(replace(first, value=_total(group, reading), lower=None, upper=None))
             reading.note(added)
-    if columns:
+    if columns and not facility_columns:
         _note_absent_parts(list(groups.values()), reading)
     return merged
+
+
+def _of_facilities(group: list[Row], columns: list[int], kind: str, reading: Reading) -> Row:
+    """The sum of those that reported, or the mean of their shares."""
+    values: dict[str, list[float]] = defaultdict(list)
+    for row in group:
+        known = values[" ".join(row.cells[n] for n in columns)]
+        if not math.isnan(row.value):
+            known.append(row.value)
+    whole = math.fsum if kind == "count" else max
+    counts = {name: whole(known) if known else math.nan for name, known in values.items()}
+    reported = [count for count in counts.values() if not math.isnan(count)]
+    total = math.fsum(reported) if reported else math.nan
+    if kind == "share" and reported:
+        total /= len(reported)
+    facilities = None if reading.source.blank == "zero" else counts
+    return replace(group[0], value=total, lower=None, upper=None, facilities=facilities)
 
 
 def _total(group: list[Row], reading: Reading) -> float:

@@ -8,26 +8,29 @@ from malariafit.read.cells import words as w
 from malariafit.read.cells.periods import Period
 from malariafit.read.reading import Reading
 from malariafit.read.tables.frame import Frame
+from malariafit.read.tables.lineage import Lineage, lineages
 from malariafit.read.tables.names import unmarked
 
 
 def place_names(
     frame: Frame, column: int, periods: Sequence[Period], reading: Reading
-) -> list[str | None]:
-    """The place of each row, or None for a row of totals."""
+) -> tuple[list[str | None], dict[str, Lineage]]:
+    """The place of each row, or None for a row of totals, and the lineage of each place."""
     cells = frame.cells(column)
     if "" in cells:
         line, _ = frame.rows[cells.index("")]
         cause = f"the place is blank (column '{frame.names[column]}')"
         raise reading.error(cause, "Name the place, or remove the row.", line)
     name_of = _one_spelling(cells, periods, reading)
-    names = _namesakes_apart([name_of[cell] for cell in cells], frame, column, periods, reading)
-    distinct = set(names)
+    plain_names = [name_of[cell] for cell in cells]
+    apart = _namesakes_apart(plain_names, frame, column, periods, reading)
+    names: list[str | None] = list(apart)
+    distinct = set(apart)
     totals = _totals(distinct, frame)
-    if not totals or totals == distinct:
-        return list(names)
-    reading.note(f"Left out the rows of totals: {w.listed(sorted(totals))}.")
-    return [None if name in totals else name for name in names]
+    if totals and totals != distinct:
+        reading.note(f"Left out the rows of totals: {w.listed(sorted(totals))}.")
+        names = [None if name in totals else name for name in apart]
+    return names, lineages(frame, column, names, plain_names, periods)
 
 
 def _totals(names: set[str], frame: Frame) -> set[str]:

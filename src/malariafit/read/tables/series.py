@@ -1,7 +1,6 @@
 """One quantity from all of its files, as a run reads it."""
 
 import gc
-import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,15 +10,19 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ValidationError
 
 from malariafit.errors import InputError, suggestion
+from malariafit.read.cells import roles
 from malariafit.read.cells import words as w
-from malariafit.read.cells.periods import Period
 from malariafit.read.formats.loading import load
 from malariafit.read.reading import Reading
 from malariafit.read.source import Source
+from malariafit.read.tables.completeness import (
+    completeness_of,
+    read_completeness,
+    with_stated_completeness,
+)
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.gaps import zero_filled
-from malariafit.read.tables.parts import Row
-from malariafit.read.tables.rows import Places
+from malariafit.read.tables.joining import joined
 from malariafit.read.tables.table import Table, read
 
 if TYPE_CHECKING:
@@ -39,18 +42,23 @@ def without_collection() -> Iterator[None]:
 
 
 def read_series(reading: Reading, loader: Callable[[Reading], Frame] = load) -> Table:
-    """Every file of the reading's source, joined, with absent periods as 0 if blanks are."""
+    """Every file of the reading's source, joined, with absent periods as 0 if blanks are.
+
+    The reading's role is cases, population, deaths, tests, suspected, presumed, survey or
+    completeness. The last gives shares from 0 to 1, from a share, a percentage, or the reports
+    received and expected.
+    """
     files = reading.source.files(reading.root)
     readings = [replace(reading, source=file, files=len(files)) for file in files]
     with without_collection():
-        tables = [read(of_file, loader(of_file)) for of_file in readings]
+        tables = [_read_file(of_file, loader(of_file)) for of_file in readings]
     # Each file has the same layout as a rule, with periods of its own.
     layout_notes = [note for note in reading.notes if note.startswith("Periods run across")]
     for note in layout_notes[1:]:
         reading.notes.remove(note)
     table = tables[0]
     if len(tables) > 1:
-        table = _joined(tables)
+        table = joined(tables)
         reading.note(f"Joined {len(files)} files: {w.listed(file.path.name for file in files)}.")
     if table.kind == "count" and table.reading.source.blank == "zero":
         filled = {name: zero_filled(rows) for name, rows in table.places.items()}
@@ -58,60 +66,20 @@ def read_series(reading: Reading, loader: Callable[[Reading], Frame] = load) -> 
         if absent:
             reading.note(f"Absent periods within a place's series, read as zero: {absent:,}.")
         table = replace(table, places=filled)
+    if _holds_cases(table):
+        table = replace(table, completeness=completeness_of(table))
     return table
 
 
-def _joined(tables: Sequence[Table]) -> Table:
-    """The first table with the rows of all. It keeps its bands of age if all have the same."""
-    first = tables[0]
-    by_age = {}
-    if all(list(table.by_age) == list(first.by_age) for table in tables):
-        for band in first.by_age:
-            by_age[band] = _joined_places(tables, [table.by_age[band] for table in tables])
-    places = _joined_places(tables, [table.places for table in tables])
-    return replace(first, places=places, by_age=by_age)
+def _read_file(reading: Reading, frame: Frame) -> Table:
+    if reading.role == roles.COMPLETENESS:
+        return read_completeness(reading, frame)
+    table = read(reading, frame)
+    return with_stated_completeness(table, frame) if _holds_cases(table) else table
 
 
-def _joined_places(tables: Sequence[Table], parts: Sequence[Places]) -> Places:
-    """`parts` has some places of each table. A place keeps the first spelling of its name."""
-    first_spellings: dict[str, str] = {}
-    joined: dict[str, dict[Period, tuple[Row, Table]]] = {}
-    for table, places in zip(tables, parts, strict=True):
-        folded = [w.fold(name) for name in places]
-        for name, rows in places.items():
-            if table.unnamed:
-                identity = ""  # Files that each name no place are about the same one.
-            elif folded.count(w.fold(name)) == 1:
-                identity = w.fold(name)
-            else:
-                identity = name  # Spellings that one file keeps apart stay apart.
-            name = first_spellings.setdefault(identity, name)
-            by_period = joined.setdefault(name, {})
-            for row in rows:
-                row = replace(row, location=name)
-                if row.period in by_period:
-                    earlier, earlier_table = by_period[row.period]
-                    row = _reconciled(row, table, earlier, earlier_table)
-                by_period[row.period] = row, table
-    return {
-        name: [row for _, (row, _) in sorted(by_period.items())]
-        for name, by_period in joined.items()
-    }
-
-
-def _reconciled(row: Row, table: Table, earlier: Row, earlier_table: Table) -> Row:
-    """The one row for a period that two files have."""
-    if table.reading.source.repeats:
-        return replace(row, value=row.value + earlier.value)
-    if math.isnan(row.value + earlier.value) or row.value == earlier.value:
-        return earlier if math.isnan(row.value) else row
-    earlier_file = earlier_table.reading.source.path.as_posix()
-    cause = (
-        f"'{row.location}' has {row.value:g} for {row.period.start} to {row.period.end}, and "
-        f"{earlier.value:g} on line {earlier.line} of {earlier_file}"
-    )
-    mend = "Remove one or, if they are parts of one count, set `repeats: add`."
-    raise table.reading.error(cause, mend, row.line)
+def _holds_cases(table: Table) -> bool:
+    return table.kind == "count" and table.reading.role in (None, "cases")
 
 
 def source_from(path: str | Path | Sequence[str | Path], options: dict[str, Any]) -> Source:

@@ -9,6 +9,7 @@ from malariafit.read.reading import MAX_VALUES, Reading
 from malariafit.read.tables import columns, data_rows, levels, line_list, units
 from malariafit.read.tables.age_bands import age_column
 from malariafit.read.tables.frame import Frame
+from malariafit.read.tables.lineage import Lineage
 from malariafit.read.tables.measurements import Measurements, plain_figures
 from malariafit.read.tables.parts import Row
 from malariafit.read.tables.period_columns import period_columns, with_periods
@@ -20,7 +21,17 @@ from malariafit.read.tables.values import UNNAMED, only_place, value_columns
 
 @dataclass(frozen=True)
 class Table:
-    """Each place's rows in order of time, and the reading that gave them."""
+    """Each place's rows in order of time, and the reading that gave them.
+
+    `lineage(name)` gives a place's plain name and its ancestors.
+
+    `completeness` is what a file of cases itself shows of the share of reports received, from 0 to
+    1: by columns beside the cases, or by facilities that are blank or absent. It has rows only for
+    the places and periods of which something is known. The counts are as reported, not scaled up.
+
+    `totals` are the places of a file of cases that are the sums of others, such as a country among
+    its districts. They are not in `places`, and are among the ancestors of their parts.
+    """
 
     places: Places
     measure: str
@@ -29,6 +40,13 @@ class Table:
     frame: Frame
     reading: Reading
     by_age: dict[str, Places] = field(default_factory=dict)  # if the file has bands of age
+    lineages: dict[str, Lineage] = field(default_factory=dict)
+    completeness: Places = field(default_factory=dict)
+    totals: Places = field(default_factory=dict)
+
+    def lineage(self, name: str) -> Lineage:
+        """That of one of `places`, with no ancestors if the file gives none."""
+        return self.lineages.get(name) or Lineage(name)
 
     @property
     def rows(self) -> list[Row]:
@@ -83,10 +101,11 @@ def _from_patients(
 ) -> Table:
     """The table of a file whose rows are to be counted."""
     names: list[str | None]
+    lineages: dict[str, Lineage] = {}
     if keys.place is None:
         names = [only_place(reading)] * len(periods)
     else:
-        names = place_names(frame, keys.place, periods, reading)
+        names, lineages = place_names(frame, keys.place, periods, reading)
     return Table(
         places=renamed(line_list.counted(frame, names, periods, reading), reading),
         measure=line_list.ROWS,
@@ -94,6 +113,7 @@ def _from_patients(
         value_columns=[],
         frame=frame,
         reading=reading,
+        lineages=lineages,
     )
 
 
@@ -102,10 +122,11 @@ def _from_values(
 ) -> Table:
     """The table of a file that has columns of values."""
     names: list[str | None]
+    lineages: dict[str, Lineage] = {}
     if keys.place is None:
         names = [None] * len(periods)
     else:
-        names = place_names(frame, keys.place, periods, reading)
+        names, lineages = place_names(frame, keys.place, periods, reading)
     age = age_column(frame, reading)
     test = columns.diagnostic_column(frame, reading)
     age_and_test = [n for n in (age, test) if n is not None]
@@ -134,6 +155,7 @@ def _from_values(
         frame=frame,
         reading=reading,
         by_age=by_age,
+        lineages=lineages,
     )
 
 

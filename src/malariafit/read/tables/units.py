@@ -3,12 +3,19 @@
 import re
 from collections.abc import Iterable
 
+from malariafit.read.cells import roles
 from malariafit.read.cells import words as w
 from malariafit.read.reading import Reading
 from malariafit.read.settings import COUNT_KEYS
 from malariafit.read.tables.frame import Frame
 
-KINDS = {"cases": "count", **dict.fromkeys(COUNT_KEYS, "count"), "population": "population"}
+KINDS = dict.fromkeys(("cases", "suspected", "presumed", *COUNT_KEYS), "count")
+KINDS["population"] = "population"
+_KINDS_OF_REPORTING = {
+    roles.COMPLETENESS: "share",
+    roles.RECEIVED: "reports",
+    roles.EXPECTED: "reports",
+}
 _RATE = re.compile(
     r"[%‰]|\b(rates?|taux|tasa|taxa|percent\w*|pct|proportion|per ?capita|pmil)\b"
     r"|(\b(per|pour|por)|/) ?(1|one|a |cent|hundred|thousand|million|mil|person|head|pop)"
@@ -24,16 +31,17 @@ _SCALES = {
 }
 
 
-def _spaced(text: str) -> str:
-    return w.fold(re.sub(r"_|(?<=[a-z])(?=[A-Z])|(?<=per)(?=\d)", " ", text))
-
-
 def kind_of(measure: str, cells: Iterable[str], reading: Reading) -> str:
-    """`count`, `population` or `rate`: by the file's role, or else by what it says of itself."""
+    """`count`, `population` or `rate`, or a number of `reports` or a `share` of them: by the file's
+    role, or else by what it says of itself."""
     if reading.role:
-        return KINDS.get(reading.role, "rate")
+        return (KINDS | _KINDS_OF_REPORTING).get(reading.role, "rate")
     words = {*w.words(measure), w.key(measure)}
-    if words & w.RATE_WORDS or _RATE.search(_spaced(measure)) or _LOG.search(_spaced(measure)):
+    if (
+        words & w.RATE_WORDS
+        or _RATE.search(roles.spaced(measure))
+        or _LOG.search(roles.spaced(measure))
+    ):
         return "rate"
     if words & set(w.ROLES["population"]):
         return "population"
@@ -46,7 +54,7 @@ def kind_of(measure: str, cells: Iterable[str], reading: Reading) -> str:
 
 def _title(measure: str, frame: Frame) -> str:
     """The title speaks for a column that says nothing of itself, and for a population."""
-    title = _spaced(frame.title)
+    title = roles.spaced(frame.title)
     people = w.key(measure) in w.ROLES["population"] and "popul" in title
     return title if people or w.key(measure) in w.VALUE else ""
 
@@ -55,12 +63,14 @@ def check_counts(measure: str, frame: Frame, reading: Reading, *, fractions: boo
     """Refuse a rate or a logarithm where people are to be counted, and warn of one elsewhere."""
     if reading.role and reading.role not in KINDS:
         return
-    heading = _spaced(measure)
+    heading = roles.spaced(measure)
     title = _title(measure, frame)
     if _LOG.search(heading):
         what = f"'{measure}' is a logarithm or a root"
     elif _RATE.search(heading) or (fractions and _MAYBE_RATE.search(heading)):
         what = f"'{measure}' is a rate"
+    elif roles.is_about_reports(measure):
+        what = f"'{measure}' is a rate or a number of reports"
     elif fractions and (_RATE.search(title) or _MAYBE_RATE.search(title)):
         what = "by the title, the values are a rate"
     else:
@@ -77,7 +87,7 @@ def scale_of(measure: str, frame: Frame, reading: Reading) -> float:
         return reading.source.scale
     if reading.role and reading.role not in KINDS:
         return 1
-    for text in (_spaced(measure), _title(measure, frame)):
+    for text in (roles.spaced(measure), _title(measure, frame)):
         if _RATE.search(text):
             break
         # In a title, a number before the word is a figure and not a unit.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from malariafit.errors import suggestion
+from malariafit.read.cells import roles
 from malariafit.read.cells import words as w
 from malariafit.read.reading import NoSuchValue, Reading
 from malariafit.read.tables.addends import addends, split_parts
@@ -81,18 +82,15 @@ def only_place(reading: Reading) -> str:
 def _choose(measures: list[str], indicator: str | None, frame: Frame, reading: Reading) -> str:
     """The measure that the role calls for, or the only one that there is."""
     role = reading.role or "cases"
-    role_keys = w.ROLES.get(role, ()) + (w.key(role.removesuffix(" covariate")),)
-    named_for_role = _called(measures, role_keys)
-    if reading.by_name and not named_for_role and w.key(indicator or "") not in role_keys:
+    named_for_role = [name for name in measures if roles.names_role(name, role)]
+    if reading.by_name and not named_for_role and not roles.names_role(indicator or "", role):
         raise NoSuchValue(f"there is no {role} column", file=reading.source.path)
-    other_roles = [other for other in w.ROLES if other not in (role, "survey")]
-    claimed = {name for other in other_roles for name in _called(measures, w.ROLES[other])}
     candidates = (
         _called(measures, (role,))
         or named_for_role
         or _called(measures, ("value",))
         or _called(measures, w.VALUE)
-        or [name for name in measures if name not in claimed]
+        or _unclaimed(measures, role)
     )
     if not candidates and not reading.role:
         candidates = measures
@@ -106,6 +104,13 @@ def _choose(measures: list[str], indicator: str | None, frame: Frame, reading: R
         raise reading.error(cause, mend, frame.header_line)
     cause = f"there is no '{role}' column among {w.listed(filter(None, frame.names), 12)}"
     raise reading.error(cause, "Add it, or name it with `value` (--value).", frame.header_line)
+
+
+def _unclaimed(measures: list[str], role: str) -> list[str]:
+    """Those that are not named for another role."""
+    others = [other for other in ("cases", "population", "deaths", "tests") if other != role]
+    left = [name for name in measures if not any(roles.names_role(name, other) for other in others)]
+    return [name for name in left if not roles.is_about_reports(name)] or left
 
 
 def _called(measures: list[str], keys: tuple[str, ...]) -> list[str]:
