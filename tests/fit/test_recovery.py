@@ -16,6 +16,7 @@ from malariafit.fit.fitting import fit_problem
 from malariafit.fit.least_squares import least_squares
 from malariafit.fit.settings import FitSettings, McmcSettings
 from malariafit.read.place import Covariate, Survey
+from malariafit.read.places.screening import screen
 
 KNOWN = RATES | {"reporting": 0.3}
 
@@ -43,6 +44,12 @@ def test_a_fall_to_0_8_is_seen_as_below_1(years):
     fit = fitted(simulated_place(lambda year: np.interp(year, years, [1.4, 0.8])))
     assert band(fit.quantities["r0_last"])[2] < 1
     assert holds(fit, "r0_last", 0.8)
+
+
+def test_screening_leaves_a_steep_fall_to_0_85_to_be_seen():
+    place = screen(simulated_place(lambda year: np.interp(year, (5, 9), [1.3, 0.85]), 10))
+    fit = fitted(place)
+    assert not place.discounts and band(fit.quantities["r0_last"])[2] < 1
 
 
 def test_a_seasonal_series_with_gaps_gives_back_the_mean_r0_and_a_lower_periodic_one():

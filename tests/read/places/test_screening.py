@@ -172,3 +172,48 @@ def test_the_config_keeps_or_drops_any_count(read, settings, expected):
 def test_a_choice_that_cannot_be_followed_is_refused(read, settings, message):
     with pytest.raises((InputError, ValidationError), match=message):
         read(**settings)
+
+
+STEEP_FALL = [40_000, 41_000, 39_000, 40_500, 38_000, 30_000, 17_000, 6000, 1200, 110]
+
+
+@pytest.mark.parametrize("unit", ["Y", "M"])
+@pytest.mark.parametrize(
+    "values",
+    [
+        STEEP_FALL,
+        STEEP_FALL[:-2],
+        [*STEEP_FALL, 0],
+        [*STEEP_FALL, 500],
+        [40_000, 4000, 400, 40, 45],
+    ],
+)
+def test_a_steep_fall_that_continues_a_fall_is_believed(unit, values):
+    assert discounted(np.array(values, float), unit) == {}
+
+
+@pytest.mark.parametrize(
+    ("factors", "expected"),
+    [
+        ([0.75, 0.42, 0.15, 0.03, 0.003], {}),
+        ([0.5, 0.25, 0.12, 0.06, 0.03], {}),
+        ([0.5] * 6 + [0.025], {59: "incomplete"}),
+        ([*0.93 ** np.arange(24), 0.05 * 0.93**24], {59: "incomplete"}),
+    ],
+)
+def test_a_fall_excuses_only_a_last_month_that_is_in_keeping_with_it(factors, expected):
+    assert discounted(counts(60) * np.r_[np.ones(60 - len(factors)), factors]) == expected
+
+
+def test_a_steep_fall_in_every_place_is_no_common_shortfall():
+    alone = [screen(place(np.array(STEEP_FALL) * size, "Y")) for size in range(1, 13)]
+    assert not any(each.discounts for each in screen_together(alone))
+
+
+def test_a_low_count_that_completeness_explains_is_believed():
+    share = np.ones(48)
+    share[[20, 47]] = 0.1, 0.3
+    short = place(counts(48) * share)
+    assert [each.reason for each in screen(short).discounts] == ["low", "incomplete"]
+    explained = replace(short, completeness=replace(short.cases, value=share))
+    assert not any(each.discounts for each in screen_together([screen(explained)] * 12))

@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from malariafit.arrays import Array
 from malariafit.read.place import YEAR_DAYS, Place, Series
-from malariafit.read.places.outliers import MAD_TO_SD
+from malariafit.read.places.outliers import MAD_TO_SD, ends_in_real_fall
 
 # With fewer counts, no step can be told from the usual one.
 MIN_COUNTS = 6
@@ -37,7 +37,9 @@ def check(place: Place) -> tuple[Finding, ...]:
     findings = [*_gaps(place.reported.cases), *_above_population(place.cases, people)]
     believed = ~np.isnan(place.cases.value)
     if believed.sum() >= MIN_COUNTS:
-        findings += _departures(place.cases.select(believed), people[believed])
+        people_reported_on = (people * place.share_received)[believed]
+        may_be_late = not ends_in_real_fall(place.cases, place.share_received)
+        findings += _departures(place.cases.select(believed), people_reported_on, may_be_late)
     return tuple(sorted(findings, key=lambda finding: finding.start))
 
 
@@ -126,7 +128,7 @@ def _least_change(cases: Series) -> float:
     return float(np.log(_ANNUAL_RATIO if cases.per_year == 1 else _SUBANNUAL_RATIO))
 
 
-def _departures(cases: Series, people: Array) -> list[Finding]:
+def _departures(cases: Series, people: Array, may_be_late: bool) -> list[Finding]:
     """Outliers, jumps and a short last period, from the steps in log cases per person-day."""
     step = np.diff(_deseasoned(cases, np.log((cases.value + 0.5) / people / cases.days)))
     surprise, severity = _surprises(cases, step)
@@ -134,7 +136,8 @@ def _departures(cases: Series, people: Array) -> list[Finding]:
     unexplained = set(range(len(step)))
     for n in map(int, np.argsort(-severity, kind="stable")):
         # Late reports are so common that a fall at the very end needs less evidence.
-        falls_last = n == len(step) - 1 and step[n] < -_least_change(cases) and severity[n] > 0.75
+        is_steep_fall = step[n] < -_least_change(cases) and severity[n] > 0.75
+        falls_last = may_be_late and n == len(step) - 1 and is_steep_fall
         if n not in unexplained or (severity[n] <= 1 and not falls_last):
             continue
         unexplained.remove(n)

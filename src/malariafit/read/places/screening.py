@@ -5,8 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from malariafit.read.place import Discount, Place
-from malariafit.read.places.outliers import LEAST_COUNT, LastExpected, doubtful, last_expected
+from malariafit.read.place import Discount, Place, Series
+from malariafit.read.places.outliers import (
+    LEAST_COUNT,
+    LastExpected,
+    doubtful,
+    ends_in_real_fall,
+    last_expected,
+)
 
 MANY_PLACES = 10
 # Among so many places, a last period is short in common if the middle place has under these shares
@@ -25,7 +31,7 @@ def screen(place: Place) -> Place:
     place = place.discounting(discounts)
     for name, series in place.counted.items():
         vouched_for = np.isin(series.start, np.array(place.kept, dtype="datetime64[D]"))
-        for row, expected, reason in doubtful(series, vouched_for):
+        for row, expected, reason in doubtful(series, place.share_received, vouched_for):
             discounts.append(
                 Discount.of(name, series, row, reason=reason, expected=round(expected))
             )
@@ -55,19 +61,19 @@ def screen_together(places: Sequence[Place]) -> list[Place]:
     last_start = sorted(place.cases.start[-1] for place in places)[-MANY_PLACES]
     expected: dict[int, LastExpected] = {}  # by position in `places`
     for n, place in enumerate(places):
-        if place.cases.start[-1] == last_start:
-            estimate = _last_expected(place)
+        if place.cases.start[-1] == last_start and np.isfinite(place.reported.cases.value[-1]):
+            estimate = last_expected(_with_last(place), place.share_received)
             if estimate and estimate.recent >= LEAST_COUNT:
                 expected[n] = estimate
     if len(expected) < MANY_PLACES:
         return places
     counts = {n: places[n].reported.cases.value[-1] for n in expected}
     shares = {n: counts[n] / expected[n].recent for n in expected}
-    year_shares = [counts[n] / expected[n].year_low for n in expected]
-    if (
-        np.median(list(shares.values())) > COMMON_SHARE
-        or np.median(year_shares) > COMMON_YEAR_SHARE
-    ):
+    # A place whose fall is real speaks against a shortfall, lest a country's success be lost.
+    falling = [ends_in_real_fall(_with_last(places[n]), places[n].share_received) for n in expected]
+    common_share = np.median(np.where(falling, 1, list(shares.values())))
+    common_year_share = np.median([counts[n] / expected[n].year_low for n in expected])
+    if common_share > COMMON_SHARE or common_year_share > COMMON_YEAR_SHARE:
         return places
     for n, share in shares.items():
         place = places[n]
@@ -84,9 +90,7 @@ def screen_together(places: Sequence[Place]) -> list[Place]:
     return places
 
 
-def _last_expected(place: Place) -> LastExpected | None:
-    """From the believed counts, with the last put back if it is already discounted."""
+def _with_last(place: Place) -> Series:
+    """The believed counts, with the last put back if it is already discounted."""
     values = np.r_[place.cases.value[:-1], place.reported.cases.value[-1]]
-    if np.isnan(values[-1]):
-        return None
-    return last_expected(replace(place.cases, value=values))
+    return replace(place.cases, value=values)
