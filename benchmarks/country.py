@@ -78,10 +78,12 @@ def _alerts(places: Sequence[Place], rng: np.random.Generator) -> None:
     )
     say(f"Alerts in {raised / tried:.1%} of {tried:,} real months.")
     say(f"WHO's threshold is passed in {who_raised / who_tried:.1%} of {who_tried:,}.")
+    # A stream of their own, so that every version of the rule meets the same epidemics.
+    starts = np.random.default_rng(2)
     found = [
         _found(place, start, rng)
         for place in places
-        for start in rng.choice(np.arange(24, len(place.cases) - 2), EPIDEMICS, replace=False)
+        for start in starts.choice(np.arange(24, len(place.cases) - 2), EPIDEMICS, replace=False)
     ]
     say(f"Threefold epidemics found within two months: {np.mean(found):.1%} of {len(found)}.")
 

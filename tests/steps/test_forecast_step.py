@@ -125,3 +125,11 @@ def test_an_origin_that_cannot_be_fitted_is_kept_and_reported(tmp_path, monkeypa
     scored = {row["forecaster"] for row in content["backtest"]}
     assert scored == {"ensemble", "statistical", "baseline"}
     assert "At 5 of these dates the transmission model could not" in str(content["sections"])
+
+
+@pytest.mark.parametrize("size", [1, 3])
+def test_too_few_periods_give_a_reason_and_no_forecast(tmp_path, size):
+    fit = SimpleNamespace(problem=SimpleNamespace(place=place(RISING[:size], "Y")))
+    forecast_place(fit, ForecastSettings(), tmp_path)
+    content = read_json(tmp_path / "test-place" / "forecast.json")
+    assert not content["forecast"] and f"the data have {size}" in content["headline"]

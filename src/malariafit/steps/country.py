@@ -19,6 +19,7 @@ from malariafit.config import Plan
 from malariafit.files import read_json
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place
+from malariafit.steps.jobs import slugs_to_forecast
 from malariafit.steps.paths import MANIFEST, UNFITTED, place_data, place_forecast
 
 
@@ -33,10 +34,10 @@ class Country:
         self.places = self._fitted + unfitted
 
         self._from_fits: dict[str, dict[str, Any]] = {}  # the content of forecast.json
-        for place in self._fitted:
-            stored = read_json(place_forecast(place.slug))
+        for slug in slugs_to_forecast():
+            stored = read_json(place_forecast(slug))
             if "watch" in stored:
-                self._from_fits[place.name] = stored
+                self._from_fits[self.manifest["places"][slug]] = stored
         self._from_counts = {
             place.name: from_counts(place, self._config.forecast, self._config.seed)
             for place in self.places

@@ -6,7 +6,6 @@ other fits go on and the report can say why.
 
 import logging
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -118,7 +117,7 @@ def scenarios(plan: Plan, slug: str) -> None:
 
 def forecast(plan: Plan, slug: str) -> None:
     """Write a place's forecast.json, from its primary fit."""
-    from malariafit.steps.forecast import forecast_place
+    from malariafit.steps.forecast import forecast_place, write_no_forecast
 
     try:
         forecast_place(
@@ -128,6 +127,4 @@ def forecast(plan: Plan, slug: str) -> None:
             plan.config.report.light,
         )
     except NUMERICAL as failure:
-        empty: dict[str, Any] = {"forecast": [], "backtest": [], "sections": []}
-        headline = f"There is no forecast: {failure}."
-        write_json(place_forecast(slug), {**empty, "headline": headline})
+        write_no_forecast(place_forecast(slug), str(failure))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from malariafit.analyse.forecast.settings import LEAST_COUNTS
 from malariafit.config import Plan, digest
 from malariafit.files import read_json
 from malariafit.steps.launch import data_hashes
@@ -61,6 +62,12 @@ def made_from(job: Job, plan: Plan) -> MadeFrom:
 def slugs() -> list[str]:
     """Those of the places in the run. The data must have been read."""
     return list(read_json(MANIFEST)["places"])
+
+
+def slugs_to_forecast() -> list[str]:
+    """Those with periods enough. The overview does not wait for the others' fits."""
+    periods = read_json(MANIFEST)["periods"]
+    return [slug for slug in slugs() if periods[slug] >= LEAST_COUNTS]
 
 
 def _read_data(plan: Plan) -> MadeFrom:
@@ -170,8 +177,8 @@ def _of_every_fit(plan: Plan, slug: str, *names: str) -> list[Path]:
 
 def _counts_and_forecasts() -> list[Path]:
     files = [MANIFEST, UNFITTED]
-    for slug in slugs():
-        files += [place_data(slug), place_forecast(slug)]
+    files += [place_data(slug) for slug in slugs()]
+    files += [place_forecast(slug) for slug in slugs_to_forecast()]
     return files
 
 

@@ -29,8 +29,9 @@ def months(count=48, seed=1):
         ((3, 3), "epidemic", "high", 47),
         ((1, 2.2), "epidemic", "high", 47),
         ((2.2, 0.05), "epidemic", "high", 46),
-        ((1, 25), "check_data", "high", 47),
-        ((25, 0.05), "check_data", "high", 46),
+        ((25, 1), "check_data", "high", 46),
+        ((1, 25), "epidemic", "high", 47),
+        ((25, 0.05), "epidemic", "high", 46),
         ((1, 0.05), "check_data", "incomplete", 47),
     ],
 )
@@ -51,7 +52,8 @@ def test_the_replay_counts_past_alerts():
     struck[38:42] *= 3
     quiet, loud = (watch(place(v), 12, np.random.default_rng(1)) for v in (calm, struck))
     assert (quiet.replayed, quiet.raised) == (12, 0)
-    assert 1 <= loud.raised <= 4 <= loud.who_raised
+    # The alert stands for the four months, and for one more whose reports might be late.
+    assert (loud.raised, loud.who_raised) == (5, 4)
 
 
 def test_whos_threshold_is_the_mean_and_two_deviations_of_five_years():

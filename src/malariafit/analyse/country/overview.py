@@ -11,12 +11,11 @@ from malariafit.analyse.country import national
 from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC, Alert, AlertRecord
 from malariafit.analyse.country.standing import Standing, completed, standing
 from malariafit.analyse.forecast.ensemble import Forecast, forecast_counts
-from malariafit.analyse.forecast.settings import ForecastSettings
+from malariafit.analyse.forecast.settings import LEAST_COUNTS, ForecastSettings
 from malariafit.analyse.records import Numbers
 from malariafit.fit.design import with_future
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place, Series
-from malariafit.read.places.assembly import MIN_PERIODS
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,13 @@ class Entry:
     watch: AlertRecord
     expected: PlaceForecast | None
 
+    @property
+    def alert_kind(self) -> str:
+        """That of its latest counts, or else `CHECK_DATA` if all its figures are in doubt."""
+        if self.watch.alert.kind:
+            return self.watch.alert.kind
+        return CHECK_DATA if self.place.cases_exceed_people else ""
+
 
 @dataclass(frozen=True)
 class PlacesTotal:
@@ -61,7 +67,7 @@ class Overview:
 def can_be_forecast(place: Place) -> bool:
     """Whether it has enough counts, and one in its last year."""
     believed = np.isfinite(place.cases.value)
-    return bool(believed.sum() >= MIN_PERIODS and believed[-place.cases.per_year :].any())
+    return bool(believed.sum() >= LEAST_COUNTS and believed[-place.cases.per_year :].any())
 
 
 def from_counts(place: Place, settings: ForecastSettings, seed: int) -> Forecast:

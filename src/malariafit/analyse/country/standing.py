@@ -66,7 +66,8 @@ def completed(place: Place) -> Array:
 
 
 def standing(place: Place) -> Standing:
-    """A rate needs a series of a year, with counts for half of it, and a change needs two."""
+    """A rate needs a series of a year, with counts for half of it, and a change needs two.
+    There is no rate if the cases so outnumber the people that one or the other is wrong."""
     cases = place.cases
     per_year = cases.per_year
     last_year = cases.select(slice(-per_year, None))
@@ -74,12 +75,13 @@ def standing(place: Place) -> Standing:
     people = float(place.people(last_year.middle).mean())
     # Periods such as ten days do not divide a year evenly.
     years = 1 if per_year in (1, 4, 12) else per_year * last_year.days.mean() / YEAR_DAYS
+    rate = nan if place.cases_exceed_people else 1000 * completed_cases / people / years
     now, before = _paired_totals(cases)
     return Standing(
         cases=last_year_cases(cases).total if np.isfinite(last_year.value).any() else nan,
         completed_cases=completed_cases,
         people=people,
-        cases_per_1000=1000 * completed_cases / people / years,
+        cases_per_1000=rate,
         paired_now=now,
         paired_before=before,
         by_year=_calendar_totals(cases),

@@ -4,6 +4,9 @@ from pydantic import Field
 
 from malariafit.yamlfile import Strict
 
+# With fewer counts, nothing shows how much they vary, so there is no forecast and no alert.
+LEAST_COUNTS = 4
+
 
 class ForecastSettings(Strict):
     # Periods ahead. The default is three for annual data, and a year's worth for finer data.

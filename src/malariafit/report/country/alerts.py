@@ -1,19 +1,23 @@
 """Alerts, in words."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from math import isfinite
 
 import pandas as pd
 
-from malariafit.analyse.country import alerts
+from malariafit.analyse.country import alerts, limits
 from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC, Alert, AlertRecord
 from malariafit.analyse.country.overview import Entry
+from malariafit.analyse.forecast.settings import LEAST_COUNTS
 from malariafit.read.place import Series
+from malariafit.read.places.outliers import LEAST_COUNT, WILD_FACTOR
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, paragraph, warning
 
 LABELS = {EPIDEMIC: "Likely epidemic", CHECK_DATA: "Check the data", "": ""}
+EPIDEMIC_OR_SLIP = "Epidemic or slip"
 _DOUBTS = {
     "high": "far too high",
     "low": "far below what was expected",
@@ -23,8 +27,21 @@ _DOUBTS = {
 MOST_NAMED = 8
 
 
+def label(entry: Entry) -> str:
+    """A place's alert, in two or three words."""
+    return EPIDEMIC_OR_SLIP if entry.watch.alert.may_be_slip else LABELS[entry.alert_kind]
+
+
+def why(entry: Entry) -> str:
+    """All the reasons for a place's alert."""
+    reasons = [finding(entry.watch.alert, entry.place.cases)]
+    if entry.place.cases_exceed_people:
+        reasons.append("More cases than people, so it is given no rate")
+    return ". ".join(filter(None, reasons))
+
+
 def finding(alert: Alert, cases: Series) -> str:
-    """What is unusual, and when. Nothing if there is no alert."""
+    """What is unusual in the latest counts, and when. Nothing if there is no alert."""
     if not alert.kind:
         return ""
     when = words.period(cases, alert.row)
@@ -33,11 +50,24 @@ def finding(alert: Alert, cases: Series) -> str:
     text = f"{alert.count:,.0f} cases in {when}"
     if isfinite(alert.expected):
         text += f" against {words.rounded(alert.expected)} forecast"
-    if alert.kind == CHECK_DATA:
+    if alert.share_received < 1:
+        text += f" with {words.percent(alert.share_received)} of reports in"
+    if alert.since is not None:
+        text += f", and high since at least {words.period(cases, alert.since)}"
+    if alert.may_be_slip:
+        text += f": {_slip(alert)}, and is left out of fits and totals; if right, it is an epidemic"
+    elif alert.kind == CHECK_DATA:
         text += f", {_DOUBTS[alert.reason]}"
         if alert.reason == "high":
-            text += ": a slip, or else the start of an epidemic"
+            text += ": a slip, or else an epidemic"
     return text
+
+
+def _slip(alert: Alert) -> str:
+    """An outbreak can bring many times a handful of cases at once, but seldom many times more."""
+    if alert.count > WILD_FACTOR * max(alert.expected, LEAST_COUNT):
+        return "the count is likely a slip"
+    return "the count may be a slip"
 
 
 def of_place(watch: AlertRecord, cases: Series) -> list[Block]:
@@ -46,7 +76,8 @@ def of_place(watch: AlertRecord, cases: Series) -> list[Block]:
     low_but_used = alert.reason == "low" and isfinite(cases.value[alert.row])
     if alert.kind != EPIDEMIC and not low_but_used:
         return []
-    text = f"{LABELS[alert.kind]}: {finding(alert, cases)}."
+    title = EPIDEMIC_OR_SLIP if alert.may_be_slip else LABELS[alert.kind]
+    text = f"{title}: {finding(alert, cases)}."
     if alert.kind == EPIDEMIC and isfinite(alert.who_threshold):
         text += f" WHO's threshold is {alert.who_threshold:,.0f}."
     if alert.kind == EPIDEMIC and watch.replayed:
@@ -55,56 +86,85 @@ def of_place(watch: AlertRecord, cases: Series) -> list[Block]:
     return [warning(text)]
 
 
-def _urgency(entry: Entry) -> tuple[int, float]:
+def _urgency(entry: Entry) -> tuple[bool, int, float]:
     """Sorts by the kind of alert, and then from the count that is furthest from its forecast."""
     alert = entry.watch.alert
     excess = alert.count - alert.expected
-    order = [(EPIDEMIC, "high"), *((CHECK_DATA, why) for why in _DOUBTS)]
-    return order.index((alert.kind, alert.reason)), -abs(excess) if isfinite(excess) else 0
+    reasons = ["high", "", "low", "incomplete", "missing"]
+    return (
+        alert.kind != EPIDEMIC,
+        reasons.index(alert.reason),
+        -abs(excess) if isfinite(excess) else 0,
+    )
 
 
 def _alerted(entries: Sequence[Entry]) -> list[Entry]:
-    return sorted((entry for entry in entries if entry.watch.alert.kind), key=_urgency)
+    return sorted((entry for entry in entries if entry.alert_kind), key=_urgency)
 
 
 def attention(entries: Sequence[Entry]) -> str:
-    """The first screen's answer. A doubt that many places share is given once, with their
-    number."""
-    epidemics: list[str] = []
-    doubts: dict[str, list[str]] = {}
+    """The first screen's answer."""
+    sentences = [*_epidemics(entries), _checks(entries), _not_judged(entries)]
+    return " ".join(filter(None, sentences))
+
+
+def _epidemics(entries: Sequence[Entry]) -> list[str]:
+    named: dict[str, list[str]] = {LABELS[EPIDEMIC]: [], EPIDEMIC_OR_SLIP: []}
+    for entry in _alerted(entries):
+        if entry.alert_kind == EPIDEMIC:
+            text = finding(entry.watch.alert, entry.place.cases)
+            named[label(entry)].append(f"{entry.place.name} ({text})")
+    any_judged = any(isfinite(entry.watch.alert.expected) for entry in entries)
+    any_high = any(entry.watch.alert.reason == "high" for entry in entries)
+    if any_judged and not any_high:
+        return ["No likely epidemic was found."]
+    return [
+        f"{title}: {words.listing(places, MOST_NAMED)}."
+        for title, places in named.items()
+        if places
+    ]
+
+
+def _checks(entries: Sequence[Entry]) -> str:
+    """A doubt that many places share is given once, with their number."""
+    doubts: dict[str, list[str]] = defaultdict(list)
     for entry in _alerted(entries):
         place = entry.place
         alert = entry.watch.alert
-        if alert.kind == EPIDEMIC:
-            epidemics.append(f"{place.name} ({finding(alert, place.cases)})")
-        else:
+        if place.cases_exceed_people:
+            doubts["there are more cases than people"].append(place.name)
+        if alert.kind == CHECK_DATA:
             doubt = f"{words.period(place.cases, alert.row)} is {_DOUBTS[alert.reason]}"
-            doubts.setdefault(doubt, []).append(place.name)
-    if epidemics:
-        text = f"Likely epidemic: {words.listing(epidemics, MOST_NAMED)}."
-    elif any(isfinite(entry.watch.alert.expected) for entry in entries):
-        text = "No likely epidemic was found."
-    else:
-        text = "The counts are too few to judge."
+            doubts[doubt].append(place.name)
     checks = []
     for doubt, names in doubts.items():
         many = len(names) > MOST_NAMED
         where = words.counted(len(names), "place") if many else words.listing(names)
         checks.append(f"{doubt} in {where}")
-    if checks:
-        text += f" Check the data: {'; '.join(checks[:MOST_NAMED])}."
-    return text
+    return f"Check the data: {'; '.join(checks[:MOST_NAMED])}." if checks else ""
+
+
+def _not_judged(entries: Sequence[Entry]) -> str:
+    short = [
+        entry.place.name
+        for entry in entries
+        if not entry.watch.alert.kind and not isfinite(entry.watch.alert.expected)
+    ]
+    if not short:
+        return ""
+    where = "" if len(short) == len(entries) else f" in {words.listing(short, MOST_NAMED)}"
+    return f"The counts are too few to judge{where}: an alert needs {LEAST_COUNTS} earlier periods."
 
 
 def section(entries: Sequence[Entry], assets: Assets) -> Section:
     """Every alert, the rule, and how often it would have spoken before."""
     rule = (
-        "A place's latest believed count is set against forecasts made without it, from one period "
-        f"and from two months before. It is a likely epidemic if it passes the {alerts.LEVEL:.0%} "
-        f"point of either, and is at least {alerts.LEAST_FACTOR:g} times that forecast's median. A "
-        "count that looks like a slip or a late report is one to check instead. An epidemic that "
-        "has run for months becomes the forecast, so read the change on the year and WHO's "
-        "threshold too."
+        "A place's latest count is set against forecasts made without it, from one period and "
+        "from two months before. It is a likely epidemic if it passes the "
+        f"{limits.HIGH_LEVEL:.1%} point of either, or the {limits.RUN_LEVEL:.0%} point for two "
+        f"months running, and is at least {limits.LEAST_FACTOR:g} times that forecast's median. "
+        "The alert stands for up to a year, while the counts stay that far above the same "
+        "forecast. A count that looks like a late report is one to check."
     )
     blocks = [paragraph(rule), paragraph(_past_record([entry.watch for entry in entries]))]
     if alerted := _alerted(entries):
@@ -140,8 +200,8 @@ def _row(entry: Entry) -> dict[str, str | float]:
     alert = entry.watch.alert
     return {
         "Place": entry.place.name,
-        "Alert": LABELS[alert.kind],
-        "Why": finding(alert, entry.place.cases),
+        "Alert": label(entry),
+        "Why": why(entry),
         "Our limit": round(alert.limit, 0),
         "WHO's threshold": round(alert.who_threshold, 0),
     }

@@ -10,6 +10,7 @@ import pandas as pd
 from malariafit.analyse.country.overview import Entry, Overview, PlacesTotal
 from malariafit.analyse.country.standing import NO_CASES, STRATA
 from malariafit.analyse.forecast.scores import BAND
+from malariafit.analyse.forecast.settings import LEAST_COUNTS
 from malariafit.fit.design import with_future
 from malariafit.report import words
 from malariafit.report.blocks import Block, answers
@@ -92,7 +93,7 @@ def _most_changed(entries: Sequence[Entry], most_named: int) -> str:
 
 def _what_next(total: PlacesTotal, backtests: pd.DataFrame) -> str:
     if not total.expected:
-        return ""
+        return f"The counts are too few for a forecast, which needs {LEAST_COUNTS} periods."
     year = words.last_year(with_future(total.cases, total.cases.per_year))
     median, lower, upper = (words.rounded(n, digits=3) for n in total.expected.year_total[BAND])
     text = (

@@ -103,7 +103,7 @@ def maps(
     ]
     caption = "The last year. Choose a place to go to its row."
     if epidemics:
-        caption += " A black outline marks a likely epidemic."
+        caption += " A black outline marks an alert of an epidemic."
     if prevalence:
         medians = {name: median for name, (median, _, _) in prevalence.items()}
         drawn.append(_map(f"Estimated prevalence {whose}", PREVALENCES, medians, atlas))

@@ -14,7 +14,7 @@ from malariafit.arrays import Array
 from malariafit.read.place import Place
 from malariafit.report import words
 from malariafit.report.blocks import Block
-from malariafit.report.country.alerts import LABELS, finding
+from malariafit.report.country.alerts import label, why
 
 CHART_WIDTH, CHART_HEIGHT = 120, 28
 CHART_YEARS = 10
@@ -60,8 +60,8 @@ def places_table(entries: Sequence[Entry], prevalence: Mapping[str, Array]) -> p
                 "location": place.name,
                 "cases_per_1000": standing.cases_per_1000,
                 "change": standing.change,
-                "alert": alert.kind,
-                "alert_reason": finding(alert, place.cases),
+                "alert": entry.alert_kind,
+                "alert_reason": why(entry),
                 "stratum": standing.stratum,
                 "cases": standing.cases,
                 "population": round(standing.people, 0),
@@ -111,7 +111,6 @@ def _band_cell(band: Sequence[float] | Array, show: Callable[[float], str]) -> _
 def _row(entry: Entry, prevalence: Mapping[str, Array], linked: bool) -> dict[str, Any]:
     place = entry.place
     standing = entry.standing
-    alert = entry.watch.alert
     rate = standing.cases_per_1000
     cells = [
         _cell(rate, words.rounded(rate, digits=3), second_line=standing.stratum),
@@ -127,10 +126,10 @@ def _row(entry: Entry, prevalence: Mapping[str, Array], linked: bool) -> dict[st
         "page": f"{place.slug}/report.html" if linked and entry.fitted else "",
         "cells": cells,
         "alert": _AlertCell(
-            kind=alert.kind,
-            sorted_by=_ALERT_RANKS[alert.kind],
-            label=LABELS[alert.kind],
-            finding=finding(alert, place.cases),
+            kind=entry.alert_kind,
+            sorted_by=_ALERT_RANKS[entry.alert_kind],
+            label=label(entry),
+            finding=why(entry),
         ),
         "chart": _chart(place),
         "years": [f"{year}: {cases:,.0f}" for year, cases in standing.by_year.items()],

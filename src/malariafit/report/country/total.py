@@ -20,7 +20,7 @@ def total_section(overview: Overview, assets: Assets) -> Section:
     blocks = _forecast_blocks(total, total.expected, assets) if total.expected else []
     included = {entry.place.name for entry in total.members if entry.expected}
     left_out = [entry.place.name for entry in overview.entries if entry.place.name not in included]
-    if left_out:
+    if included and left_out:
         text = (
             "These have too few recent counts or report by other periods, and are not in the "
             f"forecast total: {words.listing(left_out)}."
