@@ -2,6 +2,7 @@
 
 import subprocess
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
@@ -57,10 +58,57 @@ def test_its_commands_give_samples_about_the_truth(folder):
         ("historic_data", "disease_cases", "cases", "no column 'disease_cases'"),
         ("historic_data", "2018-03,", "2018-03,-", "line 4.*cannot be the disease_cases"),
         ("historic_data", "2018-03,", "2018-02,", "line 4.*once"),
-        ("future_data", "late", "new", "'new' has no count"),
     ],
 )
 def test_bad_input_is_named(folder, name, old, new, expected):
     (folder / name).write_text((folder / name).read_text().replace(old, new))
     with pytest.raises(InputError, match=expected):
         predict(folder)
+
+
+def predict_with(folder, counts, people):
+    """Samples by place for 2022. Places that are not in `counts` are not in the history."""
+    months = pd.period_range("2018-01", periods=60, freq="M").astype(str)
+    rows = pd.concat(
+        pd.DataFrame({"time_period": months, "location": name, "population": size})
+        for name, size in people.items()
+    )
+    history = [
+        rows[rows["location"] == name][:48].assign(disease_cases=cases)
+        for name, cases in counts.items()
+    ]
+    pd.concat(history).to_csv(folder / "historic_data")
+    rows[rows.index >= 48].to_csv(folder / "future_data")
+    (folder / "model_config").write_text("user_option_values: {model: none}\n")
+    predict(folder)
+    out = pd.read_csv(folder / "out_file", index_col=["location", "time_period"])
+    assert out.shape == (12 * len(people), 500) and (out >= 0).all(axis=None)
+    return {name: out.loc[name].to_numpy() for name in people}
+
+
+@pytest.mark.filterwarnings("error")
+def test_places_with_no_counts_or_few_get_a_stated_fallback(tmp_path, caplog):
+    one_february = np.where(np.arange(48) == 37, 200, np.nan)
+    counts = {"low": 1000, "high": 8000, "blank": np.nan, "zero": 0, "one": one_february}
+    people = {"low": 1e5, "high": 2e5, "zero": 1e5, "one": 1e5}
+    people |= {"blank": 5e4, "absent": 1e6, "unknown": np.nan}
+    samples = predict_with(tmp_path, counts, people)
+    # A third of the samples each stand at 0, 0.01 and 0.04 cases a head.
+    for name in ("blank", "absent"):
+        rates = np.quantile(samples[name][0] / people[name], [1 / 6, 1 / 2, 5 / 6])
+        assert rates == pytest.approx([0, 0.01, 0.04], rel=0.1, abs=1e-5)
+        assert f"'{name}' has no count, so its samples are borrowed" in caplog.text
+    assert np.quantile(samples["unknown"][0], 5 / 6) == pytest.approx(8000, rel=0.1)
+    assert "not scaled, for want of a population" in caplog.text
+    assert np.median(samples["zero"]) == 0 and samples["zero"].max() > 0
+    assert "'zero' has no count above zero" in caplog.text
+    lower, median, upper = np.quantile(samples["one"], [0.025, 0.5, 0.975])
+    assert lower < 100 and upper > 400 and median == pytest.approx(200, rel=0.2)
+    assert "'one' has only 1 count" in caplog.text
+    alone = predict_with(tmp_path, {"low": 1000}, {"low": 1e5})
+    assert np.array_equal(alone["low"], samples["low"])
+
+
+def test_with_no_count_anywhere_nothing_is_invented(tmp_path):
+    with pytest.raises(InputError, match="nor has any other place"):
+        predict_with(tmp_path, {"blank": np.nan}, {"blank": 1e5})

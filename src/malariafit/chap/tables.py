@@ -1,6 +1,7 @@
 """CHAP's CSV files, as places and as the periods to forecast."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,19 +18,18 @@ KEYS = ["time_period", "location"]
 FIRST_LINE = 2  # that of the first row, under the header
 
 
-def read_rows(path: Path, *numbers: str) -> pd.DataFrame:
-    """The `KEYS` as they are written, each row's `period`, and the columns `numbers`. All but the
-    first of those may be absent."""
+def read_rows(path: Path, needed: Sequence[str] = (), optional: Sequence[str] = ()) -> pd.DataFrame:
+    """The `KEYS` as they are written, each row's `period`, and these columns of numbers."""
     try:
         table = pd.read_csv(path, dtype=str, keep_default_na=False)
     except (OSError, ValueError) as failure:
         raise InputError(f"cannot be read ({failure})", "Give CHAP's CSV file.", path) from None
-    if missing := [name for name in (*KEYS, *numbers[:1]) if name not in table]:
+    if missing := [name for name in (*KEYS, *needed) if name not in table]:
         mend = "Add it to the data set."
         raise InputError(f"there is no column '{missing[0]}'", mend, path, line=1)
     rows = table[KEYS].assign(period=[parse(text) for text in table["time_period"]])
     faults = {"time_period": rows["period"].isna() | rows.duplicated(["location", "period"])}
-    for name in numbers:
+    for name in (*needed, *optional):
         texts = table.get(name, pd.Series("", table.index)).str.strip()
         rows[name] = pd.to_numeric(texts, errors="coerce")
         blank = texts.str.lower().isin(["", "nan", "na"])
@@ -46,7 +46,7 @@ def read_places(path: Path) -> dict[str, Place]:
     """Screened, by name. Each starts at its first count, and one with none is left out. A place
     with no population has NaN for it."""
     places = []
-    for name, rows in read_rows(path, "disease_cases", "population").groupby("location"):
+    for name, rows in read_rows(path, ["disease_cases"], ["population"]).groupby("location"):
         rows = rows.sort_values("period")
         rows = rows[rows["disease_cases"].notna().cummax()]
         if rows.empty:
@@ -58,6 +58,13 @@ def read_places(path: Path) -> dict[str, Place]:
         place = Place(name=str(name), slug="", cases=cases, population=_population(rows))
         places.append(screen(place))
     return {place.name: place for place in screen_together(places)}
+
+
+def read_people(*paths: Path) -> dict[str, float]:
+    """The latest population of each place that has one in any of these files."""
+    rows = pd.concat([read_rows(path, optional=["population"]) for path in paths])
+    known = rows[rows["population"] > 0].sort_values("period", kind="stable")
+    return dict(zip(known["location"], known["population"], strict=True))
 
 
 def _cases(name: str, rows: pd.DataFrame) -> Series:
