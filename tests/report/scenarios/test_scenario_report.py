@@ -9,12 +9,14 @@ import pytest
 from quick_fits import fit_of
 
 from malariafit.analyse.scenarios.appraisal import appraise
+from malariafit.analyse.scenarios.results import CoverageMap
 from malariafit.analyse.scenarios.settings import (
     DEFAULT_SCENARIOS,
     PlanningSettings,
     Scenario,
     withdrawals,
 )
+from malariafit.files import plain
 from malariafit.report.assets import Assets
 from malariafit.report.page import write_page
 from malariafit.report.scenarios.findings import what_would_help
@@ -117,3 +119,11 @@ def test_no_scenarios_leave_no_rows_and_no_sections(tmp_path):
 def test_each_half_imports_only_what_it_needs(module, heavy):
     code = f"import sys, malariafit.steps.scenarios, malariafit.{module}; print(*sys.modules)"
     assert not heavy & set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+
+
+def test_a_map_of_cases_that_cannot_be_made_is_explained(simple, tmp_path):
+    pair = [outcome.measures[0] for outcome in simple.outcomes[:2]]
+    blocked = replace(simple, coverage_map=CoverageMap("share_averted", pair, "it has too many"))
+    stored = scenarios_for_fit(fit_of(), DEFAULT_SCENARIOS[:1], PLAN) | plain(blocked)
+    _, sections = scenario_sections([stored], ("seirs_sei", TREND), Assets(tmp_path, light=True))
+    assert sections[0].blocks[-1].text.endswith("has no map of these: it has too many.")

@@ -30,7 +30,7 @@ def as_deployed(measure: Measure, calendar: PlanCalendar) -> Assumption:
     """The measure with its product and its time of year."""
     deployment = deployment_of(measure, np.ones(1), calendar)
     assumed = replace(as_stated(measure), efficacy=deployment.efficacy)
-    if deployment.product:
+    if deployment.product and measure.efficacy is None:
         assumed = replace(assumed, source=measure.source or deployment.product.source)
     from_month = _from_month(deployment.season, calendar)
     match deployment.product:
@@ -46,7 +46,7 @@ def as_deployed(measure: Measure, calendar: PlanCalendar) -> Assumption:
         case Vaccine(label):
             return replace(assumed, what=f"{label}, with a booster", when="each new cohort")
     if measure.intervention == "faster_treatment":
-        if not measure.efficacy:
+        if measure.efficacy is None:
             assumed = replace(assumed, source=measure.source or CURED_SOURCE)
         what = f"cures {deployment.efficacy:.0%} of them"
         return replace(assumed, whom="untreated cases", what=what)

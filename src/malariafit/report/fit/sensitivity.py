@@ -1,5 +1,6 @@
 """The section on Sobol indices and partial rank correlations."""
 
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -27,10 +28,16 @@ def drivers(study: Sensitivity, output: str) -> str:
     return f"What moves {OUTPUTS[output]} most: {words.listing(shares) or 'nothing clearly'}."
 
 
+def _shown(results: Container[str]) -> list[str]:
+    """The outputs that have a panel. One that does not vary has no results."""
+    return [output for output in OUTPUTS if output in results]
+
+
 def _inputs_in_order(study: Sensitivity) -> tuple[np.ndarray, list[str]]:
-    """The inputs' positions and names, from the one that moves R0 most."""
-    order = np.argsort(-study.sobol["r0"].total_index)
+    """The inputs' positions and names, from the one that moves the first varying output most."""
     names = list(study.ranges)
+    varying = _shown(study.sobol)
+    order = np.argsort(-study.sobol[varying[0]].total_index) if varying else np.arange(len(names))
     return order, [names[n] for n in order]
 
 
@@ -47,7 +54,7 @@ def _panels(outputs: list[str], inputs: int) -> tuple[Figure, dict[str, Any]]:
 def _sobol_figure(study: Sensitivity) -> Figure:
     order, labels = _inputs_in_order(study)
     rows = np.arange(len(order))
-    figure, panels = _panels([output for output in OUTPUTS if output in study.sobol], len(order))
+    figure, panels = _panels(_shown(study.sobol), len(order))
     for output, axes in panels.items():
         sobol = study.sobol[output]
         for offset, label, colour, indices in (
@@ -60,13 +67,13 @@ def _sobol_figure(study: Sensitivity) -> Figure:
         axes.set(yticks=rows, yticklabels=labels, ylim=(len(rows) - 0.5, -0.5))
         axes.axvline(sobol.noise_floor, color=BLACK, linestyle=":", linewidth=1)
         axes.set_xlabel("Share of variance")
-    figure.legend(*panels["r0"].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
 
 def _prcc_figure(study: Sensitivity) -> Figure:
     order, labels = _inputs_in_order(study)
-    figure, panels = _panels([output for output in OUTPUTS if output in study.prcc], len(order))
+    figure, panels = _panels(_shown(study.prcc), len(order))
     for output, axes in panels.items():
         prcc = study.prcc[output]
         colours = np.where(prcc.p_value[order] < 0.05, BLUE, GREY)
@@ -92,6 +99,8 @@ def _over_time(study: Sensitivity, cases: Series, outputs: list[str]) -> Figure:
 
 
 def _verdicts(study: Sensitivity) -> list[Block]:
+    if not study.sobol:
+        return []
     widest = max(sobol.widest for sobol in study.sobol.values())
     reach = f"the widest 95% interval reaches {widest:.3f} to either side"
     unconverged = [output for output, sobol in study.sobol.items() if not sobol.converged]
@@ -142,23 +151,24 @@ def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
         ),
         paragraph(" ".join(drivers(study, output) for output in OUTPUTS)),
         *_verdicts(study),
-        assets.extra_figure(
-            "sobol",
-            lambda: _sobol_figure(study),
-            "Sobol indices: the share of an output's variance that each input causes, with 95% "
-            "intervals. A gap between an input's two bars means that it acts together with others.",
-            "Bar chart of first-order and total Sobol indices for each input.",
-        ),
-        assets.table("interactions", _interactions(study), "The largest interactions."),
-        assets.extra_figure(
-            "prcc",
-            lambda: _prcc_figure(study),
-            "Partial rank correlation coefficients (PRCC), with 95% intervals. Inputs to the right "
-            "of zero raise the output. Grey ones are not significant at 5% after Holm's "
-            "adjustment.",
-            "Dot chart of the partial rank correlation of each input with each output.",
-        ),
     ]
+    if _shown(study.sobol):
+        caption = (
+            "Sobol indices: the share of an output's variance that each input causes, with 95% "
+            "intervals. A gap between an input's two bars means that it acts together with others."
+        )
+        alt = "Bar chart of first-order and total Sobol indices for each input."
+        blocks += [
+            assets.extra_figure("sobol", lambda: _sobol_figure(study), caption, alt),
+            assets.table("interactions", _interactions(study), "The largest interactions."),
+        ]
+    if _shown(study.prcc):
+        caption = (
+            "Partial rank correlation coefficients (PRCC), with 95% intervals. Inputs to the right "
+            "of zero raise the output. Grey ones are not significant at 5% after Holm's adjustment."
+        )
+        alt = "Dot chart of the partial rank correlation of each input with each output."
+        blocks.append(assets.extra_figure("prcc", lambda: _prcc_figure(study), caption, alt))
     times = [output for output in study.times if output in study.sobol and output in study.prcc]
     if times:
         caption = (

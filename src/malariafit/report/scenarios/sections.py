@@ -111,12 +111,15 @@ def _effects(fit: Appraisal, assets: Assets) -> list[Block]:
 
 def _averted_map(fit: Appraisal, assets: Assets) -> list[Block]:
     grid = fit.coverage_map
-    if not grid or not grid.averted:
+    if not grid or grid.quantity != "share_averted":
         return []
     names = listing([kind_label(measure) for measure in grid.measures])
+    title = heading(f"{names.capitalize()} together")
+    if grid.obstacle:
+        return [title, paragraph(f"The model “{fit.title}” has no map of these: {grid.obstacle}.")]
     caption = f"The median share of cases averted in {years(fit.years)}, for each mix of {names}."
     alt = f"Grid of cases averted by coverage of {names}, up to {share(grid.averted[-1][-1])}."
     return [
-        heading(f"{names.capitalize()} together"),
+        title,
         assets.extra_figure("scenario_mix", lambda: figures.averted_map_figure(grid), caption, alt),
     ]
