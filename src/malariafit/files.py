@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from malariafit.errors import InputError
+from malariafit.unfinished import part_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,13 +23,16 @@ WRITTEN: set[Path] = set()
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` only if the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        yield scratch
-        scratch.replace(path)
-        WRITTEN.add(path)
-    finally:
-        scratch.unlink(missing_ok=True)
+    with part_for(path) as scratch:
+        try:
+            yield scratch
+            scratch.replace(path)
+        except OSError as failure:
+            # A failed write names no file, or else one that the user has never heard of.
+            if failure.errno and failure.filename in (None, str(scratch)):
+                failure.filename = str(path)
+            raise
+    WRITTEN.add(path)
 
 
 def write_text(path: Path, text: str) -> None:

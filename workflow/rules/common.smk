@@ -1,10 +1,8 @@
-import time
 from functools import cache
 
-from malariafit.files import write_text
 from malariafit.steps import jobs, server
 from malariafit.steps import snakemake_internals as internals
-from malariafit.steps.launch import prepare
+from malariafit.steps.launch import begin_run, prepare
 from malariafit.steps.paths import NOW
 from malariafit.steps.receipts import Audit, receipt_path
 
@@ -15,7 +13,7 @@ INGESTED = receipt_path(jobs.Job("data.read_data"))
 # The steps whose inputs Snakemake has asked for.
 STEPS_WANTED = set()
 if internals.is_main_process(workflow):
-    write_text(NOW, str(time.time_ns()))
+    begin_run()
     internals.recover()
     internals.calm_down(workflow, PLAN)
 

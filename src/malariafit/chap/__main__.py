@@ -6,6 +6,7 @@ from pathlib import Path
 
 from malariafit.chap.folder import ENTRY_POINTS
 from malariafit.errors import InputError
+from malariafit.machine import explained
 from malariafit.steps.runner import ONE_THREAD
 
 
@@ -18,8 +19,11 @@ def main(command: str = "", *files: str) -> int:
         if len(files) != len(ENTRY_POINTS.get(command, ())) or not files:
             raise InputError("this is for CHAP to run", "See `malariafit chap --help`.")
         getattr(model, command)(*map(Path, files))
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+    except Exception as error:
+        message = explained(error)
+        if message is None:
+            raise
+        print(f"error: {message}", file=sys.stderr)
         return 1
     return 0
 

@@ -6,6 +6,8 @@ import socket
 
 # The variable that holds the path of the server's socket.
 ADDRESS = "MALARIAFIT_SERVER"
+# As in a shell, a job that a signal ended has this status plus the signal's number.
+SIGNALLED = 128
 
 
 def end_quietly_on_interrupt() -> None:

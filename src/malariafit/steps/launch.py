@@ -1,6 +1,10 @@
 """What the Snakefile needs before any job runs. Light to import, as every `snakemake` loads it."""
 
+import atexit
 import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from hashlib import file_digest
 from pathlib import Path
@@ -8,9 +12,11 @@ from typing import Any
 
 from malariafit.config import Plan, digest, load_plan
 from malariafit.errors import InputError
-from malariafit.files import json_text, write_if_changed
+from malariafit.files import json_text, write_if_changed, write_text
+from malariafit.machine import explained
 from malariafit.read.places.notes import notes_path
-from malariafit.steps.paths import SCRATCH
+from malariafit.steps.paths import NOW, RESULTS, SCRATCH
+from malariafit.unfinished import sweep
 
 
 def data_hashes(plan: Plan) -> dict[str, str]:
@@ -44,12 +50,27 @@ def prepare(overrides: dict[str, Any]) -> tuple[Plan, list[str]]:
     Jobs read the settings from a file named by its content, so that an edit to config.yaml in
     the middle of a run reaches none of them.
     """
-    try:
+    with _ending_with_a_message():
         plan = load_plan(Path("config.yaml"), overrides)
         data_hashes(plan)  # so that a missing file is named before any job starts
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr, flush=True)
-        raise SystemExit(1) from None
-    settings = SCRATCH / f"settings-{digest(plan.as_written)}.json"
-    write_if_changed(settings, json_text({"config": plan.as_written}))
+        settings = SCRATCH / f"settings-{digest(plan.as_written)}.json"
+        write_if_changed(settings, json_text({"config": plan.as_written}))
     return plan, [sys.executable, "-m", "malariafit.steps", str(settings)]
+
+
+def begin_run() -> None:
+    """Mark the run's start. What killed jobs were writing is removed now, and again at its end."""
+    for folder in (RESULTS, SCRATCH):
+        sweep(folder)
+    atexit.register(sweep, RESULTS.absolute())
+    with _ending_with_a_message():
+        write_text(NOW, str(time.time_ns()))
+
+
+@contextmanager
+def _ending_with_a_message() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError) as error:
+        print(f"error: {explained(error) or error}", file=sys.stderr, flush=True)
+        raise SystemExit(1) from None

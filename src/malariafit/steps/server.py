@@ -22,8 +22,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from malariafit.steps.client import ADDRESS, end_quietly_on_interrupt
+from malariafit.steps.client import ADDRESS, SIGNALLED, end_quietly_on_interrupt
 from malariafit.steps.runner import ONE_THREAD, run, stored_plan
+from malariafit.unfinished import discard_own
 
 PRELOADED = (
     "arviz",
@@ -48,6 +49,8 @@ PRELOADED = (
 )
 # A forked job takes its step's name, of which Linux keeps this much.
 NAME_LENGTH = 15
+# How often to look for a job that was killed, and so could not say that it had ended.
+WATCH_SECONDS = 0.5
 
 
 def start() -> None:
@@ -88,6 +91,7 @@ def _work(line: socket.socket, request: list[str]) -> NoReturn:
 
     def watch() -> None:
         select.select([line, sys.stdin], [], [])
+        discard_own()
         os._exit(1)
 
     try:
@@ -104,34 +108,43 @@ def _work(line: socket.socket, request: list[str]) -> NoReturn:
 
 def _serve(listener: socket.socket) -> None:
     """Until standard input closes, which it does however the run ends."""
+    lines: dict[int, socket.socket] = {}  # by the process of each job
     while True:
-        readable, _, _ = select.select([listener, sys.stdin], [], [])
+        readable, _, _ = select.select([listener, sys.stdin], [], [], WATCH_SECONDS)
         if sys.stdin in readable:
             break
-        line, _ = listener.accept()
-        with line:
-            request = os.fsdecode(line.recv(1 << 16)).split("\0")
-            # The job meets any such failure again, and reports it.
-            with suppress(Exception):
-                settings, _, step, *_ = request
-                stored_plan(settings)
-                # Reading needs none of this, and an error in the data should come at once.
-                if step != "data.read_data":
-                    _load()
-            if not os.fork():
-                listener.close()
-                _work(line, request)
-        _reap(wait=False)
-    _reap(wait=True)
+        if listener in readable:
+            _start_job(listener, lines)
+        _reap(lines, wait=False)
+    _reap(lines, wait=True)
 
 
-def _reap(*, wait: bool) -> None:
-    """Collect the jobs that have ended, or `wait` for all of them."""
-    with suppress(ChildProcessError):
-        while True:
-            ended, _ = os.waitpid(-1, 0 if wait else os.WNOHANG)
-            if not ended:
-                return
+def _start_job(listener: socket.socket, lines: dict[int, socket.socket]) -> None:
+    line, _ = listener.accept()
+    request = os.fsdecode(line.recv(1 << 16)).split("\0")
+    # The job meets any such failure again, and reports it.
+    with suppress(Exception):
+        settings, _, step, *_ = request
+        stored_plan(settings)
+        # Reading needs none of this, and an error in the data should come at once.
+        if step != "data.read_data":
+            _load()
+    process = os.fork()
+    if not process:
+        for inherited in (listener, *lines.values()):
+            inherited.close()
+        _work(line, request)
+    lines[process] = line
+
+
+def _reap(lines: dict[int, socket.socket], *, wait: bool) -> None:
+    """Collect the jobs that have ended, or `wait` for all. Answer for any that was killed."""
+    for process in list(lines):
+        ended, status = os.waitpid(process, 0 if wait else os.WNOHANG)
+        if ended:
+            with lines.pop(process) as line, suppress(OSError):
+                if os.WIFSIGNALED(status):
+                    line.send(bytes([SIGNALLED + os.WTERMSIG(status)]))
 
 
 if __name__ == "__main__":

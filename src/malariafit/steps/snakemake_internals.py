@@ -17,6 +17,7 @@ from typing import Any
 from filelock import FileLock
 
 from malariafit.config import Plan
+from malariafit.steps.diagnosis import diagnose_run
 from malariafit.steps.pace import Work
 from malariafit.steps.paths import SCRATCH
 from malariafit.steps.runner import CALM
@@ -109,6 +110,8 @@ def calm_down(workflow: Any, plan: Plan) -> None:
         if handler.name == "DefaultStreamHandler":
             log_filter = LogFilter(workflow, Terminal(plan))
             handler.addFilter(log_filter)
+            # On a full disk, each line that its log file lost would print a traceback.
+            logging.raiseExceptions = False
             atexit.register(log_filter.close)
 
 
@@ -124,8 +127,8 @@ def _logs_needed_events() -> bool:
 class LogFilter(logging.Filter):
     """Holds back Snakemake's account of a run, and tells the terminal what happens.
 
-    Until jobs start it drops only the preamble, so other commands are as ever. From the first
-    record that it cannot read, it lets everything through.
+    Until jobs start it drops only the preamble and rewords what the machine refused, so other
+    commands are as ever. From the first record that it cannot read, it lets everything through.
     """
 
     def __init__(self, workflow: Any, terminal: Terminal):
@@ -144,6 +147,9 @@ class LogFilter(logging.Filter):
             # Only now, so that jobs speak for themselves if this record never comes.
             os.environ[CALM] = "1"
         if not self._running:
+            if event == "error" and (error := diagnose_run(record.getMessage())):
+                self._terminal.say(error)
+                return False
             is_preamble = event in _PREAMBLE_EVENTS or str(record.msg).startswith(_PREAMBLE)
             return record.levelno >= logging.ERROR or not is_preamble
         try:
@@ -168,7 +174,8 @@ class LogFilter(logging.Filter):
         elif event == "job_error":
             # Snakemake may add a remark in brackets to a log's path.
             logs = [log.split(" (")[0] for log in fields["log"]]
-            terminal.job_failed(fields["rule_name"], logs)
+            message = fields.get("rule_msg") or ""
+            terminal.job_failed(fields["jobid"], fields["rule_name"], logs, message)
         elif record.levelno >= logging.ERROR:
             terminal.complain(record.getMessage())
         elif record.levelno >= logging.WARNING:

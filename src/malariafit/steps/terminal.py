@@ -9,19 +9,28 @@ import sys
 import textwrap
 import time
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from malariafit.config import Plan
 from malariafit.report.words import counted, listing
+from malariafit.steps.diagnosis import (
+    CARRY_ON,
+    FailedJob,
+    diagnose,
+    diagnose_run,
+    error_in,
+    memory_kills,
+    read_logs,
+)
 from malariafit.steps.pace import Pace, Progress, Work, duration
 from malariafit.steps.paths import LOGS, NOW
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
 # The rules whose logs are written for the user, and are shown at the end.
 _CLOSING = ("main_report", "validate", "overview")
-_STOPPED = "The run was stopped. The same command carries on from here."
+_STOPPED = f"The run was stopped. {CARRY_ON}"
 MOST_NOTICES = 12  # of notes, and of warnings
 MOST_ERRORS = 3
 PLAIN_LINES = 5  # in a pipe, progress is told in this many parts
@@ -31,17 +40,7 @@ BAR_WIDTH = 24
 class StartedJob(NamedTuple):
     work: Work
     logs: Sequence[str]
-
-
-def _read(logs: Iterable[str | Path]) -> str:
-    paths = [Path(log) for log in logs if Path(log).is_file()]
-    return "".join(path.read_text(encoding="utf-8", errors="replace") for path in paths)
-
-
-def _error_in(logs: Iterable[str | Path]) -> str:
-    """From "error: " to the end, or nothing."""
-    _, prefix, cause = _read(logs).partition("error: ")
-    return prefix + cause.rstrip()
+    memory_kills: int  # the machine's count when the job started
 
 
 class Terminal:
@@ -49,6 +48,8 @@ class Terminal:
 
     def __init__(self, plan: Plan):
         self.interrupted = False
+        # `NOW` is dated by the same clock as the logs.
+        self._began = NOW.stat().st_mtime if NOW.exists() else 0.0
         self._pace = Pace(plan)
         self._live = sys.stderr.isatty()
         self._unfinished: dict[int, StartedJob] = {}
@@ -57,8 +58,9 @@ class Terminal:
         self._parts_told = 0
         self._notices: Counter[str] = Counter()
         self._logs_read: set[Path] = set()
-        self._errors: list[str] = []
+        self._errors: dict[int, str] = {}  # by job, until it is tried again
         self._complaints: list[str] = []  # Snakemake's, which matter if no job has failed
+        self._complained_last = False  # with no job finished since
         self._findings = ""
 
     @property
@@ -88,13 +90,16 @@ class Terminal:
         return "Nothing to refit. Working out the rest"
 
     def job_started(self, number: int, work: Work, logs: Sequence[str]) -> None:
-        self._unfinished[number] = StartedJob(work, logs)
+        self._unfinished[number] = StartedJob(work, logs, memory_kills())
+        self._errors.pop(number, None)
 
     def job_finished(self, number: int) -> None:
+        self._complained_last = False
+        self._errors.pop(number, None)
         if number not in self._unfinished:
             return
         job = self._unfinished.pop(number)
-        log = _read(job.logs)
+        log = read_logs(job.logs)
         if job.work.rule in _CLOSING:
             self._findings = log
         else:
@@ -106,17 +111,30 @@ class Terminal:
             self._progress.finish(job.work)
             self._show(self._progress)
 
-    def job_failed(self, rule: str, logs: Sequence[str]) -> None:
-        killed = (
-            f"error: a job of the rule {rule} was stopped, perhaps for want of memory. "
-            f"See {listing(list(logs)) or '.snakemake/log'}. The same command carries on from here."
+    def job_failed(self, number: int, rule: str, logs: Sequence[str], message: str) -> None:
+        """Keep the cause for the end. `message` is the executor's, if it has one."""
+        # A complaint that quotes the job's command, and so its log, tells how it ended.
+        about_job = [text for text in self._complaints if any(log in text for log in logs)]
+        self._complaints = [text for text in self._complaints if text not in about_job]
+        started = self._unfinished.get(number)
+        failed = FailedJob(
+            rule,
+            self._of_this_run(logs),
+            message="\n".join([*about_job, message]).strip(),
+            memory_ran_out=started is not None and memory_kills() > started.memory_kills,
         )
-        self._errors.append(_error_in(logs) or killed)
+        self._errors[number] = diagnose(failed)
         self._logs_read.update(map(Path, logs))
+
+    def _of_this_run(self, logs: Sequence[str]) -> list[str]:
+        """A job that never started on its node still has the log of an earlier run."""
+        paths = [Path(log) for log in logs]
+        return [str(log) for log in paths if log.is_file() and log.stat().st_mtime >= self._began]
 
     def complain(self, text: str) -> None:
         """Keep an error of Snakemake's own for the end."""
         self._complaints.append(text)
+        self._complained_last = True
 
     def _notice(self, line: str) -> None:
         kind, _, _ = line.partition(":")
@@ -159,34 +177,39 @@ class Terminal:
     def close(self) -> None:
         """The last words: the findings, or else what went wrong."""
         self._bar = ""
-        # A job may have failed without Snakemake's saying which, as in a group on a cluster.
-        unreported = [_error_in(job.logs) for job in self._unfinished.values()]
-        errors = self._errors or [error for error in unreported if error]
         if self.interrupted:
             self.say(_STOPPED)
-        elif errors:
-            distinct = list(dict.fromkeys(errors))
-            self._write("\n".join(distinct[:MOST_ERRORS]) + "\n")
-        elif self._complaints or self._unfinished:
-            self._write("".join(f"{text}\n" for text in self._complaints))
-            if self._unfinished:
-                self.say(_STOPPED)
+        elif self._errors or self._unfinished or self._complained_last:
+            self._show_failure()
         else:
             self.say(self._findings.rstrip() or "Done.")
+
+    def _show_failure(self) -> None:
+        complaints = "".join(f"{text}\n" for text in self._complaints)
+        # A job may have failed without Snakemake's saying which, as in a group on a cluster.
+        unreported = [error_in(self._of_this_run(job.logs)) for job in self._unfinished.values()]
+        errors = [*(self._errors.values() or unreported)]
+        if not any(errors):
+            errors = [diagnose_run(complaints)]
+        if distinct := list(dict.fromkeys(filter(None, errors))):
+            self._write("\n".join(distinct[:MOST_ERRORS]) + "\n")
+            return
+        self._write(complaints)
+        if self._unfinished:
+            self.say(_STOPPED)
 
     def step_aside(self) -> None:
         """Snakemake prints from here on. First show the errors that were kept for the end."""
         self._bar = ""
         self.say("Snakemake's log is not in the form that malariafit knows, so it is shown whole.")
-        self._write("".join(f"{text}\n" for text in (*self._errors, *self._complaints)))
+        self._write("".join(f"{text}\n" for text in (*self._errors.values(), *self._complaints)))
 
     def show_unread_logs(self) -> None:
         """The last words after `step_aside`: what the jobs wrote, with any errors last."""
-        # `NOW` is dated by the same clock as the logs. Any dated well ahead came with a copy.
-        began = NOW.stat().st_mtime
+        # Any log dated well ahead came with a copy.
         written = {
             log: log.stat().st_mtime for log in LOGS.rglob("*.log") if log not in self._logs_read
         }
-        logs = [log for log in written if began <= written[log] <= time.time() + 60]
-        logs.sort(key=lambda log: (bool(_error_in([log])), written[log]))
-        self._write(_read(logs))
+        logs = [log for log in written if self._began <= written[log] <= time.time() + 60]
+        logs.sort(key=lambda log: (bool(error_in([log])), written[log]))
+        self._write(read_logs(logs))
