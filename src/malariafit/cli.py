@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from malariafit import __version__
 from malariafit.analyse.dynamics.command import add_simulate_arguments, run_simulate
 from malariafit.errors import InputError
-from malariafit.machine import explained
+from malariafit.machine import print_or_raise
 from malariafit.project import init
 from malariafit.read import command as read
 from malariafit.steps.models import add_analyse_arguments, run_analyse
@@ -98,9 +98,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as with `| head`; Python would complain again on exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
-        message = explained(error)
-        if message is None:
-            raise
-        print(f"error: {message}", file=sys.stderr)
+        print_or_raise(error)
         return 1
     return 0

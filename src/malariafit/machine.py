@@ -2,6 +2,7 @@
 
 import errno
 import os
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -93,3 +94,11 @@ def explained(error: Exception) -> InputError | None:
         return None
     files = [link.filename for link in _with_causes(error) if isinstance(link, OSError)]
     return InputError(refusal.cause, refusal.mend, next(filter(None, files), None))
+
+
+def print_or_raise(error: Exception) -> None:
+    """Tell a command's user of an error. The program's own fault keeps its traceback."""
+    message = explained(error)
+    if message is None:
+        raise error
+    print(f"error: {message}", file=sys.stderr)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from malariafit.chap.folder import ENTRY_POINTS
 from malariafit.errors import InputError
-from malariafit.machine import explained
+from malariafit.machine import print_or_raise
 from malariafit.steps.runner import ONE_THREAD
 
 
@@ -20,10 +20,7 @@ def main(command: str = "", *files: str) -> int:
             raise InputError("this is for CHAP to run", "See `malariafit chap --help`.")
         getattr(model, command)(*map(Path, files))
     except Exception as error:
-        message = explained(error)
-        if message is None:
-            raise
-        print(f"error: {message}", file=sys.stderr)
+        print_or_raise(error)
         return 1
     return 0
 
