@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.config import plan_from
-from malariafit.fit.fitting import fit_problem
+from malariafit.fit.fitting import Fit, fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.read.places.ingest import ingest
 from malariafit.read.settings import DataSettings
@@ -24,17 +24,18 @@ GHANA = {
 }
 
 
-def timed(problem: Problem, label: str) -> tuple[bool, float]:
+def timed(problem: Problem, label: str) -> tuple[Fit, float]:
     """Least squares and MCMC with the default settings, once the solver is compiled."""
     problem.dynamics.warm_up()
     start = time.process_time()
-    run = fit_problem(problem).convergence
+    fit = fit_problem(problem)
     took = time.process_time() - start
+    run = fit.convergence
     print(
         f"| {label} | {'yes' if run.converged else 'no'} | {run.total_steps:,} | {took:.1f} |",
         flush=True,
     )
-    return run.converged, took
+    return fit, took
 
 
 def main(folder: Path, count: int, seed: int) -> None:
@@ -43,11 +44,10 @@ def main(folder: Path, count: int, seed: int) -> None:
     chosen = np.random.default_rng(seed).permutation(len(places))[:count]
     primary = plan.models[plan.primary.model]
     print("| Fit | Converged | Steps | CPU seconds |")
-    converged, seconds = np.array(
-        [timed(Problem(places[n], primary), places[n].name) for n in chosen]
-    ).T
-    print(f"{converged.sum():.0f} of {len(chosen)} converged.")
-    print(f"The median is {np.median(seconds):.1f} s, and the most {seconds.max():.1f}.")
+    runs = [timed(Problem(places[n], primary), places[n].name) for n in chosen]
+    seconds = [took for _, took in runs]
+    print(f"{sum(fit.convergence.converged for fit, _ in runs)} of {len(chosen)} converged.")
+    print(f"The median is {np.median(seconds):.1f} s, and the most {max(seconds):.1f}.")
     (region,) = ingest(DataSettings.model_validate(GHANA), ["Upper East"], folder).places
     times = [
         timed(Problem(region, plan.models[m], trend), f"{m}, {trend}")[1]

@@ -121,6 +121,61 @@ def test_positivity_needs_enough_tests(missing, used):
     assert len(problem.cases.rows) == 5 - used
 
 
+def with_tests_done(cases, tests, people=50):
+    return place_of(cases, [people] * 10, "M", tests=series("2000", tests, "M"))
+
+
+def test_periods_in_which_every_test_was_positive_count():
+    cases = np.random.default_rng(1).binomial(3, 0.7, 120)
+    problem = Problem(with_tests_done(cases, np.full(120, 3)), GRIFFIN, "none")
+    assert len(problem.cases.rows) == 120 and (cases == 3).sum() > 30
+    points = np.zeros((len(problem.unknowns), 64))
+    points[problem.unknowns.knots] = np.linspace(0, 1.5, 64)
+    solution = problem.solve(points)
+    likeliest = problem.cases.expected(solution)[:, problem.log_likelihood(solution).argmax()]
+    assert likeliest.mean() / 3 == pytest.approx(0.7, abs=0.02)
+
+
+def test_a_period_with_too_many_tests_for_all_to_be_positive_does_not():
+    problem = Problem(
+        with_tests_done([300, 3, 500, 320, 290, 40], [900, 3, 500, 950, 800, 30]), GRIFFIN
+    )
+    assert problem.cases.rows.tolist() == [0, 1, 3, 4]
+
+
+def test_the_priors_follow_the_reported_cases_unless_the_user_gave_them():
+    def at_the_priors_centre(rate, people=1e5, **priors):
+        problem = Problem(place_of([rate * people] * 4, [people] * 4), GRIFFIN, priors=priors)
+        point = np.zeros((len(problem.unknowns), 1))
+        point[problem.unknowns.knots] = np.log(rate)
+        return {name: value[0] for name, value in problem.unknowns.values(point).items()}
+
+    typical, high = at_the_priors_centre(0.1), at_the_priors_centre(0.1 * np.e)
+    declared = GRIFFIN.parameters
+    assert typical["reporting"] == pytest.approx(declared["reporting"].median)
+    for name in ("other_fevers", "catchment"):
+        rise = declared[f"{name}_slope"].value * declared[name].sigma
+        assert high[name] == pytest.approx(typical[name] * np.exp(rise))
+    given = at_the_priors_centre(0.5, reporting=Prior(prior="logitnormal", median=0.3, sigma=1))
+    assert given["reporting"] == pytest.approx(0.3) and "catchment" not in given
+    assert "catchment" not in at_the_priors_centre(0.5, people=3e6)
+
+
+def test_patients_from_elsewhere_are_not_taken_for_more_bites():
+    given = place(5)
+    doubled = replace(given, cases=replace(given.cases, value=2 * given.cases.value))
+    alone, shared = at_optimum(given), at_optimum(doubled, KNOWN | {"catchment": Prior(value=2)})
+    for name in ("eir_last", "reporting_last", "other_fever_share_last"):
+        assert shared[name] == pytest.approx(alone[name], rel=0.01)
+
+
+def test_a_curve_far_below_what_other_fevers_give_is_still_solved():
+    problem = Problem(place(15, -0.1, 0.8), GRIFFIN, priors=KNOWN)
+    point = np.zeros((len(problem.unknowns), 1))
+    point[problem.unknowns.knots, 0] = [-1, -1, -1, -9, -9, -9]
+    assert np.isfinite(problem.log_posterior(point)).all()
+
+
 def test_younger_cases_mean_more_bites():
     def eir(young):
         given = place(5)

@@ -14,6 +14,7 @@ from malariafit.analyse.records import band
 from malariafit.fit.distributions import Binomial, NegativeBinomial
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.least_squares import least_squares
+from malariafit.fit.scatter import Scatter
 from malariafit.fit.settings import FitSettings, McmcSettings
 from malariafit.read.place import Covariate, Survey
 from malariafit.read.places.screening import screen
@@ -149,11 +150,13 @@ def test_cases_at_the_models_ceiling_are_flagged():
 
 def test_the_likelihoods_are_scipys():
     counts, mean = np.array([0, 3, np.nan, 900]), np.array([[0.4], [5], [1], [700.0]])
-    found = NegativeBinomial.of(counts).log_likelihood(mean, np.array([0.25]))[:, 0]
+    found = NegativeBinomial.of(counts).log_likelihood(mean, Scatter(np.array([0.25])))[:, 0]
     assert found == pytest.approx(
         stats.nbinom.logpmf([0, 3, 900], 16, 16 / (16 + mean[[0, 1, 3], 0]))
     )
-    nearly_poisson = NegativeBinomial.of(counts).log_likelihood(mean, np.array([1e-9]))[:, 0]
+    nearly_poisson = NegativeBinomial.of(counts).log_likelihood(mean, Scatter(np.array([1e-9])))[
+        :, 0
+    ]
     assert nearly_poisson == pytest.approx(stats.poisson.logpmf([0, 3, 900], mean[[0, 1, 3], 0]))
     lower, upper = stats.binomtest(120, 1000).proportion_ci(method="wilson")
     day = "2000-01-01"

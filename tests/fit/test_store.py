@@ -73,10 +73,12 @@ def test_a_posterior_of_format_1_gives_the_figures_that_it_gave_and_is_saved_who
     assert posterior.discounted().empty
 
 
-@pytest.mark.parametrize("name", ["seirs_sei", "griffin"])
-def test_a_posterior_of_format_2_gives_the_figures_that_it_gave(name):
+@pytest.mark.parametrize(
+    ("version", "name"), [(2, "seirs_sei"), (2, "griffin"), (2, "positivity"), (3, "griffin")]
+)
+def test_a_posterior_of_a_later_format_gives_the_figures_that_it_gave(version, name):
     """Nor may these be made again. They have few draws, and were saved without ArviZ's checks."""
-    folder = STORED / "format-2"
+    folder = STORED / f"format-{version}"
     summary = pd.read_csv(folder / f"{name}-summary.csv", index_col="quantity")
     found = malariafit.open_posterior(folder / f"{name}.nc").summary()
     pd.testing.assert_frame_equal(found.loc[summary.index], summary, rtol=2e-3, atol=1e-4)

@@ -11,6 +11,7 @@ from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
 from malariafit.fit.number import Number
 from malariafit.fit.observations.counts import CountSeries
+from malariafit.fit.scatter import Scatter
 from malariafit.model.protocol import CeilingDynamics, Gives
 from malariafit.read.place import YEAR_DAYS, Place
 
@@ -59,7 +60,7 @@ class Adequacy:
     mean_error: Number  # of the median, relative to the count, over the periods with cases
     coverage: Number  # of the 95% predictive band
     log_variance_explained: Number
-    autocorrelation: Number  # of the residuals, at lag 1
+    autocorrelation: Number  # at lag 1, of the residuals that each count has given the one before
     ceiling: Ceiling
     last_year_cases: Number  # as the model expects them to be reported
 
@@ -78,9 +79,10 @@ def check_adequacy(fit: Fit) -> Adequacy:
         if isinstance(observation, CountSeries)
     }
     expected = np.median(fit.predictions["cases"].expected, axis=1)
-    scatter = np.median(fit.quantities["overdispersion"])
-    residuals = (problem.cases.counts - expected) / np.sqrt(expected + (scatter * expected) ** 2)
-    centred = residuals - np.nanmean(residuals)
+    medians = {
+        name: np.median(fit.quantities[name], keepdims=True) for name in problem.cases.scales
+    }
+    scatter = problem.cases.scatter(medians)
 
     rows = problem.cases.rows
     counts = problem.cases.counts[rows]
@@ -90,14 +92,27 @@ def check_adequacy(fit: Fit) -> Adequacy:
     return Adequacy(
         predicted=predicted,
         shares=_share_tables(fit),
-        residuals=residuals,
+        residuals=_residuals(problem.cases, expected, Scatter(scatter.size)),
         mean_error=np.mean(np.abs(median[counts > 0] / counts[counts > 0] - 1)),
         coverage=np.mean((lower <= counts) & (counts <= upper)),
         log_variance_explained=1 - unexplained / log_counts.var() if np.ptp(counts) else np.nan,
-        autocorrelation=np.nansum(centred[1:] * centred[:-1]) / np.nansum(centred**2),
+        autocorrelation=_autocorrelation(_residuals(problem.cases, expected, scatter)),
         ceiling=_ceiling(fit),
         last_year_cases=expected[-problem.place.cases.per_year :].sum(),
     )
+
+
+def _residuals(cases: CountSeries, expected: Array, scatter: Scatter) -> Array:
+    """[period]: Pearson's, with NaN where no count was fitted."""
+    residuals = np.full(len(expected), np.nan)
+    residuals[cases.rows] = cases.distribution.pearson(expected[:, None], scatter)[:, 0]
+    return residuals
+
+
+def _autocorrelation(residuals: Array) -> float:
+    centred = residuals - np.nanmean(residuals)
+    squares = np.nansum(centred**2)
+    return np.nansum(centred[1:] * centred[:-1]) / squares if squares else 0.0
 
 
 def _share_tables(fit: Fit) -> dict[str, ShareTable]:
@@ -144,6 +159,6 @@ def _ceiling(fit: Fit) -> Ceiling:
 
 
 def _highest_yearly_rate(place: Place) -> float:
-    rate = yearly_rate(place, place.cases)
+    rate = yearly_rate(place, place.cases) / place.share_received
     years = np.array_split(rate, max(1, len(rate) // place.cases.per_year))
     return max(float(np.nanmean(year)) for year in years if np.isfinite(year).any())

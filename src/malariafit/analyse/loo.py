@@ -48,8 +48,9 @@ def _standard_error(pointwise: Array) -> float:
 
 
 def leave_one_out(fit: Fit, settings: McmcSettings) -> Loo:
-    """By Pareto-smoothed importance sampling, and by a real refit for the worst few counts."""
-    log_likelihood = fit.predictions["cases"].log_likelihood
+    """By Pareto-smoothed importance sampling, and by a real refit for the worst few counts.
+    Each count is predicted from all the others, the ones beside it too."""
+    log_likelihood = fit.predictions["cases"].pointwise_log_likelihood
     log_weights, pareto_k = arviz_bridge.smooth_weights(-log_likelihood)
     pointwise = logsumexp(log_weights + log_likelihood, axis=1)
     refitted = []
@@ -69,7 +70,8 @@ def _by_refit(fit: Fit, n: int, settings: McmcSettings) -> float | None:
     without = fit_problem(replace(problem, place=place), fit.seed, settings)
     if not without.convergence.converged:
         return None
-    held_out = predict(problem, without.points, fit.random("loo"))["cases"].log_likelihood[n]
+    prediction = predict(problem, without.points, fit.random("loo"))["cases"]
+    held_out = prediction.pointwise_log_likelihood[n]
     return logsumexp(held_out) - np.log(len(held_out))
 
 

@@ -57,7 +57,7 @@ def power_scale(fit: Fit) -> list[Rescaled]:
     parts = {}
     if len(scores):
         parts["priors"] = -(scores**2).sum(axis=0) / 2
-    by_kind = [prediction.log_likelihood.sum(axis=0) for prediction in fit.predictions.values()]
+    by_kind = [prediction.log_likelihood for prediction in fit.predictions.values()]
     parts["likelihood"] = np.sum(by_kind, axis=0)
     rescaled = []
     for part, log_density in parts.items():

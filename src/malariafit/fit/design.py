@@ -26,6 +26,7 @@ class Design:
     periods: Series
     grid: Grid
     bounds: np.ndarray  # the node at which each period starts, then the one at which the last ends
+    share_received: Array  # [period]: of the reports due. A forecast is of them all.
     last_node: int  # where the data end
     knots: Array  # day numbers
     trend: Array  # a natural cubic spline through the knots, level outside the data
@@ -97,6 +98,10 @@ class Design:
         """Sums over each period."""
         return self._summing @ by_segment
 
+    def received(self, by_segment: Array) -> Array:
+        """[period, member]: the part of those sums that is in the reports that were received."""
+        return self.totals(by_segment) * self.share_received[:, None]
+
 
 def averaging(nodes: Array, start: float, end: float) -> Array:
     """Weights on the nodes that give the mean, between two days, of what is linear between them."""
@@ -152,7 +157,9 @@ def build_design(
     # A shrinking population is taken to be emigrating, which changes nobody's share.
     growth = np.maximum(np.diff(np.log(people)) / np.diff(nodes), 0)
     bounds = np.searchsorted(nodes, edges)
-    knots = np.array([start]) if trend == "none" else _knots(start, end, per_year, settings)
+    knots = np.array([start])
+    if trend != "none" and len(place.cases) > 1:
+        knots = _knots(start, end, per_year, settings)
 
     harmonics = min(settings.harmonics, (per_year - 1) // 2)
     angle = 2 * np.pi * nodes / YEAR_DAYS
@@ -166,6 +173,7 @@ def build_design(
         periods=periods,
         grid=Grid(nodes, people, growth),
         bounds=bounds,
+        share_received=np.append(place.share_received, np.ones(horizon)),
         last_node=int(bounds[len(place.cases)]),
         knots=knots,
         trend=spline(knots, nodes.clip(start, end)),

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+from scipy import linalg, optimize
 
 from malariafit.arrays import Array
 from malariafit.errors import FitError
@@ -148,7 +148,7 @@ def least_squares(problem: Problem, rng: np.random.Generator, starts: int | None
             raise FitError("the model has no finite solution at the centre of its priors")
         before = point[scales].copy()
         slopes = objective.jacobian(point, free)
-        point[scales], scale_variances = best_scales(problem, point, slopes)
+        point[scales], scale_covariance = best_scales(problem, point, slopes)
         if np.allclose(before, point[scales], atol=0.05):
             break
 
@@ -162,6 +162,5 @@ def least_squares(problem: Problem, rng: np.random.Generator, starts: int | None
     point = minima[np.nanargmin(costs)].point
     # An optimum can lie against the prior's edge, which cuts the posterior off and is no curvature.
     slopes = objective.jacobian(point, free)[:-1]
-    covariance = np.diag(np.pad(scale_variances, (0, len(free))))
-    covariance[np.ix_(free, free)] = np.linalg.inv(slopes.T @ slopes)
+    covariance = linalg.block_diag(scale_covariance, np.linalg.inv(slopes.T @ slopes))
     return Optimum(point, (covariance + covariance.T) / 2, costs)

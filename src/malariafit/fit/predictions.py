@@ -40,7 +40,8 @@ class Prediction:
 
     expected: Array
     replicates: Array
-    log_likelihood: Array  # of the rows that were observed
+    pointwise_log_likelihood: Array  # of the rows that were observed
+    log_likelihood: Array  # [draw]: of all of them
 
 
 def predict(problem: Problem, points: Array, rng: np.random.Generator) -> dict[str, Prediction]:
@@ -52,7 +53,8 @@ def predict(problem: Problem, points: Array, rng: np.random.Generator) -> dict[s
             part = Prediction(
                 expected=observation.expected(solution),
                 replicates=observation.draw(solution, rng),
-                log_likelihood=observation.log_likelihood(solution),
+                pointwise_log_likelihood=observation.pointwise_log_likelihood(solution),
+                log_likelihood=observation.log_likelihood(solution).sum(axis=0),
             )
             parts[name].append(vars(part))
     return {name: Prediction(**joined(by_batch)) for name, by_batch in parts.items()}

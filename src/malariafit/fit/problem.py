@@ -60,6 +60,11 @@ class Problem:
             case_delay=float(self.dynamics.case_delay(medians)[0]),
         )
 
+    @property
+    def lasting_errors(self) -> bool:
+        """Whether the cases' scatter is correlated. In yearly counts that would be a trend."""
+        return self.place.cases.per_year > 1
+
     @cached_property
     def _context(self) -> Context:
         return Context(
@@ -70,6 +75,7 @@ class Problem:
             trend=self.trend,
             priors=self.priors,
             settings=self.settings,
+            lasting_errors=self.lasting_errors,
         )
 
     @cached_property
@@ -93,11 +99,12 @@ class Problem:
         names = list(self.dynamics.parameters)
         for observation in self.observations:
             names += observation.parameters
-        if self.trend != "none":
+        if len(self.design.knots) > 1:
             names.append("trend_sd")
         under_15 = share_under_15(self.place, self.design.growth)
         priors = self.dynamics.demographic_priors(under_15) | dict(self.priors)
-        return Unknowns(self.model, names, priors, self.design, list(self.place.covariates))
+        covariates = list(self.place.covariates)
+        return Unknowns(self.model, names, priors, self.design, covariates, self.cases.prior_slopes)
 
     def first_guess(self) -> Array:
         """The centre of every prior, with the knots at what was seen in the year about them. The

@@ -10,6 +10,8 @@ from malariafit.fit.solution import Solution
 from malariafit.model.protocol import Gives
 
 RECENT_YEARS = 3
+# In fewer, the counts say nothing of their own scatter, and a trend would rest on its prior.
+PERIODS_FOR_A_TREND = 4
 Quantities = dict[str, Array]
 
 
@@ -51,7 +53,8 @@ def _in_years(problem: Problem, solution: Solution, closes: Iterable[float]) -> 
         episodes = design.per_person_year(reported_episodes, close)
         year["reporting"] = episodes / year["incidence"]
         if Gives.OTHER_FEVERS in problem.model.gives:
-            confirmed = design.per_person_year(solution.reported, close)
+            of_residents = solution.reported / solution.values.get("catchment", 1.0)
+            confirmed = design.per_person_year(of_residents, close)
             year["other_fever_share"] = 1 - episodes / confirmed
         years.append(year)
     return years
@@ -72,10 +75,10 @@ def _headline(
 
 def _recent_changes(problem: Problem, solution: Solution) -> Quantities:
     """In true and in reported cases per person, over up to `RECENT_YEARS`: a ratio a year, less
-    1."""
+    1. Both are as if every report had been received."""
     design = problem.design
     years = min(RECENT_YEARS, len(design.closes) - 1)
-    if problem.trend == "none" or not years:
+    if problem.trend == "none" or not years or len(problem.place.cases) < PERIODS_FOR_A_TREND:
         return {}
     flows = {"incidence": solution.trajectory.cases, "reported": solution.reported}
     changes: Quantities = {}

@@ -37,8 +37,19 @@ def _share(meaning: str, median: float, sigma: float, unit: str = "share") -> Nu
     )
 
 
+# Errors that last longer than this are a trend.
+MOST_CORRELATION = 0.95
 # They stand here, and not with their observations, so that a config is checked without NumPy.
 NUISANCES = {
+    "scatter_correlation": Nuisance(
+        meaning="correlation of the cases' scatter from one period to the next",
+        unit="none",
+        prior="uniform",
+        lower=0,
+        upper=MOST_CORRELATION,
+        maximum=MOST_CORRELATION,
+        is_scale=True,
+    ),
     "overdispersion": _scale("scatter of case counts beyond Poisson", median=0.1),
     "trend_sd": _scale("size of a typical year's change", median=0.2, unit="log scale"),
     "death_overdispersion": _scale("scatter of death counts beyond Poisson", median=0.2),
@@ -51,7 +62,8 @@ NUISANCES = {
         unit="none",
     ),
 }
-_POSITIVE = ("other_fevers", "model_error", "rapid_test_odds")
+_POSITIVE = ("other_fevers", "catchment", "model_error", "rapid_test_odds")
+_CAN_BE_ZERO = ("testing_effect", "scatter_correlation")
 
 
 class FitSettings(Strict):
@@ -86,7 +98,7 @@ def check_prior(name: str, prior: Prior, models: list[Model]) -> None:
     if prior.exceeds(maxima[name]):
         mend = "Give a share as a fraction, such as 0.3 for 30%."
         raise InputError(f"{name} cannot be more than {maxima[name]:g}", mend)
-    if name in (*NUISANCES, *_POSITIVE) and prior.value == 0 and name != "testing_effect":
+    if name in (*NUISANCES, *_POSITIVE) and prior.value == 0 and name not in _CAN_BE_ZERO:
         raise InputError(f"{name} cannot be 0", "Give a small positive number.")
 
 

@@ -12,8 +12,8 @@ from malariafit import __version__
 from malariafit.arrays import Array
 from malariafit.errors import FitError, InputError
 from malariafit.files import check_format, plain, replacing
+from malariafit.fit.earlier_formats import Format1Problem, Format2Problem
 from malariafit.fit.fitting import CHECKED, Fit
-from malariafit.fit.format1 import Format1Problem
 from malariafit.fit.least_squares import Optimum
 from malariafit.fit.predictions import Prediction
 from malariafit.fit.problem import Problem
@@ -24,8 +24,9 @@ from malariafit.model.catalogue import restore_model
 from malariafit.model.prior import Prior
 from malariafit.read.place import Place
 
-# In format 1 the same coordinates stand for other equations: see format1.py.
-POSTERIOR_FORMAT = 2
+POSTERIOR_FORMAT = 3
+# In the earlier formats the same coordinates stand for other equations.
+_PROBLEMS = {1: Format1Problem, 2: Format2Problem, POSTERIOR_FORMAT: Problem}
 
 
 class _Variable(NamedTuple):
@@ -68,8 +69,9 @@ def save_fit(fit: Fit, path: str | Path, checks: bool = True) -> None:
         groups["prior"] = group(prior, chains=1)
         groups["posterior_predictive"] = group(replicates(fit.predictions))
         groups["prior_predictive"] = group(replicates(fit.prior_predictions), chains=1)
+        pointwise = {name: each.pointwise_log_likelihood for name, each in fit.predictions.items()}
         groups["log_likelihood"] = group(
-            {o.name: _Variable(fit.predictions[o.name].log_likelihood, o.axis) for o in fitted}
+            {o.name: _Variable(pointwise[o.name], o.axis) for o in fitted}
         )
     if fit.trace is not None:
         steps = np.vstack(list(fit.trace)).T
@@ -136,8 +138,7 @@ def load_fit(path: str | Path) -> Fit:
     except (OSError, KeyError):
         cause = "cannot be opened as a posterior from malariafit"
         raise InputError(cause, "Check the path, or delete the file and rerun.", path) from None
-    problem_class = Format1Problem if version == 1 else Problem
-    problem = problem_class(
+    problem = _PROBLEMS[version](
         place=Place.from_json(record["place"]),
         model=restore_model(record, Path(path)),
         trend=record["trend"],

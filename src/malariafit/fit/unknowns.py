@@ -23,11 +23,17 @@ SLOPE_MEMORY_YEARS = 2.0
 # The prior standard deviation of harmonic k's coefficients is SEASON_SD / k.
 SEASON_SD = 1.0
 COVARIATE_SD = 0.3
+# Reported cases per person a year at which a prior that follows them has its stated median.
+TYPICAL_RATE = 0.1
 
 
 class Unknowns:
     """`declared` and `priors` are by name, for every parameter. The first `scales` of `sampled` are
-    the scales. `knots` and `waves` are those coordinates' rows in a point."""
+    the scales. `knots` and `waves` are those coordinates' rows in a point.
+
+    A parameter in `slopes` has a prior that follows the reported cases: its score is raised by that
+    many standard deviations for each unit of `log_rate`.
+    """
 
     def __init__(
         self,
@@ -36,7 +42,9 @@ class Unknowns:
         priors: Mapping[str, Prior],
         design: Design,
         covariates: Sequence[str],
+        slopes: Mapping[str, float],
     ):
+        self.slopes = slopes
         scales = {name: entry for name, entry in NUISANCES.items() if entry.is_scale}
         in_order: dict[str, Nuisance | Parameter] = {**scales, **NUISANCES, **model.parameters}
         self.declared = {name: entry for name, entry in in_order.items() if name in names}
@@ -67,8 +75,13 @@ class Unknowns:
         fixed = np.outer(self._fixed_values, np.ones(points.shape[1]))
         values = dict(zip(self._fixed, fixed, strict=True))
         for name, score in zip(self.sampled, points, strict=False):
-            values[name] = self.priors[name].at(score, self.declared[name].maximum)
+            shift = self.slopes[name] * self.log_rate(points) if name in self.slopes else 0.0
+            values[name] = self.priors[name].at(score + shift, self.declared[name].maximum)
         return {name: values[name] for name in self.priors}
+
+    def log_rate(self, points: Array) -> Array:
+        """[member]: the log of the mean of the knots' cases per person, over `TYPICAL_RATE`."""
+        return np.log(np.exp(points[self.knots]).mean(axis=0) / TYPICAL_RATE)
 
     def scores(self, points: Array, values: Mapping[str, Array]) -> Array:
         """The points in coordinates that are independent and standard normal under the prior."""

@@ -6,7 +6,6 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.errors import FitError
-from malariafit.fit.distributions import draw_counts
 from malariafit.fit.least_squares import least_squares
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import NUISANCES
@@ -29,17 +28,19 @@ def approximate_points(problem: Problem, count: int, rng: np.random.Generator) -
 def transmission_paths(
     problem: Problem, points: Array, horizon: int, count: int, rng: np.random.Generator
 ) -> Array:
-    """Simulated reported cases, as [future period, path]."""
+    """Simulated reported cases, as [future period, path], were every report received. A spell of
+    high or low counts at the end of the data carries on, and fades."""
     ahead = replace(problem, horizon=horizon)
     with np.errstate(all="ignore"):
         solution = ahead.solve(points, future_drift(ahead, points, rng))
-    expected = ahead.cases.expected(solution)[-horizon:]
-    scatter = ahead.cases.scatter(solution)
+    expected = ahead.cases.expected(solution)
     usable = np.flatnonzero(np.isfinite(expected).all(axis=0) & (solution.excess < MAX_EXCESS))
     if len(usable) < max(1, points.shape[1] / 10):
         raise FitError("the model has no solution for nearly all of the fit's draws")
     chosen = np.resize(usable, count)
-    return draw_counts(np.maximum(expected[:, chosen], 0), scatter[chosen], rng)
+    scatter = ahead.cases.scatter(solution.values).select(chosen)
+    mean = np.maximum(expected[:, chosen], 0)
+    return ahead.cases.distribution.draw_ahead(mean, scatter, horizon, rng)
 
 
 def future_drift(ahead: Problem, points: Array, rng: np.random.Generator) -> Array:

@@ -28,6 +28,7 @@ class Context:
     trend: Trend
     priors: Mapping[str, Prior]  # the user's
     settings: FitSettings
+    lasting_errors: bool  # whether the cases' scatter is correlated from one period to the next
 
     def prior(self, name: str) -> Prior:
         """Of one of the model's parameters: the user's, or else the model's own."""
@@ -133,6 +134,10 @@ class Observation(ABC):
     def residuals(self, solution: Solution) -> Array:
         """[row, member]: smooth residuals of about unit variance, for least squares."""
         return self.deviance(solution)
+
+    def pointwise_log_likelihood(self, solution: Solution) -> Array:
+        """[row, member]: as leave-one-out takes it, which for counts is given all the others."""
+        return self.log_likelihood(solution)
 
     def corrected(self, outputs: dict[str, Array], solution: Solution) -> dict[str, Array]:
         """The model's outputs, allowing for any error in them that these data measure."""

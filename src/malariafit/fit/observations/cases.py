@@ -1,12 +1,14 @@
 """Reported cases. They lead every fit: its curve follows them, and so sets the transmission."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from functools import cached_property
 from typing import cast
 
 import numpy as np
 
 from malariafit.arrays import Array
+from malariafit.fit.observations.base import Context
 from malariafit.fit.observations.counts import CountSeries
 from malariafit.fit.solution import Proposal, Solution
 from malariafit.model.protocol import IncidenceDynamics
@@ -17,7 +19,8 @@ _TESTING_METHOD = "The reporting share was proportional to a fitted power of tes
 
 class Cases(CountSeries):
     """What the kinds of case count share. Unless a kind says otherwise, the curve is the log of
-    reported cases per person a year, and any tests done act on the share reported:
+    reported cases per person a year, were every report received. Any tests done act on the share
+    reported:
 
         share reported = reporting * (tests per head / those of the last year)^testing_effect.
     """
@@ -29,6 +32,11 @@ class Cases(CountSeries):
     curve_name = "log_reported_incidence"  # in posterior.nc
     # Parameters of which several values are tried before least squares starts.
     searched: tuple[str, ...] = ()
+
+    def __init__(self, context: Context):
+        super().__init__(context)
+        if context.lasting_errors:
+            self.correlation_parameter = "scatter_correlation"
 
     @abstractmethod
     def solve(self, proposal: Proposal) -> Solution:
@@ -42,7 +50,7 @@ class Cases(CountSeries):
         tests = place.tests
         if tests is None or not (tests.value > 0).any():
             return None
-        known = tests.select(tests.value > 0)
+        known = replace(tests, value=tests.value / place.share_received).select(tests.value > 0)
         log_rate = np.log(known.value / known.days / place.people(known.middle))
         log_rate = np.interp(tests.middle, known.middle, log_rate)
         log_rate -= log_rate[-tests.per_year :].mean()
@@ -54,27 +62,36 @@ class Cases(CountSeries):
     @property
     def parameters(self) -> tuple[str, ...]:
         if self.log_tests is None:
-            return "overdispersion", "reporting"
-        return "overdispersion", "reporting", "testing_effect"
+            return *self.scales, "reporting"
+        return *self.scales, "reporting", "testing_effect"
+
+    @property
+    def prior_slopes(self) -> dict[str, float]:
+        """For each parameter whose prior follows the curve: see `Unknowns`."""
+        return {}
 
     @property
     def data_used(self) -> dict[str, str]:
-        if self.log_tests is None:
-            return super().data_used
-        return super().data_used | {"tests": "the tests done"}
+        used = super().data_used
+        if self.log_tests is not None:
+            used["tests"] = "the tests done"
+        if self.context.place.completeness is not None:
+            used["completeness"] = "the share of reports received"
+        return used
 
     @property
     def method(self) -> str:
         return "" if self.log_tests is None else _TESTING_METHOD
 
     def expected(self, solution: Solution) -> Array:
-        return self.context.design.totals(solution.reported)
+        return self.context.design.received(solution.reported)
 
     def observed_curve(self, chosen: np.ndarray) -> Array:
         """The curve's level that fits the counts in each row of the mask `chosen[knot, row]`."""
         place = self.context.place
         cases = place.cases.select(self.rows)
         person_years = place.people(cases.middle) * cases.days / YEAR_DAYS
+        person_years *= place.share_received[self.rows]
         return np.log((chosen @ cases.value + 0.5) / (chosen @ person_years))
 
     def trend_and_reporting(self, proposal: Proposal) -> tuple[Array, Array]:

@@ -1,9 +1,10 @@
 """Cases as clinics really confirm them, for a model that has other fevers.
 
 A confirmed case is any tested fever with parasites. With e episodes and F other fevers a person,
-of which a share p test positive, and a share r of all fevers tested and reported,
+of which a share p test positive, and a share r of all fevers tested and reported, by clinics
+that serve c times the place's own people,
 
-    cases = r (e + F p)        tests = r (e + F).
+    cases = c r (e + F p)        tests = c r (e + F).
 
 From cases alone the curve is log cases a person. With tests it is the log odds of a positive test,
 (e + F p) / (F - F p), and r follows from the tests. Either way the model is asked for the
@@ -27,13 +28,34 @@ from malariafit.read.place import YEAR_DAYS
 
 # On the log scale: how softly the prior ends where more fevers are tested than there are.
 ALL_TESTED_SOFTNESS = 0.05
+# A period's tests are believed to be all positive if that has this chance at the place's own
+# positivity, which is taken to be no higher than this.
+LEAST_CHANCE, MOST_POSITIVITY = 0.001, 0.9
+# The parameters whose priors follow the reported cases, and the names of their slopes.
+SLOPES = {name: f"{name}_slope" for name in ("reporting", "other_fevers", "catchment")}
+# In a place with more people, those who cross its border to a clinic are too few to count.
+SELF_CONTAINED_PEOPLE = 1e6
 _METHOD = (
     "Its confirmed cases were the reporting share times the sum of its clinical episodes and of "
     "other fevers that would test positive."
 )
 
 
-class ConfirmedCases(Cases):
+class FeverCases(Cases):
+    """What the two accounts of confirmed cases share."""
+
+    @cached_property
+    def _catchment(self) -> tuple[str, ...]:
+        """That parameter, if the place has a use for it. A reporting share that the user gave is
+        taken to allow for it already."""
+        context = self.context
+        is_small = context.place.people(context.place.cases.middle[-1:]) < SELF_CONTAINED_PEOPLE
+        by_default = is_small and "reporting" not in context.priors
+        is_wanted = by_default or "catchment" in context.priors
+        return ("catchment",) if is_wanted and "catchment" in context.model.parameters else ()
+
+
+class ConfirmedCases(FeverCases):
     """With no use of positivity."""
 
     # At the centre of their priors the cases can be out of the model's reach, where no slope leads
@@ -44,25 +66,48 @@ class ConfirmedCases(Cases):
     def method(self) -> str:
         return f"{_METHOD} {super().method}".strip()
 
+    @property
+    def prior_slopes(self) -> dict[str, float]:
+        """Many cases a head are partly a sign of much malaria, and partly of clinics that see many
+        of the fevers. A prior that the user gave is about this place already."""
+        context = self.context
+        slopes = {}
+        for name in ("reporting", "other_fevers", *self._catchment):
+            slope = SLOPES[name]
+            replaced = name in context.priors and slope not in context.priors
+            if slope in context.model.parameters and not replaced:
+                slopes[name] = float(context.prior(slope).at(0.0))
+        return slopes
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return *super().parameters, *self._catchment, *(SLOPES[name] for name in self.prior_slopes)
+
     def solve(self, proposal: Proposal) -> Solution:
         trend, reporting = self.trend_and_reporting(proposal)
-        level = _with_season(trend, proposal.season) / (proposal.values["reporting"] * YEAR_DAYS)
+        catchment = proposal.values.get("catchment", 1.0)
+        seen = catchment * proposal.values["reporting"]
+        level = _with_season(trend, proposal.season) / (seen * YEAR_DAYS)
         other_fevers = proposal.values["other_fevers"] / YEAR_DAYS
         weight = np.broadcast_to(other_fevers, level.shape)
         trajectory = _follow_fevers(self.context, proposal, level, weight)
-        return proposal.solved(trajectory, reporting, reporting * _confirmable(trajectory))
+        reported = catchment * reporting * _confirmable(trajectory)
+        return proposal.solved(trajectory, reporting, reported)
 
 
-class Positivity(Cases):
+class Positivity(FeverCases):
     """Cases given the tests done."""
 
     curve_name = "log_odds_positive"
     searched = ("other_fevers",)
     log_tests = None
-    parameters = ("overdispersion",)
     method = (
         f"{_METHOD} Tests were taken as given, so its curve was the log odds of a positive test."
     )
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return *self.scales, *self._catchment
 
     @property
     def data_used(self) -> dict[str, str]:
@@ -70,9 +115,17 @@ class Positivity(Cases):
 
     @cached_property
     def _has_positivity(self) -> np.ndarray:
-        """[period]"""
-        place = self.context.place
-        return place.cases.value < place.counted["tests"].value
+        """[period]: those with more tests than cases, and those in which every test was positive
+        if chance explains that. Otherwise only the positive tests were recorded."""
+        cases = self.context.place.cases.value
+        tests = self.context.place.counted["tests"].value
+        some_negative = cases < tests
+        all_positive = (cases == tests) & (tests > 0)
+        if not some_negative.any():
+            return some_negative
+        either = some_negative | all_positive
+        positivity = min(cases[either].sum() / tests[either].sum(), MOST_POSITIVITY)
+        return some_negative | (all_positive & (positivity**tests > LEAST_CHANCE))
 
     @property
     def can_be_fitted(self) -> bool:
@@ -81,7 +134,8 @@ class Positivity(Cases):
         cases = self.context.place.cases
         if self.context.place.tests is None or self.context.trend == "reporting":
             return False
-        needed = max(2, min(np.isfinite(cases.value).sum() / 2, 3 * cases.per_year))
+        counts = np.isfinite(cases.value).sum()
+        needed = max(min(2, counts), min(counts / 2, 3 * cases.per_year))
         in_last_year = self._has_positivity[-cases.per_year :].any()
         return bool(self._has_positivity.sum() >= needed and in_last_year)
 
@@ -91,14 +145,16 @@ class Positivity(Cases):
 
     @cached_property
     def tests(self) -> Array:
-        """[period]: the tests done. Where they are unknown, they are those that would give the
-        cases at the positivity around. The periods of a forecast repeat the last year."""
+        """[period]: the tests done, were every report received. Where they are unknown, they are
+        those that would give the cases at the positivity around. The periods of a forecast repeat
+        the last year."""
         cases = self.context.place.cases
         reported = self.context.place.counted["tests"].value
         usable = self._has_positivity
         positivity = (cases.value + 0.5) / (reported + 1)
         positivity = np.interp(cases.middle, cases.middle[usable], positivity[usable])
         tests = np.where(usable, reported, (cases.value + 0.5) / positivity)
+        tests /= self.context.place.share_received
         known = np.isfinite(tests)
         tests = np.interp(cases.middle, cases.middle[known], tests[known])
         horizon = len(self.context.design.periods) - len(cases)
@@ -106,7 +162,7 @@ class Positivity(Cases):
 
     def observed_curve(self, chosen: np.ndarray) -> Array:
         positives = self.context.place.cases.value[self.rows]
-        negatives = self.tests[self.rows] - positives
+        negatives = self.context.place.counted["tests"].value[self.rows] - positives
         return np.log((chosen @ positives + 0.5) / (chosen @ negatives + 0.5))
 
     def solve(self, proposal: Proposal) -> Solution:
@@ -116,10 +172,13 @@ class Positivity(Cases):
         trajectory = _follow_fevers(
             self.context, proposal, level=other_fevers * odds, weight=other_fevers * (1 + odds)
         )
+        catchment = proposal.values.get("catchment", 1.0)
         fevers = design.totals(trajectory.cases + other_fevers * design.grid.person_days[:, None])
+        fevers *= catchment
         segments_a_period = np.diff(design.bounds[1:], prepend=0)
         reporting = np.repeat(self.tests[:, None] / fevers, segments_a_period, axis=0)
-        solution = proposal.solved(trajectory, reporting, reporting * _confirmable(trajectory))
+        reported = catchment * reporting * _confirmable(trajectory)
+        solution = proposal.solved(trajectory, reporting, reported)
 
         log_tested = np.log(self._by_year(self.tests[:, None]) / self._by_year(fevers))
         past_all_tested = np.maximum(log_tested.max(axis=0), 0) / ALL_TESTED_SOFTNESS

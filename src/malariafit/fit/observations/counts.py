@@ -1,13 +1,15 @@
 """A series of counts on the periods of the cases."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from malariafit.arrays import Array
-from malariafit.fit.distributions import NegativeBinomial, draw_counts
+from malariafit.fit.distributions import NegativeBinomial
 from malariafit.fit.observations.base import Observation
+from malariafit.fit.scatter import Scatter
 from malariafit.fit.solution import Solution
 from malariafit.read.place import Place
 
@@ -17,6 +19,7 @@ class CountSeries(Observation):
     every period. A kind of count need give little more than that."""
 
     scatter_parameter: str
+    correlation_parameter: str | None = None  # with none, the counts are independent
 
     @property
     def counts(self) -> Array:
@@ -40,21 +43,33 @@ class CountSeries(Observation):
     def row_labels(self) -> list[str]:
         return self.context.place.cases.start.astype(str)[self.rows].tolist()
 
-    def scatter(self, solution: Solution) -> Array:
-        """[member]: the coefficient of variation beyond Poisson."""
-        return solution.values[self.scatter_parameter]
+    @property
+    def scales(self) -> tuple[str, ...]:
+        """The parameters of its `scatter`."""
+        return tuple(filter(None, (self.correlation_parameter, self.scatter_parameter)))
+
+    def scatter(self, values: Mapping[str, Array]) -> Scatter:
+        """Beyond Poisson, at the parameters' `values`."""
+        correlation = values[self.correlation_parameter] if self.correlation_parameter else None
+        return Scatter(values[self.scatter_parameter], correlation)
+
+    def _moments(self, solution: Solution) -> tuple[Array, Scatter]:
+        return self.expected(solution), self.scatter(solution.values)
 
     def log_likelihood(self, solution: Solution) -> Array:
-        return self.distribution.log_likelihood(self.expected(solution), self.scatter(solution))
+        return self.distribution.log_likelihood(*self._moments(solution))
+
+    def pointwise_log_likelihood(self, solution: Solution) -> Array:
+        return self.distribution.log_likelihood_given_others(*self._moments(solution))
 
     def deviance(self, solution: Solution) -> Array:
-        return self.distribution.deviance(self.expected(solution), self.scatter(solution))
+        return self.distribution.deviance(*self._moments(solution))
 
     def residuals(self, solution: Solution) -> Array:
-        return self.distribution.stabilised(self.expected(solution), self.scatter(solution))
+        return self.distribution.stabilised(*self._moments(solution))
 
     def draw(self, solution: Solution, rng: np.random.Generator) -> Array:
-        return draw_counts(self.expected(solution), self.scatter(solution), rng)
+        return self.distribution.draw(*self._moments(solution), rng)
 
     def simulated(self, place: Place, drawn: Array) -> Place:
         counts = np.where(np.isnan(self.counts), np.nan, drawn)

@@ -32,5 +32,5 @@ class Deaths(CountSeries):
         raise FitError("deaths are to be fitted, and no flow has `malaria_death: true`")
 
     def expected(self, solution: Solution) -> Array:
-        deaths = self.context.design.totals(solution.trajectory.deaths)
+        deaths = self.context.design.received(solution.trajectory.deaths)
         return deaths * solution.values["death_reporting"]

@@ -17,11 +17,11 @@ KINDS: list[type[Observation]] = [
 ]
 
 
-def cases_for(context: Context) -> Cases:
+def cases_for(context: Context, positivity_kind: type[Positivity] = Positivity) -> Cases:
     """The account of the case counts that uses most of what the model and the place have."""
     if Gives.OTHER_FEVERS not in context.model.gives:
         return ReportedCases(context)
-    positivity = Positivity(context)
+    positivity = positivity_kind(context)
     return positivity if positivity.can_be_fitted else ConfirmedCases(context)
 
 

@@ -1,8 +1,9 @@
 """Transport-map MCMC on emcee's ensembles.
 
 A point is (theta, x). theta holds the scalar parameters, of which the first few are *scales*: the
-counts' overdispersion and the trend's standard deviation. x holds the *latent curves*: the trend's
-knots and the season's coefficients. Inside this package points are rows, as in emcee.
+counts' scatter and its correlation, and the trend's standard deviation. x holds the *latent
+curves*: the trend's knots and the season's coefficients.
+Inside this package points are rows, as in emcee.
 
 | Module | Its part |
 |---|---|

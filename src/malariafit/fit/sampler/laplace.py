@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -10,9 +11,13 @@ from malariafit.arrays import Array
 from malariafit.fit.least_squares import Objective, Optimum, bounds, penalised
 from malariafit.fit.problem import Problem
 from malariafit.fit.sampler.transport import Conditional
+from malariafit.fit.scatter import Conditioned
 
 # From theta, as [point, scalar], to each row's precision and residual, as [point, row].
 Rows = Callable[[Array], tuple[Array, Array]]
+# The trend's prior leaves the axes of the level and the season undecided. This little weight on the
+# steps between counts sorts them from slow to fast, which is how a correlation acts on them.
+_STEP_WEIGHT = 1e-4
 
 
 class ConditionalLaplace(Conditional):
@@ -26,9 +31,9 @@ class ConditionalLaplace(Conditional):
     Its width follows the scales. That is the funnel of a hierarchical model, in closed form.
 
     Q is taken to be diagonal along fixed axes, so that no proposal needs a factorisation. They
-    diagonalise at once Q at `typical`, and the part of it from the rows marked `scaled`, whose
-    precision is 1 / trend_sd^2. So the result is exact along `trend_sd`. Along the overdispersion
-    it is close, since the remaining rows of the prior weigh little beside the counts.
+    diagonalise at once Q at `typical`, and the part of it that has the weights `scaled`. Those are
+    1 for the rows whose precision is 1 / trend_sd^2, so the result is exact along `trend_sd`. Along
+    the overdispersion it is close, since the prior's other rows weigh little beside the counts.
     """
 
     def __init__(
@@ -42,8 +47,8 @@ class ConditionalLaplace(Conditional):
     ):
         """`anchor` is a, `slopes` is J as [row, curve], and `typical` is one theta."""
         super().__init__(len(typical) + len(anchor), len(typical), scales)
-        whitened = np.sqrt(rows(typical[None])[0].T) * slopes
-        self.axes = linalg.eigh(whitened[scaled].T @ whitened[scaled], whitened.T @ whitened)[1]
+        weighted = rows(typical[None])[0] * slopes.T
+        self.axes = linalg.eigh((scaled * weighted) @ slopes, weighted @ slopes)[1]
         self.inverse = np.linalg.inv(self.axes)
         self._anchor = anchor
         self._slopes = slopes @ self.axes
@@ -58,37 +63,87 @@ class ConditionalLaplace(Conditional):
 
 @dataclass(frozen=True)
 class _LinearModel:
-    """A problem's rows: one for each count, then one for each term of the curves' prior."""
+    """A problem's rows: those of the counts, then one for each term of the curves' prior.
+
+    A count's log error e has the precision W, given a share c of the error e' before it. Since
+
+        (e - c e')^2 = (1 - c) e^2 + (c^2 - c) e'^2 + c (e - e')^2,
+
+    errors that last need a second row for each count, e - e', and only the weights depend on theta.
+    """
 
     problem: Problem
     anchor: Array  # a whole point
-    expected: Array  # each count's mean there
-    residuals: Array
+    expected: Array  # [period, 1]: each count's mean there
     is_change: np.ndarray  # which of the prior's rows are changes of the trend
-    log_tests: Array  # each row's mean log tests per head, or 0
+    prior_scores: Array  # at the anchor
 
-    def _value(self, name: str, scalars: Array) -> Array:
-        """[point, 1]: a parameter, or 1 if the problem does not have it."""
+    def count_rows(self, by_count: Array) -> Array:
+        """The counts' rows, from something that is linear in their log errors."""
+        if not self.problem.lasting_errors:
+            return by_count
+        return np.concatenate([by_count, np.diff(by_count, axis=0)])
+
+    def _values(self, scalars: Array) -> dict[str, Array]:
+        """[point]: the parameters that the rows depend on."""
         unknowns = self.problem.unknowns
-        if name not in unknowns.priors:
-            return np.ones((len(scalars), 1))
-        score: Array = np.zeros(len(scalars))
-        if name in unknowns.sampled:
-            score = scalars[:, unknowns.sampled.index(name)]
-        return unknowns.priors[name].at(score.clip(-8, 8), unknowns.declared[name].maximum)[:, None]
+        values = {}
+        for name in {*self.problem.cases.scales, "trend_sd", "testing_effect"} & {*unknowns.priors}:
+            score: Array = np.zeros(len(scalars))
+            if name in unknowns.sampled:
+                score = scalars[:, unknowns.sampled.index(name)].clip(-8, 8)
+            values[name] = unknowns.priors[name].at(score, unknowns.declared[name].maximum)
+        return values
+
+    def _conditioned(self, values: dict[str, Array]) -> Conditioned:
+        cases = self.problem.cases
+        return cases.distribution.conditioned(self.expected, cases.scatter(values))
+
+    @cached_property
+    def _at_anchor(self) -> dict[str, Array]:
+        return self._values(self.anchor[None])
+
+    @cached_property
+    def _residuals(self) -> Array:
+        """The errors are those that give the likelihood's own slope at the anchor."""
+        mean, _, carried = self._conditioned(self._at_anchor)
+        errors = (self.problem.cases.observed / mean - 1)[:, 0]
+        shares = np.broadcast_to(carried, mean.shape)[:, 0]
+        for count in range(1, len(errors)):
+            errors[count] += shares[count] * errors[count - 1]
+        return np.append(self.count_rows(errors), -self.prior_scores)
+
+    @cached_property
+    def _log_tests(self) -> Array:
+        """[row]: the slope of the log means with the testing effect."""
+        design = self.problem.design
+        cases = self.problem.cases
+        assert cases.log_tests is not None
+        by_period = design.totals(cases.log_tests) / np.diff(design.bounds)
+        return np.append(self.count_rows(by_period[cases.rows]), np.zeros_like(self.prior_scores))
+
+    def _count_weights(self, values: dict[str, Array]) -> Array:
+        """[row, point]: a log count's variance is scatter^2 + 1 / mean."""
+        mean, scatter, carried = self._conditioned(values)
+        precision = 1 / (scatter * scatter + 1 / mean)
+        if not self.problem.lasting_errors:
+            return precision
+        of_steps = precision * carried
+        of_errors = precision - of_steps
+        of_errors[:-1] += (of_steps * (carried - 1))[1:]
+        return np.vstack([of_errors, of_steps[1:]])
 
     def __call__(self, scalars: Array) -> tuple[Array, Array]:
-        """A log count's variance is overdispersion^2 + 1 / mean. The testing effect can move the
-        counts by many standard errors, so it enters their residuals."""
-        scatter = self._value("overdispersion", scalars)
-        trend_sd = self._value("trend_sd", scalars)
-        prior = np.where(self.is_change, 1 / (trend_sd * trend_sd), 1)
-        weights = np.hstack([1 / (scatter * scatter + 1 / self.expected), prior])
+        """The testing effect can move the counts by many standard errors, so it enters their
+        residuals."""
+        values = self._values(scalars)
+        trend_sd = values.get("trend_sd", np.ones(len(scalars)))[:, None]
+        of_prior = np.where(self.is_change, 1 / (trend_sd * trend_sd), 1)
+        weights = np.hstack([self._count_weights(values).T, of_prior])
         if "testing_effect" not in self.problem.unknowns.sampled:
-            return weights, self.residuals
-        effect = self._value("testing_effect", scalars)
-        at_anchor = self._value("testing_effect", self.anchor[None])
-        return weights, self.residuals - (effect - at_anchor) * self.log_tests
+            return weights, self._residuals
+        effect = values["testing_effect"] - self._at_anchor["testing_effect"]
+        return weights, self._residuals - effect[:, None] * self._log_tests
 
 
 def laplace_for(problem: Problem, optimum: Optimum) -> ConditionalLaplace:
@@ -98,33 +153,36 @@ def laplace_for(problem: Problem, optimum: Optimum) -> ConditionalLaplace:
     cases = problem.cases
     curves = np.arange(unknowns.knots.start, len(unknowns))
     point = optimum.point.copy()
-    if unknowns.sampled[:1] == ["overdispersion"]:
-        point[0] -= 6 * np.sqrt(optimum.covariance[0, 0])
+    if "overdispersion" in unknowns.sampled:
+        row = unknowns.sampled.index("overdispersion")
+        point[row] -= 6 / np.sqrt(np.linalg.inv(optimum.covariance)[row, row])
     anchor = penalised(problem).minimise(point, curves, bounds(problem), tolerance=1e-4).point
 
+    def expected(points: Array) -> Array:
+        return cases.expected(problem.solve(points, likelihood_only=True)) + 1e-9
+
     def log_cases(points: Array) -> Array:
-        solution = problem.solve(points, likelihood_only=True)
-        return np.log(cases.expected(solution)[cases.rows] + 1e-9)
+        return np.log(expected(points)[cases.rows])
 
     def prior_scores(points: Array) -> Array:
         return unknowns.scores(points, {})[curves]
 
-    slopes = [
+    of_counts, of_prior = (
         Objective(rows, problem.dynamics.single_precision).jacobian(anchor, curves)
         for rows in (log_cases, prior_scores)
-    ]
-    expected = np.exp(log_cases(anchor[:, None])[:, 0])
-    residuals = np.append(cases.observed[:, 0] / expected - 1, -prior_scores(anchor[:, None]))
+    )
     is_change = (curves > unknowns.knots.start) & (curves < unknowns.knots.stop)
-    log_tests = np.zeros(len(residuals))
-    if cases.log_tests is not None:
-        by_period = problem.design.totals(cases.log_tests) / np.diff(problem.design.bounds)
-        log_tests[: len(expected)] = by_period[cases.rows]
+    centre = anchor[:, None]
+    rows = _LinearModel(problem, anchor, expected(centre), is_change, prior_scores(centre)[:, 0])
+    slopes = np.vstack([rows.count_rows(of_counts), of_prior])
+    scaled = np.zeros(len(slopes))
+    scaled[len(of_counts) :] = _STEP_WEIGHT
+    scaled[-len(curves) :] = is_change
     return ConditionalLaplace(
         anchor=anchor[curves],
-        slopes=np.vstack(slopes),
-        rows=_LinearModel(problem, anchor, expected, residuals, is_change, log_tests),
-        scaled=np.append(np.zeros(len(expected), bool), is_change),
+        slopes=slopes,
+        rows=rows,
+        scaled=scaled,
         typical=optimum.point[: unknowns.knots.start],
         scales=unknowns.scales,
     )

@@ -22,47 +22,51 @@ def _unskew(skewed: Array, skew: Array) -> Array:
 
 @dataclass(frozen=True)
 class ScaleOnScale:
-    """The second scale standardised given the first: u2 = (theta2 - m(theta1)) / s(theta1).
+    """A later scale standardised given the first: u2 = (theta2 - m(theta1)) / s(theta1).
 
-    m and s are its mean and standard deviation by Nadaraya-Watson kernel regression, tabulated.
+    m and s are its mean and standard deviation by Nadaraya-Watson kernel regression about a
+    parabola, tabulated.
     A series can be rough because it is noisy or because its trend is, so the two scales can lie on
-    an L that no linear map straightens.
+    an L that no linear map straightens. So can either, with the noise's correlation.
     """
 
+    column: int
     along: Array
     centre: Array
     log_width: Array
 
     @classmethod
-    def learn(cls, first: Array, second: Array) -> "ScaleOnScale":
-        """From draws of the two scales."""
-        low, high = np.quantile(first, [0.002, 0.998])
-        along = np.linspace(low, high, 24)
-        weights = np.exp(-(((first - along[:, None]) / (0.2 * first.std())) ** 2))
-        # Where draws are few, the overall centre and width take over.
+    def learn(cls, points: Array, column: int) -> "ScaleOnScale":
+        """From draws, for the scale in `column`."""
+        first = points[:, 0]
+        second = points[:, column]
+        along = first.mean() + first.std() * np.linspace(-4, 4, 33)
+        weights = np.exp(-(((first - along[:, None]) / (0.4 * first.std())) ** 2))
+        # Where draws are few, the parabola and the overall width take over.
         weights += 20 / len(first)
         weights /= weights.sum(axis=1, keepdims=True)
-        centre = weights @ second
-        return cls(along, centre, np.log(weights @ second**2 - centre**2) / 2)
+        parabola = np.polynomial.Polynomial.fit(first, second, 2)
+        residuals = second - parabola(first)
+        bend = weights @ residuals
+        log_width = np.log(weights @ residuals**2 - bend**2) / 2
+        return cls(column, along, parabola(along) + bend, log_width)
 
     def _at(self, first: Array) -> tuple[Array, Array]:
         """m and log s."""
         centre = np.interp(first, self.along, self.centre)
         return centre, np.interp(first, self.along, self.log_width)
 
-    def standardise(self, points: Array) -> tuple[Array, Array]:
-        """A copy with u2 in place of theta2. Also gives log s, the log Jacobian of `restore`."""
+    def standardise(self, points: Array) -> Array:
+        """Put u2 in place of theta2. Returns log s, the log Jacobian of `restore`."""
         centre, log_width = self._at(points[:, 0])
-        points = points.copy()
-        points[:, 1] = (points[:, 1] - centre) / np.exp(log_width)
-        return points, log_width
+        points[:, self.column] = (points[:, self.column] - centre) / np.exp(log_width)
+        return log_width
 
-    def restore(self, points: Array) -> tuple[Array, Array]:
+    def restore(self, points: Array) -> Array:
         """The inverse of `standardise`, with the same log Jacobian."""
         centre, log_width = self._at(points[:, 0])
-        points = points.copy()
-        points[:, 1] = centre + np.exp(log_width) * points[:, 1]
-        return points, log_width
+        points[:, self.column] = centre + np.exp(log_width) * points[:, self.column]
+        return log_width
 
 
 @dataclass(frozen=True)
@@ -124,7 +128,7 @@ class ScalarMap:
     second step is monotone.
     """
 
-    pair: ScaleOnScale | None
+    pairs: list[ScaleOnScale]
     margins: list[MarginalMap]
     median: Array
     width: Array
@@ -135,8 +139,10 @@ class ScalarMap:
     @classmethod
     def learn(cls, points: Array, scales: int, effective: float) -> "ScalarMap":
         """From draws worth `effective` independent ones, whose first columns are the scales."""
-        pair = ScaleOnScale.learn(points[:, 0], points[:, 1]) if scales > 1 else None
-        points, _ = pair.standardise(points) if pair else (points.copy(), 0.0)
+        pairs = [ScaleOnScale.learn(points, column) for column in range(1, scales)]
+        points = points.copy()
+        for pair in pairs:
+            pair.standardise(points)
         margins = [MarginalMap.learn(points[:, n]) for n in range(scales)]
         for n, margin in enumerate(margins):
             points[:, n], _ = margin.to_scores(points[:, n])
@@ -156,7 +162,7 @@ class ScalarMap:
             factors = 1 + 1e-8 * np.eye(len(skew))
         root = np.linalg.cholesky(factors * covariance)
         return cls(
-            pair=pair,
+            pairs=pairs,
             margins=margins,
             median=median,
             width=width,
@@ -179,8 +185,9 @@ class ScalarMap:
 
     def to_normal(self, points: Array) -> tuple[Array, Array]:
         """The inverse of `from_normal`, with the same log Jacobian."""
-        points, log_jacobian = self.pair.standardise(points) if self.pair else (points.copy(), 0.0)
-        log_jacobian = log_jacobian + self._convert(points, to_scores=True)
+        points = points.copy()
+        log_width = sum(pair.standardise(points) for pair in self.pairs)
+        log_jacobian = log_width + self._convert(points, to_scores=True)
         even = _unskew((points - self.median) / self.width, self.skew)
         return even @ self.inverse.T, self._log_jacobian(even) + log_jacobian
 
@@ -189,5 +196,5 @@ class ScalarMap:
         even = normal @ self.root.T
         points = self.median + self.width * (even + self.skew * (np.sqrt(1 + even * even) - 1))
         log_jacobian = self._log_jacobian(even) + self._convert(points, to_scores=False)
-        points, log_width = self.pair.restore(points) if self.pair else (points, 0.0)
+        log_width = sum(pair.restore(points) for pair in self.pairs)
         return points, log_jacobian + log_width

@@ -5,19 +5,31 @@ reference: Griffin et al. (2010), PLoS Med 7, e1000324; Griffin, Ferguson and Gh
 # Five of them have priors, which together carry the biological uncertainty: see docs/griffin.md.
 observation:
   reporting:
-    {unit: share, default: 0.19, maximum: 1, prior: logitnormal, sigma: 0.92,
+    {unit: share, default: 0.2, maximum: 1, prior: logitnormal, sigma: 0.9,
      source: calibrated on national surveys,
      meaning: "share of fevers that are tested and reported"}
   other_fevers:
     {unit: per person a year, default: 0.54, prior: lognormal, sigma: 0.66,
      source: calibrated on national surveys,
      meaning: "rate of fevers that malaria does not cause"}
+  catchment:
+    {unit: ratio, default: 1, prior: lognormal, sigma: 0.3, source: assumed,
+     meaning: "people who use the place's clinics, over its population"}
+  reporting_slope:
+    {unit: prior standard deviations, default: 0.46, source: regressed on countries' tests,
+     meaning: "rise in the prior of reporting with log reported cases a person"}
+  other_fevers_slope:
+    {unit: prior standard deviations, default: 0.34, source: regressed on countries' tests,
+     meaning: "the same for other fevers"}
+  catchment_slope:
+    {unit: prior standard deviations, default: 0.3, source: assumed,
+     meaning: "the same for the catchment"}
   model_error:
-    {unit: odds ratio, default: 1, prior: lognormal, sigma: 0.63,
+    {unit: odds ratio, default: 1, prior: lognormal, sigma: 0.64,
      source: calibrated on national surveys,
      meaning: "true odds of infection, over the model's"}
   error_memory:
-    {unit: years, default: 5.5, source: calibrated on national surveys,
+    {unit: years, default: 5.7, source: calibrated on national surveys,
      meaning: "time for which that error keeps its direction"}
   survey_error:
     {unit: log odds, default: 0.23, source: calibrated on national surveys,

@@ -2,8 +2,8 @@ format: 1
 title: SEIRS humans, SEI mosquitoes
 reference: Oppong Ankomah (2012), MSc thesis, KNUST
 notes: >-
-  The defaults are the thesis's. Its two recruitment figures are rates per head entered as
-  individuals a day, so as published the mosquitoes die out. A fit uses neither.
+  The defaults are as published. The two recruitment figures are rates per head entered as
+  individuals a day, so with them the mosquitoes die out. A fit uses neither.
 humans:
   S: {meaning: susceptible, start: 2159000}
   E: {meaning: incubating, start: 2000}

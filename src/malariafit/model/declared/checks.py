@@ -13,7 +13,7 @@ RESERVED = (
     *FUNCTIONS,
     *("growth", "effect", "day", "dummy", "chain", "draw", "r0", "r0_first", "r0_last"),
     *("reporting", "death_reporting", "testing_effect", "overdispersion", "death_overdispersion"),
-    "trend_sd",
+    *("trend_sd", "scatter_correlation"),
 )
 
 

@@ -19,8 +19,9 @@ from malariafit.model.griffin.trajectory import GriffinTrajectory
 from malariafit.model.prior import Parameter, Prior
 
 # The prior ends, this softly, where episodes would be so small a share of what the curve asks for:
-# other fevers with parasites would supply the rest.
-LEAST_ROOM, ROOM_SOFTNESS = 0.1, 0.04
+# other fevers with parasites would supply the rest. A steep fall goes there, and the cases then
+# resist by themselves, so a sharper edge would only trap the sampler.
+LEAST_ROOM, ROOM_SOFTNESS = 0.26, 0.2
 # It also ends above this mean EIR in any year, where more bites bring hardly any more cases.
 HIGHEST_EIR, EIR_SOFTNESS = 150.0, 0.8
 # Those that are uncertain, or that control changes, or that R0 is known to turn on.

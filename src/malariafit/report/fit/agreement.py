@@ -22,12 +22,14 @@ def agreement_section(fit: Assessment, place: Place, assets: Assets) -> Section:
         blocks.append(_use_of_tests(fit, place))
     for name, band in adequacy.predicted.items():
         blocks.append(_counts_figure(name, band, place, assets))
+    pattern = "in no pattern"
+    if "scatter_correlation" in fit.parameters:
+        pattern = "and the fit allows for their running high or low in spells"
     blocks.append(
         assets.extra_figure(
             "residuals",
             lambda: course_figures.residuals(place.cases, adequacy.residuals),
-            "How far each count lies from the model. Most should be in the grey band, in no "
-            "pattern.",
+            f"How far each count lies from the model. Most should be in the grey band, {pattern}.",
             "Pearson residuals over time.",
         )
     )
@@ -53,7 +55,10 @@ def _use_of_tests(fit: Assessment, place: Place) -> Block:
     text = "The number of tests is taken as given, and the model says how many were positive."
     left_out = np.isfinite(place.cases.value).sum() - np.isfinite(fit.adequacy.residuals).sum()
     if left_out:
-        text += f" Periods with no tests, or no more tests than cases, are left out: {left_out}."
+        text += (
+            " Periods with no tests, with fewer tests than cases, or with too many tests for all "
+            f"to have been positive, are left out: {left_out}."
+        )
     return paragraph(text)
 
 

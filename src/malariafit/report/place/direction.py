@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.loo import gaps
 from malariafit.arrays import Array
-from malariafit.fit.quantities import RECENT_YEARS
+from malariafit.fit.quantities import PERIODS_FOR_A_TREND, RECENT_YEARS
 from malariafit.report import words
 
 
@@ -23,13 +23,21 @@ def direction(explanations: Sequence[Assessment]) -> str:
     """From the fits of one model, each with its own explanation of the trend."""
     by_trend = {fit.trend: fit for fit in explanations if fit.trend != "none"}
     fit = next(iter(by_trend.values()), None)
-    if fit is None or "reported_change" not in fit.bands:
-        return "No trend was fitted, or the series is too short for one."
+    if fit is None:
+        return "No trend was fitted."
+    if "reported_change" not in fit.bands:
+        return (
+            "The series is too short to tell a trend from a good or bad year. That takes two whole "
+            f"years, and {PERIODS_FOR_A_TREND} counts."
+        )
     years = min(RECENT_YEARS, len(fit.course.year_days) - 1)
     span = f"{years} years" if years > 1 else "year"
-    text = (
-        f"Over the last {span}, reported cases per person {change(fit.bands['reported_change'])}."
-    )
+    subject = "reported cases per person"
+    if "completeness" in fit.setup.fitted:
+        subject += ", allowing for reports that were not received,"
+    text = f"Over the last {span}, {subject} {change(fit.bands['reported_change'])}."
+    if "scatter_correlation" in fit.parameters:
+        text += " That is the underlying trend, apart from passing spells of high or low counts."
     true_change = change(fit.bands["incidence_change"])
     if "positivity" in fit.setup.fitted:
         return f"{text} Going by the share of tests that were positive, true cases {true_change}."

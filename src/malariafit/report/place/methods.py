@@ -90,9 +90,19 @@ def _inference(place: Place, fits: Sequence[Assessment], config: Config) -> list
     left_out = "Missing counts were left out"
     if place.discounts:
         left_out += f", as were {len(place.discounts)} named at the top of this page"
-    return [
+    counts = [
         "Counts were negative binomial, with a mean equal to the reporting share times the model's "
-        f"new cases over each period's dates. {left_out}.",
+        f"new cases over each period's dates. {left_out}."
+    ]
+    if "completeness" in setup.fitted:
+        counts.append("Each mean was multiplied by the share of that period's reports received.")
+    if "scatter_correlation" in fits[0].parameters:
+        counts.append(
+            "Their errors followed a first-order autoregression with a fitted correlation, each "
+            "count being conditioned on the one before."
+        )
+    return [
+        *counts,
         "Bounded least squares on variance-stabilised residuals, with the priors as penalties, was "
         f"run from {setup.starts} starts (SciPy). The posterior was then sampled with emcee, in "
         f"{setup.ensembles} independent ensembles of {walkers} walkers, by differential "

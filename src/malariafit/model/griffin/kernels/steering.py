@@ -53,7 +53,10 @@ def aim(
     carried_p = now.p + span * (now.g * bites - 2 * trends.c * now.p)
     cases_a_bite = k + fever_weight * span * now.g * exp2(step * trends.g_growth)
     room = (1 - fever_weight * carried_p / level) * k / cases_a_bite
-    floored = (room + exp2(log2(room * room + _FLOOR_SOFTNESS**2) / 2)) / 2
+    # This is (room + root) / 2, in a form that keeps its digits when `room` is far below 0.
+    root = exp2(log2(room * room + _FLOOR_SOFTNESS**2) / 2)
+    above = at_least(room, 0)
+    floored = above + _FLOOR_SOFTNESS**2 / 2 / (root + 2 * above - room)
     return room, at_most(floored * level / k, MOST_BITES)
 
 

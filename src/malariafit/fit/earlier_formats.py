@@ -1,4 +1,4 @@
-"""The problem that a posterior of format 1 answers, so that its points mean what they meant."""
+"""The problems that posteriors of earlier formats answer, so that their points mean the same."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -8,9 +8,33 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.fit.design import Design, build_design
+from malariafit.fit.observations.cases import Cases
+from malariafit.fit.observations.confirmed import Positivity
+from malariafit.fit.observations.kinds import cases_for
 from malariafit.fit.problem import Problem
 from malariafit.fit.unknowns import Unknowns
 from malariafit.model.catalogue import format1_dynamics
+
+
+class Format2Positivity(Positivity):
+    @cached_property
+    def _has_positivity(self) -> np.ndarray:
+        """No period in which every test was positive."""
+        place = self.context.place
+        return place.cases.value < place.counted["tests"].value
+
+
+@dataclass(frozen=True, eq=False)
+class Format2Problem(Problem):
+    """Its counts are independent."""
+
+    @property
+    def lasting_errors(self) -> bool:
+        return False
+
+    @cached_property
+    def cases(self) -> Cases:
+        return cases_for(self._context, Format2Positivity)
 
 
 class Format1Design(Design):
@@ -21,7 +45,7 @@ class Format1Design(Design):
 
 
 @dataclass(frozen=True, eq=False)
-class Format1Problem(Problem):
+class Format1Problem(Format2Problem):
     """It gives a point's quantities and predictions. It has no prior, and cannot be fitted."""
 
     @cached_property
