@@ -12,6 +12,7 @@ import json
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import survey_priors
+from benchmarks.fingerprint import fingerprint
 from malariafit.analyse.records import band
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.problem import Problem
@@ -30,13 +32,12 @@ from malariafit.read.places.ingest import ingest
 from malariafit.read.places.screening import screen
 from malariafit.read.settings import DataSettings
 from malariafit.report.style import BLACK, BLUE, new_figure, plain_numbers
+from malariafit.report.survey_check import CASES, PREVIOUS, SCORES, TESTS
 
 ROOT = Path(__file__).parents[1]
-SCORES = ROOT / "src" / "malariafit" / "report" / "survey_scores.csv"
 FIGURE = ROOT / "docs" / "griffin-surveys.png"
 # The file gives no sample sizes. National surveys test a few thousand children.
 TESTED = 3000
-CASES, TESTS, PREVIOUS = "cases", "cases and tests", "cases, tests and the previous survey"
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,10 @@ class Task:
 
 
 def countries(folder: Path) -> list[Place]:
-    """Those that have surveys."""
+    """Every one in the files, with its surveys if it has any."""
     files: dict[str, Any] = {name: f"{name}.csv" for name in ("cases", "tests", "population")}
     files["surveys"] = {"path": "surveys.csv", "tested": TESTED}
-    return [p for p in ingest(DataSettings.model_validate(files), None, folder).places if p.surveys]
+    return list(ingest(DataSettings.model_validate(files), None, folder).places)
 
 
 def rounds(place: Place) -> list[tuple[Survey, ...]]:
@@ -130,7 +131,7 @@ def scores(rows: pd.DataFrame) -> pd.Series:
 
 
 def plot(rows: pd.DataFrame) -> None:
-    """Predicted against measured, for the thesis's model and for `griffin`."""
+    """Predicted against measured, for the primary simple model and for `griffin`."""
     panels = [(BUILT_IN[0], TESTS), (GRIFFIN, CASES), (GRIFFIN, TESTS), (GRIFFIN, PREVIOUS)]
     figure, grid = new_figure(2, 2, 6.2, sharex=True, sharey=True)
     for axes, (model, data) in zip(np.ravel(grid), panels, strict=True):
@@ -149,11 +150,13 @@ def plot(rows: pd.DataFrame) -> None:
 
 def main(folder: Path, scratch: Path, jobs: int) -> None:
     scratch.mkdir(parents=True, exist_ok=True)
-    places = countries(folder)
+    every_country = countries(folder)
+    places = [place for place in every_country if place.surveys]
+    calibrated = partial(survey_priors.calibrated, given=survey_priors.slopes(every_country))
     with ProcessPoolExecutor(jobs) as pool:
         drawn = list(pool.map(survey_priors.draw, places))
         folds = [drawn[:n] + drawn[n + 1 :] for n in range(len(places))]
-        *left_out, whole = pool.map(survey_priors.calibrated, [*folds, drawn])
+        *left_out, whole = pool.map(calibrated, [*folds, drawn])
         print(
             *(f"{name}: {prior.describe()}" for name, prior in whole.items()), sep="\n", flush=True
         )
@@ -162,6 +165,8 @@ def main(folder: Path, scratch: Path, jobs: int) -> None:
         fitted = [row for rows in pool.map(predict, every) for row in rows]
     rows = pd.DataFrame([*fitted, *guesses(places)])
     table = rows.groupby(["model", "data"], sort=False).apply(scores, include_groups=False)
+    fingerprints = {model: f"{fingerprint(model):.5f}" for model in (GRIFFIN, *BUILT_IN)}
+    table["fingerprint"] = table.index.get_level_values("model").map(fingerprints)
     table.to_csv(SCORES, float_format="%.4g", lineterminator="\n")
     print(table.round(2).to_string())
     plot(rows)

@@ -76,10 +76,14 @@ class Assets:
             second_suffix="svg" if with_svg else "",
         )
 
-    def table(self, name: str, table: pd.DataFrame, caption: str) -> Block:
-        """Floats are shown to three digits; give a column as text to show more."""
+    def table(
+        self, name: str, table: pd.DataFrame, caption: str, shown: pd.DataFrame | None = None
+    ) -> Block:
+        """Floats are shown to three digits; give a column as text to show more. The CSV file has
+        the whole `table`, even if only a part is `shown`."""
+        shown = table if shown is None else shown
         stem = Path(self.folder, "tables", name).as_posix()
-        rows = [list(map(str, table.columns)), *plain(list(table.itertuples(index=False)))]
+        rows = [list(map(str, shown.columns)), *plain(list(shown.itertuples(index=False)))]
         write_csv(self.results / f"{stem}.csv", table)
         if not self.light:
             write_text(self.results / f"{stem}.tex", _latex(rows, caption))

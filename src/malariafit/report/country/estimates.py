@@ -1,6 +1,6 @@
 """What the fits say of many places, and where they failed."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,9 +13,11 @@ from malariafit.arrays import Array
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, bullets, paragraph, warning
-from malariafit.report.fit.cautions import SIMPLE_MODELS
+from malariafit.report.fit.cautions import model_in
+from malariafit.report.fit.quoted_r0 import PER_CYCLE, PER_GENERATION, QuotedR0
 from malariafit.report.place.comparison import estimates_figure
 from malariafit.report.place.direction import change
+from malariafit.report.survey_check import simple_model_warning
 
 CHART_ROWS = 30
 MOST_NAMED = 10
@@ -26,8 +28,7 @@ class _ShownEstimates:
     """Which of a record's estimates stand for R0 and prevalence, and the words for them."""
 
     r0: str
-    r0_name: str
-    show_r0: Callable[[float], str]
+    quoted: QuotedR0
     prevalence: str
     share_of: str
     map_subject: str
@@ -35,16 +36,14 @@ class _ShownEstimates:
 
 _IN_CHILDREN = _ShownEstimates(
     r0="r0_cycle_last",
-    r0_name="R0, per cycle,",
-    show_r0=words.cycle_r0,
+    quoted=PER_CYCLE,
     prevalence="microscopy_6_59_months_last",
     share_of="children of 6 to 59 months infected",
     map_subject="in children",
 )
 _IN_EVERYONE = _ShownEstimates(
     r0="r0_last",
-    r0_name="R0",
-    show_r0=words.r0,
+    quoted=PER_GENERATION,
     prevalence="prevalence_last",
     share_of="people infectious",
     map_subject="by a simple model",
@@ -81,7 +80,7 @@ def estimates_section(
         return [], Section(title, [], key="estimates")
     converged = sum(place.converged for place in fitted.values())
     text = (
-        f"Of {len(places)} places, {converged} have a converged fit. These figures rest on an "
+        f"Places with a converged fit: {converged} of {len(places)}. These figures rest on an "
         "assumed share of cases being reported. Each place's page says what would help most there, "
         "and how sure we are."
     )
@@ -89,8 +88,8 @@ def estimates_section(
     shown = _shown(first)
     caption = (
         f"The last year under {first.fit}, with 95% intervals. Prevalence is the share of "
-        f"{shown.share_of}. {shown.r0_name} measures how fast malaria would spread among people "
-        "with no immunity; above 1, it persists."
+        f"{shown.share_of}. {shown.quoted.name} measures how fast malaria would spread among "
+        "people with no immunity; above 1, it persists."
     )
     table = pd.DataFrame(_row(name, place, shown) for name, place in fitted.items())
     blocks = [
@@ -104,7 +103,7 @@ def estimates_section(
 def _warnings(fitted: Mapping[str, PlaceRecord], shown: _ShownEstimates) -> list[Block]:
     texts = []
     if shown is _IN_EVERYONE:
-        texts.append(SIMPLE_MODELS)
+        texts.append(simple_model_warning(model_in(next(iter(fitted.values())).fit)))
     overreaching = [name for name, place in fitted.items() if place.converged and place.overreaches]
     if overreaching:
         names = words.listing(overreaching, MOST_NAMED)
@@ -126,7 +125,7 @@ def _row(name: str, place: PlaceRecord, shown: _ShownEstimates) -> dict[str, str
         "Place": name,
         "Converged": place.converged,
         "Cautions": place.cautions,
-        "R0": words.interval(place.estimates[shown.r0], shown.show_r0),
+        "R0": words.interval(place.estimates[shown.r0], shown.quoted.show),
         "Prevalence": words.interval(place.estimates[shown.prevalence], words.percent),
         "True cases per 1,000": words.interval(1000 * place.estimates["incidence_last"]),
         "Reported cases lately": "–" if reported_change is None else change(reported_change),
@@ -153,6 +152,7 @@ def _charts(
             r0=np.array([place.estimates[shown.r0] for place in places]),
             prevalence=np.array([place.estimates[shown.prevalence] for place in places]),
             sound=[place.converged and not place.cautions for place in places],
+            quoted=shown.quoted,
             children=shown is _IN_CHILDREN,
         )
         charts.append(assets.extra_figure(f"overview_{number}", draw, caption, alt))

@@ -8,16 +8,16 @@ POOR_COVERAGE = 0.85
 # Beyond this coefficient of variation, the curve says little about any one period.
 WIDE_SCATTER = 0.75
 FEW_CASES = 100
-SIMPLE_MODELS = (
-    "These models have no ages and no immunity that builds over a lifetime. The prevalence and R0 "
-    "that such models give run far below field measurements, so do not quote them as estimates."
-    " The model `griffin` has both."
-)
 
 
 def label(model: str, trend: str) -> str:
     """A fit's name in a sentence."""
     return f"{model} ({words.TRENDS[trend]})"
+
+
+def model_in(fit_label: str) -> str:
+    """The model that a `label` names."""
+    return fit_label.rsplit(" (", maxsplit=1)[0]
 
 
 def not_converged(fit: Assessment) -> str:
@@ -73,8 +73,8 @@ def cautions(fit: Assessment) -> list[str]:
         )
     if adequacy.autocorrelated:
         reasons.append(
-            f"The model misses in runs (residual autocorrelation {adequacy.autocorrelation:.2f}), "
-            "so its intervals for the trend are too narrow."
+            "The model misses in longer runs than it allows for (residual autocorrelation "
+            f"{adequacy.autocorrelation:.2f}), so its intervals for the trend are too narrow."
         )
     if failures := fit.convergence.solver_failures:
         total = fit.convergence.evaluations

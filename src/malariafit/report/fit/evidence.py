@@ -14,6 +14,7 @@ from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section, paragraph
 from malariafit.report.fit import course_figures, posterior_figures
+from malariafit.report.fit.quoted_r0 import QuotedR0, both_r0, quoted_r0, with_one_r0
 
 WORTH_MEASURING = 0.05
 _SIDES = ("open on both sides", "closed on one side", "closed on both sides")
@@ -111,26 +112,27 @@ def prior_section(fit: Assessment, cases: Series, assets: Assets) -> Section:
     """How far the answers lean on the priors."""
     checks = fit.priors
     r0 = fit.bands["r0_last"]
+    quoted = quoted_r0(fit)
     as_fitted = Rescaled(part="as fitted", power=1.0, bands=fit.bands, pareto_k=0.0)
     table = pd.DataFrame(
         {
             "Scaled": row.part,
             "Power": row.power,
-            "R0": words.interval(row.bands["r0_last"], words.r0),
+            **both_r0(row.bands["r0_last"]),
             "Prevalence": words.interval(row.bands["prevalence_last"], words.percent),
             "Weights reliable": row.pareto_k <= RELIABLE_K,
         }
         for row in (as_fitted, *checks.rescaled)
     )
     changes = [
-        f"{_width(row.bands['r0_last']) / _width(r0) - 1:+.0%} for the {row.part}"
+        f"{_width(row.bands['r0_last'], quoted) / _width(r0, quoted) - 1:+.0%} for the {row.part}"
         for row in checks.rescaled
         if row.power < 1
     ]
     blocks = [
         paragraph(
-            f"Before any data, this set-up implies an R0 of {words.interval(checks.r0, words.r0)}; "
-            f"with them it is {words.interval(r0, words.r0)}. Weakening each source of information "
+            f"Before any data, this set-up implies an {quoted.name} of {quoted.interval(checks.r0)}"
+            f"; with them it is {quoted.interval(r0)}. Weakening each source of information "
             "in turn (power-scaling) changes the width of R0's interval by "
             f"{words.listing(changes)}."
         )
@@ -152,6 +154,7 @@ def prior_section(fit: Assessment, cases: Series, assets: Assets) -> Section:
             table,
             "The last year's estimates with the priors or the likelihood raised to a power. "
             "Below 1 weakens that source, and above 1 strengthens it.",
+            shown=with_one_r0(table, quoted),
         ),
         assets.extra_figure(
             "prior_predictive",
@@ -164,6 +167,6 @@ def prior_section(fit: Assessment, cases: Series, assets: Assets) -> Section:
     return Section("How much the assumptions matter", blocks, key="priors")
 
 
-def _width(band: Array) -> float:
-    _, lower, upper = band
+def _width(band: Array, quoted: QuotedR0) -> float:
+    _, lower, upper = band**quoted.power
     return upper - lower

@@ -37,6 +37,8 @@ def _panels(count: int, row_height: float) -> tuple[Figure, list[Any]]:
 
 
 def _label(fit: Assessment, name: str) -> str:
+    if name == "r0_last":
+        return "R0 per generation"
     unit = fit.parameters[name].unit if name in fit.parameters else ""
     return words.name(name) + ("\n(per day)" if unit == "per day" else "")
 
@@ -135,6 +137,6 @@ def r0_by_reporting(fit: Assessment) -> Figure:
     axes.axvline(median, color=GREY, linewidth=0.8)
     axes.axhline(1, color=BLACK, linestyle="--", linewidth=0.8)
     axes.set(xlim=(0, 1), xlabel="Assumed share of cases that are reported (%)")
-    axes.set_ylabel("R0 in the last year (no unit)")
+    axes.set_ylabel("R0 per generation, in the last year")
     plain_numbers(axes.xaxis, percent=True)
     return figure

@@ -12,10 +12,11 @@ from malariafit.report.blocks import Section, paragraph, warning
 from malariafit.report.fit import course_figures, evidence, posterior_figures, sensitivity
 from malariafit.report.fit.agreement import agreement_section
 from malariafit.report.fit.cautions import not_converged
+from malariafit.report.fit.quoted_r0 import PER_CYCLE, PER_GENERATION, quoted_r0
 
 _ESTIMATES = (
     ("R0", "r0", words.r0),
-    ("R0 over a full cycle, person to person", "r0_cycle", words.r0),
+    ("R0 over a full cycle, person to person", "r0_cycle", words.cycle_r0),
     ("Periodic R0, allowing for the season", "r0_periodic", words.r0),
     ("Prevalence", "prevalence", words.percent),
     ("Children of 6 to 59 months infected, by microscopy", "microscopy_6_59_months", words.percent),
@@ -55,11 +56,23 @@ def _course(fit: Assessment, place: Place, assets: Assets) -> Section:
         for title, key, show in _ESTIMATES
         if f"{key}_last" in fit.bands
     ).set_axis(["Quantity", "First year", "Last year"], axis=1)
-    text = (
-        "R0 here counts the step from person to mosquito and the step back as one generation "
-        "each; its square counts people infected per person. It holds under the control already "
-        "in place, and only for this model's structure. The fit assumes that malaria was endemic, "
-        "with R0 above 1, just before the data begin. After that R0 is free to fall below 1."
+    quoted = quoted_r0(fit)
+    if quoted is PER_CYCLE:
+        shown = table[table["Quantity"] != PER_GENERATION.name]
+        text = (
+            "R0 here is per cycle: it counts people infected per person. Its square root, R0 per "
+            "generation, is `r0_last` in summary.csv."
+        )
+    else:
+        shown = table
+        text = (
+            "R0 here counts the step from person to mosquito and the step back as one generation "
+            "each; its square counts people infected per person."
+        )
+    text += (
+        " It holds under the control already in place, and only for this model's structure. The "
+        "fit assumes that malaria was endemic, with R0 above 1, just before the data begin. After "
+        "that R0 is free to fall below 1."
     )
     if Gives.TEST_RESULTS in fit.gives:
         text += " Prevalence is by microscopy, and its intervals include the model's own error."
@@ -71,14 +84,13 @@ def _course(fit: Assessment, place: Place, assets: Assets) -> Section:
             "place: it is the periodic R0 that says whether malaria grows from one year to the "
             "next."
         )
-    plotted_r0 = "R0" if fit.course.children is None else "R0 per cycle"
     blocks = [
         paragraph(text),
-        assets.table("estimates", table, "Estimates, as medians with 95% intervals."),
+        assets.table("estimates", table, "Estimates, as medians with 95% intervals.", shown),
         assets.figure(
             "r0_prevalence",
             course_figures.r0_and_prevalence(place, fit.course),
-            f"{plotted_r0} in each year, and prevalence, with 95% intervals. "
+            f"{quoted.name} in each year, and prevalence, with 95% intervals. "
             "Below the dashed line, malaria cannot sustain itself.",
             "Two line charts with bands: R0 and prevalence over time.",
         ),

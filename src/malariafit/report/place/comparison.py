@@ -14,6 +14,7 @@ from malariafit.report.assets import Assets
 from malariafit.report.axes import forest
 from malariafit.report.blocks import Section, links, paragraph, warning
 from malariafit.report.fit.cautions import cautions, label
+from malariafit.report.fit.quoted_r0 import PER_CYCLE, QuotedR0, both_r0, quoted_r0, with_one_r0
 from malariafit.report.style import BLACK, BLUE, GREY, new_figure, plain_numbers
 
 
@@ -22,6 +23,7 @@ def estimates_figure(
     r0: np.ndarray,
     prevalence: np.ndarray,
     sound: list[bool],
+    quoted: QuotedR0,
     children: bool = False,
 ) -> Figure:
     """R0 and prevalence side by side, from bands given as [row, 3]."""
@@ -34,7 +36,7 @@ def estimates_figure(
     if r0.max() > 4:
         left.set_xscale("log")
         plain_numbers(left.xaxis)
-    left.set_xlabel("R0 per cycle" if children else "R0 (no unit)")
+    left.set_xlabel(quoted.name)
     right.set(xlabel=f"Prevalence (% of {'children' if children else 'people'})", xlim=(0, None))
     right.locator_params(axis="x", nbins=4)
     plain_numbers(right.xaxis, percent=True)
@@ -100,7 +102,7 @@ def comparison_section(
             "Fit": name,
             "Converged": fit.convergence.converged,
             "Mean error (%)": 100 * fit.adequacy.mean_error,
-            "R0": words.interval(fit.bands["r0_last"], words.r0),
+            **both_r0(fit.bands["r0_last"]),
             "Prevalence": words.interval(fit.bands["prevalence_last"], words.percent),
         }
         for name, fit in fits.items()
@@ -116,18 +118,21 @@ def comparison_section(
         }
         for name, fit in fits.items()
     )
+    quoted = quoted_r0(headline)
     draw = partial(
         estimates_figure,
         labels=[_title(fit) for fit in assessments],
-        r0=np.array([fit.bands["r0_last"] for fit in assessments]),
+        r0=np.array([fit.bands["r0_last"] for fit in assessments]) ** quoted.power,
+        quoted=quoted,
         prevalence=np.array([fit.bands["prevalence_last"] for fit in assessments]),
         sound=[fit.convergence.converged for fit in assessments],
     )
     caption = (
         "The last year under each fit, with 95% intervals (grey if not converged). Differences "
-        "between rows come from how the models are built, which no single interval includes. R0 "
-        "here is per generation: its square is R0 per cycle, person to person."
+        "between rows come from how the models are built, which no single interval includes."
     )
+    if quoted is not PER_CYCLE:
+        caption += " R0 here is per generation: its square is R0 per cycle, person to person."
     score_caption = (
         "How well each fit predicts a count that is left out (PSIS-LOO), with standard errors "
         "where there are enough counts. Higher is better. The rows are in the config's order."
@@ -143,7 +148,12 @@ def comparison_section(
         assets.extra_figure(
             "models", draw, caption, "Intervals for R0 and prevalence under each fit."
         ),
-        assets.table("models", estimates, "Each fit's error against the cases, and its last year."),
+        assets.table(
+            "models",
+            estimates,
+            "Each fit's error against the cases, and its last year.",
+            shown=with_one_r0(estimates, quoted),
+        ),
         assets.table("loo", scores, score_caption),
         *(
             warning(f"{name}: {text}")

@@ -56,7 +56,7 @@ def lead(
         r0 = infectious.r0(explanations, simple_models)
         beside = ""
         certainty = infectious.certainty(headline)
-        blocks += infectious.warnings(simple_models)
+        blocks += infectious.warnings(headline, simple_models)
     questions = {
         "How much malaria is there?": f"{_burden(place, headline)} {prevalence}",
         "Which way is it going?": direction(explanations),
@@ -79,14 +79,31 @@ def _burden(place: Place, fit: Assessment) -> str:
     count, complete = last_year_cases(place.cases)
     reported = f"In {words.last_year(place.cases)}, {count:,.0f} cases were reported"
     allowance = "those that go unreported"
-    estimate = words.interval(true_cases(place, fit.bands["incidence_last"]))
+    episodes = true_cases(place, fit.bands["incidence_last"])
+    estimate = words.interval(episodes)
     if Gives.OTHER_FEVERS in fit.gives:
         allowance += ", and for other fevers in people who carry parasites"
         estimate += " episodes of malaria"
     if not complete:
         reported += ", leaving out periods with no usable count"
         estimate += " in all"
-    return f"{reported}. Allowing for {allowance}, there were about {estimate}."
+    text = f"{reported}. Allowing for {allowance}, there were about {estimate}."
+    if Gives.OTHER_FEVERS in fit.gives:
+        text += _other_fevers(fit, episodes_are_fewer=episodes[0] < count)
+    return text
+
+
+def _other_fevers(fit: Assessment, episodes_are_fewer: bool) -> str:
+    """Where they are most of the cases, or leave fewer episodes than reports, that needs saying."""
+    if fit.median("other_fever_share_last") < 0.5 and not episodes_are_fewer:
+        return ""
+    share = words.interval(fit.bands["other_fever_share_last"], words.percent)
+    text = f" The model takes {share} of the confirmed cases to be such fevers"
+    if not episodes_are_fewer:
+        return f"{text}."
+    if "catchment" in fit.parameters:
+        text += ", and allows for patients from elsewhere"
+    return f"{text}, which is why the episodes are fewer than the cases reported."
 
 
 def _levers(fit: Assessment, study: Sensitivity | None) -> str:

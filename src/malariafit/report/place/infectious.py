@@ -9,8 +9,8 @@ from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.identifiability import INFORMED, PARTLY, PRIOR
 from malariafit.report import words
 from malariafit.report.blocks import Block, warning
-from malariafit.report.fit.cautions import SIMPLE_MODELS
 from malariafit.report.fit.evidence import best_measurement
+from malariafit.report.survey_check import simple_model_warning
 
 _R0_VERDICTS = {
     INFORMED: "Given this model, R0 is informed by the data.",
@@ -24,9 +24,9 @@ _REPORTING_VERDICTS = {
 }
 
 
-def warnings(others: Sequence[Assessment]) -> list[Block]:
-    """Of what such models lack, and of any among `others` that is strained."""
-    blocks = [warning(SIMPLE_MODELS)]
+def warnings(headline: Assessment, others: Sequence[Assessment]) -> list[Block]:
+    """Of what the model lacks, and of any among `others` that is strained."""
+    blocks = [warning(simple_model_warning(headline.model))]
     if strained := [fit.model for fit in others if fit.adequacy.ceiling.pressed]:
         text = f"The cases press on the ceiling of {words.listing(strained)}, so the ranges "
         blocks.append(warning(f"{text}across models include a strained fit."))

@@ -31,16 +31,15 @@ def r0(fit: Assessment) -> str:
 
 def beside(fit: Assessment, simple: Assessment) -> str:
     """A simple model's figures, and why they differ."""
-    who = "The thesis's model" if simple.model == "seirs_sei" else f"The model “{simple.title}”"
     lower = all(
         simple.median(name) < fit.median(name) for name in ("r0_cycle_last", "prevalence_last")
     )
     effect = "so it runs lower" if lower else "so it reads the same counts differently"
     return (
-        f"{who} gives an R0 per cycle of {words.interval(simple.bands['r0_cycle_last'], words.r0)}"
-        f", and a prevalence at all ages of {_share(simple, 'prevalence')}, against "
-        f"{_share(fit, 'prevalence')} here. It lacks the immunity that builds over a lifetime and "
-        f"hides long infections from clinics, {effect}."
+        f"The model “{simple.title}” gives an R0 per cycle of "
+        f"{words.interval(simple.bands['r0_cycle_last'], words.cycle_r0)}, and a prevalence at all "
+        f"ages of {_share(simple, 'prevalence')}, against {_share(fit, 'prevalence')} here. It "
+        f"lacks the immunity that builds over a lifetime, {effect}."
     )
 
 
