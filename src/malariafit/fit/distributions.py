@@ -90,7 +90,7 @@ class NegativeBinomial:
             return _draw_counts(mean, scatter.size, rng)
         counts = np.empty(mean.shape)
         reported = set(self.rows.tolist())
-        earlier = Earlier(count=mean[0], mean=mean[0], periods_before=np.inf)
+        earlier = Earlier(observed=mean[0], mean=mean[0], periods_before=np.inf)
         for period, expected in enumerate(mean):
             given = scatter.given(expected, earlier)
             counts[period] = _draw_counts(given.mean, given.scatter, rng)

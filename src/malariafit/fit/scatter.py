@@ -27,7 +27,7 @@ from malariafit.arrays import Array
 class Earlier(NamedTuple):
     """The count that another is conditioned on."""
 
-    count: Array
+    observed: Array
     mean: Array
     periods_before: Array | float  # infinite for a count that has none before it
 
@@ -59,7 +59,7 @@ class Scatter:
         a = self.correlation**earlier.periods_before
         variance = self.size**2
         spread = 1 + variance * earlier.mean
-        log_u = np.log((1 + variance * earlier.count) / spread)
+        log_u = np.log((1 + variance * earlier.observed) / spread)
         w = variance * earlier.mean / spread
         v = np.log1p(variance * w)
         return Conditioned(
