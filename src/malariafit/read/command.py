@@ -28,7 +28,9 @@ _CHOICES = {
     "decimal": (("point", "comma"), "the decimal mark"),
     "date_order": (("day_first", "month_first"), "how to read 01/02/2024"),
     "blank": (("missing", "zero"), "what a blank cell means (default: missing)"),
-    "repeats": (("add",), "add rows that repeat a place and period"),
+    "repeats": (("add", "once"), "add rows that repeat a place and period, or take copies once"),
+    "totals": (("keep",), "keep rows that are the sums of others"),
+    "counts": (("new", "cumulative"), "whether counts are each period's own, or running totals"),
     "revised": (
         ("newest", "last"),
         "which of two files wins: the one that reaches the latest period, or the last one listed",
@@ -63,13 +65,16 @@ def add_options(parser: argparse.ArgumentParser | argparse._ArgumentGroup) -> No
     parser.add_argument(
         "--where", metavar="COL=TEXT", action="append", help="keep only these rows; may be repeated"
     )
+    parser.add_argument(
+        "--parts", metavar="COL", action="append", help="add over this column; may be repeated"
+    )
     for name, (choices, meaning) in _CHOICES.items():
         parser.add_argument(f"--{name.replace('_', '-')}", choices=choices, help=meaning)
 
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
     """Those of `add_options` that were given, as keys of a `Source`."""
-    options = {name: getattr(args, name) for name in (*_OPTIONS, *_CHOICES, "where")}
+    options = {name: getattr(args, name) for name in (*_OPTIONS, *_CHOICES, "where", "parts")}
     return {name: entry for name, entry in options.items() if entry}
 
 

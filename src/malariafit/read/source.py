@@ -38,7 +38,10 @@ class Source(Strict):
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["day_first", "month_first"] | None = None
     blank: Literal["missing", "zero"] | None = None
-    repeats: Literal["add"] | None = None
+    repeats: Literal["add", "once"] | None = None
+    parts: tuple[str, ...] = ()  # columns whose labels divide one count
+    totals: Literal["keep"] | None = None
+    counts: Literal["new", "cumulative"] | None = None
     revised: Literal["newest", "last"] | None = None  # which file wins, where two differ
     scale: PositiveFloat | None = None
     calendar: Literal["gregorian", "ethiopian"] | None = None
@@ -91,6 +94,11 @@ class Source(Strict):
     @classmethod
     def _several_columns(cls, names: Any) -> Any:
         return ",".join(map(str, names)) if isinstance(names, list | tuple) else names
+
+    @field_validator("parts", mode="before")
+    @classmethod
+    def _one_or_many(cls, columns: Any) -> Any:
+        return [str(column) for column in as_list(columns)]
 
     @field_validator("where", mode="before")
     @classmethod

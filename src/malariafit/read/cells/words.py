@@ -107,10 +107,11 @@ INDICATOR = _keys(
     "measure measurename metric series seriesname disease maladie dataid indicatorcode"
 )
 AGE = _keys("age agegroup ageband trancheage tranchedage ages agecategory groupedage edad idade")
-PEOPLE_PART = _keys("sex sexe gender") + AGE
+AGE += _keys("agerange classedage grupodeedad grupoetario faixaetaria")
+PEOPLE_PART = _keys("sex sexe sexo gender genre genero") + AGE
 DIAGNOSTIC = _keys("test testtype typeoftest diagnostic diagnostictest method")
 PART = PEOPLE_PART + _keys(
-    "species parasite espece categoryoptioncombo catoptcombo attributeoptioncombo attroptcombo co"
+    "species parasite espece especie categoryoptioncombo catoptcombo attributeoptioncombo attroptcombo co"
 )
 # Book-keeping: never a value, and no reason to add two rows.
 REMARK = _keys(

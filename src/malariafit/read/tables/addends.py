@@ -1,6 +1,7 @@
 """Several columns that add up to one count, such as each age and sex of an indicator."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -96,8 +97,13 @@ def _double_counting(parts: list[PartHeading]) -> str:
         return ""
     if None in labels:
         return "some are by age and some by sex alone"
+    return ages_overlap(filter(None, labels))
+
+
+def ages_overlap(bands: Iterable[str]) -> str:
+    """Which two of the bands overlap, or nothing."""
     try:
-        partition(filter(None, labels))
+        partition(bands)
     except ValueError as failure:
         if "overlap" in str(failure):
             return str(failure)

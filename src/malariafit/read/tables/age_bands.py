@@ -8,14 +8,12 @@ from dataclasses import replace
 from malariafit import ages
 from malariafit.read.cells import words as w
 from malariafit.read.cells.figures import read_figures
-from malariafit.read.cells.numbers import is_missing
+from malariafit.read.cells.labels import names_unknown
 from malariafit.read.formats.loading import load
 from malariafit.read.reading import Reading
 from malariafit.read.tables import columns, data_rows
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.values import value_columns
-
-_UNKNOWN = ("unknown", "notstated", "notknown", "missing", "inconnu", "desconocido")
 
 
 def age_column(frame: Frame, reading: Reading) -> int | None:
@@ -35,7 +33,7 @@ def bands_among(labels: Iterable[str], reading: Reading, *, needed: bool) -> lis
     bands = [
         label
         for label in dict.fromkeys(labels)
-        if not (is_missing(label) or w.names_all_parts(label) or w.key(label) in _UNKNOWN)
+        if not (names_unknown(label) or w.names_all_parts(label))
     ]
     try:
         return list(ages.partition(bands)) if bands else []

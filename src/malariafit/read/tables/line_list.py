@@ -54,7 +54,7 @@ def is_line_list(frame: Frame, taken: list[int], reading: Reading) -> bool:
     free = [n for n, key in enumerate(frame.keys) if n not in taken and key not in w.TIME]
     results = [n for n in free if _holds_results(frame, n)]
     personal = [n for n in free if is_personal(frame.keys[n])]
-    if source.repeats and any(is_numeric(frame, n) for n in results):
+    if source.repeats == "add" and any(is_numeric(frame, n) for n in results):
         return False
     never_counts = set(w.REMARK + w.PLACE_CODE) - {"n"}
     numbers = [n for n in free if n not in personal + results and is_numeric(frame, n)]

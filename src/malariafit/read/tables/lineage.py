@@ -31,7 +31,7 @@ def lineages(
     periods: Sequence[Period],
 ) -> dict[str, Lineage]:
     """Of each of `names`, which are by row. A place that has moved is where it was last."""
-    wider = _wider_columns(frame, column)
+    wider = wider_columns(frame, column)
     latest = {name: n for n, name in enumerate(names) if name}
     if wider:
         for n, name in enumerate(names):
@@ -57,7 +57,7 @@ def _ends_in_itself(frame: Frame, column: int, wider: list[int]) -> bool:
     return not is_level and any(frame.keys[n].startswith("orgunitlevel") for n in wider)
 
 
-def _wider_columns(frame: Frame, column: int) -> list[int]:
+def wider_columns(frame: Frame, column: int) -> list[int]:
     """The columns of places that hold those of `column`, from the nearest."""
     levels = place_levels(frame, [n for n in range(len(frame.keys)) if n != column])
     if not levels:

@@ -9,7 +9,8 @@ from malariafit.read.reading import Reading
 from malariafit.read.tables import units
 from malariafit.read.tables.age_bands import age_column, bands_among
 from malariafit.read.tables.frame import Frame
-from malariafit.read.tables.parts import Row
+from malariafit.read.tables.part_columns import find_parts
+from malariafit.read.tables.parts import Parts, Row
 from malariafit.read.tables.rows import Places, added, as_rows, by_place, renamed
 from malariafit.read.tables.values import Values
 
@@ -61,27 +62,34 @@ class Measurements:
         place = self.values.places[column]
         return [place] * len(self.names) if place else self.names
 
-    def gathered(self, rows: list[Row], reading: Reading) -> Places:
-        """By place, with one row for each period."""
-        places = by_place(
-            rows, self.frame, reading, kind=self.kind, taken=self.taken, apart=self.apart
-        )
-        return renamed(places, reading)
+    def parts(self, rows: list[Row], reading: Reading) -> Parts | None:
+        """What tells apart the rows of one place and period, if there are several."""
+        return find_parts(rows, self.frame, self.taken, self.apart, self.kind, reading)
 
-    def by_age(self, rows: list[Row], reading: Reading) -> dict[str, Places]:
+    def gathered(self, rows: list[Row], parts: Parts | None, reading: Reading) -> Places:
+        """By place, with one row for each period."""
+        return renamed(by_place(rows, parts, self.frame, self.kind, reading), reading)
+
+    def by_age(self, rows: list[Row], parts: Parts | None, reading: Reading) -> dict[str, Places]:
         """Each band of age, from the headings or from a column. `rows` are those of all ages."""
         # The assumptions have been noted once already, for all ages together.
         quiet = replace(reading, notes=[])
         ages_in_headings = self.values.addends.values()
         if ages_in_headings and all(ages_in_headings):
             bands = bands_among(filter(None, ages_in_headings), reading, needed=False)
-            return {band: self.gathered(self._headed(band, rows, quiet), quiet) for band in bands}
+            return {
+                band: self.gathered(self._headed(band, rows, quiet), parts, quiet) for band in bands
+            }
         age = age_column(self.frame, reading)
         if age is None:
             return {}
-        bands = bands_among(self.frame.cells(age), reading, needed=bool(reading.source.age))
+        if parts and parts.kind_totals:
+            rows = [row for row in rows if row.labels(parts.kinds) not in parts.kind_totals]
+        bands = bands_among(
+            (row.cells[age] for row in rows), reading, needed=bool(reading.source.age)
+        )
         return {
-            band: self.gathered([row for row in rows if row.cells[age] == band], quiet)
+            band: self.gathered([row for row in rows if row.cells[age] == band], parts, quiet)
             for band in bands
         }
 

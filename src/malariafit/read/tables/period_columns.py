@@ -118,7 +118,7 @@ def with_periods(
     cells_by_row = _period_cells(frame, columns)
     texts = _period_texts(cells_by_row, [frame.keys[n] for n in columns])
     if undated := {cells for cells, text in texts.items() if not is_period(text)}:
-        events = not widen or bool(reading.source.repeats)
+        events = not widen or reading.source.repeats == "add"
         frame = _without_undated(frame, columns, undated, place, reading, events=events)
         cells_by_row = _period_cells(frame, columns)
     if not frame.rows:

@@ -8,7 +8,7 @@ from malariafit.read.cells import words as w
 from malariafit.read.cells.periods import Period
 from malariafit.read.reading import Reading
 from malariafit.read.tables.frame import Frame
-from malariafit.read.tables.lineage import Lineage, lineages
+from malariafit.read.tables.lineage import Lineage, lineages, wider_columns
 from malariafit.read.tables.names import unmarked
 
 
@@ -18,12 +18,13 @@ def place_names(
     """The place of each row, or None for a row of totals, and the lineage of each place."""
     cells = frame.cells(column)
     if "" in cells:
-        line, _ = frame.rows[cells.index("")]
-        cause = f"the place is blank (column '{frame.names[column]}')"
-        raise reading.error(cause, "Name the place, or remove the row.", line)
+        cells = _blanks_named(frame, column, reading)
     name_of = _one_spelling(cells, periods, reading)
-    plain_names = [name_of[cell] for cell in cells]
-    apart = _namesakes_apart(plain_names, frame, column, periods, reading)
+    spelled = [name_of[cell] for cell in cells]
+    apart = _namesakes_apart(spelled, frame, column, periods, reading)
+    plain_names = [
+        name if cell else "" for name, cell in zip(spelled, frame.cells(column), strict=True)
+    ]
     names: list[str | None] = list(apart)
     distinct = set(apart)
     totals = _totals(distinct, frame)
@@ -31,6 +32,20 @@ def place_names(
         reading.note(f"Left out the rows of totals: {w.listed(sorted(totals))}.")
         names = [None if name in totals else name for name in apart]
     return names, lineages(frame, column, names, plain_names, periods)
+
+
+def _blanks_named(frame: Frame, column: int, reading: Reading) -> list[str]:
+    """A row that names a region and no district may be the region's total. Its sums must show it."""
+    wider = wider_columns(frame, column)
+    cells = []
+    for line, row in frame.rows:
+        if not row[column] and not wider:
+            cause = f"the place is blank (column '{frame.names[column]}')"
+            raise reading.error(cause, "Name the place, or remove the row.", line)
+        cells.append(
+            row[column] or f"{next((row[n] for n in wider if row[n]), 'The country')} (whole)"
+        )
+    return cells
 
 
 def _totals(names: set[str], frame: Frame) -> set[str]:

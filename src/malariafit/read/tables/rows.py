@@ -10,8 +10,9 @@ from malariafit.read.cells import words as w
 from malariafit.read.cells.figures import Figures
 from malariafit.read.cells.periods import Period
 from malariafit.read.reading import Reading
+from malariafit.read.tables.combining import combined
 from malariafit.read.tables.frame import Frame
-from malariafit.read.tables.parts import Row, combined
+from malariafit.read.tables.parts import Parts, Row
 
 Places = dict[str, list[Row]]
 
@@ -58,36 +59,13 @@ def _grouped(rows: Sequence[Row]) -> Places:
 
 
 def by_place(
-    rows: list[Row],
-    frame: Frame,
-    reading: Reading,
-    *,
-    kind: str,
-    taken: list[int],
-    apart: Sequence[int],
+    rows: list[Row], parts: Parts | None, frame: Frame, kind: str, reading: Reading
 ) -> Places:
-    """Each place's rows in order of time, with those of one period combined, unless they differ in
-    one of the columns `apart`."""
-    places = _grouped(rows)
-    period_of = attrgetter("period")
-    if any(len(set(map(period_of, series))) < len(series) for series in places.values()):
-        merged = []
-        for alike in _alike_in(apart, rows):
-            merged += combined(alike, frame, taken, kind, reading)
-        places = _grouped(merged)
+    """Each place's rows in order of time, with those of one period combined."""
+    places = _grouped(combined(rows, parts, frame, kind, reading) if parts else rows)
     for series in places.values():
-        series.sort(key=period_of)
+        series.sort(key=attrgetter("period"))
     return places
-
-
-def _alike_in(columns: Sequence[int], rows: list[Row]) -> list[list[Row]]:
-    """The rows, in groups that have the same labels in `columns`."""
-    if not columns:
-        return [rows]
-    groups: dict[tuple[str, ...], list[Row]] = defaultdict(list)
-    for row in rows:
-        groups[tuple(w.fold(row.cells[n]) for n in columns)].append(row)
-    return list(groups.values())
 
 
 def renamed(places: Places, reading: Reading) -> Places:

@@ -60,6 +60,7 @@ def read_series(reading: Reading, loader: Callable[[Reading], Frame] = load) -> 
     if len(tables) > 1:
         table = joined(tables)
         reading.note(f"Joined {len(files)} files: {w.listed(file.path.name for file in files)}.")
+    table = _without_totals(table)
     if table.kind == "count" and table.reading.source.blank == "zero":
         filled = {name: zero_filled(rows) for name, rows in table.places.items()}
         absent = sum(map(len, filled.values())) - sum(map(len, table.places.values()))
@@ -76,6 +77,23 @@ def _read_file(reading: Reading, frame: Frame) -> Table:
         return read_completeness(reading, frame)
     table = read(reading, frame)
     return with_stated_completeness(table, frame) if _holds_cases(table) else table
+
+
+def _without_totals(table: Table) -> Table:
+    """Only the places of the cases are added up. Those of other files are looked up by name, and
+    there a country beside its regions does no harm."""
+    wanted = _holds_cases(table) and table.reading.source.totals != "keep"
+    can_be_summed = table.kind in ("count", "population", "reports") and table.value_columns
+    if can_be_summed and len(table.places) > 1 and (wanted or table.nameless):
+        # Only now is NumPy needed.
+        from malariafit.read.tables.place_totals import without_totals
+
+        table = without_totals(table)
+    for name in sorted(table.nameless.intersection(table.places)):
+        cause = "the place is blank, and the row is not the sum of others"
+        mend = "Name the place, or remove the row."
+        raise table.reading.error(cause, mend, table.places[name][0].line)
+    return table
 
 
 def _holds_cases(table: Table) -> bool:

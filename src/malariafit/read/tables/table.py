@@ -49,6 +49,11 @@ class Table:
         return self.lineages.get(name) or Lineage(name)
 
     @property
+    def nameless(self) -> set[str]:
+        """The places whose rows name only a larger one, and so must be its total."""
+        return {name for name, lineage in self.lineages.items() if not lineage.name}
+
+    @property
     def rows(self) -> list[Row]:
         """Those of every place."""
         return [row for rows in self.places.values() for row in rows]
@@ -145,8 +150,11 @@ def _from_values(
         apart=age_and_test if reading.role == "survey" else [],
     )
     rows = measurements.rows(valued, reading)
-    places = measurements.gathered(rows, reading)
-    by_age = measurements.by_age(rows, reading) if reading.role in ("cases", "population") else {}
+    parts = measurements.parts(rows, reading)
+    places = measurements.gathered(rows, parts, reading)
+    by_age = {}
+    if reading.role in ("cases", "population"):
+        by_age = measurements.by_age(rows, parts, reading)
     return Table(
         places=places,
         measure=values.measure,

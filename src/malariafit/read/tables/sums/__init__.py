@@ -1,0 +1,1 @@
+"""Series that are the sums of others, found from their values alone."""
