@@ -20,7 +20,7 @@ _OPTIONS = {
     "encoding": ("NAME", "the text encoding, such as cp1252"),
     "age": ("COL", "the column of age bands"),
     "scale": ("NUMBER", "what the values are to be multiplied by"),
-    "year": ("YEAR", "the year of weeks or months that run across with none"),
+    "year": ("YEAR", "the year of a table, or of its weeks or months, if it gives none"),
     "year_starts": ("MONTH", "the first month of years that are named for their start"),
     "year_ends": ("MONTH", "the last month of years that are named for their end"),
 }

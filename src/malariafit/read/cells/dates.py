@@ -9,6 +9,7 @@ from statistics import median_low
 from malariafit.read.cells import calendars
 from malariafit.read.cells.period_words import numbered
 from malariafit.read.cells.periods import Period, months, parse
+from malariafit.read.cells.roles import spaced
 from malariafit.read.cells.words import fold, words
 from malariafit.read.reading import Reading
 
@@ -21,6 +22,8 @@ _CALENDARS = (
     calendars.decimal_years,
 )
 _ENDING = re.compile(r"(\w*(week|wk|period|date))?(end(ing|ed|date|dt|day)?|lastday)|fin|we|hasta")
+_WEEK_WORD = re.compile(r"\w*(week|wk|semaine|semana|woche)\w*|sem|se|ew|kw|wiki|minggu")
+_COMPACT_WEEK = r"((?:19|20)\d\d)[-/ _]?([0-4]\d|5[0-3])(?:\.0)?"
 _MONTHS_IN = {"years": 12, "half-years": 6, "quarters": 3, "months": 1}
 _SPELLINGS = "Write periods like 2014, 2014Q1, 2014-01, 2014W08 or 2014-01-01/2014-01-31."
 
@@ -28,6 +31,16 @@ _SPELLINGS = "Write periods like 2014, 2014Q1, 2014-01, 2014W08 or 2014-01-01/20
 def is_serial(cell: str) -> bool:
     """Whether `cell` could be a spreadsheet's day number, from 1982 to 2064."""
     return bool(re.fullmatch(r"[345]\d{4}(\.0+)?", cell))
+
+
+def from_serial(cell: str) -> str:
+    """A spreadsheet's day number as an ISO date."""
+    return str(_EXCEL_EPOCH + timedelta(float(cell)))
+
+
+def is_compact_week(cell: str) -> bool:
+    """Whether `cell` could be a year and a week with no letter between them, as 202013 is."""
+    return bool(re.fullmatch(_COMPACT_WEEK, cell))
 
 
 def read_periods(
@@ -85,7 +98,7 @@ def _respelled(first_lines: dict[str, int], heading: str, reading: Reading) -> l
         texts = weeks
     elif all(map(is_serial, first_lines)):
         reading.note(f"The numbers in '{heading}' are read as a spreadsheet's dates.")
-        return [str(_EXCEL_EPOCH + timedelta(float(cell))) for cell in first_lines]
+        return list(map(from_serial, first_lines))
     column = calendars.Column(texts, heading, line=min(first_lines.values()), reading=reading)
     for respell in _CALENDARS:
         if respelled := respell(column):
@@ -100,8 +113,12 @@ def _as_weeks(texts: list[str], heading: str) -> list[str] | None:
         matches = [re.fullmatch(pattern, text) for text in texts]
         return [match.groups(default="") for match in matches if match] if all(matches) else []
 
-    headed_as_weeks = any(word.endswith(("week", "semaine")) for word in words(heading))
-    if headed_as_weeks and (weeks := groups_of_all(r"(\d{4})[-/ ]?(\d\d)")):
+    headed_as_weeks = any(map(_WEEK_WORD.fullmatch, words(spaced(heading))))
+    weeks = groups_of_all(_COMPACT_WEEK)
+    # Under any heading, 202012 is no month if 202013 and 202014 follow it.
+    past_months = {number for _, number in weeks if int(number) > 13}
+    is_compact = all(text.isdecimal() for text in texts)
+    if weeks and (headed_as_weeks or (is_compact and len(past_months) > 1)):
         return [f"{year}w{number}" for year, number in weeks]
     # DHIS2's 2014S1 is half a year; the French S1 is a week.
     with_s = groups_of_all(r"(.*?)(?<![a-z])s ?(\d\d?)(\D.*)?")

@@ -4,8 +4,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from malariafit.read.cells.numbers import BLANKS, Number, is_missing, is_number, parse_number
-from malariafit.read.cells.words import fold
+from malariafit.read.cells.numbers import (
+    BLANKS,
+    Number,
+    has_footnote,
+    is_missing,
+    is_number,
+    parse_number,
+)
+from malariafit.read.cells.words import fold, listed
 from malariafit.read.reading import Line, Reading, Typed
 
 _LARGEST = 1e15
@@ -44,6 +51,7 @@ def read_figures(
         unread_cells, separator, reading, integers=counts and not scaled
     )
     marked_unknown = 0
+    footnoted = []
     for n, position, (line, row) in unread:
         cell = row[n]
         figures = columns[n]
@@ -64,6 +72,10 @@ def read_figures(
         figures.values[position] = number.value
         if number.lower is not None:
             figures.ranges[position] = number
+        if not cell[-1].isdecimal() and has_footnote(cell):
+            footnoted.append(cell)
+    if footnoted:
+        reading.note(f"Footnote marks are dropped from the numbers {listed(footnoted, 3)}.")
     _note_assumptions(columns, headings, marked_unknown, reading)
     return columns
 

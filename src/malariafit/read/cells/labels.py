@@ -1,4 +1,4 @@
-"""What the labels in a column stand for: parts of one count, totals, or people who are not cases."""
+"""What a column's labels stand for: parts of one count, totals, or people who are not cases."""
 
 import re
 from collections.abc import Collection

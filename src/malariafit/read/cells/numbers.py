@@ -11,10 +11,12 @@ _MISSING = BLANKS | {
     *("na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", "none", "nd", "n/d", "n.d.", "nr"),
     *(".", "..", "...", "no data", "missing", "not available", "not reported", "\\n"),
 }
-_RANGE = re.compile(r"(.+?) ?[\[(] ?(\d.*?) ?(?:-|to|a|;|, ) ?(\d.*?) ?[\])]")
-_FOOTNOTE = re.compile(
-    r"(?<=\d)\s?(?:[*†‡§¶#%¹²³⁰⁴-⁹ᵃ-ᶿ][*†‡§¶¹²³⁰⁴-⁹ᵃ-ᶿ,]*|\^\w|\[\w\]|\([a-z*]\))$"
+_RANGE = re.compile(
+    r"(.+?) ?[\[(] ?(?:(?:95 ?% ?)?(?:ci|ic) ?:? ?)?(\d.*?) ?(?:-|to|a|;|, ) ?(\d.*?) ?[\])]"
 )
+# Any run of signs that are not a unit or a part of a number, or else a raised or bracketed letter.
+_SIGN = r"""(?:[^\w\s.,()\[\]"%‰°$€£<>=/]|[¹²³⁰⁴-⁹ᵃ-ᶿ])"""
+_FOOTNOTE = re.compile(rf"(?<=[\d%])\s?(?:{_SIGN}(?:{_SIGN}|,)*|\^\w|\[\w\]|\([a-z*]\))$")
 
 
 def _spelling(decimal: str, group: str) -> re.Pattern[str]:
@@ -64,6 +66,13 @@ def parse_number(cell: str, decimal: str) -> Number | None:
     return Number(value, lower, upper)
 
 
+def has_footnote(cell: str) -> bool:
+    """Whether a mark follows the number in a cell."""
+    return bool(_FOOTNOTE.search(cell))
+
+
 def is_number(cell: str) -> bool:
-    """Whether a cell is a number, with either decimal mark."""
+    """Whether a cell is a number, with either decimal mark. 15+ is an age, unless among numbers."""
+    if cell.endswith(("+", "-")):
+        return False
     return parse_number(cell, "point") is not None or parse_number(cell, "comma") is not None

@@ -24,6 +24,10 @@ _RECEIVED = re.compile(
 )
 _EXPECTED = re.compile(r"\b(expected|due|attendue?s?|prevus|esperados|previstos)\b")
 _ON_TIME = re.compile(r"on ?time|timel|a temps|promptitude|delais?\b|a tiempo|oportun|a tempo")
+_CUMULATIVE = re.compile(
+    r"\b(cum|cumm?ul\w*|ac?cumulad\w+|accumulated|kumul\w+|ytd|running (total|sum)|to date)\b"
+    r"|^cum(cases|deaths)"
+)
 
 
 def spaced(text: str) -> str:
@@ -50,6 +54,11 @@ def reporting_role(name: str) -> str | None:
 def is_about_reports(name: str) -> bool:
     """Whether a name is of the forms that were sent in, on time or not, and so not of patients."""
     return reporting_role(name) is not None or bool(_ON_TIME.search(spaced(name)))
+
+
+def is_cumulative(name: str) -> bool:
+    """Whether a name is that of a running total."""
+    return bool(_CUMULATIVE.search(" ".join(w.words(spaced(name)))))
 
 
 def names_role(name: str, role: str) -> bool:

@@ -60,6 +60,9 @@ END = _keys("end enddate periodend dateend to fin datefin datedefin weekend")
 YEAR = _keys("year annee an ano yr surveyyear epiyear isoyear yeardisplay years")
 YEAR += _keys("fy fiscalyear financialyear efy yearec ecyear ethiopianyear mmwryear")
 WEEK = _keys("week epiweek isoweek weeknumber weekno wk semaine semana mmwrweek cdcweek")
+WEEK += _keys(
+    "epidemiologicalweek semaineepi semaineepidemiologique semanaepi semanaepidemiologica semepi"
+)
 MONTH = _keys("month mois mes monthname monthnumber")
 QUARTER = _keys("quarter qtr trimestre")
 DAY = _keys("day jour dia")
@@ -67,7 +70,8 @@ TIME = frozenset(PERIOD + DATE + START + END + YEAR + WEEK + MONTH + QUARTER + D
 
 PLACE = _keys(
     "location locationname place organisationunitname organisationunit organizationunit "
-    "orgunitname orgunit ou unitedorganisation lieu localite area name nom label"
+    "orgunitname orgunit ou unitedorganisation lieu localite characteristiclabel area name nom "
+    "label"
 )
 # From the largest kind of place to the smallest.
 PLACE_LEVELS = (
@@ -95,7 +99,7 @@ REGION_LEVEL = 1
 FACILITY_LEVEL = 4
 # OCHA's ADM1_EN or admin1Name_fr and GADM's NAME_1 count from 0, and DHIS2's levels from 1.
 _NUMBERED_LEVEL = re.compile(
-    r"(?:adm|admin)(?P<ocha>\d)(?:name)?(?:en|fr|es|pt|ar|p?code)?|name(?P<gadm>[0-4])"
+    r"(?:adm|admin)(?P<ocha>\d)(?:name)?(?:[a-z]{2}|p?code)?|name(?P<gadm>[0-4])"
     r"|orgunitlevel(?P<dhis2>[1-9])"
 )
 PLACE_CODE = _keys(
@@ -111,7 +115,8 @@ AGE += _keys("agerange classedage grupodeedad grupoetario faixaetaria")
 PEOPLE_PART = _keys("sex sexe sexo gender genre genero") + AGE
 DIAGNOSTIC = _keys("test testtype typeoftest diagnostic diagnostictest method")
 PART = PEOPLE_PART + _keys(
-    "species parasite espece especie categoryoptioncombo catoptcombo attributeoptioncombo attroptcombo co"
+    "species parasite espece especie categoryoptioncombo catoptcombo attributeoptioncombo "
+    "attroptcombo co"
 )
 # Book-keeping: never a value, and no reason to add two rows.
 REMARK = _keys(
@@ -131,7 +136,9 @@ ROLES = {
         "cases case diseasecases malariacases confirmedcases confirmedmalariacases reportedcases "
         "totalcases numberofcases cas casconfirmes nombredecas casos"
     ),
-    "population": _keys("population pop totalpopulation populationtotal poblacion habitants"),
+    "population": _keys(
+        "population pop totalpopulation populationtotal poblacion populacao habitants ttl"
+    ),
     "deaths": _keys("deaths death malariadeaths deces muertes"),
     "tests": _keys("tests tested testsdone examined"),
     "suspected": _keys(

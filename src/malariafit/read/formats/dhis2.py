@@ -78,13 +78,31 @@ def _analytics(reply: dict[str, Any], reading: Reading) -> list[list[Any]]:
     body += _absent(columns, body, dimensions, reading)
     names = {uid: item.get("name", uid) for uid, item in meta.get("items", {}).items()}
     names |= meta.get("names", {})
+    levels = _levels(columns, body, meta.get("ouHierarchy") or {}, names)
     for n, column in enumerate(columns):
         # Only their names show that periods are Ethiopian.
         ethiopian = column == "pe" and body and is_ethiopian(names.get(body[0][n], ""))
         if ethiopian or column not in ("pe", "value"):
             _name_members(body, n, names)
     headings = [f"{column} ({names[column]})" if column in names else column for column in columns]
-    return [headings, *body]
+    return [[*above, *row] for above, row in zip(levels, [headings, *body], strict=True)]
+
+
+def _levels(
+    columns: list[str], body: list[list[Any]], hierarchy: dict[str, str], names: dict[str, str]
+) -> list[list[str]]:
+    """Cells to put before the headings and each row, as a CSV export has them. A reply to
+    hierarchyMeta=true gives each unit's ancestors as a path of identifiers."""
+    if not hierarchy or "ou" not in columns:
+        return [[]] * (len(body) + 1)
+    units = [row[columns.index("ou")] for row in body]
+    paths = {
+        unit: [names.get(uid, uid) for uid in (*hierarchy.get(unit, "").split("/"), unit) if uid]
+        for unit in set(units)
+    }
+    depth = max(map(len, paths.values()), default=0)
+    headings = [f"orgunitlevel{n + 1}" for n in range(depth)]
+    return [headings, *(paths[unit] + [""] * (depth - len(paths[unit])) for unit in units)]
 
 
 def _name_members(body: list[list[Any]], column: int, names: dict[str, str]) -> None:

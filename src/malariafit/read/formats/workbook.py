@@ -2,21 +2,18 @@
 
 import datetime as dt
 import io
-import re
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from malariafit.errors import InputError, suggestion
 from malariafit.read.cells.words import fold
+from malariafit.read.formats import xlsx
 from malariafit.read.reading import MAX_CELLS, MAX_UNPACKED_BYTES, Line, Reading, Typed
 
 XLSX_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
-_RAISED = re.compile(
-    rb'<r>\s*<rPr>(?:<[^<>]*/>\s*){0,20}?<vertAlign val="superscript".*?</r>', re.S
-)
 
 NamedSheets = Iterator[tuple[str, Iterable[list[Any]]]]
 """Each sheet's name and its rows of typed cells."""
@@ -25,11 +22,8 @@ NamedSheets = Iterator[tuple[str, Iterable[list[Any]]]]
 def sheets(raw: bytes, reading: Reading) -> dict[str, list[Line]]:
     """The sheet that the settings name or, if they name none, every visible one."""
     try:
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions, which have no bearing on the values.
-            warnings.simplefilter("ignore")
-            book = _zipped(raw, reading) if raw.startswith(XLSX_MARK) else _xls(raw, reading)
-            return {name: _lines(rows, reading) for name, rows in book}
+        book = _zipped(raw, reading) if raw.startswith(XLSX_MARK) else _xls(raw, reading)
+        return {name: _lines(rows) for name, rows in book}
     except InputError:
         raise
     except Exception as failure:  # Neither library has one error type for a damaged file.
@@ -47,14 +41,10 @@ def _wanted(visible: dict[str, bool], reading: Reading) -> list[str]:
     raise reading.error(f"there is no sheet '{sheet}'", suggestion(sheet, visible))
 
 
-def _lines(rows: Iterable[list[Any]], reading: Reading) -> list[Line]:
-    lines = []
-    cells = 0
-    for number, row in enumerate(rows, 1):
-        cells += len(row) + 1
-        reading.limit(cells, MAX_CELLS, "cells")
-        lines.append((number, [as_text(value) for value in row]))
-    return lines
+def _lines(rows: Iterable[list[Any]]) -> list[Line]:
+    # Most values come many times over. `typed` keeps True apart from 1.
+    text_of = lru_cache(maxsize=None, typed=True)(as_text)
+    return [(number, list(map(text_of, row))) for number, row in enumerate(rows, 1)]
 
 
 def as_text(value: Any) -> str:
@@ -67,63 +57,27 @@ def as_text(value: Any) -> str:
 
 
 def _zipped(raw: bytes, reading: Reading) -> NamedSheets:
+    """An xlsx or an ods file."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
-        names = archive.namelist()
-    reading.limit(unpacked, MAX_UNPACKED_BYTES, "bytes once unpacked")
-    if "content.xml" in names:
-        return _ods(raw, reading)
-    if "[Content_Types].xml" not in names:
-        raise reading.error("this is a zip archive", "Unzip it, and name the table inside.")
-    return _xlsx(_without_raised(raw), reading)
-
-
-def _without_raised(raw: bytes) -> bytes:
-    """A raised part of a cell's text is a footnote's mark, which openpyxl would join to the number.
-    It does not show such parts in the mode that suits large files, so they are cut out first."""
-    with zipfile.ZipFile(io.BytesIO(raw)) as old:
-        names = old.namelist()
-        if not any(b"superscript" in old.read(name) for name in names):
-            return raw
-        plain = io.BytesIO()
-        with zipfile.ZipFile(plain, "w") as new:
-            for name in names:
-                new.writestr(name, _RAISED.sub(b"", old.read(name)))
-    return plain.getvalue()
-
-
-def _ods(raw: bytes, reading: Reading) -> NamedSheets:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-    visible = {
-        sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in book.sheets_metadata
-    }
-    for name in _wanted(visible, reading):
-        yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-
-
-def _xlsx(raw: bytes, reading: Reading) -> NamedSheets:
-    import openpyxl
-
-    values = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-    formulas = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=False)
-    visible = {sheet.title: sheet.sheet_state == "visible" for sheet in values.worksheets}
-    for name in _wanted(visible, reading):
-        # Some exporters state a wrong size, which would cut the sheet short.
-        values[name].reset_dimensions()
-        formulas[name].reset_dimensions()
-        pairs = zip(values[name].iter_rows(), formulas[name].iter_rows(), strict=True)
-        yield name, (list(map(_xlsx_value, saved, typed)) for saved, typed in pairs)
-
-
-def _xlsx_value(saved: Any, typed: Any) -> Any:
-    if saved.value is None and typed.data_type == "f" and saved.data_type == "n":
-        # A formula that was never calculated is not a blank.
-        return str(typed.value)
-    if isinstance(saved.value, int | float) and "%" in (saved.number_format or ""):
-        return f"{100 * saved.value:.12g}%"
-    return saved.value
+        reading.limit(unpacked, MAX_UNPACKED_BYTES, "bytes once unpacked")
+        if {"content.xml", "[Content_Types].xml"}.isdisjoint(archive.namelist()):
+            raise reading.error("this is a zip archive", "Unzip it, and name the table inside.")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        visible = {
+            sheet.name: sheet.visible == SheetVisibleEnum.Visible
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+        wanted = _wanted(visible, reading)
+        if rewritten := xlsx.prepared(archive, wanted, reading):
+            book = CalamineWorkbook.from_filelike(io.BytesIO(rewritten))
+    for name in wanted:
+        sheet = book.get_sheet_by_name(name)
+        reading.limit(sheet.height * sheet.width, MAX_CELLS, "cells")
+        yield name, sheet.to_python(skip_empty_area=False)
 
 
 def _xls(raw: bytes, reading: Reading) -> NamedSheets:
@@ -140,4 +94,6 @@ def _xls(raw: bytes, reading: Reading) -> NamedSheets:
 
     visible = {sheet.name: not sheet.visibility for sheet in book.sheets()}
     for name in _wanted(visible, reading):
-        yield name, (list(map(value, row)) for row in book.sheet_by_name(name).get_rows())
+        sheet = book.sheet_by_name(name)
+        reading.limit(sheet.nrows * sheet.ncols, MAX_CELLS, "cells")
+        yield name, (list(map(value, row)) for row in sheet.get_rows())

@@ -15,7 +15,7 @@ _WORLD_REGIONS = {
 }
 # Headings for a place that can as well be for something else.
 _WEAK_PLACE_KEYS = ("name", "nom", "label", "area")
-_CODE_WORDS = ("code", "pcode", "id", "iso")
+_CODE_ENDINGS = ("code", "id", "iso")
 
 
 def is_numeric(frame: Frame, column: int) -> bool:
@@ -48,7 +48,7 @@ def place_levels(frame: Frame, free: list[int]) -> dict[int, int]:
         level = w.place_level(frame.keys[n])
         if level is not None and any(frame.cells(n)):
             levels[n] = level
-    codes = [n for n in levels if w.words(roles.spaced(frame.names[n]))[-1] in _CODE_WORDS]
+    codes = [n for n in levels if w.key(frame.names[n]).endswith(_CODE_ENDINGS)]
     named = {level for n, level in levels.items() if n not in codes}
     levels = {n: level for n, level in levels.items() if n not in codes or level not in named}
     country = next((n for n, level in levels.items() if level == w.COUNTRY_LEVEL), None)
@@ -57,7 +57,7 @@ def place_levels(frame: Frame, free: list[int]) -> dict[int, int]:
     return {
         n: level
         for n, level in levels.items()
-        if not (level == w.REGION_LEVEL and _holds_world_regions(frame, n, country))
+        if not (frame.keys[n].startswith("region") and _holds_world_regions(frame, n, country))
     }
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from malariafit.errors import suggestion
 from malariafit.read.cells import words as w
-from malariafit.read.cells.numbers import is_number
+from malariafit.read.cells.numbers import is_missing, is_number
 from malariafit.read.cells.periods import is_period
 from malariafit.read.reading import Reading
 from malariafit.read.tables.frame import Frame
@@ -18,7 +18,7 @@ def without_footnotes(frame: Frame, reading: Reading) -> Frame:
     """The table without the notes under its last row."""
     end = len(frame.rows)
     for _, row in reversed(frame.rows):
-        if end == 1 or not _is_footnote(row, frame.across):
+        if end == 1 or not _is_footnote(row, frame):
             break
         end -= 1
     if end < len(frame.rows):
@@ -27,13 +27,34 @@ def without_footnotes(frame: Frame, reading: Reading) -> Frame:
     return replace(frame, rows=frame.rows[:end])
 
 
-def _is_footnote(row: list[str], across: bool) -> bool:
+def _is_marked_data(row: list[str], first_row: list[str]) -> bool:
+    """Whether a row that starts as a footnote does, as `*Nemwe` does, has figures where they go."""
+    label, *rest = row
+    pairs = [
+        (cell, above)
+        for cell, above in zip(rest, first_row[1:], strict=True)
+        if not is_missing(cell)
+    ]
+    is_name = len(label) > 1 and not re.search(r"\d{4}|:", label)
+    in_line = all(
+        _is_figure(cell) == _is_figure(above) or is_missing(above) for cell, above in pairs
+    )
+    return is_name and in_line and any(_is_figure(cell) for cell, _ in pairs)
+
+
+def _is_figure(cell: str) -> bool:
+    return is_number(cell) or is_period(cell)
+
+
+def _is_footnote(row: list[str], frame: Frame) -> bool:
     filled = [cell for cell in row if cell]
-    if not filled or (_FOOTNOTE.match(w.fold(filled[0])) and sum(map(is_number, row)) < 2):
+    if not filled:
         return True
-    if any(is_number(cell) or is_period(cell) for cell in filled):
+    if _FOOTNOTE.match(w.fold(filled[0])) and sum(map(is_number, row)) < 2:
+        return not _is_marked_data(row, frame.first_row)
+    if any(map(_is_figure, filled)):
         return len(filled) == 2 and filled[0].endswith(":")
-    return len(filled) == 1 or (not across and 2 * len(filled) <= len(row) + 1)
+    return len(filled) == 1 or (not frame.across and 2 * len(filled) <= len(row) + 1)
 
 
 def selected(frame: Frame, reading: Reading) -> Frame:
@@ -48,14 +69,14 @@ def selected(frame: Frame, reading: Reading) -> Frame:
 
 def _meeting_condition(frame: Frame, name: str, texts: tuple[str, ...], reading: Reading) -> Frame:
     column = frame.column(name, reading)
-    cells = frame.cells(column)
-    present = {w.fold(cell): cell for cell in cells}
+    folded = {cell: w.fold(cell) for cell in dict.fromkeys(frame.cells(column))}
+    present = {text: cell for cell, text in folded.items()}
     for text in texts:
         if w.fold(text) not in present:
             mend = suggestion(text, present.values())
             raise reading.error(f"no row has '{text}' in column '{name}'", mend)
     wanted = set(map(w.fold, texts))
-    spellings = {cell for cell in set(cells) if w.fold(cell) in wanted}
+    spellings = {cell for cell, text in folded.items() if text in wanted}
     return frame.keeping(lambda row: row[column] in spellings)
 
 

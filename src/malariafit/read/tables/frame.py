@@ -46,7 +46,7 @@ class Frame:
 
     def keeping(self, wanted: Callable[[list[str]], bool]) -> "Frame":
         """With only the rows whose cells are `wanted`."""
-        return replace(self, rows=[(line, row) for line, row in self.rows if wanted(row)])
+        return replace(self, rows=[entry for entry in self.rows if wanted(entry[1])])
 
     def matching(self, name: str) -> list[int]:
         """The columns called `name`, by the strictest comparison that finds any."""

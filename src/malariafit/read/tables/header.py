@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 from malariafit.read.cells import words as w
@@ -11,6 +11,7 @@ from malariafit.read.cells.numbers import is_missing, is_number
 from malariafit.read.cells.period_words import is_part_of_year
 from malariafit.read.cells.periods import is_period, split_heading
 from malariafit.read.reading import MAX_CELLS, Line, Reading, Typed
+from malariafit.read.tables import hxl
 from malariafit.read.tables.frame import Frame, Heading
 
 _TITLE_ROWS = 100
@@ -89,7 +90,8 @@ def _has_periods_across(row: list[str], below: list[list[str]]) -> bool:
         return False
     if sum(map(is_part_of_year, below[0])) > 1:
         return True
-    if len(dated) == 1 and not any(map(w.names_place, others)):
+    names_measure = w.names_measure(row[dated[0]]) and len(row) == len(below[0])
+    if len(dated) == 1 and not names_measure and not any(map(w.names_place, others)):
         return False
     width = len(row)
     if len(dated) > 1:
@@ -189,12 +191,13 @@ def _headings(levels: list[list[str]], width: int) -> list[Heading]:
 
 def holds_table(lines: list[Line]) -> bool:
     """Whether a header can be found among these lines."""
-    return _find_header(_tidy(lines)) is not None
+    top = islice(((line, row) for line, row in lines if any(row)), 2 * _TITLE_ROWS)
+    return _find_header(_tidy(list(top))) is not None
 
 
 def find_frame(raw: list[Line], reading: Reading, separator: str = "") -> Frame:
     """The table among a file's lines. Raises InputError if there is none."""
-    lines = _tidy(raw)
+    lines, tags = hxl.without_tags(_tidy(raw))
     if not lines:
         raise reading.error("the file is empty", "It needs a header row and rows of data.", 1)
     if header := _find_header(lines):
@@ -216,7 +219,7 @@ def find_frame(raw: list[Line], reading: Reading, separator: str = "") -> Frame:
     reading.limit(width * len(rows), MAX_CELLS, "cells")
     _fit_to_width(rows, width, separator, reading)
     return Frame(
-        headings=_headings(levels, width),
+        headings=hxl.tagged(_headings(levels, width), tags),
         rows=rows,
         header_line=header_line,
         separator=separator,

@@ -1,13 +1,10 @@
 """Rows for places of several sizes in one table."""
 
 import re
-from dataclasses import replace
 
 from malariafit.read.cells import words as w
 from malariafit.read.reading import Reading
 from malariafit.read.tables.frame import Frame
-
-_REGION = re.compile(r"(?:r[eé]gion|province|states?|zones?)[^:]{0,12}: ?(.+)", re.I)
 
 
 def without_wider_rows(frame: Frame, reading: Reading) -> Frame:
@@ -47,26 +44,3 @@ def without_wider_rows(frame: Frame, reading: Reading) -> Frame:
     if wider := [path_of(row)[-1] for _, row in frame.rows if is_wider(row)]:
         reading.note(f"Left out the totals of places whose parts are given: {w.listed(wider, 3)}.")
     return frame.keeping(lambda row: not is_wider(row))
-
-
-def regions_among_characteristics(frame: Frame, reading: Reading) -> Frame:
-    """STATcompiler gives regions as `Region : Name`, among other groups such as `Residence :
-    Urban`. They become the places, and the row of totals becomes the country's."""
-    if "characteristic" not in frame.keys or reading.source.where:
-        return frame
-    column = frame.keys.index("characteristic")
-    countries = frame.matching("country")
-    if not any(map(_REGION.fullmatch, frame.cells(column))):
-        return frame
-    if reading.source.location and frame.matching(reading.source.location) != [column]:
-        return frame
-    rows = []
-    for line, row in frame.rows:
-        if region := _REGION.fullmatch(row[column]):
-            rows.append((line, [*row, region[1]]))
-        elif countries and w.words(row[column])[:1] == ("total",):
-            rows.append((line, [*row, row[countries[0]]]))
-    reading.note(f"The places are the regions in '{frame.names[column]}'.")
-    headings = [*frame.headings, (frame.names[column], "location")]
-    headings[column] = ("note",)
-    return replace(frame, rows=rows, headings=headings)

@@ -3,16 +3,17 @@
 import re
 from calendar import MONDAY, SUNDAY
 from collections import Counter
+from dataclasses import replace
 from datetime import timedelta
 
 from malariafit.read.cells import words as w
-from malariafit.read.cells.numbers import is_missing
 from malariafit.read.cells.periods import Period, months
 from malariafit.read.reading import Reading
 from malariafit.read.settings import COUNT_KEYS
 from malariafit.read.tables.columns import is_numeric
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.gaps import zero_filled
+from malariafit.read.tables.non_cases import holds_results
 from malariafit.read.tables.parts import Row
 
 ROWS = "rows"  # as `value`, it says that the rows are to be counted
@@ -22,9 +23,6 @@ _PERSONAL = re.compile(
     r"|pid|uid|sn|sno|dob|dateofbirth|birthyear|yearofbirth|patient(name)?|(weight|poids)(kg)?"
     r"|hb|ha?emoglobin|parasita?emia|parasitedensity|(body|axillary)temp\w*"
 )
-_RESULT = re.compile(r"\w*(result|resultat|resultado|outcome|diagnosis)\w*|m?rdt|tdr|microscopy")
-_TEST_OUTCOMES = {"0", "1", "positive", "negative", "pos", "neg"}
-_YES_OR_NO = _TEST_OUTCOMES | {"yes", "no", "true", "false"}
 _SAMPLE_ROWS = 2000
 
 
@@ -33,26 +31,20 @@ def is_personal(key: str) -> bool:
     return bool(_PERSONAL.fullmatch(key))
 
 
-def _holds_results(frame: Frame, column: int) -> bool:
-    """Whether a column holds each row's test result or diagnosis."""
-    sample = (row[column] for _, row in frame.rows[:_SAMPLE_ROWS])
-    labels = {w.fold(cell) for cell in sample if not is_missing(cell)}
-    headed_as_result = bool(_RESULT.fullmatch(frame.keys[column]))
-    if is_numeric(frame, column):
-        return headed_as_result and labels <= _YES_OR_NO
-    return headed_as_result or (bool(labels) and labels <= _TEST_OUTCOMES)
-
-
 def is_line_list(frame: Frame, taken: list[int], reading: Reading) -> bool:
     """Whether the rows describe people, and no column counts them. `taken` starts with the column
     of periods."""
     source = reading.source
-    if reading.role not in (None, "cases", *COUNT_KEYS) or reading.by_name or frame.measures:
+    if (
+        reading.role not in (None, "cases", "suspected", *COUNT_KEYS)
+        or reading.by_name
+        or frame.measures
+    ):
         return False
     if source.value:
         return w.key(source.value) == ROWS and not frame.matching(source.value)
     free = [n for n, key in enumerate(frame.keys) if n not in taken and key not in w.TIME]
-    results = [n for n in free if _holds_results(frame, n)]
+    results = [n for n in free if holds_results(frame, n)]
     personal = [n for n in free if is_personal(frame.keys[n])]
     if source.repeats == "add" and any(is_numeric(frame, n) for n in results):
         return False
@@ -82,23 +74,14 @@ def _has_scattered_dates(frame: Frame, column: int) -> bool:
     return len(days_of_month) > 12 or 2 * len(dates) > len(sample)
 
 
-def check_results(frame: Frame, taken: list[int], reading: Reading) -> None:
-    """Everybody tested is not a case, so a list with several results must say which count."""
-    chosen_by_where = {n for name in reading.source.where for n in frame.matching(name)}
-    results = [n for n in range(len(frame.keys)) if n not in taken and _holds_results(frame, n)]
-    if reading.role == "tests" or reading.source.value or chosen_by_where.intersection(results):
-        return
-    for n in results:
-        labels = list(dict.fromkeys(filter(None, frame.cells(n))))
-        if len(labels) > 1:
-            positives = (label for label in labels if w.fold(label).startswith(("pos", "1")))
-            condition = f"{frame.names[n]}={next(positives, labels[0])}"
-            cause = f"this is a list of patients, and '{frame.names[n]}' has {w.listed(labels)}"
-            mend = (
-                f'Keep the cases with `where` (--where "{condition}"). '
-                f"`value: {ROWS}` counts everybody."
-            )
-            raise reading.error(cause, mend, frame.header_line)
+def without_copies(frame: Frame, reading: Reading) -> Frame:
+    """With rows that are the same in every cell taken once, if `repeats` says so."""
+    if reading.source.repeats != "once":
+        return frame
+    rows = list({tuple(row): (line, row) for line, row in frame.rows}.values())
+    if copies := len(frame.rows) - len(rows):
+        reading.note(f"Rows that are identical copies of another are taken once: {copies:,}.")
+    return replace(frame, rows=rows)
 
 
 def _counting_period(period: Period, reading: Reading) -> Period:

@@ -47,6 +47,8 @@ def lineages(
             plain, *ancestors = reversed(plain.lstrip("/ ").split(_PATH))
         elif _ends_in_itself(frame, column, wider) and ancestors[:1] == [row[column]]:
             del ancestors[0]
+        elif ancestors == [row[column]] and w.place_level(frame.keys[wider[0]]) == w.COUNTRY_LEVEL:
+            ancestors = []
         result[name] = Lineage(plain, tuple(ancestors))
     return result
 

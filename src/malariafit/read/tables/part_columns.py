@@ -81,9 +81,9 @@ def _holds_facilities(frame: Frame, column: int, rows: list[Row]) -> bool:
     if key in w.PLACE_CODE or (w.names_place(key) and key not in ("name", "nom", "label")):
         return True
     heading = w.words(roles.spaced(frame.names[column]))
-    if len(heading) > 1 and {"name", "nom", "nombre", "nome", "code", "id"}.intersection(heading):
-        if any(w.place_level(word) is not None for word in heading):
-            return True
+    is_name = not {"name", "nom", "nombre", "nome", "code", "id"}.isdisjoint(heading)
+    if is_name and any(w.place_level(word) is not None for word in heading):
+        return True
     places_of: dict[str, set[str]] = defaultdict(set)
     for row in rows:
         places_of[row.cells[column]].add(row.location)

@@ -38,9 +38,10 @@ def with_totals(
             if totals:
                 facility_totals[name] = totals
     if facility_totals:
+        columns = w.listed(frame.names[n] for n in parts.facilities)
         reading.note(
-            f"Rows that are the total of others in {w.listed(frame.names[n] for n in parts.facilities)} "
-            f"are not added to them, in {w.listed(facility_totals, 3)}."
+            f"Rows that are the total of others in {columns} are not added to them, in "
+            f"{w.listed(facility_totals, 3)}."
         )
     return replace(parts, kind_totals=kind_totals, facility_totals=facility_totals)
 

@@ -40,8 +40,8 @@ class Row:
 class Parts:
     """The columns in which the rows of one place and period differ.
 
-    `facilities` name smaller places. `kinds` are the other columns of labels, of which only those in
-    `known` are known to divide one count. Rows that differ in a column of `apart` stay apart.
+    `facilities` name smaller places. `kinds` are the other columns of labels, of which `known`
+    are known to divide one count. Rows that differ in a column of `apart` stay apart.
     """
 
     facilities: list[int] = field(default_factory=list)

@@ -7,13 +7,14 @@ from operator import itemgetter
 
 from malariafit.read.cells import words as w
 from malariafit.read.cells.calendars import split_year
-from malariafit.read.cells.dates import is_serial, read_periods
+from malariafit.read.cells.dates import from_serial, is_compact_week, is_serial, read_periods
 from malariafit.read.cells.numbers import is_missing, is_number
 from malariafit.read.cells.period_words import is_ethiopian, is_part_of_year, with_unit
 from malariafit.read.cells.periods import Period, is_period, parse
 from malariafit.read.reading import Reading
 from malariafit.read.tables.data_rows import filled_down
 from malariafit.read.tables.frame import Frame
+from malariafit.read.tables.year_ends import with_weeks_in_their_years
 
 # Rows enough to show every month's name.
 _SAMPLE_ROWS = 12
@@ -48,6 +49,28 @@ def period_columns(frame: Frame, reading: Reading) -> list[int]:
     return year_and_part or date or [_unheaded_period_column(frame, reading)]
 
 
+def with_stated_year(frame: Frame, reading: Reading) -> Frame:
+    """A table with no periods is of the `year` in the settings. A population can also have its
+    year in its title or in its file's name, as OCHA's do."""
+    if frame.measures or reading.source.period or not w.TIME.isdisjoint(frame.keys):
+        return frame
+    if _unheaded_period_columns(frame):
+        return frame
+    year = str(reading.source.year or "")
+    if not year and (reading.role == "population" or "ttl" in frame.keys):
+        text = f"{frame.title} {reading.source.path.name}"
+        years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text))
+        if len(years) == 1:
+            (year,) = years
+            reading.note(
+                f"The year is {year}, from the title or the file's name. If not, set `year`."
+            )
+    if not year:
+        return frame
+    rows = [(line, [*row, year]) for line, row in frame.rows]
+    return replace(frame, headings=[*frame.headings, ("year",)], rows=rows)
+
+
 def _first_headed(frame: Frame, keys: tuple[str, ...]) -> list[int]:
     """The column of the earliest of `keys` that heads any, as a list of one or none."""
     return [frame.keys.index(key) for key in keys if key in frame.keys][:1]
@@ -62,6 +85,8 @@ def _holds_periods(frame: Frame, column: int) -> bool:
     cells = [row[column] for _, row in frame.rows[:200] if row[column]]
     headed_as_time = frame.keys[column] in w.TIME
     dated = sum(is_period(cell) or (headed_as_time and is_serial(cell)) for cell in cells)
+    if cells and all(map(is_compact_week, cells)) and (dated or headed_as_time):
+        return True
     return 2 * dated > len(cells)
 
 
@@ -94,17 +119,24 @@ def _part_of_year_column(frame: Frame) -> int | None:
     return next((n for n in period if is_part_of_year(frame.first_row[n])), None)
 
 
-def _unheaded_period_column(frame: Frame, reading: Reading) -> int:
-    """The one column that holds periods, where no heading says so."""
-    columns = [
+def _unheaded_period_columns(frame: Frame) -> list[int]:
+    return [
         n
         for n, name in enumerate(frame.names)
         if _holds_periods(frame, n) and not w.names_measure(name)
     ]
+
+
+def _unheaded_period_column(frame: Frame, reading: Reading) -> int:
+    """The one column that holds periods, where no heading says so."""
+    columns = _unheaded_period_columns(frame)
     if len(columns) == 1:
         return columns[0]
     cause = "several columns could be the period" if columns else "there is no period column"
-    mend = f"Name it with `period` (--period). The columns are {w.listed(frame.names, 12)}."
+    mend = (
+        "Name it with `period` (--period), or set `year` (--year) if the table is of one year. The "
+        f"columns are {w.listed(frame.names, 12)}."
+    )
     raise reading.error(cause, mend, frame.header_line)
 
 
@@ -125,6 +157,9 @@ def with_periods(
         raise reading.error("no row has a period", "Add the data.", frame.header_line)
     first_lines: dict[str, int] = {}
     text_by_row = [texts[cells] for cells in cells_by_row]
+    if any(frame.keys[n] in w.WEEK for n in columns) or "w" in w.fold(text_by_row[0]):
+        places = [""] * len(frame.rows) if place is None else frame.cells(place)
+        text_by_row = with_weeks_in_their_years(text_by_row, places, reading)
     for (line, _), text in zip(frame.rows, text_by_row, strict=True):
         if text not in first_lines:
             first_lines[text] = line
@@ -151,6 +186,8 @@ def _joined(cells: PeriodCells, keys: list[str], *, split_years: bool) -> str:
         return cells
     if not all(cells):
         return ""
+    if len(cells) == 2 and all(map(is_serial, cells)):
+        return " to ".join(map(from_serial, cells))
     if is_period(cells[1]):
         return " to ".join(re.sub(r"[T ]\d\d?:\d\d.*", "", cell) for cell in cells)
     year, part, *day = cells

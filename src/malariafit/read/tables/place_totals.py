@@ -23,13 +23,11 @@ def without_totals(table: Table) -> Table:
     names = list(table.places)
     values = _matrix(table)
     parts: dict[str, set[str]] = {}
-    doubtful = []
     families = _families(table)
     for family in [*families, names]:
         members = [name for name in family if name not in parts]
         sums = _sums_among(members, table, values, 1 if family is names else len(families))
         parts |= {members[n]: {members[m] for m in of} for n, of in sums.parts.items()}
-        doubtful = [members[n] for n in sums.doubtful]
         if sums.unsorted:
             cause = (
                 f"the places are of several levels: they add up to a multiple of "
@@ -38,12 +36,25 @@ def without_totals(table: Table) -> Table:
             )
             mend = "Export one level, or add a column of regions. `totals: keep` reads every row."
             raise table.reading.error(cause, mend)
-    if doubtful:
+    if sums.doubled:
         table.reading.note(
-            f"Warning: {w.listed(doubtful)} equals the sum of the other places, in too few cases to "
-            "tell a total from chance. It is kept. If it is a total, remove it."
+            "Warning: the sum of the places is even in every period, as if each case were counted "
+            "twice. Check that no totals stand among them."
+        )
+    if sums.doubtful:
+        doubtful = [members[n] for n in sums.doubtful]
+        table.reading.note(
+            f"Warning: {w.listed(doubtful)} equals the sum of the other places, in too few cases "
+            "to tell a total from chance. It is kept. If it is a total, remove it."
         )
     if not parts:
+        return table
+    if table.places_across and not table.reading.role:
+        # With no purpose stated, a file is shown with every column that it has.
+        table.reading.note(
+            f"Warning: {w.listed(parts)} are sums of other columns, so do not add them up. A run "
+            "leaves them out, as `--as cases` does."
+        )
         return table
     table.reading.note(
         f"Left out the places that are the sums of others: {w.listed(parts)}. `totals: keep` keeps "

@@ -35,7 +35,7 @@ def place_names(
 
 
 def _blanks_named(frame: Frame, column: int, reading: Reading) -> list[str]:
-    """A row that names a region and no district may be the region's total. Its sums must show it."""
+    """A row with a region and no district may be the region's total, if its sums show it."""
     wider = wider_columns(frame, column)
     cells = []
     for line, row in frame.rows:
@@ -63,7 +63,8 @@ def _totals(names: set[str], frame: Frame) -> set[str]:
 
 
 def _squeezed(name: str) -> str:
-    return w.fold(name).replace(" ", "")
+    """Without spaces, or punctuation other than that within a number."""
+    return re.sub(r" |(?<!\d)[-.,;:'*_]|[-.,;:'*_](?!\d)", "", w.fold(name)) or name
 
 
 def _one_spelling(cells: list[str], periods: Sequence[Period], reading: Reading) -> dict[str, str]:
@@ -81,7 +82,7 @@ def _one_spelling(cells: list[str], periods: Sequence[Period], reading: Reading)
         if len(spellings) == 1 or _are_disjoint([periods_of[cell] for cell in spellings]):
             marked += [cell for cell in spellings if unmarked(name_of[cell]) != name_of[cell]]
             name_of |= {cell: unmarked(name_of[cell]) for cell in spellings}
-        commonest = max(spellings, key=lambda cell: len(periods_of.get(cell, ())))
+        commonest = max(spellings, key=lambda cell: (_is_bare(cell), len(periods_of.get(cell, ()))))
         name = name_of[commonest]
         for cell in spellings:
             if name_of[cell] == name or _squeezed(name_of[cell]) != _squeezed(name):
@@ -95,6 +96,10 @@ def _one_spelling(cells: list[str], periods: Sequence[Period], reading: Reading)
     if marked:
         reading.note(f"Footnote marks are dropped from the names {w.listed(marked)}.")
     return name_of
+
+
+def _is_bare(name: str) -> bool:
+    return name.strip(".,;:*_-") == name
 
 
 def _periods_of(

@@ -23,6 +23,7 @@ from malariafit.read.tables.completeness import (
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.gaps import zero_filled
 from malariafit.read.tables.joining import joined
+from malariafit.read.tables.running_totals import per_period
 from malariafit.read.tables.table import Table, read
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def read_series(reading: Reading, loader: Callable[[Reading], Frame] = load) -> 
     if len(tables) > 1:
         table = joined(tables)
         reading.note(f"Joined {len(files)} files: {w.listed(file.path.name for file in files)}.")
-    table = _without_totals(table)
+    table = _without_totals(per_period(table))
     if table.kind == "count" and table.reading.source.blank == "zero":
         filled = {name: zero_filled(rows) for name, rows in table.places.items()}
         absent = sum(map(len, filled.values())) - sum(map(len, table.places.values()))

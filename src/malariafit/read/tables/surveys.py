@@ -12,13 +12,14 @@ from malariafit.read.cells.numbers import is_number
 from malariafit.read.place import SURVEY_TESTS, Survey
 from malariafit.read.reading import Reading
 from malariafit.read.source import SurveySource
+from malariafit.read.tables import statcompiler
 from malariafit.read.tables.age_bands import age_column
 from malariafit.read.tables.columns import diagnostic_column
 from malariafit.read.tables.parts import Row
 from malariafit.read.tables.table import Table
 
 _HEADINGS = {
-    "tested": (*w.ROLES["tests"], "samplesize", "n"),
+    "tested": (*w.ROLES["tests"], "samplesize", "n", "denominatorunweighted"),
     "lower": ("lower", "low", "cilow", "cilower", "lowerci", "lcl"),
     "upper": ("upper", "high", "cihigh", "ciupper", "upperci", "ucl"),
 }
@@ -81,7 +82,7 @@ def _unit(table: Table, rows: list[Row], source: SurveySource) -> str:
         for row in rows
         for n, cell in enumerate(row.cells)
     )
-    if marked or words & {"percent", "percentage", "pct"}:
+    if marked or statcompiler.test_of(table.measure) or words & {"percent", "percentage", "pct"}:
         return "percent"
     integers = all(row.value.is_integer() for row in rows)
     if words & {"positives", "positive", "pos"} and integers and not words & _SHARES:
@@ -114,12 +115,17 @@ def _described(table: Table, source: SurveySource) -> list[tuple[Row, Survey]]:
     if age_at is None and source.age and not is_band(source.age):
         cause = f"`age` is '{source.age}', which is neither a column nor a band of age"
         raise reading.error(cause, f"Write one such as {EXAMPLES}.")
+    usual_test = statcompiler.test_of(table.measure)
+    usual_ages = None
+    if usual_test and age_at is None and not source.age:
+        usual_ages = statcompiler.AGES
+        reading.note(f"These are taken to be DHS surveys of children of {usual_ages}.")
     described = []
     for row in table.rows:
         if math.isnan(row.value):
             continue
-        test = source.test if test_at is None else row.cells[test_at]
-        band = source.age if age_at is None else row.cells[age_at]
+        test = (source.test or usual_test) if test_at is None else row.cells[test_at]
+        band = (source.age or usual_ages) if age_at is None else row.cells[age_at]
         if band and w.names_all_parts(band):
             band = _ALL_AGES
         survey = Survey(

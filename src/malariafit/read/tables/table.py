@@ -6,13 +6,14 @@ from malariafit.read.cells import words as w
 from malariafit.read.cells.periods import Period
 from malariafit.read.formats.loading import load
 from malariafit.read.reading import MAX_VALUES, Reading
-from malariafit.read.tables import columns, data_rows, levels, line_list, units
+from malariafit.read.tables import columns, data_rows, levels, line_list, statcompiler, units
 from malariafit.read.tables.age_bands import age_column
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.lineage import Lineage
 from malariafit.read.tables.measurements import Measurements, plain_figures
+from malariafit.read.tables.non_cases import check_all_are_cases
 from malariafit.read.tables.parts import Row
-from malariafit.read.tables.period_columns import period_columns, with_periods
+from malariafit.read.tables.period_columns import period_columns, with_periods, with_stated_year
 from malariafit.read.tables.periods_across import periods_down
 from malariafit.read.tables.row_places import place_names
 from malariafit.read.tables.rows import Places, renamed
@@ -43,6 +44,7 @@ class Table:
     lineages: dict[str, Lineage] = field(default_factory=dict)
     completeness: Places = field(default_factory=dict)
     totals: Places = field(default_factory=dict)
+    places_across: bool = False  # whether each place has a column
 
     def lineage(self, name: str) -> Lineage:
         """That of one of `places`, with no ancestors if the file gives none."""
@@ -80,18 +82,19 @@ class KeyColumns:
 def read(reading: Reading, frame: Frame | None = None) -> Table:
     """Read the file, or its `frame` if that is already loaded."""
     frame = data_rows.without_footnotes(frame or load(reading), reading)
-    frame = levels.regions_among_characteristics(frame, reading)
+    frame = statcompiler.tests_down(statcompiler.with_regions(frame, reading), reading)
     frame = levels.without_wider_rows(frame, reading)
-    frame = periods_down(frame, reading)
+    frame = with_stated_year(periods_down(frame, reading), reading)
     period = period_columns(frame, reading)
     keys = KeyColumns(period, place=columns.place_column(frame, period, reading))
     if keys.place is not None:
         frame = data_rows.filled_down(frame, keys.place, reading)
     lists_patients = line_list.is_line_list(frame, keys.taken, reading)
-    if lists_patients:
-        line_list.check_results(frame, keys.taken, reading)
     frame = data_rows.selected(frame, reading)
     frame, indicator = columns.one_indicator(frame, keys.taken, reading)
+    if lists_patients:
+        check_all_are_cases(frame, keys.taken, reading)
+        frame = line_list.without_copies(frame, reading)
     frame, periods = with_periods(frame, keys.period, keys.place, reading, widen=not lists_patients)
     if lists_patients:
         table = _from_patients(frame, keys, periods, reading)
@@ -163,6 +166,7 @@ def _from_values(
         frame=frame,
         reading=reading,
         by_age=by_age,
+        places_across=len(set(values.places.values())) > 1,
         lineages=lineages,
     )
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from malariafit.errors import suggestion
 from malariafit.read.cells import roles
 from malariafit.read.cells import words as w
+from malariafit.read.cells.labels import names_non_case
 from malariafit.read.reading import NoSuchValue, Reading
 from malariafit.read.tables.addends import addends, split_parts
 from malariafit.read.tables.columns import is_numeric
@@ -64,7 +65,7 @@ def _could_be_value(frame: Frame, column: int, reading: Reading) -> bool:
     key = frame.keys[column]
     if not key or key in w.TIME or w.names_place(key):
         return False
-    if key in w.REMARK + w.PART + w.PLACE_CODE + w.INDICATOR:
+    if key in w.REMARK + w.PART + w.PLACE_CODE + w.INDICATOR or key.endswith("code"):
         return False
     if is_personal(key) and reading.role in (None, "cases"):
         return False
@@ -92,8 +93,13 @@ def _choose(measures: list[str], indicator: str | None, frame: Frame, reading: R
         or _called(measures, w.VALUE)
         or _unclaimed(measures, role)
     )
-    if not candidates and not reading.role:
-        candidates = measures
+    if not reading.role and (
+        not candidates or (not named_for_role and _called(measures, ("ttl",)))
+    ):
+        # OCHA's T_TL is everybody, beside each sex and age.
+        candidates = _called(measures, ("ttl",)) or measures
+    if len(candidates) > 1:
+        candidates = _likeliest(candidates, role)
     if len(candidates) == 1:
         return candidates[0]
     if candidates:
@@ -104,6 +110,22 @@ def _choose(measures: list[str], indicator: str | None, frame: Frame, reading: R
         raise reading.error(cause, mend, frame.header_line)
     cause = f"there is no '{role}' column among {w.listed(filter(None, frame.names), 12)}"
     raise reading.error(cause, "Add it, or name it with `value` (--value).", frame.header_line)
+
+
+def _likeliest(candidates: list[str], role: str) -> list[str]:
+    """The only one with a word such as `cases`, unless another also seems to count patients."""
+    candidates = [name for name in candidates if not roles.is_cumulative(name)] or candidates
+    words_of = {name: set(w.words(roles.spaced(name))) for name in candidates}
+    worded = [name for name in candidates if words_of[name].intersection(w.ROLES.get(role, ()))]
+    of_patients = [name for name in candidates if words_of[name] & (w.MEASURE_WORDS - w.RATE_WORDS)]
+    is_alone = len(worded) == 1 and set(of_patients) <= set(worded)
+    if (
+        is_alone
+        and not split_parts(worded[0]).is_part
+        and not (role == "cases" and names_non_case(worded[0]))
+    ):
+        return worded
+    return candidates
 
 
 def _unclaimed(measures: list[str], role: str) -> list[str]:

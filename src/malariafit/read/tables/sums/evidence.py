@@ -1,8 +1,8 @@
 """How unlikely it is that one series equals the sum of some others by chance.
 
 Evidence is in bits: b bits are a chance of 1 in 2^b. Suppose that a series is not the sum, but has
-just the same expected size. Their difference in a period then has a standard deviation s of at least
-sqrt(2 x count), as Poisson counts do, and lies within d of 0 with a chance of at most
+just the same expected size. Their difference in a period then has a standard deviation s of at
+least sqrt(2 x count), as Poisson counts do, and lies within d of 0 with a chance of at most
 
     (2 d + step) / (sqrt(2 pi) s),
 
@@ -34,7 +34,7 @@ def bits_to_choose(count: int, among: int) -> float:
 def bits_for_sum(
     total: Array, parts: Array, *, named: bool = False, searched: bool = False
 ) -> float:
-    """For `total` [period] and `parts` [part, period], with NaN where blank. It is 0 if they differ.
+    """For `total` [period] and `parts` [part, period], with NaN where blank: 0 if they differ.
 
     `named` says that the total's name suggests one. `searched` says that the parts were picked
     because they fit.

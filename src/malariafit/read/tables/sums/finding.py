@@ -1,6 +1,7 @@
 """The series of a table that are totals: whole levels of them, and then one at a time."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -16,18 +17,22 @@ _DOUBTFUL_BITS = 5
 _MOST_LEVELS = 4
 # Totals are among the largest series, so a search from the top can stop when it finds none.
 _MOST_MISSES = 3
+_MOST_MISSES_ONCE_FOUND = 60
 _MOST_CANDIDATES = 1000
+_LONGEST_BLOCK = 500
 
 
 @dataclass
 class Sums:
     """Series are known by their positions. `parts` has each total and the series in it that are
     not totals, or none if they cannot be told. `doubtful` may be totals, or may be chance.
-    `unsorted` says that the other series still hold totals, which could not be picked out."""
+    `unsorted` says that the other series still hold totals, which could not be picked out, and
+    `doubled` that they seem to."""
 
     parts: dict[int, frozenset[int]] = field(default_factory=dict)
     doubtful: list[int] = field(default_factory=list)
     unsorted: bool = False
+    doubled: bool = False
 
 
 def find_sums(
@@ -78,11 +83,11 @@ class _Finder:
                 levels.append(level)
                 self._remove(level)
         unsorted = times > 1 and self._size(self.left) > 1.5 * self._size(levels[0])
+        doubled = times != 1 and len(self.left) > 10 and self._even_periods() >= SURE_BITS
         for level in levels:
-            for total in level:
-                self.found[total] = self.left if len(level) == 1 else self._parts_of(total)
+            self.found |= self._parts_in(level)
         parts = {total: self._leaves(total) for total in self.found}
-        return Sums(parts, [] if parts else self.doubtful, unsorted)
+        return Sums(parts, [] if parts else self.doubtful, unsorted, doubled)
 
     def _size(self, series: list[int]) -> float:
         return float(self.sizes[series].sum())
@@ -149,9 +154,9 @@ class _Finder:
 
     def _blocks_beside(self, total: int) -> Iterator[list[int]]:
         """The series just below a total, and those just above, that come nearest to it."""
-        position = sum(n < total for n in self.left)
-        below = [n for n in self.left[position:] if n != total]
-        for side in (below, self.left[:position][::-1]):
+        below = self.left[bisect_right(self.left, total) :][:_LONGEST_BLOCK]
+        above = self.left[: bisect_left(self.left, total)][::-1][:_LONGEST_BLOCK]
+        for side in (below, above):
             reach = int(np.searchsorted(np.cumsum(self.sizes[side]), 2 * self.sizes[total]))
             side = side[: reach + 1]
             if side:
@@ -160,31 +165,40 @@ class _Finder:
                     yield side[: len(block)]
 
     def _blocks(self) -> None:
-        """Totals that stand next to their parts. Those that are not sure alone are kept if together
-        they take in every series, as each region's row does in a table of one year."""
+        """Totals that stand next to their parts. Exact ones that are not sure alone will do if
+        together they take in every series, as the regions do in a table of one year."""
         everything = self.left
-        needed = self.sure + math.log2(4 * max(1, len(everything)))
-        bits = self._take_blocks(needed=1e-9)
-        if min(bits, default=needed) >= needed:
-            return
-        self._twins()
-        if len(bits) > 1 and not self._uncovered() and sum(bits) >= self.sure + len(bits):
-            return
-        self.left = everything
-        self.found = {}
-        self._take_blocks(needed)
+        for largest_first in (False, True):
+            bits = self._take_blocks(needed=0, largest_first=largest_first)
+            self._twins()
+            if len(bits) > 1 and not self._uncovered() and sum(bits) >= self.sure + len(bits):
+                return
+            self.left = everything
+            self.found = {}
+        self._take_blocks(needed=self.sure + math.log2(4 * max(1, len(everything))))
 
-    def _take_blocks(self, needed: float) -> list[float]:
-        """From the smallest, so that a total's own subtotals are out of the way."""
+    def _take_blocks(self, needed: float, largest_first: bool = False) -> list[float]:
+        """Starting from the smallest gets a total's own subtotals out of the way. Starting from the
+        largest keeps its parts from being taken for totals by chance."""
+        candidates = self._largest_first()[:_MOST_CANDIDATES]
+        covered: set[int] = set()
         taken = []
-        for total in reversed(self._largest_first()[:_MOST_CANDIDATES]):
-            options = [(self._bits(total, block), block) for block in self._blocks_beside(total)]
-            bits, block = max(options, default=(0, []))
-            if bits >= needed:
+        for total in candidates if largest_first else reversed(candidates):
+            if total in covered:
+                continue
+            bits, block = self._best_block(total, exact=not needed)
+            if bits > needed:
                 taken.append(bits)
+                covered.update(block)
                 self.found[total] = block
                 self._remove([total])
         return taken
+
+    def _best_block(self, total: int, *, exact: bool) -> tuple[float, list[int]]:
+        blocks = list(self._blocks_beside(total))
+        if exact:
+            blocks = [block for block in blocks if self._size(block) == self.sizes[total]]
+        return max(((self._bits(total, block), block) for block in blocks), default=(0, []))
 
     def _search(self, total: int, sure: float) -> list[int]:
         """The parts of a total, wherever they stand, or none."""
@@ -199,10 +213,11 @@ class _Finder:
     def _searched(self) -> None:
         """Totals anywhere. Once there is one, any series that lies in none may be another."""
         misses = 0
+        covered = set(self.left).difference(self._uncovered())
         for total in self._largest_first():
             if self.found:
-                worth_trying = total in self._uncovered() or misses < _MOST_MISSES
-                worth_trying &= misses < 20 * _MOST_MISSES
+                patience = _MOST_MISSES if total in covered else _MOST_MISSES_ONCE_FOUND
+                worth_trying = misses < patience
             else:
                 worth_trying = self.search and misses < _MOST_MISSES
             if not worth_trying and total not in self.named:
@@ -210,6 +225,7 @@ class _Finder:
             if parts := self._search(total, self.sure + math.log2(len(self.left))):
                 self.found[total] = parts
                 self._remove([total])
+                covered.update(parts)
                 misses = 0
             else:
                 misses += 1
@@ -231,15 +247,21 @@ class _Finder:
             self.found[total] = [part]
             self._remove([total])
 
+    def _even_periods(self) -> int:
+        """How many periods with an odd count there are, if every period's sum is even."""
+        values = self.values[self._uncovered()]
+        if np.any(np.nansum(values, axis=0) % 2):
+            return 0
+        return np.unique(values[:, np.any(values % 2 == 1, axis=0)], axis=1).shape[1]
+
     def _half(self) -> list[int]:
         """A level in no order. The search is slow, but a level makes every period's sum even."""
         series = self._uncovered()
-        values = self.values[series]
-        sums = np.nansum(values, axis=0)
-        could_be_odd = np.any(values % 2 == 1, axis=0)
-        if len(series) > subsets.MOST_SEARCHED or could_be_odd.sum() < 4 or np.any(sums % 2):
+        if len(series) > subsets.MOST_SEARCHED or self._even_periods() < 4:
             return []
-        level = [series[n] for n in subsets.fewest_that_make(sums / 2, values)]
+        values = self.values[series]
+        half = np.nansum(values, axis=0) / 2
+        level = [series[n] for n in subsets.fewest_that_make(half, values)]
         rest = sorted(set(series).difference(level))
         if not 0 < len(level) < len(rest):
             return []
@@ -247,12 +269,22 @@ class _Finder:
         bits = bits_for_sum(total, self.values[rest], searched=True)
         return level if bits >= self.sure + bits_to_choose(len(level), len(series)) else []
 
-    def _parts_of(self, total: int) -> list[int]:
-        """Of what is known to be a total, so that less evidence will do."""
-        for block in self._blocks_beside(total):
-            if self._bits(total, block) >= _DOUBTFUL_BITS:
-                return block
-        equal = np.all(self.values[self.left] == self.values[total], axis=1)
-        if equal.sum() == 1:
-            return [self.left[int(equal.argmax())]]
-        return self._search(total, _DOUBTFUL_BITS)
+    def _parts_in(self, level: list[int]) -> dict[int, list[int]]:
+        """Blocks will do if they hold each series once. If not, each total's must be sure."""
+        if len(level) == 1:
+            return {level[0]: self.left}
+        blocks = {n: self._best_block(n, exact=True)[1] or self._twin_of(n) for n in level}
+        if sorted(part for block in blocks.values() for part in block) == self.left:
+            return blocks
+        parts = {}
+        for total in level:
+            bits, block = self._best_block(total, exact=False)
+            if bits < self.sure + math.log2(2 * len(level)):
+                block = self._twin_of(total) or self._search(total, self.sure)
+            parts[total] = block
+        return parts
+
+    def _twin_of(self, total: int) -> list[int]:
+        values = np.nan_to_num(self.values)
+        twins = np.flatnonzero(np.all(values[self.left] == values[total], axis=1))
+        return [self.left[twins[0]]] if len(twins) == 1 else []

@@ -13,6 +13,7 @@ MOST_SEARCHED = 400
 _MOST_ENUMERATED = 32
 _MOST_PERIODS = 96
 _MOST_NODES = 300
+_STRETCHES = 6
 
 
 def leading_block(total: Array, others: Array) -> list[int]:
@@ -34,9 +35,9 @@ def fitting_subsets(total: Array, others: Array) -> Iterator[list[int]]:
         return
     others = others[candidates]
     if len(candidates) <= _MOST_ENUMERATED:
-        # One half of the periods may be exact where the other is not.
-        half = len(periods) // 2
-        for some in (slice(None), slice(half), slice(half, None)):
+        # Some stretches of time may be exact where others are not.
+        every = np.arange(len(periods))
+        for some in (every, *np.array_split(every, min(_STRETCHES, len(periods) // 2))):
             if exact := _exact_subset(total[some], others[:, some]):
                 yield list(candidates[exact])
     if len(periods) >= 4:
