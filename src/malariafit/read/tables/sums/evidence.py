@@ -20,7 +20,7 @@ _EXACT = 1e-6
 # A total can hold a few cases that no part was given.
 _NEAR = 0.01
 # Rounding alone gives a standard deviation of 0.29.
-_ROUNDING_SD = 0.35
+_ROUNDING_SD = 0.4
 # Three series are often roughly in the ratio 1 : 2 : 3, so two parts must agree for longer.
 _TWO_PARTS_BITS = 4
 _NAMED_BITS = 8
@@ -31,12 +31,10 @@ def bits_to_choose(count: int, among: int) -> float:
     return math.log2(math.comb(among, count))
 
 
-def bits_for_sum(
-    total: Array, parts: Array, *, named: bool = False, searched: bool = False
-) -> float:
+def bits_for_sum(total: Array, parts: Array, *, named: bool = False, picked: bool = False) -> float:
     """For `total` [period] and `parts` [part, period], with NaN where blank: 0 if they differ.
 
-    `named` says that the total's name suggests one. `searched` says that the parts were picked
+    `named` says that the total's name suggests one. `picked` says that the parts were chosen
     because they fit.
     """
     summed = np.nansum(parts, axis=0)
@@ -57,7 +55,7 @@ def bits_for_sum(
             continue
         # Series that are all multiples of one curve stay in step whatever they are.
         flawless = not spoilt and abs(excess[agree]).max() <= _EXACT
-        if not named and (searched or not flawless) and _in_step(parts[:, agree]):
+        if not named and (picked or not flawless) and in_step(parts[:, agree]):
             continue
         bits = _bits_of_agreement(total[agree], parts[:, agree], named=named)
         best = max(best, bits - bits_to_choose(int(agree.sum()), len(agree)))
@@ -91,9 +89,11 @@ def _from_usual_shares(parts: Array) -> Array:
     return parts - np.outer(parts.sum(axis=1) / max(parts.sum(), _EXACT), parts.sum(axis=0))
 
 
-def _in_step(parts: Array) -> bool:
-    """Whether each part keeps its share, but for rounding, for longer than chance would have it."""
-    return parts.shape[1] > 3 and float(_from_usual_shares(parts).std()) < _ROUNDING_SD
+def in_step(parts: Array) -> bool:
+    """Whether each keeps its share but for rounding, as when cases are shared out by people."""
+    count, periods = parts.shape
+    degrees_of_freedom = (count - 1) * (periods - 1)
+    return bool(np.sum(_from_usual_shares(parts) ** 2) < degrees_of_freedom * _ROUNDING_SD**2)
 
 
 def _step(values: Array) -> int:

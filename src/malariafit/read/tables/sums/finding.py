@@ -9,7 +9,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.read.tables.sums import subsets
-from malariafit.read.tables.sums.evidence import bits_for_sum, bits_to_choose
+from malariafit.read.tables.sums.evidence import bits_for_sum, bits_to_choose, in_step
 
 # A chance of 1 in 1,000, after allowing for everything else that was tried.
 SURE_BITS = 10
@@ -75,7 +75,7 @@ class _Finder:
             levels.append(level)
             times = times_left
             self._remove(level)
-        if times != 1:
+        if times != 1 and len(self.left) > 1:
             self._blocks()
             self._searched()
             self._twins()
@@ -109,9 +109,9 @@ class _Finder:
         covered = {part for parts in self.found.values() for part in parts}
         return [n for n in self.left if n not in covered]
 
-    def _bits(self, total: int, parts: list[int], *, searched: bool = False) -> float:
+    def _bits(self, total: int, parts: list[int], *, picked: bool = False) -> float:
         named = total in self.named
-        return bits_for_sum(self.values[total], self.values[parts], named=named, searched=searched)
+        return bits_for_sum(self.values[total], self.values[parts], named=named, picked=picked)
 
     def _level(self, classes: Sequence[Collection[int]]) -> tuple[list[int], int]:
         """Series that hold every case once, and how many times over the others do."""
@@ -127,9 +127,8 @@ class _Finder:
             enough_parts = len(rest) > times * len(level) or (named and times == len(level) == 1)
             if times > _MOST_LEVELS or not enough_parts:
                 continue
-            bits = bits_for_sum(
-                times * total, self.values[rest], named=named, searched=times > 1 and len(rest) < 5
-            )
+            picked = tried > 1 or times > 1 or len(rest) < 3
+            bits = bits_for_sum(times * total, self.values[rest], named=named, picked=picked)
             if bits >= self.sure + math.log2(tried * choices * times**2):
                 return level, times
             if bits >= _DOUBTFUL_BITS and tried == times == 1:
@@ -170,12 +169,16 @@ class _Finder:
         everything = self.left
         for largest_first in (False, True):
             bits = self._take_blocks(needed=0, largest_first=largest_first)
-            self._twins()
-            if len(bits) > 1 and not self._uncovered() and sum(bits) >= self.sure + len(bits):
+            if len(bits) > 2:
+                self._twins()
+            distinct = len(set(map(self._leaves, self.found))) == len(self.found)
+            is_sure = len(bits) > 1 and distinct and sum(bits) >= self.sure + len(bits)
+            if is_sure and not self._uncovered():
                 return
             self.left = everything
             self.found = {}
-        self._take_blocks(needed=self.sure + math.log2(4 * max(1, len(everything))))
+        if not in_step(np.nan_to_num(self.values[everything])):
+            self._take_blocks(needed=self.sure + math.log2(4 * max(1, len(everything))))
 
     def _take_blocks(self, needed: float, largest_first: bool = False) -> list[float]:
         """Starting from the smallest gets a total's own subtotals out of the way. Starting from the
@@ -198,7 +201,8 @@ class _Finder:
         blocks = list(self._blocks_beside(total))
         if exact:
             blocks = [block for block in blocks if self._size(block) == self.sizes[total]]
-        return max(((self._bits(total, block), block) for block in blocks), default=(0, []))
+        options = [(self._bits(total, block, picked=not exact), block) for block in blocks]
+        return max(options, default=(0, []))
 
     def _search(self, total: int, sure: float) -> list[int]:
         """The parts of a total, wherever they stand, or none."""
@@ -206,7 +210,7 @@ class _Finder:
         for subset in subsets.fitting_subsets(self.values[total], self.values[others]):
             parts = [others[n] for n in subset]
             needed = sure + bits_to_choose(len(parts), len(others))
-            if len(parts) > 1 and self._bits(total, parts, searched=True) >= needed:
+            if len(parts) > 1 and self._bits(total, parts, picked=True) >= needed:
                 return parts
         return []
 
@@ -266,7 +270,7 @@ class _Finder:
         if not 0 < len(level) < len(rest):
             return []
         total = np.nansum(self.values[level], axis=0)
-        bits = bits_for_sum(total, self.values[rest], searched=True)
+        bits = bits_for_sum(total, self.values[rest], picked=True)
         return level if bits >= self.sure + bits_to_choose(len(level), len(series)) else []
 
     def _parts_in(self, level: list[int]) -> dict[int, list[int]]:
