@@ -9,7 +9,10 @@ data:
   # tests: data/tests.csv                   # tests performed, from which griffin takes positivity
   # surveys: data/surveys.csv               # location,period,positives,tested,test,age
   # ages: data/ages.csv                     # age,population; default: from the population's growth
-  # boundaries: data/districts.geojson      # for the maps of many places
+  # completeness: data/completeness.csv     # the share of the reports due that were received
+  # regions: data/regions.csv               # location,region
+  # boundaries: data/districts.geojson      # for maps; or a zipped shapefile, or a GeoPackage
+  # combine: {Ga: [Ga East]}                # a place that was split, merged or renamed
   # keep: {Greater Accra: 2011}             # use a count that the report says is left out
   # drop: [2003]                            # leave a count out, here in every place
   # covariates:

@@ -1,55 +1,22 @@
 """The `malariafit` command."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from malariafit import __version__
 from malariafit.analyse.dynamics.command import add_simulate_arguments, run_simulate
-from malariafit.errors import InputError
 from malariafit.machine import print_or_raise
-from malariafit.project import init
 from malariafit.read import command as read
+from malariafit.starter import command as init
 from malariafit.steps.models import add_analyse_arguments, run_analyse
-
-_USER_FILES = {
-    "cases": "a table of cases, or the files of one series",
-    "population": "a table of population, unless the cases have that column",
-    "tests": "a table of the tests done",
-    "boundaries": "a GeoJSON file of the places' outlines, for maps",
-}
 
 
 def _add_folder(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR")
-
-
-def _add_init_arguments(parser: argparse.ArgumentParser) -> None:
-    _add_folder(parser)
-    for name, meaning in _USER_FILES.items():
-        count: Any = 1 if name == "boundaries" else "+"
-        parser.add_argument(f"--{name}", type=Path, nargs=count, metavar="FILE", help=meaning)
-    read.add_options(parser.add_argument_group("how to read the cases, as for `malariafit read`"))
-
-
-def _run_init(arguments: argparse.Namespace) -> None:
-    files = {name: getattr(arguments, name) for name in _USER_FILES if getattr(arguments, name)}
-    options = read.given_options(arguments)
-    if arguments.cases:
-        from malariafit.starter import start
-
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="replace")
-        print(*start(arguments.folder, files, options), sep="\n")
-    elif files or options:
-        raise InputError("there is no file of cases", "Name it with --cases.")
-    else:
-        init(arguments.folder)
-        print(f"Made a project in {arguments.folder}. Go there and run: snakemake --cores 4")
 
 
 def _run_chap(arguments: argparse.Namespace) -> None:
@@ -67,7 +34,7 @@ class _Subcommand(NamedTuple):
 
 _COMMANDS = {
     "init": _Subcommand(
-        "make a project, for your files or Greater Accra's", _add_init_arguments, _run_init
+        "make a project, for your files or Greater Accra's", init.add_arguments, init.run
     ),
     "read": _Subcommand("print a data file as it is understood", read.add_arguments, read.run),
     "analyse": _Subcommand(

@@ -1,6 +1,8 @@
 import pytest
 
+from malariafit.read.places.ingest import ingest
 from malariafit.read.reading import Reading
+from malariafit.read.settings import DataSettings
 from malariafit.read.tables.series import read_series, read_table, source_from
 
 
@@ -25,3 +27,19 @@ def series(tmp_path):
         return read_series(Reading(source_from(paths, options), role=role))
 
     return series
+
+
+@pytest.fixture
+def joined(tmp_path):
+    """Ingests tables that are given as text, by their keys under `data`. A `;` ends a row."""
+
+    def joined(locations=None, **data):
+        for key, entry in data.items():
+            if isinstance(entry, str):
+                (tmp_path / f"{key}.csv").write_text(entry.replace(";", "\n"), encoding="utf-8")
+                data[key] = f"{key}.csv"
+        if "rain" in data:
+            data["covariates"] = {"rain": data.pop("rain")}
+        return ingest(DataSettings.model_validate(data), locations, tmp_path)
+
+    return joined

@@ -15,6 +15,8 @@ YEAR_DAYS = 365.25
 SURVEY_TESTS = ("microscopy", "rdt", "pcr")
 # The series of counts that are fields of `Place`. Any others stand in its `other_counts`.
 _COUNT_FIELDS = ("cases", "deaths", "tests")
+# These serve only for adjusted incidence. No model is fitted to them.
+_UNFITTED_COUNTS = ("suspected", "presumed")
 # Cases a person a year. With repeat episodes and refugees, real districts reach 1.5 in their worst
 # year and 1.1 over five. Beyond these limits, the population or the counts are taken to be wrong.
 MOST_CASES_IN_A_YEAR = 2.0
@@ -114,8 +116,8 @@ class Discount:
     """A count that was reported and is not used.
 
     `series` is a key of `Place.counted`. `reason` is `high`, `low` or `incomplete`, and then
-    `expected` is what the counts around it suggest, or None if it only goes with incomplete cases;
-    or it is `dropped`, by the user. Dates are ISO, inclusive.
+    `expected` is what the counts around it suggest, or None if it goes with incomplete cases or
+    with too few reports; or it is `dropped`, by the user. Dates are ISO, inclusive.
     """
 
     series: str
@@ -172,6 +174,11 @@ class Place:
         """Every series of counts that it has, by name, with the cases first."""
         fields = {name: getattr(self, name) for name in _COUNT_FIELDS if getattr(self, name)}
         return fields | self.other_counts
+
+    @property
+    def screened(self) -> dict[str, Series]:
+        """Those of `counted` that a fit may use, and in which a count can so be discounted."""
+        return {name: s for name, s in self.counted.items() if name not in _UNFITTED_COUNTS}
 
     @property
     def share_received(self) -> Array:

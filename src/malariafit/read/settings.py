@@ -7,10 +7,11 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator, model_validator
 
 from malariafit.read.cells.periods import parse
-from malariafit.read.source import CovariateSource, Source, SurveySource, as_list
+from malariafit.read.source import CovariateSource, Encoding, Source, SurveySource, as_list
 from malariafit.yamlfile import Strict
 
 DEFAULT_POPULATION = Path("data/population.csv")
+SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")  # beside the .shp
 EVERY = "all"
 # A place, or None for every place, and a period as the user wrote it, or `EVERY`.
 PeriodChoice = tuple[str | None, str]
@@ -32,10 +33,21 @@ def _checked_period(entry: Any) -> str:
 
 
 class Boundaries(Strict):
-    """A GeoJSON file. `name` is the property that holds the places' names."""
+    """GeoJSON, a shapefile or a GeoPackage, zipped or not. `name` is the property that holds the
+    places' names."""
 
     path: Path
     name: str | None = None
+    layer: str | None = None
+    encoding: Encoding | None = None
+
+    def files(self, root: Path) -> list[Path]:
+        """The file, and then those that go with it if it is an unpacked shapefile."""
+        if self.path.suffix.lower() != ".shp":
+            return [self.path]
+        in_its_case = str.lower if self.path.suffix.islower() else str.upper
+        parts = [self.path.with_suffix(in_its_case(suffix)) for suffix in SHAPEFILE_PARTS]
+        return [self.path, *(part for part in parts if (root / part.expanduser()).exists())]
 
     @model_validator(mode="before")
     @classmethod
@@ -56,18 +68,26 @@ class DataSettings(Strict):
     With no `population`, it is a column of the cases file or else `DEFAULT_POPULATION`. With no
     `deaths`, they are a column of the cases file if it has one. `same_place` maps a place's name
     in the cases file to its other names. `keep` and `drop` overrule the screening of counts.
-    `ages` is a table of people by age.
+    `ages` is a table of people by age. `combine` maps a place to the parts that it was split into
+    or merged from, and `separate` lists places that only seem to have been.
     """
 
     cases: Source = Source(path=Path("data/cases.csv"))
     population: Source | None = None
     deaths: Counts = None
+    suspected: Counts = None
+    presumed: Counts = None
     tests: Counts = None
     ages: Source | None = None
+    completeness: Source | None = None
+    regions: Source | None = None
+    care_seeking: Source | None = None
     boundaries: Boundaries | None = None
     surveys: tuple[SurveySource, ...] = ()
     covariates: dict[str, CovariateSource] = {}
     same_place: dict[str, tuple[str, ...]] = {}
+    combine: dict[str, tuple[str, ...]] = {}
+    separate: tuple[str, ...] = ()
     extrapolate_years: float = Field(10.0, ge=0)
     keep: tuple[PeriodChoice, ...] = ()
     drop: tuple[PeriodChoice, ...] = ()
@@ -97,12 +117,24 @@ class DataSettings(Strict):
                 files.append(entry)
         return files
 
-    @field_validator("same_place", mode="before")
+    @field_validator("same_place", "combine", mode="before")
     @classmethod
     def _other_names(cls, names: Any) -> Any:
         if not isinstance(names, dict):
             return names
         return {name: as_list(others) for name, others in names.items()}
+
+    @field_validator("separate", mode="before")
+    @classmethod
+    def _one_or_several(cls, names: Any) -> Any:
+        return as_list(names)
+
+    @field_validator("ages", "regions", "care_seeking")
+    @classmethod
+    def _one_file(cls, source: Source | None) -> Source | None:
+        if source and source.further:
+            raise ValueError("this is one table. Put the rows of these files in one")
+        return source
 
     @field_validator("covariates")
     @classmethod
@@ -113,19 +145,25 @@ class DataSettings(Strict):
                 raise ValueError(f"'{name}' should be a short name of letters, digits and _")
         return covariates
 
+    def paths_of(self, key: str, root: Path = Path()) -> list[Path]:
+        """The files that one key names, such as `cases`."""
+        entry = getattr(self, key)
+        if isinstance(entry, Boundaries):
+            return entry.files(root)
+        sources = entry.values() if isinstance(entry, dict) else as_list(entry or ())
+        return [file.path for source in sources for file in source.files(root)]
+
     def paths(self, root: Path = Path()) -> list[Path]:
         """Every file that may be read, as written in the settings, each once.
 
         The default population file counts only if it exists under `root`: the cases file may
         stand in for it.
         """
-        sources = [self.cases, self.population, *(getattr(self, key) for key in COUNT_KEYS)]
-        sources += [self.ages, *self.surveys, *self.covariates.values()]
-        paths = [file.path for source in sources if source for file in source.files(root)]
+        keys = ("cases", "population", *COUNT_KEYS, "ages", "completeness", "regions")
+        keys += ("care_seeking", "surveys", "covariates", "boundaries")
+        paths = [path for key in keys for path in self.paths_of(key, root)]
         if self.population is None and (root / DEFAULT_POPULATION).exists():
             paths.insert(1, DEFAULT_POPULATION)
-        if self.boundaries:
-            paths.append(self.boundaries.path)
         return list(dict.fromkeys(paths))
 
 

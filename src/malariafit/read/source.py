@@ -3,9 +3,9 @@
 import codecs
 import re
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveFloat, field_validator, model_validator
+from pydantic import AfterValidator, Field, PositiveFloat, field_validator, model_validator
 
 from malariafit.read.cells.month_names import Month
 from malariafit.yamlfile import Strict
@@ -23,6 +23,17 @@ def _natural_order(path: Path) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name)
 
 
+def _known_encoding(encoding: str) -> str:
+    try:
+        "a".encode(codecs.lookup(encoding or "utf-8").name)
+    except (LookupError, ValueError):
+        raise ValueError(f"'{encoding}' is not an encoding, as utf-8 or cp1252 is") from None
+    return encoding
+
+
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
+
+
 class Source(Strict):
     """One quantity in one file. `location`, `period`, `value` and `age` name columns."""
 
@@ -34,7 +45,7 @@ class Source(Strict):
     sheet: str | None = None
     where: dict[str, tuple[str, ...]] = {}
     place: str | None = None
-    encoding: str | None = None
+    encoding: Encoding | None = None
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["day_first", "month_first"] | None = None
     blank: Literal["missing", "zero"] | None = None
@@ -112,15 +123,6 @@ class Source(Strict):
                 raise ValueError(f"'{condition}' should be COLUMN=TEXT, such as parasite=Vivax")
             conditions.setdefault(column.strip(), []).append(text.strip())
         return conditions
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, encoding: str | None) -> str | None:
-        try:
-            "a".encode(codecs.lookup(encoding or "utf-8").name)
-        except (LookupError, ValueError):
-            raise ValueError(f"'{encoding}' is not an encoding, as utf-8 or cp1252 is") from None
-        return encoding
 
 
 class CovariateSource(Source):

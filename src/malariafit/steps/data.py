@@ -11,10 +11,11 @@ from malariafit.errors import InputError
 from malariafit.files import json_text, write_csv, write_if_changed, write_json
 from malariafit.read.place import Place
 from malariafit.read.places import quality
+from malariafit.read.places.geography import how_to_explain
 from malariafit.read.places.ingest import atlas_for, ingest
 from malariafit.read.places.notes import SeriesNotes, read_notes
 from malariafit.steps.launch import data_hashes
-from malariafit.steps.paths import ATLAS, MANIFEST, UNFITTED, place_data, place_notes
+from malariafit.steps.paths import ATLAS, GEOGRAPHY, MANIFEST, UNFITTED, place_data, place_notes
 
 log = logging.getLogger(__name__)
 
@@ -29,10 +30,12 @@ def read_data(plan: Plan) -> None:
         mend = "Add a deaths column or `data: {deaths: FILE}`, or remove `fit: {deaths: true}`."
         raise InputError("deaths are to be fitted, and there are none", mend, data.cases.path)
     atlas = atlas_for(data, ingested, Path())
-    for note in (*ingested.notes, *ingested.skipped):
+    for note in (*ingested.notes, *ingested.skipped, *ingested.geography.redrawings):
         log.info("note: %s", note)
+    if advice := how_to_explain(ingested.geography.redrawings, data):
+        log.info("note: %s", " ".join(map(str.strip, advice)))
     if atlas and atlas.notes:
-        log.info("note: Some names in the boundaries were not matched. The overview lists them.")
+        log.info("note: The overview has notes on the boundaries, such as names that do not match.")
     for place in places:
         user_notes = notes_by_place.get(place.name, SeriesNotes())
         if not user_notes.applies_to(place):
@@ -45,6 +48,7 @@ def read_data(plan: Plan) -> None:
         write_if_changed(place_data(place.slug), json_text(place))
         write_if_changed(place_notes(place.slug), json_text(notes))
     write_if_changed(UNFITTED, json_text({"places": ingested.unfitted}))
+    write_if_changed(GEOGRAPHY, json_text(ingested.geography))
     write_if_changed(ATLAS, json_text({"atlas": atlas}))
     write_csv(MANIFEST.with_name("joined.csv"), pd.concat(map(_joined, places)))
     write_csv(MANIFEST.with_name("discounted.csv"), discounted_table(places + ingested.unfitted))

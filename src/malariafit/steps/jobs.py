@@ -14,6 +14,7 @@ from malariafit.files import read_json
 from malariafit.steps.launch import data_hashes
 from malariafit.steps.paths import (
     ATLAS,
+    GEOGRAPHY,
     MANIFEST,
     OVERVIEW_PARTS,
     REPRODUCTION_SECTIONS,
@@ -176,7 +177,7 @@ def _of_every_fit(plan: Plan, slug: str, *names: str) -> list[Path]:
 
 
 def _counts_and_forecasts() -> list[Path]:
-    files = [MANIFEST, UNFITTED]
+    files = [MANIFEST, UNFITTED, GEOGRAPHY]
     files += [place_data(slug) for slug in slugs()]
     files += [place_forecast(slug) for slug in slugs_to_forecast()]
     return files

@@ -5,6 +5,7 @@ from pathlib import Path
 RESULTS = Path("results")
 MANIFEST = RESULTS / "data" / "manifest.json"
 UNFITTED = RESULTS / "data" / "unfitted.json"
+GEOGRAPHY = RESULTS / "data" / "geography.json"
 ATLAS = RESULTS / "data" / "boundaries.json"
 OVERVIEW_PARTS = RESULTS / "data" / "overview.json"
 RECEIPTS = RESULTS / "data" / "receipts"

@@ -9,7 +9,9 @@ from malariafit.read.cells.periods import Period
 from malariafit.read.place import YEAR_DAYS, Covariate, Place, Series, Survey, day_number
 from malariafit.read.places import timeline
 from malariafit.read.places.by_age import cases_by_age, people_by_age
-from malariafit.read.places.inputs import Input, Inputs
+from malariafit.read.places.completeness import completeness
+from malariafit.read.places.input_file import Input
+from malariafit.read.places.inputs import Inputs
 from malariafit.read.places.timeline import Unusable
 from malariafit.read.settings import DataSettings
 from malariafit.read.tables.parts import Row
@@ -42,7 +44,7 @@ def assemble(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: li
     population = _population(name, inputs.population, cases, data.extrapolate_years, notes)
     counts = {}
     for key, file in inputs.counts.items():
-        if series := _alongside(name, file, periods, key.removesuffix("s"), notes):
+        if series := _alongside(name, file, periods, _noun(key), notes):
             counts[key] = series
     place = Place(
         name=name,
@@ -55,7 +57,8 @@ def assemble(name: str, slug: str, inputs: Inputs, data: DataSettings, notes: li
         },
         surveys=_surveys(name, inputs, cases, notes),
         cases_by_age=cases_by_age(name, inputs.cases, periods),
-        people_by_age=people_by_age(name, inputs, data, notes),
+        people_by_age=people_by_age(name, inputs, notes),
+        completeness=completeness(inputs.completeness.get(name, ()), periods, cases, notes),
     )
     return place.with_counts(counts)
 
@@ -71,7 +74,13 @@ def counts_alone(name: str, slug: str, inputs: Inputs, data: DataSettings) -> Pl
         people = _population(name, inputs.population, cases, data.extrapolate_years, notes=[])
     except (Unusable, InputError):
         people = timeline.series(periods[:1], [math.nan])
-    return Place(name=name, slug=slug, cases=cases, population=people)
+    received = completeness(inputs.completeness.get(name, ()), periods, cases, notes=[])
+    return Place(name=name, slug=slug, cases=cases, population=people, completeness=received)
+
+
+def _noun(key: str) -> str:
+    """One of what a key of `data` counts: a test, or a suspected case."""
+    return key.removesuffix("s") if key.endswith("s") else f"{key} case"
 
 
 def _rounded(values: list[float], what: str, notes: list[str]) -> list[float]:
@@ -161,9 +170,7 @@ def _covariate(
 def _surveys(name: str, inputs: Inputs, cases: Series, notes: list[str]) -> tuple[Survey, ...]:
     spanned = []
     for file, surveys in inputs.surveys:
-        of_place = [
-            survey for match in file.gazetteer.find(name) for survey in surveys.get(match, ())
-        ]
+        of_place = surveys.get(name, [])
         if not of_place:
             notes.append(f"{file.lacks(name, 'survey')}.")
         for survey in of_place:

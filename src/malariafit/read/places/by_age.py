@@ -5,9 +5,8 @@ import math
 from malariafit.read.cells.periods import Period
 from malariafit.read.place import Series
 from malariafit.read.places import timeline
-from malariafit.read.places.inputs import Input, Inputs
-from malariafit.read.settings import DataSettings
-from malariafit.read.tables.names import Gazetteer
+from malariafit.read.places.input_file import Input
+from malariafit.read.places.inputs import Inputs
 
 
 def cases_by_age(name: str, cases: Input, periods: list[Period]) -> dict[str, Series]:
@@ -19,13 +18,10 @@ def cases_by_age(name: str, cases: Input, periods: list[Period]) -> dict[str, Se
     return bands if any((series.value > 0).any() for series in bands.values()) else {}
 
 
-def people_by_age(
-    name: str, inputs: Inputs, data: DataSettings, notes: list[str]
-) -> dict[str, float]:
+def people_by_age(name: str, inputs: Inputs, notes: list[str]) -> dict[str, float]:
     """Each band's share of people: from `data.ages`, or else from the population's own bands."""
     if inputs.people_by_age:
-        matches = Gazetteer(inputs.people_by_age, data.same_place).find(name)
-        people = inputs.people_by_age.get(matches[0] if matches else "", {})
+        people = inputs.people_by_age.get(name, {})
         if not people:
             notes.append("The table of ages does not have this place.")
     else:

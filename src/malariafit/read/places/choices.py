@@ -35,7 +35,7 @@ class Choices:
             raise InputError(cause + "`data.keep` and `data.drop`", "Remove one.", self._path)
         dropped = [
             Discount.of(name, series, row, reason="dropped")
-            for name, series in place.counted.items()
+            for name, series in place.screened.items()
             for row in np.flatnonzero((drop > keep) & np.isfinite(series.value)).tolist()
         ]
         kept_starts = tuple(map(str, place.cases.start[keep > drop]))

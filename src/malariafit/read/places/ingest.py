@@ -2,23 +2,28 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from malariafit.errors import InputError, suggestion
-from malariafit.read.cells.words import key
 from malariafit.read.place import Place
 from malariafit.read.places.assembly import assemble, counts_alone
-from malariafit.read.places.boundaries import Atlas, read_boundaries
+from malariafit.read.places.boundaries import Atlas
 from malariafit.read.places.choices import Choices
+from malariafit.read.places.combining import Whole, combined, wholes
+from malariafit.read.places.geography import Geography
 from malariafit.read.places.inputs import Inputs, read_inputs
+from malariafit.read.places.matching import Identity
 from malariafit.read.places.plausibility import check_people, doubts_among, doubts_of
+from malariafit.read.places.redrawing import Redrawing, find_redrawings
+from malariafit.read.places.regions import Regions
 from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.places.slugs import slugs
 from malariafit.read.places.timeline import Unusable
 from malariafit.read.settings import DEFAULT_POPULATION, DataSettings
+from malariafit.read.tables.names import Gazetteer
 
 
 @dataclass(frozen=True)
@@ -35,13 +40,17 @@ class Skipped:
 @dataclass(frozen=True)
 class Ingested:
     """`notes` are the assumptions made in reading; `place_notes` are by slug. `unfitted` has the
-    cases of those that are `skipped`, with a population of NaN if they have none."""
+    cases of those that are `skipped`, with a population of NaN if they have none. `identities` has
+    every place and part that the files are searched for, and `whole_of` the place of each part."""
 
     places: tuple[Place, ...]
     skipped: tuple[Skipped, ...]
     notes: tuple[str, ...]
     place_notes: dict[str, tuple[str, ...]]
     unfitted: tuple[Place, ...] = ()
+    geography: Geography = field(default_factory=Geography)
+    identities: dict[str, Identity] = field(default_factory=dict)
+    whole_of: dict[str, str] = field(default_factory=dict)
 
 
 def ingest(
@@ -51,14 +60,21 @@ def ingest(
     default_population: Path | None = DEFAULT_POPULATION,
 ) -> Ingested:
     """Read the files of `data`, relative to `root`, for `locations` or else for every place."""
-    inputs = read_inputs(data, root, default_population)
-    slug_of = slugs(inputs.cases.table.places)
-    choices = Choices(data, inputs.cases.gazetteer)
+    inputs = read_inputs(data, root, default_population, locations or ())
+    combinations = wholes(data.combine, inputs)
+    for whole in combinations:
+        inputs = combined(inputs, whole)
+    gazetteer = _gazetteer(inputs, combinations)
+    names = _wanted(inputs, gazetteer, locations)
+    slug_of = slugs([*inputs.cases.table.places, *inputs.cases.places])
+    choices = Choices(data, gazetteer)
+    redrawings = _redrawings(inputs, data, gazetteer, names)
     places, skipped, unfitted = [], [], []
     place_notes = {}
-    for name in _wanted(inputs, data, locations):
+    for name in names:
         slug = slug_of.get(name, "")
-        notes: list[str] = []
+        notes = [str(redrawing) for redrawing in redrawings if name in redrawing.places]
+        notes += inputs.place_notes.get(name, [])
         try:
             place = assemble(name, slug, inputs, data, notes)
             place = screen(choices.applied(place, notes))
@@ -80,6 +96,15 @@ def ingest(
         notes=(*doubts_among(places), *inputs.notes),
         place_notes=place_notes,
         unfitted=screened[len(places) :],
+        geography=Geography(
+            regions=Regions.of({name: inputs.region_of.get(name, "") for name in names}),
+            care_seeking={
+                name: care for name, care in inputs.care_seeking.items() if name in names
+            },
+            redrawings=redrawings,
+        ),
+        identities=inputs.identities,
+        whole_of={part: whole.name for whole in combinations for part in whole.parts},
     )
 
 
@@ -87,24 +112,63 @@ def atlas_for(data: DataSettings, ingested: Ingested, root: Path) -> Atlas | Non
     """The outlines of the places, fitted or not, if `data` has any."""
     if not data.boundaries:
         return None
+    # Only a project with boundaries loads the libraries that read them.
+    from malariafit.read.outlines.atlas import read_boundaries
+
     names = [place.name for place in ingested.places] + [place.name for place in ingested.skipped]
-    return read_boundaries(data.boundaries, names, data.same_place, root)
+    drawn_as = {name: name for name in names}
+    drawn_as |= {part: whole for part, whole in ingested.whole_of.items() if whole in names}
+    return read_boundaries(data.boundaries, ingested.identities, drawn_as, root)
 
 
-def _wanted(inputs: Inputs, data: DataSettings, locations: Sequence[str] | None) -> list[str]:
-    """The places to fit, each under one of its names in the cases file."""
-    cases = inputs.cases
-    preferred = set(map(key, data.same_place))
+def _gazetteer(inputs: Inputs, combinations: Sequence[Whole]) -> Gazetteer:
+    """Finds a place by any of its names, or by that of one of its parts."""
+    parts: dict[str, tuple[str, ...]] = {name: (name,) for name in inputs.cases.places}
+    parts |= {whole.name: whole.parts for whole in combinations}
+    other_names = {
+        name: [other for part in parts[name] for other in inputs.identities[part].names]
+        for name in parts
+    }
+    # Spellings that the file keeps apart must not become each other's names.
+    renamed = {name: others for name, others in other_names.items() if others != [name]}
+    return Gazetteer(parts, renamed)
+
+
+def _wanted(inputs: Inputs, gazetteer: Gazetteer, locations: Sequence[str] | None) -> list[str]:
+    """The places to fit. One that has only a population is among them, to be listed as unfitted."""
+    if not locations:
+        return list(inputs.cases.places)
+    populated = Gazetteer(inputs.population.table.places, same_place={})
     names = []
-    for name in locations or cases.table.places:
-        matches = cases.gazetteer.find(name)
-        if not matches and not inputs.population.gazetteer.find(name):
-            mend = suggestion(name, cases.table.places)
-            raise InputError(f"'{name}' in `locations` is not in this file", mend, data.cases.path)
-        names.append(
-            min(matches, key=lambda match: (key(match) not in preferred, match), default=name)
-        )
+    for name in locations:
+        matches = gazetteer.find(name)
+        if not matches and not populated.find(name):
+            cause = f"'{name}' in `locations` is not in this file"
+            raise InputError(cause, suggestion(name, gazetteer.names), inputs.cases.source.path)
+        names.append(matches[0] if matches else name)
     return list(dict.fromkeys(names))
+
+
+def _redrawings(
+    inputs: Inputs, data: DataSettings, gazetteer: Gazetteer, wanted: Sequence[str]
+) -> tuple[Redrawing, ...]:
+    """Those that involve a place of the run. They are looked for among all that the file has."""
+    separate = set()
+    for name in data.separate:
+        if not gazetteer.find(name):
+            cause = f"'{name}' in `data.separate` is not in this file"
+            raise InputError(cause, gazetteer.nearest(name), data.cases.path)
+        separate.update(gazetteer.find(name))
+    in_full = {}
+    for name in inputs.cases.places:
+        with suppress(Unusable):
+            place = counts_alone(name, "", inputs, data)
+            in_full[name] = replace(place.cases, value=place.cases.value / place.share_received)
+    return tuple(
+        redrawing
+        for redrawing in find_redrawings(in_full, inputs.region_of)
+        if separate.isdisjoint(redrawing.places) and not set(wanted).isdisjoint(redrawing.places)
+    )
 
 
 def _check_usable(place: Place) -> None:

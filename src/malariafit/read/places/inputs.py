@@ -1,154 +1,252 @@
 """Every file of a run, read and checked, before the places are put together."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from malariafit.errors import InputError
-from malariafit.read.cells.periods import Period
+from malariafit.read.cells import roles
+from malariafit.read.cells import words as w
 from malariafit.read.formats.loading import load
 from malariafit.read.place import Survey
+from malariafit.read.places.care_seeking import CareSeeking, read_care_seeking
+from malariafit.read.places.completeness import without_unreported
+from malariafit.read.places.input_file import Input, relabelled
+from malariafit.read.places.listings import Listing
+from malariafit.read.places.matching import Identity, Matches, inherited, match
+from malariafit.read.places.regions import read_regions
+from malariafit.read.places.register import identities, listings_of, within_regions
 from malariafit.read.reading import NoSuchValue, Reading
 from malariafit.read.settings import COUNT_KEYS, DataSettings
-from malariafit.read.source import Source
+from malariafit.read.source import Source, SurveySource
 from malariafit.read.tables.age_bands import read_age_table
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.names import Gazetteer
-from malariafit.read.tables.parts import Row
+from malariafit.read.tables.rows import Places
 from malariafit.read.tables.series import read_series
 from malariafit.read.tables.surveys import read_surveys
 from malariafit.read.tables.table import Table
 
 
-class Input:
-    """A table in which places are looked up by their names in the cases file."""
-
-    def __init__(
-        self, table: Table, same_place: Mapping[str, Sequence[str]], cases: Table | None = None
-    ):
-        self.table = table
-        self.source = table.reading.source
-        self._cases = cases or table
-        self.gazetteer = Gazetteer(table.places, same_place)
-        self._spares: dict[frozenset[Period], Gazetteer] = {}
-
-    def rows(self, name: str, band: str | None = None) -> list[Row]:
-        """A place's rows under all its names, in order of time: of all ages, or of one band."""
-        places = self.table.places if band is None else self.table.by_age[band]
-        rows = [row for match in self.gazetteer.find(name) for row in places.get(match, ())]
-        return sorted(rows, key=lambda row: row.period)
-
-    def lacks(self, name: str, what: str) -> str:
-        """The reason why `name` has no values here, with a suggestion if it is not here at all."""
-        where = f"The file {self.source.path.as_posix()} has no {what} for it"
-        if self.gazetteer.find(name):
-            return where
-        spare = self._spare(frozenset(row.period for row in self._cases.places.get(name, ())))
-        if not spare.names:
-            return where
-        return f"{where}. {spare.nearest(name)} `same_place` joins two names for one place"
-
-    def _spare(self, periods: frozenset[Period]) -> Gazetteer:
-        """The names here that could be those of a place with cases in `periods`. A place that has
-        cases in the same periods is another place, however like its name is."""
-        if periods not in self._spares:
-            taken = self._periods_with_cases
-            spare = (name for name in self.gazetteer.names if periods.isdisjoint(taken[name]))
-            self._spares[periods] = Gazetteer(spare, same_place={})
-        return self._spares[periods]
-
-    @cached_property
-    def _periods_with_cases(self) -> dict[str, set[Period]]:
-        """For each name here, the periods in which the cases file has rows for that place."""
-        periods: dict[str, set[Period]] = {name: set() for name in self.gazetteer.names}
-        for place, rows in self._cases.places.items():
-            for match in self.gazetteer.find(place):
-                periods[match].update(row.period for row in rows)
-        return periods
-
-
 @dataclass(frozen=True)
 class Inputs:
+    """Whatever is by place is by its name in `cases`."""
+
+    identities: dict[str, Identity]
+    region_of: dict[str, str]
     cases: Input
     population: Input
     counts: dict[str, Input]  # the other series of counts, such as deaths and tests
+    completeness: Places
     covariates: dict[str, Input]
     surveys: list[tuple[Input, dict[str, list[Survey]]]]
-    people_by_age: dict[str, dict[str, float]]  # see `read_age_table`
+    people_by_age: dict[str, dict[str, float]]  # from `data.ages`
+    care_seeking: dict[str, CareSeeking]
+    notes: tuple[str, ...]  # the assumptions made in reading, each once and with its file
+    place_notes: dict[str, list[str]] = field(default_factory=dict)
+
+
+class _Files:
+    """Reads the files, each once, and finds the places of the cases in the others."""
+
+    def __init__(self, data: DataSettings, root: Path, locations: Sequence[str]):
+        self._root = root
+        self._frames: dict[tuple[object, ...], Frame] = {}
+        self._readings: list[Reading] = []
+        table = _with_totals(
+            read_series(self.reading(data.cases, "cases"), self._loaded), locations
+        )
+        places = identities(table, data.same_place)
+        own_listings = {name: list(place.listings) for name, place in places.items()}
+        self.cases = Input.of(table, Matches(found=own_listings), case_rows={})
+        if data.regions:
+            self.region_of = read_regions(self.reading(data.regions, "regions"), places)
+        else:
+            self.region_of = {name: p.ancestors[0] for name, p in places.items() if p.ancestors}
+        self.places = within_regions(places, self.region_of) | _without_cases(data, places)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The assumptions made in reading, each once and with its file."""
-        files = [self.cases, self.population, *self.counts.values(), *self.covariates.values()]
-        files += [file for file, _ in self.surveys]
         notes = (
-            f"{file.source.path.as_posix()}: {note}"
-            for file in files
-            for note in file.table.reading.notes
+            f"{reading.source.path.as_posix()}: {note}"
+            for reading in self._readings
+            for note in reading.notes
         )
         return tuple(dict.fromkeys(notes))
 
+    def reading(self, source: Source, role: str, by_name: bool = False) -> Reading:
+        """One whose notes are passed on."""
+        self._readings.append(Reading(source, self._root, role, by_name))
+        return self._readings[-1]
 
-def read_inputs(data: DataSettings, root: Path, default_population: Path | None) -> Inputs:
-    """Read every file that `data` names, with paths relative to `root`."""
-    frames: dict[tuple[object, ...], Frame] = {}
+    def series(self, source: Source, role: str, by_name: bool = False) -> Input:
+        """Counts, which are a place's own."""
+        table = self._table(source, role, by_name)
+        return Input.of(table, match(self.places, listings_of(table)), self.cases.places)
 
-    def loaded(reading: Reading) -> Frame:
-        source = reading.source
-        key = (source.path, source.sheet, source.encoding, source.blank)
-        if key not in frames:
-            frames[key] = load(reading)
-        return frames[key]
+    def shared_series(self, source: Source, role: str) -> Input:
+        """Rates, which a place can take from its region, or from a series for all places."""
+        table = self._table(source, role, by_name=False)
+        listings = listings_of(table)
+        matches = match(self.places, listings)
+        wider = inherited(self.places, listings, matches)
+        if _names_no_place(table):
+            wider = dict.fromkeys(self.places, listings[0])
+        if wider:
+            names = w.listed(wider, 3)
+            table.reading.note(f"The figures of a wider area are taken for {names}.")
+        found = matches.found | {name: [listing] for name, listing in wider.items()}
+        return Input.of(table, replace(matches, found=found), self.cases.places)
 
-    def read_input(source: Source, role: str, by_name: bool = False) -> Input:
-        table = read_series(Reading(source, root, role, by_name), loaded)
-        if role != "cases" and table.unnamed and len(cases.table.places) == 1:
-            (name,) = cases.table.places
-            table = read_series(Reading(source.changed(place=name), root, role, by_name), loaded)
-            table.reading.note(f"No column names the place, so it is taken to be '{name}'.")
-        return Input(table, data.same_place, None if role == "cases" else cases.table)
-
-    def beside_cases(role: str) -> Input | None:
+    def beside_cases(self, source: Source, role: str) -> Input | None:
+        """A column of the cases file, if it has one for `role`."""
         unset = {"value": None, "scale": None}
         if role == "population":
             # That a blank count is zero says nothing of a blank population.
             unset["blank"] = None
         try:
-            return read_input(data.cases.changed(**unset), role, by_name=True)
+            return self.series(source.changed(**unset), role, by_name=True)
         except NoSuchValue:
+            self._readings.pop()
             return None
 
-    cases: Input = read_input(data.cases, "cases")
-    population: Input | None
-    if data.population:
-        population = read_input(data.population, "population")
-    else:
-        population = beside_cases("population")
-    if population is None:
-        if default_population is None:
-            mend = "Name a file with --population."
-            raise InputError("it has no population column", mend, data.cases.path)
-        if not (root / default_population).exists():
-            cause = f"it has no population column, and there is no {default_population.as_posix()}"
-            raise InputError(cause, "Name a file with `population` under `data`.", data.cases.path)
-        population = read_input(Source(path=default_population), "population")
-    survey_sources = (file for source in data.surveys for file in source.files(root))
-    surveys = [(read_input(source, "survey"), source) for source in survey_sources]
+    def _table(self, source: Source, role: str, by_name: bool) -> Table:
+        table = read_series(self.reading(source, role, by_name), self._loaded)
+        if _names_no_place(table) and len(self.cases.places) == 1:
+            (name,) = self.cases.places
+            self._readings.pop()
+            table = read_series(
+                self.reading(source.changed(place=name), role, by_name), self._loaded
+            )
+            table.reading.note(f"No column names the place, so it is taken to be '{name}'.")
+        return table
+
+    def _loaded(self, reading: Reading) -> Frame:
+        source = reading.source
+        key = (source.path, source.sheet, source.encoding, source.blank)
+        if key not in self._frames:
+            self._frames[key] = load(reading)
+        return self._frames[key]
+
+
+def read_inputs(
+    data: DataSettings, root: Path, default_population: Path | None, locations: Sequence[str] = ()
+) -> Inputs:
+    """Read every file that `data` names, with paths relative to `root`."""
+    files = _Files(data, root, locations)
+    population = _population(files, data, root, default_population)
     counts = {}
     for name in COUNT_KEYS:
         if source := getattr(data, name):
-            counts[name] = read_input(source, name)
-        elif name == "deaths" and (column := beside_cases(name)):
+            counts[name] = files.series(source, name)
+        elif name == "deaths" and (column := files.beside_cases(data.cases, name)):
             counts[name] = column
+    completeness = _completeness(files, data)
+    covariates = {
+        name: files.shared_series(source, f"{name} covariate")
+        for name, source in data.covariates.items()
+    }
+    surveys = [_surveys(files, file) for source in data.surveys for file in source.files(root)]
+    care_seeking = {}
+    if data.care_seeking:
+        reading = files.reading(data.care_seeking, "care seeking")
+        care_seeking = read_care_seeking(reading, files.places)
     return Inputs(
-        cases=cases,
+        identities=files.places,
+        region_of=files.region_of,
+        cases=_reported(files.cases, completeness),
         population=population,
-        counts=counts,
-        covariates={
-            name: read_input(source, f"{name} covariate")
-            for name, source in data.covariates.items()
-        },
-        surveys=[(file, read_surveys(file.table, source)) for file, source in surveys],
-        people_by_age=read_age_table(Reading(data.ages, root, "population")) if data.ages else {},
+        counts={name: _reported(file, completeness) for name, file in counts.items()},
+        completeness=completeness,
+        covariates=covariates,
+        surveys=surveys,
+        people_by_age=_people_by_age(data.ages, root, files.places) if data.ages else {},
+        care_seeking=care_seeking,
+        notes=files.notes,
     )
+
+
+def _names_no_place(table: Table) -> bool:
+    """In `year,completeness`, the second heading can pass for the name of a place."""
+    role = table.reading.role or ""
+    return table.unnamed or all(roles.names_role(label, role) for label in table.places)
+
+
+def _with_totals(cases: Table, locations: Sequence[str]) -> Table:
+    """A total of other places, such as the country's, is a place if `locations` asks for it."""
+    totals = Gazetteer(cases.totals, same_place={})
+    parts = Gazetteer(cases.places, same_place={})
+    wanted = [total for name in locations if not parts.find(name) for total in totals.find(name)]
+    return replace(cases, places=cases.places | {name: cases.totals[name] for name in wanted})
+
+
+def _without_cases(data: DataSettings, places: Mapping[str, Identity]) -> dict[str, Identity]:
+    """The names in `data.combine` that only the other files have."""
+    spellings = {name: place.names for name, place in places.items()}
+    gazetteer = Gazetteer(places, spellings)
+    named = [name for whole, parts in data.combine.items() for name in (whole, *parts)]
+    others = Gazetteer([], data.same_place)
+    return {
+        name: Identity((Listing(name),), aliases=others.aliases(name))
+        for name in named
+        if not gazetteer.find(name)
+    }
+
+
+def _population(files: _Files, data: DataSettings, root: Path, default: Path | None) -> Input:
+    if data.population:
+        return files.series(data.population, "population")
+    if column := files.beside_cases(data.cases, "population"):
+        return column
+    if default is None:
+        mend = "Name a file with --population."
+        raise InputError("it has no population column", mend, data.cases.path)
+    if not (root / default).exists():
+        cause = f"it has no population column, and there is no {default.as_posix()}"
+        raise InputError(cause, "Name a file with `population` under `data`.", data.cases.path)
+    return files.series(Source(path=default), "population")
+
+
+def _completeness(files: _Files, data: DataSettings) -> Places:
+    """What `data.completeness` says of a place comes before what the cases file shows."""
+    implied = relabelled(files.cases.table.completeness, files.cases.labels)
+    if not data.completeness:
+        return implied
+    file = files.shared_series(data.completeness, "completeness")
+    if not file.places:
+        labels = w.listed(file.table.places, 3)
+        cause = f"none of its names, such as {labels}, is a place in the cases or a region of one"
+        raise file.table.reading.error(cause, "If they are regions, give a table of `regions` too.")
+    if absent := [name for name, rows in implied.items() if not rows and not file.rows(name)]:
+        file.table.reading.note(f"Not here, and so taken as complete: {w.listed(absent)}.")
+    return implied | file.places
+
+
+def _reported(file: Input, completeness: Places) -> Input:
+    places = {
+        name: without_unreported(rows, completeness.get(name, ()))
+        for name, rows in file.places.items()
+    }
+    return replace(file, places=places)
+
+
+def _surveys(files: _Files, source: SurveySource) -> tuple[Input, dict[str, list[Survey]]]:
+    file = files.series(source, "survey")
+    by_label = read_surveys(file.table, source)
+    by_place = {
+        name: [survey for label in labels for survey in by_label.get(label, ())]
+        for name, labels in file.labels.items()
+    }
+    return file, by_place
+
+
+def _people_by_age(
+    source: Source, root: Path, places: Mapping[str, Identity]
+) -> dict[str, dict[str, float]]:
+    """For every place: its own bands, or else its region's or those for all, or else none."""
+    by_label = read_age_table(Reading(source, root, "population"))
+    listings = [Listing(label) for label in by_label if label]
+    matches = match(places, listings)
+    chosen = inherited(places, listings, matches)
+    chosen |= {name: found[0] for name, found in matches.found.items()}
+    return {name: by_label.get(chosen[name].label if name in chosen else "", {}) for name in places}

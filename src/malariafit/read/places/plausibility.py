@@ -16,7 +16,7 @@ def check_people(place: Place) -> None:
         raise Unusable(
             f"It has more cases than people: up to {place.peak_cases_per_person:,.1f} a person in "
             f"a year, among {people:,.0f} people. Check the counts and the population. If that is "
-            "in thousands, set `scale: 1000` for its file"
+            "in thousands, set `scale: 1000` for the population"
         )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from malariafit.read.place import Discount, Place, Series
+from malariafit.read.places.completeness import from_too_few_reports
 from malariafit.read.places.outliers import (
     LEAST_COUNT,
     LastExpected,
@@ -28,8 +29,9 @@ def screen(place: Place) -> Place:
     What the user dropped stays out, and what the user kept stays in.
     """
     discounts = [discount for discount in place.discounts if discount.reason == "dropped"]
+    discounts += from_too_few_reports(place.discounting(discounts))
     place = place.discounting(discounts)
-    for name, series in place.counted.items():
+    for name, series in place.screened.items():
         vouched_for = np.isin(series.start, np.array(place.kept, dtype="datetime64[D]"))
         for row, expected, reason in doubtful(series, place.share_received, vouched_for):
             discounts.append(
@@ -43,7 +45,7 @@ def _discounting(place: Place, discounts: list[Discount]) -> Place:
     by_count = {(discount.start, discount.series): discount for discount in discounts}
     incomplete = [d for d in discounts if d.series == "cases" and d.reason == "incomplete"]
     for late in incomplete:
-        for name, series in place.reported.counted.items():
+        for name, series in place.reported.screened.items():
             (count,) = series.value[series.start == np.datetime64(late.start)]
             if np.isfinite(count):
                 companion = replace(late, series=name, reported=count, expected=None)

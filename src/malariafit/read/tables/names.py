@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 from malariafit.errors import suggestion
 from malariafit.read.cells import words as w
@@ -10,6 +12,37 @@ from malariafit.read.cells import words as w
 _MARKED = re.compile(r"(.*?[^\W\d¹²³⁰⁴-⁹]\)?)([1-9](?:, ?[1-9])*| ?[*†‡§¹²³⁴-⁹][*†‡§¹²³⁰⁴-⁹,]*)")
 _WORDY = re.compile(r"(?:[^\W\d_][^\W\d_A-Z]*[- '’,.()]+)*[^\W\d_](?:[^\W\d_A-Z]{2,}|[a-z]*\))")
 _NUMBERED = ("sector", "cluster", "block", "camp", "group", "unit", "division", "town", "loc")
+# One file puts such a title before or after its names where another does not. City, Municipality
+# and their like are not among them: Arua City is not Arua District.
+_TITLES = {
+    "wide": "regions?|province|provincia|state|drs|direction regionale",
+    "local": (
+        "health district|district sanitaire|district de sante|distrito sanitario|district|distrito|"
+        "dist|d ?s|health zone|zone de sante|zs|zone|county|woreda|lga|canton|cercle|prefecture|"
+        "department|departement|departamento"
+    ),
+}
+_OF = "de la|de l|de|du|des|d|do|da|del|of"
+
+
+class Titled(NamedTuple):
+    """A name in two parts: the key of `Gulu`, and the size of place that `District` stands for."""
+
+    stem: str
+    size: Literal["wide", "local", ""]
+
+
+@lru_cache(maxsize=2**16)
+def titled(name: str) -> Titled:
+    """A name without its footnote's mark, split from its title. `Zone 1` is all name."""
+    text = " ".join(w.words(unmarked(name)))
+    for size in ("wide", "local"):
+        title = _TITLES[size]
+        match = re.fullmatch(rf"(?:{title})(?: (?:{_OF}))? (.+)|(.+?) (?:{title})", text)
+        stem = w.key(match[1] or match[2]) if match else ""
+        if len(stem) > 1 and not stem.isdecimal():
+            return Titled(stem, size)
+    return Titled(w.key(text), size="")
 
 
 def unmarked(name: str) -> str:
@@ -43,9 +76,13 @@ class Gazetteer:
             for name in self.names:
                 index[simplified(name)].append(name)
 
+    def aliases(self, name: str) -> tuple[str, ...]:
+        """All the names that `same_place` gives the place `name`, if it has that one."""
+        return self._aliases.get(w.key(name), ())
+
     def find(self, name: str) -> list[str]:
         """The names here for the place `name`: several only if `same_place` gives several."""
-        matches = map(self._only_match, (name, *self._aliases.get(w.key(name), ())))
+        matches = map(self._only_match, (name, *self.aliases(name)))
         return list(dict.fromkeys(match for match in matches if match is not None))
 
     def _only_match(self, name: str) -> str | None:

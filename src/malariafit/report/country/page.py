@@ -39,7 +39,7 @@ def overview_page(
     table = [places_block(entries, prevalence or {}, linked=prevalence is not None)]
     if atlas and atlas.notes:
         mend = "To join a place to an outline with another name, list both under `data.same_place`."
-        table += [heading("Names that were not matched"), bullets(atlas.notes), paragraph(mend)]
+        table += [heading("Notes on the boundaries"), bullets(atlas.notes), paragraph(mend)]
     sections = [
         Section("Every place", table, key="every_place"),
         total_section(overview, assets),

@@ -15,6 +15,7 @@ from malariafit.report.blocks import Block, Section, bullets, heading, links, pa
 from malariafit.report.style import new_figure, plain_numbers
 
 MAX_FINDINGS = 25
+_TITLES = {"tests": "Tests", "suspected": "Suspected cases", "presumed": "Presumed cases"}
 
 
 def _figure(place: Place) -> Figure:
@@ -27,8 +28,10 @@ def _figure(place: Place) -> Figure:
     }
     for name, series in place.counted.items():
         if name != "cases":
-            what = "Tests" if name == "tests" else f"Reported {name}"
+            what = _TITLES.get(name, f"Reported {name}")
             panels[f"{what} per {period}"] = series.value
+    if place.completeness:
+        panels["Reports received (% of those expected)"] = 100 * place.share_received
     figure, column = new_figure(len(panels), height=1.25 * len(panels) + 0.4, sharex=True)
     for axes, (title, values) in zip(column, panels.items(), strict=True):
         axes.plot(axis_years(cases), values, "o-", ms=3.5 if len(cases) < 40 else 1.5, linewidth=1)

@@ -1,0 +1,1 @@
+"""Boundary files: GeoJSON, shapefiles and GeoPackages, as named polygons for a map."""

@@ -1,0 +1,1 @@
+"""`malariafit init`: a project for a user's own files."""
