@@ -39,6 +39,7 @@ models: [seirs_sei, sirs_si, protected, spitr, itn_relapse, reservoir, griffin]
 # mcmc: {max_steps: 20000}                  # at this cap a fit is marked as not converged
 # sensitivity: {samples: 2048, spread: 0.25}
 # forecast: {horizon: 3}                    # periods ahead
+# strata: {level: crude}                    # or n1, n2, n3: the incidence that places are classed by
 
 # Coverage is on top of the control already in place. These replace the default scenarios.
 # scenarios:

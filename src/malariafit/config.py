@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, Self
 from pydantic import Field, field_validator, model_validator
 
 from malariafit import __version__, yamlfile
+from malariafit.analyse.country.settings import SeasonSettings, StrataSettings
 from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.analyse.scenarios.settings import (
     DEFAULT_SCENARIOS,
@@ -57,6 +58,8 @@ class Config(Strict):
     mcmc: McmcSettings = McmcSettings()
     sensitivity: SensitivitySettings = SensitivitySettings()
     forecast: ForecastSettings = ForecastSettings()
+    strata: StrataSettings = StrataSettings()
+    seasons: SeasonSettings = SeasonSettings()
     scenarios: Scenarios = DEFAULT_SCENARIOS
     planning: PlanningSettings = PlanningSettings()
     report: ReportSettings = ReportSettings()

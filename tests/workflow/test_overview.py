@@ -107,6 +107,14 @@ def test_each_place_has_its_rate_change_and_alert(project, files):
     assert "Places with no outline: Free. Outlines with no place: Lake." in text
 
 
+def test_the_programmes_tables_are_written(project):
+    incidence = project.table("incidence.csv").set_index(["location", "year"])
+    rate = project.table("places.csv").set_index("location")["cases_per_1000"]["Calm"]
+    assert incidence.loc["Calm", 2024].to_dict() == dict.fromkeys(["crude", "n1", "n2", "n3"], rate)
+    (country,) = project.table("region_totals.csv").itertuples()
+    assert f"6 places reported {country.cases:,} cases" in project.text("overview.html")
+
+
 @needs_chromium
 def test_the_overview_is_sound_in_a_browser(project):
     assert faults_in([project.results / "overview.html"]) == []

@@ -57,6 +57,7 @@ def test_names_stay_text_and_do_not_collide(project):
     assert "<b>x</b>" not in (project.results / "report.html").read_text(encoding="utf-8")
     assert set(project.table("summary.csv")["location"]) == {"../x", "'=1+1", "<b>x</b>"}
     book = openpyxl.load_workbook(project.results / "tables.xlsx")
+    assert {"places", "incidence", "region_totals"} <= set(book.sheetnames)
     cells = [
         cell for sheet in book for row in sheet for cell in row if cell.value in ("=1+1", "=2+2")
     ]

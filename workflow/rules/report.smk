@@ -41,6 +41,8 @@ rule overview:
     output:
         "results/overview.html",
         report("results/places.csv", category="Tables"),
+        report("results/incidence.csv", category="Tables"),
+        report("results/region_totals.csv", category="Tables"),
         "results/data/overview.json",
     log:
         "results/logs/overview.log",

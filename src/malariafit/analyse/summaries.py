@@ -19,6 +19,20 @@ def at_full_completeness(place: Place) -> Series:
     return replace(place.cases, value=place.cases.value / place.share_received)
 
 
+def completed(place: Place) -> Array:
+    """[period]: the cases, with what screening expected in place of each count that it doubts."""
+    values = place.cases.value.copy()
+    for discount in place.discounts:
+        if discount.series == "cases" and discount.expected is not None:
+            values[place.cases.start == np.datetime64(discount.start)] = discount.expected
+    return values
+
+
+def calendar_years(series: Series) -> np.ndarray:
+    """[period]: the year that holds most of it."""
+    return series.middle.astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
+
+
 def last_year_cases(cases: Series) -> LastYearCases:
     """The cases reported in the last year."""
     values = cases.value[-cases.per_year :]

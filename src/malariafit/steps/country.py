@@ -6,21 +6,20 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from malariafit.analyse.country.alerts import AlertRecord, watch
-from malariafit.analyse.country.overview import (
-    Overview,
-    PlaceForecast,
-    can_be_forecast,
-    from_counts,
-    overview,
-)
+from malariafit.analyse.country.entry import PlaceForecast, can_be_forecast, from_counts
+from malariafit.analyse.country.overview import Overview, OverviewSettings, WatchedPlace, overview
 from malariafit.analyse.forecast.rows import forecast_rows
 from malariafit.analyse.tables import COLUMNS
 from malariafit.config import Plan
 from malariafit.files import read_json
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place
+from malariafit.read.places.geography import Geography
 from malariafit.steps.jobs import slugs_to_forecast
-from malariafit.steps.paths import MANIFEST, UNFITTED, place_data, place_forecast
+from malariafit.steps.paths import GEOGRAPHY, MANIFEST, UNFITTED, place_data, place_forecast
+
+_ALERT_RECORD = TypeAdapter(AlertRecord)
+_PLACE_FORECAST = TypeAdapter(PlaceForecast)
 
 
 class Country:
@@ -29,9 +28,9 @@ class Country:
     def __init__(self, plan: Plan):
         self._config = plan.config
         self.manifest = read_json(MANIFEST)
-        self._fitted = [Place.load(place_data(slug)) for slug in self.manifest["places"]]
+        fitted = [Place.load(place_data(slug)) for slug in self.manifest["places"]]
         unfitted = [Place.from_json(stored) for stored in read_json(UNFITTED)["places"]]
-        self.places = self._fitted + unfitted
+        self.places = fitted + unfitted
 
         self._from_fits: dict[str, dict[str, Any]] = {}  # the content of forecast.json
         for slug in slugs_to_forecast():
@@ -72,21 +71,21 @@ class Country:
 
     def overview(self) -> Overview:
         """Each place's standing, alert and forecast, and their total."""
-        settings = self._config.forecast
-        seed = self._config.seed
-        read_watch = TypeAdapter(AlertRecord).validate_python
-        read_expected = TypeAdapter(PlaceForecast).validate_python
-        watches = {}
-        expected = {
-            name: PlaceForecast.of(forecast) for name, forecast in self._from_counts.items()
-        }
-        for place in self.places:
-            if place.name in self._from_fits:
-                stored = self._from_fits[place.name]
-                watches[place.name] = read_watch(stored["watch"])
-                expected[place.name] = read_expected(stored["expected"])
-            else:
-                rng = random_stream(seed, place.name, "alerts")
-                watches[place.name] = watch(place, settings.backtest_origins, rng)
-        fitted = [place.name for place in self._fitted]
-        return overview(self.places, fitted, watches, expected, settings, seed)
+        config = self._config
+        settings = OverviewSettings(config.forecast, config.strata, config.seasons, config.seed)
+        places = [self._watched(place) for place in self.places]
+        return overview(places, Geography.load(GEOGRAPHY), settings)
+
+    def _watched(self, place: Place) -> WatchedPlace:
+        if stored := self._from_fits.get(place.name):
+            record = _ALERT_RECORD.validate_python(stored["watch"])
+            expected = _PLACE_FORECAST.validate_python(stored["expected"])
+            return WatchedPlace(place, record, fitted=True, expected=expected)
+        rng = random_stream(self._config.seed, place.name, "alerts")
+        forecast = self._from_counts.get(place.name)
+        return WatchedPlace(
+            place,
+            watch(place, self._config.forecast.backtest_origins, rng),
+            fitted=place.name in self.manifest["places"].values(),
+            expected=PlaceForecast.of(forecast) if forecast else None,
+        )

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.analyse.country.alerts import watch
-from malariafit.analyse.country.overview import PlaceForecast
+from malariafit.analyse.country.entry import PlaceForecast
 from malariafit.analyse.forecast.backtest import backtest
 from malariafit.analyse.forecast.ensemble import forecast_fit
 from malariafit.analyse.forecast.rows import backtest_rows, forecast_rows

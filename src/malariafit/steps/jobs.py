@@ -141,7 +141,9 @@ def _overview(plan: Plan, content: str) -> MadeFrom:
     files = [*_counts_and_forecasts(), ATLAS, RESULTS / "forecast.csv"]
     if content == WITH_ESTIMATES:
         files += [place_parts(slug) for slug in slugs()]
-    return MadeFrom(digest(plan.config.report, plan.config.forecast, plan.config.seed), files)
+    config = plan.config
+    settings = digest(config.report, config.forecast, config.strata, config.seasons, config.seed)
+    return MadeFrom(settings, files)
 
 
 def _main_report(plan: Plan) -> MadeFrom:

@@ -5,9 +5,11 @@ The page also shows the headline fits if they are there. `overview_job` in commo
 
 import logging
 from dataclasses import dataclass
+from typing import Any
 
 from pydantic import TypeAdapter
 
+from malariafit.analyse.country.tables import incidence_table, region_table
 from malariafit.analyse.history import PlaceRecord
 from malariafit.analyse.records import load_record
 from malariafit.config import Plan
@@ -37,6 +39,7 @@ class OverviewParts:
     lead: list[Block]
     sections: list[Section]
     has_estimates: bool
+    sheets: dict[str, list[list[Any]]]  # for the workbook, each with its header first
 
 
 def tables(plan: Plan) -> None:
@@ -47,7 +50,7 @@ def tables(plan: Plan) -> None:
 
 
 def page(plan: Plan, content: str) -> None:
-    """Write overview.html and places.csv. `content` is `COUNTS_ONLY` or `WITH_ESTIMATES`."""
+    """Write overview.html and its tables. `content` is `COUNTS_ONLY` or `WITH_ESTIMATES`."""
     country = Country(plan)
     overview = country.overview()
     assets = Assets(RESULTS, light=plan.config.report.light)
@@ -69,10 +72,18 @@ def page(plan: Plan, content: str) -> None:
     lead = [*lead, *count_warnings, *fit_warnings]
     sections = [*sections, estimates, discounted]
 
-    write_csv(RESULTS / "places.csv", places_table(overview.entries, prevalence))
+    result_tables = {
+        "places": places_table(overview.entries, prevalence),
+        "incidence": incidence_table(overview),
+        "region_totals": region_table(overview),
+    }
+    sheets = {}
+    for name, table in result_tables.items():
+        write_csv(RESULTS / f"{name}.csv", table)
+        sheets[name] = [list(table), *map(list, table.itertuples(index=False))]
     not_fitted = not_fitted_section(country.reasons_not_fitted)
     write_page(RESULTS, PAGE, country.title, lead, [*sections, not_fitted])
-    write_json(OVERVIEW_PARTS, OverviewParts(lead, sections, has_estimates))
+    write_json(OVERVIEW_PARTS, OverviewParts(lead, sections, has_estimates, sheets))
     log.info("\n".join([*brief(lead), f"The overview is {RESULTS / PAGE}"]))
 
 

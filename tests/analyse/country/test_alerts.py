@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from forecast_places import place, seasonal, series
+from overviews import overview_of
 
-from malariafit.analyse.country.alerts import AlertRecord, judge
-from malariafit.analyse.country.overview import overview
-from malariafit.analyse.forecast.settings import ForecastSettings
+from malariafit.analyse.country.alerts import judge
 from malariafit.read.places.screening import screen
 from malariafit.report.country.alerts import attention
 from malariafit.report.country.places import places_table
@@ -25,9 +24,7 @@ def ending(values, factors):
 
 
 def entries_of(*places):
-    places = [screen(replace(each, name=f"P{n}")) for n, each in enumerate(places)]
-    watches = {each.name: AlertRecord(judge(each, np.random.default_rng(1))) for each in places}
-    return overview(places, [], watches, {}, ForecastSettings(), 1).entries
+    return overview_of([replace(each, name=f"P{n}") for n, each in enumerate(places)]).entries
 
 
 @pytest.mark.parametrize(
@@ -105,4 +102,4 @@ def test_places_of_one_to_three_periods_are_said_once_to_be_too_short():
     entries = entries_of(*(place([900, 1000, 1200][:size], "Y") for size in (3, 3, 3)))
     assert [entry.alert_kind for entry in entries] == [""] * 3
     assert attention(entries).count("too few to judge") == 1
-    assert entries[0].standing.change == pytest.approx(0.2) and entries[0].expected is None
+    assert entries[0].standing.crude.change == pytest.approx(0.2) and entries[0].expected is None

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from forecast_places import place, series
+from overviews import overview_of
 from scipy import stats
 
 from malariafit.analyse.country import national
-from malariafit.analyse.country.alerts import AlertRecord, judge, watch, who_threshold
-from malariafit.analyse.country.overview import overview
+from malariafit.analyse.country.alerts import judge, watch, who_threshold
+from malariafit.analyse.country.settings import StrataSettings
 from malariafit.analyse.country.standing import standing
 from malariafit.analyse.forecast.scores import LEVELS, MEDIAN
-from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.analyse.forecast.statistical import Structural
 from malariafit.read.places.screening import screen, screen_together
 
@@ -68,9 +68,9 @@ def test_an_incomplete_month_is_neither_a_fall_nor_a_lower_rate():
     whole = standing(place(values))
     values[-1] = 5
     short = standing(screen(place(values)))
-    assert short.change == 0 == short.direction and short.cases == values[-12:-1].sum()
-    assert short.cases_per_1000 == pytest.approx(whole.cases_per_1000, rel=0.03)
-    assert whole.cases_per_1000 == pytest.approx(1000 * whole.cases / whole.people)
+    assert short.crude.change == 0 == short.crude.direction and short.cases == values[-12:-1].sum()
+    assert short.incidence.crude == pytest.approx(whole.incidence.crude, rel=0.03)
+    assert whole.incidence.crude == pytest.approx(1000 * whole.cases / whole.people)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_an_incomplete_month_is_neither_a_fall_nor_a_lower_rate():
     ],
 )
 def test_strata(rate, stratum):
-    assert replace(standing(place(months())), cases_per_1000=rate).stratum == stratum
+    assert StrataSettings().stratum(rate) == stratum
 
 
 @pytest.mark.parametrize("rho", [0, 0.5, 1])
@@ -107,16 +107,14 @@ def test_places_out_of_step_are_brought_to_the_same_year():
     lengths = {"a": 48, "b": 48, "c": 48, "late": 47, "early": 49, "gone": 20}
     places = [replace(place(months(n)), name=name) for name, n in lengths.items()]
     places.append(replace(place([9000] * 4, "Y"), name="yearly"))
-    rng = np.random.default_rng(1)
-    watches = {each.name: AlertRecord(judge(each, rng)) for each in places}
-    found = overview(places, [], watches, {}, ForecastSettings(), 1)
-    assert [entry.place.name for entry in found.total.members] == ["a", "b", "c", "late", "early"]
+    found = overview_of(places)
+    assert found.forecast.names == ("a", "b", "c", "late", "early")
     assert [e.place.name for e in found.entries if e.watch.alert.reason == "missing"] == [
         "late",
         "gone",
     ]
-    assert len(found.entries[4].place.cases) == 49 > len(found.total.members[4].place.cases)
-    assert found.total.expected.year_total[MEDIAN] == pytest.approx(
+    assert len(found.entries[4].place.cases) == 49 > len(found.periods)
+    assert found.forecast.expected.year_total[MEDIAN] == pytest.approx(
         5 * months()[-12:].sum(), rel=0.1
     )
 
@@ -134,7 +132,7 @@ def test_many_candidates_bear_weight_and_the_mode_is_the_best():
 
 def test_no_report_is_not_no_cases_and_half_a_season_has_no_rate():
     assert np.isnan(standing(place([900, 800, np.nan], "Y")).cases)
-    assert np.isnan(standing(place(months(8))).cases_per_1000)
+    assert np.isnan(standing(place(months(8))).incidence.crude)
 
 
 def test_a_blank_or_an_early_report_does_not_upset_the_check_of_the_last_month():

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from forecast_places import place, seasonal
+from forecast_places import place, seasonal, series
 
 from malariafit.analyse.forecast.backtest import backtest
 from malariafit.analyse.forecast.ensemble import forecast_fit
@@ -45,6 +45,14 @@ def test_five_months_at_three_times_normal_move_both():
     trend, total = trend_and_forecast(range(55, 60), 3)
     usual_trend, usual_total = trend_and_forecast((58,), np.nan)
     assert trend > usual_trend + 0.1 and total > 1.5 * usual_total
+
+
+def test_a_backtest_scores_counts_at_full_completeness():
+    share = np.r_[np.ones(30), np.full(12, 0.5)]
+    halved = place(seasonal(42) * share, completeness=series(share))
+    tested = backtest(Problem(halved, MODEL), 1, 2, 1)
+    assert (tested.observed[:, 0] == seasonal(42)[tested.origins + 1]).all()
+    assert tested.quantiles["statistical"][..., MEDIAN] == pytest.approx(tested.observed, rel=0.3)
 
 
 def test_a_backtest_neither_scores_a_slip_nor_forecasts_from_it():

@@ -1,6 +1,8 @@
 """Which fits reach the overview's map of prevalence, and what is said of the rest."""
 
 import numpy as np
+from forecast_places import place
+from overviews import overview_of
 
 from malariafit.analyse.history import TRACKED, PlaceRecord
 from malariafit.read.places.boundaries import Atlas, Shape
@@ -24,7 +26,7 @@ PLACES = {
 
 def test_only_sound_fits_are_mapped_and_the_caption_gives_their_width():
     atlas = Atlas(1, 1, [Shape(name, name, "M0 0") for name in PLACES], [])
-    block = maps(atlas, [], *prevalences(PLACES))
+    block = maps(atlas, overview_of([place([900], "Y")]), *prevalences(PLACES))
     colours = [colour for colour, _ in block.items[0]["maps"][-1]["fills"]]
     assert [colour == UNKNOWN for colour in colours] == [False, False, True, True]
     assert "20% (10% to 40%)" in block.text

@@ -66,13 +66,13 @@ def _recent_periods(cases: Series) -> int:
     return max(1, round(cases.per_year / 6))
 
 
-def _longest_rise(cases: Series) -> int:
+def longest_rise(cases: Series) -> int:
     """A year, and at least three periods. What lasts longer is the place's new level."""
     return max(cases.per_year, 3)
 
 
 def _past_forecasts(place: Place, rng: np.random.Generator) -> PastForecasts:
-    reach = _longest_rise(place.cases) + _recent_periods(place.cases) + 1
+    reach = longest_rise(place.cases) + _recent_periods(place.cases) + 1
     return PastForecasts(place, reach, rng)
 
 
@@ -151,7 +151,7 @@ class _Judge:
     def _lasting_epidemic(self, row: int) -> Alert | None:
         """An earlier count passed its limit, and those since have stayed far above the same
         forecast. Later forecasts would have taken them for the new normal."""
-        for onset in range(row - 1, max(row - _longest_rise(self._place.cases), 0), -1):
+        for onset in range(row - 1, max(row - longest_rise(self._place.cases), 0), -1):
             for origin in (onset - lag for lag in self._lags):
                 limits = self._limits(origin)
                 if limits is None or not self._counts[onset] > limits.upper(onset, self._counts):

@@ -9,6 +9,7 @@ from malariafit.analyse.forecast.baseline import naive_quantiles
 from malariafit.analyse.forecast.scores import LEVELS, quantiles
 from malariafit.analyse.forecast.statistical import statistical_paths
 from malariafit.analyse.forecast.transmission import transmission_paths
+from malariafit.analyse.summaries import at_full_completeness
 from malariafit.arrays import Array
 from malariafit.errors import FitError
 from malariafit.fit.design import with_future
@@ -23,7 +24,8 @@ POSTERIOR_DRAWS = 1000
 
 @dataclass(frozen=True)
 class Forecast:
-    """Reported cases. `transmission` is absent from `quantiles` if the model was not run on."""
+    """Reported cases, if every report comes in. `transmission` is absent from `quantiles` if the
+    model was not run on."""
 
     periods: Series  # those forecast
     quantiles: dict[str, Array]  # by forecaster, as [period, level]
@@ -42,7 +44,7 @@ def make_forecast(
     problem: Problem, points: Array | None, horizon: int, rng: np.random.Generator
 ) -> Forecast:
     """With no `points`, the ensemble does without the transmission model."""
-    cases = problem.place.cases
+    cases = at_full_completeness(problem.place)
     modelled = None
     if points is not None:
         with suppress(FitError):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from malariafit.analyse.country import alerts, limits
 from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC, Alert, AlertRecord
-from malariafit.analyse.country.overview import Entry
+from malariafit.analyse.country.entry import Entry
 from malariafit.analyse.forecast.settings import LEAST_COUNTS
 from malariafit.read.place import Series
 from malariafit.read.places.outliers import LEAST_COUNT, WILD_FACTOR
@@ -24,7 +24,7 @@ _DOUBTS = {
     "incomplete": "probably incomplete",
     "missing": "not reported",
 }
-MOST_NAMED = 8
+MOST_NAMED, NAMED_REDRAWINGS = 8, 2
 
 
 def label(entry: Entry) -> str:
@@ -35,9 +35,21 @@ def label(entry: Entry) -> str:
 def why(entry: Entry) -> str:
     """All the reasons for a place's alert."""
     reasons = [finding(entry.watch.alert, entry.place.cases)]
+    if entry.periods_silent > 1:
+        reasons = [f"Silent for {_silence(entry)}"]
+    if entry.periods_silent and entry.standing.is_partial:
+        reasons.append("Its rate is partial")
+    reasons += [str(redrawing).removesuffix(".") for redrawing in entry.redrawings]
     if entry.place.cases_exceed_people:
         reasons.append("More cases than people, so it is given no rate")
     return ". ".join(filter(None, reasons))
+
+
+def _silence(entry: Entry) -> str:
+    """Such as: 6 months, with no report since June 2024."""
+    cases = entry.place.cases
+    length = words.counted(entry.periods_silent, words.cadence(cases))
+    return f"{length}, with no report since {words.period(cases, -entry.periods_silent - 1)}"
 
 
 def finding(alert: Alert, cases: Series) -> str:
@@ -104,8 +116,13 @@ def _alerted(entries: Sequence[Entry]) -> list[Entry]:
 
 def attention(entries: Sequence[Entry]) -> str:
     """The first screen's answer."""
-    sentences = [*_epidemics(entries), _checks(entries), _not_judged(entries)]
+    sentences = [*_epidemics(entries), _checks(entries)]
+    sentences += [_redrawings(entries), _silent(entries), _not_judged(entries)]
     return " ".join(filter(None, sentences))
+
+
+def _any_judged(entries: Sequence[Entry]) -> bool:
+    return any(isfinite(entry.watch.alert.expected) for entry in entries)
 
 
 def _epidemics(entries: Sequence[Entry]) -> list[str]:
@@ -114,9 +131,8 @@ def _epidemics(entries: Sequence[Entry]) -> list[str]:
         if entry.alert_kind == EPIDEMIC:
             text = finding(entry.watch.alert, entry.place.cases)
             named[label(entry)].append(f"{entry.place.name} ({text})")
-    any_judged = any(isfinite(entry.watch.alert.expected) for entry in entries)
     any_high = any(entry.watch.alert.reason == "high" for entry in entries)
-    if any_judged and not any_high:
+    if _any_judged(entries) and not any_high:
         return ["No likely epidemic was found."]
     return [
         f"{title}: {words.listing(places, MOST_NAMED)}."
@@ -133,7 +149,7 @@ def _checks(entries: Sequence[Entry]) -> str:
         alert = entry.watch.alert
         if place.cases_exceed_people:
             doubts["there are more cases than people"].append(place.name)
-        if alert.kind == CHECK_DATA:
+        if alert.kind == CHECK_DATA and entry.periods_silent <= 1:
             doubt = f"{words.period(place.cases, alert.row)} is {_DOUBTS[alert.reason]}"
             doubts[doubt].append(place.name)
     checks = []
@@ -144,11 +160,33 @@ def _checks(entries: Sequence[Entry]) -> str:
     return f"Check the data: {'; '.join(checks[:MOST_NAMED])}." if checks else ""
 
 
+def _redrawings(entries: Sequence[Entry]) -> str:
+    """The latest first."""
+    redrawings = dict.fromkeys(each for entry in entries for each in entry.redrawings)
+    if not redrawings:
+        return ""
+    latest = sorted(redrawings, key=lambda redrawing: redrawing.start, reverse=True)
+    sentences = [str(redrawing) for redrawing in latest[:NAMED_REDRAWINGS]]
+    if len(latest) > NAMED_REDRAWINGS:
+        sentences.append("The alerts list more.")
+    sentences.append(
+        "The totals take them as one place. Say what it was with `data.combine` or `data.separate`."
+    )
+    return " ".join(sentences)
+
+
+def _silent(entries: Sequence[Entry]) -> str:
+    silent = [entry for entry in entries if entry.periods_silent > 1]
+    silent.sort(key=lambda entry: entry.periods_silent)
+    named = [f"{entry.place.name} (for {_silence(entry)})" for entry in silent]
+    return f"Silent: {words.listing(named, MOST_NAMED)}." if named else ""
+
+
 def _not_judged(entries: Sequence[Entry]) -> str:
     short = [
         entry.place.name
         for entry in entries
-        if not entry.watch.alert.kind and not isfinite(entry.watch.alert.expected)
+        if not entry.alert_kind and not isfinite(entry.watch.alert.expected)
     ]
     if not short:
         return ""
@@ -174,6 +212,8 @@ def section(entries: Sequence[Entry], assets: Assets) -> Section:
             f"{alerts.LEAST_WHO_YEARS}."
         )
         blocks.append(assets.table("alerts", pd.DataFrame(map(_row, alerted)), caption))
+    elif not _any_judged(entries):
+        blocks = []
     return Section("Alerts", blocks, key="alerts")
 
 

@@ -4,86 +4,107 @@ from collections import Counter
 from collections.abc import Sequence
 from math import isfinite
 
-import numpy as np
 import pandas as pd
 
-from malariafit.analyse.country.overview import Entry, Overview, PlacesTotal
-from malariafit.analyse.country.standing import NO_CASES, STRATA
+from malariafit.analyse.country.entry import Entry
+from malariafit.analyse.country.overview import Overview
+from malariafit.analyse.country.settings import NO_CASES
+from malariafit.analyse.country.totals import Tally
 from malariafit.analyse.forecast.scores import BAND
 from malariafit.analyse.forecast.settings import LEAST_COUNTS
 from malariafit.fit.design import with_future
 from malariafit.report import words
 from malariafit.report.blocks import Block, answers
 from malariafit.report.country import alerts
+from malariafit.report.country.levels import rate_name
 
 # How many places are named for the highest rates, the largest rises and the largest falls.
 NAMED_RATES, NAMED_RISES, NAMED_FALLS = 3, 5, 1
+NAMED_ABSENT = 3
 
 
 def overview_answers(overview: Overview, backtests: pd.DataFrame) -> Block:
-    """A question that has no answer is left out."""
-    pairs = [
-        ("How much malaria is reported?", _how_much(overview)),
-        ("Which places need attention?", alerts.attention(overview.entries)),
-        ("Where is it rising?", _which_way(overview)),
-        ("What comes next?", _what_next(overview.total, backtests)),
-    ]
-    return answers([(question, answer) for question, answer in pairs if answer])
+    """Each says so if the data allow no answer."""
+    return answers(
+        [
+            ("How much malaria is reported?", _how_much(overview)),
+            ("Which places need attention?", alerts.attention(overview.entries)),
+            ("Where is it rising?", _which_way(overview)),
+            ("What comes next?", _what_next(overview, backtests)),
+        ]
+    )
 
 
 def _how_much(overview: Overview) -> str:
-    members = overview.total.members
-    cases = np.nansum([entry.standing.cases for entry in members])
-    completed = np.nansum([entry.standing.completed_cases for entry in members])
-    text = f"In {words.last_year(overview.total.cases)}, {words.counted(len(members), 'place')} "
-    text += f"reported {cases:,.0f} cases"
-    if completed > 1.001 * cases:
-        text += f", or about {words.rounded(completed, digits=3)} with estimates for the counts "
-        text += "that are doubtful or missing"
-    rated = [entry for entry in overview.entries if isfinite(entry.standing.cases_per_1000)]
+    tally = overview.country.tally
+    text = f"In {words.last_year(overview.periods)}, {words.counted(tally.places, 'place')} "
+    text += f"reported {tally.cases:,.0f} cases"
+    if tally.completed_cases > 1.001 * tally.cases:
+        text += f", or about {words.rounded(tally.completed_cases, digits=3)} with estimates for "
+        text += "the counts that are doubtful or missing"
+    sentences = [f"{text}.", *_rates(overview)]
+    if tally.left_out:
+        sentences.append(f"The total leaves out {tally.left_out:,.0f} cases in discounted counts.")
+    return " ".join(sentences)
+
+
+def _rates(overview: Overview) -> list[str]:
+    strata = overview.settings.strata
+    rated = [entry for entry in overview.entries if isfinite(entry.rate)]
     if not rated:
-        return text + "."
-    rated.sort(key=lambda entry: -entry.standing.cases_per_1000)
-    highest = [
-        f"{entry.place.name} ({words.rounded(entry.standing.cases_per_1000)})"
-        for entry in rated[:NAMED_RATES]
-    ]
-    text += f". Cases per 1,000 people were highest in {words.listing(highest)}."
-    places_in = Counter(entry.standing.stratum for entry in rated)
-    strata = [f"{stratum} in {places_in[stratum]}" for stratum in STRATA if places_in[stratum]]
-    if strata:
-        text += f" By WHO's strata, transmission is {words.listing(strata)}."
+        return []
+    highest = []
+    for entry in sorted(rated, key=lambda entry: -entry.rate)[:NAMED_RATES]:
+        mark = ", partial" if entry.standing.is_partial else ""
+        highest.append(f"{entry.place.name} ({words.rounded(entry.rate)}{mark})")
+    sentences = [f"{rate_name(strata.level)} were highest in {words.listing(highest)}."]
+    places_in = Counter(entry.stratum for entry in rated)
+    counts = [f"{name} in {places_in[name]}" for name in strata.least if places_in[name]]
+    if counts:
+        whose = "WHO's" if strata.are_whos else "the config's"
+        sentences.append(f"By {whose} strata, transmission is {words.listing(counts)}.")
     if places_in[NO_CASES]:
-        text += f" No case was reported in {places_in[NO_CASES]}."
-    return text
+        sentences.append(f"No case was reported in {places_in[NO_CASES]}.")
+    return sentences
 
 
 def _which_way(overview: Overview) -> str:
-    standings = [entry.standing for entry in overview.total.members]
-    paired = [standing for standing in standings if isfinite(standing.paired_now)]
-    if not paired:
+    tally = overview.country.tally
+    if not tally.adjusted.is_known:
         return "There is no earlier year to compare with."
-    before = sum(standing.paired_before for standing in paired)
-    if before:
-        change = sum(standing.paired_now for standing in paired) / before - 1
-        text = f"Reported cases were {abs(change):.0%} {'higher' if change > 0 else 'lower'} than "
-        text += "in the same periods of the year before."
-    else:
-        text = "No case was reported in the year before."
-    rose = [entry for entry in overview.entries if entry.standing.direction > 0]
+    text = _total_change(tally)
+    rose = [entry for entry in overview.entries if entry.standing.adjusted.direction > 0]
     if rose:
         text += f" They rose in {_most_changed(rose, NAMED_RISES)}."
-    fell = [entry for entry in overview.entries if entry.standing.direction < 0]
+    fell = [entry for entry in overview.entries if entry.standing.adjusted.direction < 0]
     if fell:
         text += f" They fell in {_most_changed(fell, NAMED_FALLS)}."
+    if tally.not_compared:
+        absent = words.listing(tally.not_compared, NAMED_ABSENT)
+        text += f" Both years leave out {absent}, for want of like periods to compare."
     return text
+
+
+def _total_change(tally: Tally) -> str:
+    adjusted = tally.adjusted
+    if not adjusted.before:
+        return "No case was reported in the year before."
+    than_before = "in the same periods of the year before"
+    amount = f"{abs(adjusted.change):.0%} {'higher' if adjusted.change > 0 else 'lower'} than"
+    if adjusted == tally.crude:
+        return f"Reported cases were {amount} {than_before}."
+    # Scaling up by completeness is too rough to give a small change a direction.
+    if not adjusted.direction:
+        amount = "much the same as"
+    return f"Allowing for the reports that did not come in, cases were {amount} {than_before}."
 
 
 def _most_changed(entries: Sequence[Entry], most_named: int) -> str:
     """Such as: 12 places, most of all in Abim (+19%)."""
+    by_size = sorted(entries, key=lambda entry: -abs(entry.standing.adjusted.difference))
     named = []
-    for entry in sorted(entries, key=lambda entry: -abs(entry.standing.difference))[:most_named]:
-        change = entry.standing.change
+    for entry in by_size[:most_named]:
+        change = entry.standing.adjusted.change
         amount = f"{change:+.0%}" if isfinite(change) else "from none"
         named.append(f"{entry.place.name} ({amount})")
     if len(entries) > len(named):
@@ -91,22 +112,31 @@ def _most_changed(entries: Sequence[Entry], most_named: int) -> str:
     return words.listing(named)
 
 
-def _what_next(total: PlacesTotal, backtests: pd.DataFrame) -> str:
-    if not total.expected:
+def _what_next(overview: Overview, backtests: pd.DataFrame) -> str:
+    total = overview.forecast
+    if not total:
         return f"The counts are too few for a forecast, which needs {LEAST_COUNTS} periods."
     year = words.last_year(with_future(total.cases, total.cases.per_year))
     median, lower, upper = (words.rounded(n, digits=3) for n in total.expected.year_total[BAND])
-    text = (
-        f"About {median} reported cases are forecast for {year} (95% interval {lower} to {upper})."
-    )
+    text = f"About {median} reported cases are forecast for {year} "
+    text += f"(95% interval {lower} to {upper})"
+    if overview.has_completeness:
+        text += ", if every report comes in"
+    if total.tally.places < overview.country.tally.places:
+        text += f", in the {words.counted(total.tally.places, 'place')} with a forecast, which "
+        text += f"reported {total.tally.cases:,.0f} in {words.last_year(total.cases)}"
+    return f"{text}. {_past_skill(backtests)}"
+
+
+def _past_skill(backtests: pd.DataFrame) -> str:
     pooled = backtests[backtests["horizon"] == "all"]
     ensemble = pooled[pooled["forecaster"] == "ensemble"]
     baseline = pooled[pooled["forecaster"] == "baseline"]
     if not baseline["wis"].sum():
-        return text + " This has not been tested on past data."
+        return "This has not been tested on past data."
     gain = 1 - ensemble["wis"].sum() / baseline["wis"].sum()
     return (
-        f"{text} On past data the places' forecasts had {abs(gain):.0%} "
+        f"On past data the places' forecasts had {abs(gain):.0%} "
         f"{'less' if gain > 0 else 'more'} error than repeating the year before, and their 95% "
         f"intervals held {ensemble['coverage_95'].mean():.0%} of counts."
     )

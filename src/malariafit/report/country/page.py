@@ -13,6 +13,7 @@ from malariafit.report.country import alerts
 from malariafit.report.country.answers import overview_answers
 from malariafit.report.country.maps import maps
 from malariafit.report.country.places import places_block
+from malariafit.report.country.strata import regions_section, strata_section
 from malariafit.report.country.total import total_section
 
 
@@ -25,10 +26,9 @@ def overview_page(
     assets: Assets,
 ) -> tuple[list[Block], list[Section]]:
     """`prevalence` has a band for each sound fit, and is None before the full analysis."""
-    entries = overview.entries
     lead = [overview_answers(overview, backtests)]
     if atlas:
-        lead.append(maps(atlas, entries, prevalence or {}, whose))
+        lead.append(maps(atlas, overview, prevalence or {}, whose))
     caution = (
         "These are reported cases. A difference between places, or between years, may be one of "
         "testing or reporting, and a place with a large hospital counts its neighbours' patients."
@@ -36,13 +36,15 @@ def overview_page(
     if prevalence is None:
         caution += " The full run adds prevalence, and a page for each place."
     lead.append(paragraph(caution))
-    table = [places_block(entries, prevalence or {}, linked=prevalence is not None)]
+    table = [places_block(overview, prevalence or {}, linked=prevalence is not None)]
     if atlas and atlas.notes:
         mend = "To join a place to an outline with another name, list both under `data.same_place`."
         table += [heading("Notes on the boundaries"), bullets(atlas.notes), paragraph(mend)]
     sections = [
         Section("Every place", table, key="every_place"),
+        strata_section(overview, atlas, assets),
+        regions_section(overview, assets),
         total_section(overview, assets),
-        alerts.section(entries, assets),
+        alerts.section(overview.entries, assets),
     ]
     return lead, sections

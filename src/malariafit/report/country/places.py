@@ -8,13 +8,18 @@ import numpy as np
 import pandas as pd
 
 from malariafit.analyse.country.alerts import CHECK_DATA, EPIDEMIC
-from malariafit.analyse.country.overview import Entry
+from malariafit.analyse.country.entry import Entry
+from malariafit.analyse.country.overview import Overview
+from malariafit.analyse.country.seasons import Seasonality
 from malariafit.analyse.forecast.scores import BAND
+from malariafit.analyse.summaries import at_full_completeness
 from malariafit.arrays import Array
 from malariafit.read.place import Place
 from malariafit.report import words
 from malariafit.report.blocks import Block
 from malariafit.report.country.alerts import label, why
+from malariafit.report.country.levels import LEVEL_NAMES
+from malariafit.report.country.strata import stratum_text
 
 CHART_WIDTH, CHART_HEIGHT = 120, 28
 CHART_YEARS = 10
@@ -55,14 +60,15 @@ def places_table(entries: Sequence[Entry], prevalence: Mapping[str, Array]) -> p
         place = entry.place
         standing = entry.standing
         alert = entry.watch.alert
+        season = entry.season or Seasonality()
         rows.append(
             {
                 "location": place.name,
-                "cases_per_1000": standing.cases_per_1000,
-                "change": standing.change,
+                "cases_per_1000": standing.incidence.crude,
+                "change": standing.crude.change,
                 "alert": entry.alert_kind,
                 "alert_reason": why(entry),
-                "stratum": standing.stratum,
+                "stratum": entry.stratum,
                 "cases": standing.cases,
                 "population": round(standing.people, 0),
                 "latest_start": str(place.cases.start[alert.row]),
@@ -72,6 +78,13 @@ def places_table(entries: Sequence[Entry], prevalence: Mapping[str, Array]) -> p
                 "who_threshold": round(alert.who_threshold, 0),
                 **_band_columns("forecast", _forecast(entry)),
                 **_band_columns("prevalence", prevalence.get(place.name, _UNKNOWN)),
+                "region": entry.region,
+                "adjusted_change": standing.adjusted.change,
+                "stratum_rate": entry.rate,
+                "partial": standing.is_partial,
+                "season_start": season.start,
+                "season_months": season.months,
+                "smc_eligible": entry.smc_eligible,
                 **{f"cases_{year}": standing.by_year.get(year, nan) for year in years},
             }
         )
@@ -79,10 +92,11 @@ def places_table(entries: Sequence[Entry], prevalence: Mapping[str, Array]) -> p
 
 
 def _chart(place: Place) -> dict[str, Any]:
-    """SVG paths: the believed counts from zero up, and a dot for each of the others."""
+    """SVG paths: the believed counts from zero up, and a dot for each of the others. All are at
+    full completeness."""
     shown = slice(-CHART_YEARS * max(place.cases.per_year, 2), None)
-    believed = place.cases.value[shown]
-    reported = place.reported.cases.value[shown]
+    believed = at_full_completeness(place).value[shown]
+    reported = at_full_completeness(place.reported).value[shown]
     top = np.nanmax(np.append(believed, 1))
     x = np.linspace(2, CHART_WIDTH - 2, len(believed))
     y = CHART_HEIGHT - 2 - (CHART_HEIGHT - 4) * np.minimum(reported / top, 1)
@@ -111,10 +125,10 @@ def _band_cell(band: Sequence[float] | Array, show: Callable[[float], str]) -> _
 def _row(entry: Entry, prevalence: Mapping[str, Array], linked: bool) -> dict[str, Any]:
     place = entry.place
     standing = entry.standing
-    rate = standing.cases_per_1000
+    change = standing.adjusted.change
     cells = [
-        _cell(rate, words.rounded(rate, digits=3), second_line=standing.stratum),
-        _cell(standing.change, f"{standing.change:+.0%}"),
+        _cell(entry.rate, words.rounded(entry.rate, digits=3), second_line=stratum_text(entry)),
+        _cell(change, f"{change:+z.0%}"),
         _cell(standing.cases, f"{standing.cases:,.0f}"),
         _band_cell(_forecast(entry), words.rounded),
     ]
@@ -123,6 +137,7 @@ def _row(entry: Entry, prevalence: Mapping[str, Array], linked: bool) -> dict[st
     return {
         "name": place.name,
         "slug": place.slug,
+        "region": entry.region,
         "page": f"{place.slug}/report.html" if linked and entry.fitted else "",
         "cells": cells,
         "alert": _AlertCell(
@@ -137,21 +152,28 @@ def _row(entry: Entry, prevalence: Mapping[str, Array], linked: bool) -> dict[st
 
 
 def _table_order(entry: Entry) -> tuple[bool, float]:
-    return entry.watch.alert.kind != EPIDEMIC, -np.nan_to_num(entry.standing.cases_per_1000)
+    return entry.watch.alert.kind != EPIDEMIC, -np.nan_to_num(entry.rate)
 
 
-def places_block(entries: Sequence[Entry], prevalence: Mapping[str, Array], linked: bool) -> Block:
+def places_block(overview: Overview, prevalence: Mapping[str, Array], linked: bool) -> Block:
     """Likely epidemics first, and then from the highest rate down. Names lead to the places' own
     pages if these are `linked`."""
-    heads = ["Place", "Per 1,000", "Change", "Cases", "Forecast"]
+    entries = overview.entries
+    level = overview.settings.strata.level
+    rate_head = "Per 1,000" if level == "crude" else f"Per 1,000 ({LEVEL_NAMES[level]})"
+    heads = ["Place", rate_head, "Change", "Cases", "Forecast"]
     if prevalence:
         heads.append("Prevalence")
     heads += ["Alert", "Over time"]
     rows = [_row(entry, prevalence, linked) for entry in sorted(entries, key=_table_order)]
     caption = (
         "Reported cases in each place's last year, and the forecast for the next with its 95% "
-        "interval. Under the rate is WHO's stratum of transmission. Choose a heading to sort by "
+        "interval. Under the rate is its stratum of transmission. Choose a heading to sort by "
         "it, and a chart for its yearly totals. Each chart has its own scale from zero, and a red "
         "dot is a count that is left out."
     )
+    if any(entry.standing.is_partial for entry in entries):
+        caption += " A partial rate takes the periods with no report at the mean of the others."
+    if overview.has_completeness:
+        caption += " Changes, forecasts and charts are at full completeness."
     return Block("places", text=caption, items=[heads, *rows], path="places")

@@ -2,8 +2,10 @@
 
 from matplotlib.figure import Figure
 
+from malariafit.analyse.country.entry import PlaceForecast
 from malariafit.analyse.country.national import PRIOR_CORRELATION
-from malariafit.analyse.country.overview import Overview, PlaceForecast, PlacesTotal
+from malariafit.analyse.country.overview import Overview
+from malariafit.analyse.country.totals import TotalForecast
 from malariafit.analyse.forecast.scores import BAND
 from malariafit.fit.design import with_future
 from malariafit.read.place import Series
@@ -16,26 +18,31 @@ from malariafit.report.forecast.sections import forecast_table
 
 def total_section(overview: Overview, assets: Assets) -> Section:
     """The total's forecast, and the places that it leaves out."""
-    total = overview.total
-    blocks = _forecast_blocks(total, total.expected, assets) if total.expected else []
-    included = {entry.place.name for entry in total.members if entry.expected}
-    left_out = [entry.place.name for entry in overview.entries if entry.place.name not in included]
-    if included and left_out:
+    title = "The total and its forecast"
+    total = overview.forecast
+    if not total:
+        return Section(title, [], key="total")
+    blocks = _forecast_blocks(total, overview.has_completeness, assets)
+    names = [entry.place.name for entry in overview.entries]
+    if left_out := [name for name in names if name not in total.names]:
         text = (
-            "These have too few recent counts or report by other periods, and are not in the "
-            f"forecast total: {words.listing(left_out)}."
+            "These have too few recent counts or report by other periods, and are in neither the "
+            f"chart nor the forecast: {words.listing(left_out)}."
         )
         blocks.append(paragraph(text))
-    return Section("The total and its forecast", blocks, key="total")
+    return Section(title, blocks, key="total")
 
 
-def _forecast_blocks(total: PlacesTotal, expected: PlaceForecast, assets: Assets) -> list[Block]:
+def _forecast_blocks(total: TotalForecast, has_completeness: bool, assets: Assets) -> list[Block]:
+    expected = total.expected
     horizon = len(expected.periods)
     future = with_future(total.cases, horizon).select(slice(-horizon, None))
     caption = "All places together, with doubtful counts at their expected level."
+    if has_completeness:
+        caption += " Counts and forecast are both scaled up to full completeness."
     alt = "Line chart of the total of reported cases, and then its forecast."
     blocks = [assets.figure("total", _total_figure(total.cases, future, expected), caption, alt)]
-    if len(total.members) > 1:
+    if len(total.names) > 1:
         blocks.append(paragraph(_correlation(total.correlation)))
     table = forecast_table(future, expected.periods)
     caption = "Forecast reported cases in all places together."

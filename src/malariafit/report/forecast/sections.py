@@ -8,6 +8,7 @@ from malariafit.analyse.forecast.baseline import naive_lag
 from malariafit.analyse.forecast.ensemble import Forecast
 from malariafit.analyse.forecast.scores import BAND
 from malariafit.analyse.forecast.settings import ForecastSettings
+from malariafit.analyse.summaries import at_full_completeness
 from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
 from malariafit.read.place import Series
@@ -30,7 +31,10 @@ def headline(fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastS
     if not when.isdigit():
         when = f"the year to {forecast.year.end[0]}"
     text = f"About {median} reported cases are forecast for {when} "
-    text += f"(95% interval {lower} to {upper}); "
+    text += f"(95% interval {lower} to {upper})"
+    if fit.problem.place.completeness is not None:
+        text += " if every report comes in"
+    text += "; "
     if score := tested.score("ensemble"):
         text += f"in tests on past data this method {_verdict(score, fit.problem.place.cases)}"
         if score.coverage_95 < LOW_COVERAGE:
@@ -115,7 +119,8 @@ def _method(fit: Fit, forecast: Forecast) -> str:
 
 
 def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
-    cases = fit.problem.place.cases
+    place = fit.problem.place
+    cases = at_full_completeness(place)
     unit = words.cadence(cases)
     ensemble = forecast.quantiles["ensemble"]
     blocks = []
@@ -129,6 +134,8 @@ def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
         f"Reported cases each {unit}, and the forecast with its 50% and 95% intervals: "
         f"{words.listing(ends)}. Where the thin lines part, the ensemble's members disagree."
     )
+    if place.completeness is not None:
+        caption += " Past counts are scaled up to full completeness, as the forecast is."
     alt = f"Line chart of recent reported cases, then a shaded forecast: {words.listing(ends)}."
     table = forecast_table(forecast.periods, ensemble)
     return [

@@ -8,7 +8,8 @@ function filter() {
   const wanted = folded(search.value.trim());
   for (const row of rows) {
     const parts = [row.cells[0], row.cells[1].querySelector("small"), row.querySelector(".alert")];
-    row.hidden = !parts.some((part) => folded(part.textContent).includes(wanted));
+    const texts = [row.cells[0].dataset.region, ...parts.map((part) => part.textContent)];
+    row.hidden = !texts.some((text) => folded(text).includes(wanted));
   }
   finder.querySelector("output").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length}`;
 }
@@ -30,10 +31,11 @@ search.addEventListener("input", filter);
 for (const button of table.tHead.querySelectorAll("button")) {
   button.addEventListener("click", () => sort(button.parentNode));
 }
-for (const shape of document.querySelectorAll("[data-place]")) {
-  shape.addEventListener("click", () => {
-    search.value = "";
-    filter();
-    location.hash = shape.dataset.place;
-  });
-}
+// On the document, as some maps come after this script.
+document.addEventListener("click", (event) => {
+  const shape = event.target.closest("[data-place]");
+  if (!shape) return;
+  search.value = "";
+  filter();
+  location.hash = shape.dataset.place;
+});
