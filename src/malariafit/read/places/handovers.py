@@ -8,6 +8,7 @@ The prior is shared among all places. It favours a like name, the same region, a
 and fall with the newcomers'.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,17 +25,24 @@ from malariafit.read.tables.names import titled
 
 # The sum is steady if its step is within so many standard errors, and within this factor.
 STEADY_DEVIATIONS, STEADY_FACTOR = 3.0, 2.0
-# What it counts for that one place ends just as another starts, and that their names are alike.
-ENDING_WEIGHT, NAME_WEIGHT = 20.0, 4.0
+# A place that goes on must have dropped by so many standard errors, unless the prior favours it.
+DROP_DEVIATIONS = 1.5
+# What it counts for that one place ends just as another starts, and that they are akin: by a like
+# name, or by counts that move in step as no neighbours' do, since one was shared out between them.
+ENDING_WEIGHT, KIN_WEIGHT = 20.0, 4.0
 # The share of the prior that goes to the newcomers' region.
 REGION_SHARE = 0.8
 # Fisher's z of the correlation between two places' steps, as a mean and a standard deviation.
-PARTS_CORRELATION, STRANGERS_CORRELATION = (0.8, 0.6), (0.0, 0.25)
+PARTS_CORRELATION, STRANGERS_CORRELATION = (0.6, 0.5), (0.0, 0.25)
+IN_STEP_CORRELATION, IN_STEP_PERIODS = 2.0, 4
 LEAST_CASES = 20
 # Pairs of newcomers are tried only among so few.
 MOST_PAIRED = 4
+MOST_FITTED = 5
 # With so many other places, what they have in common is taken out.
 LEAST_OTHERS = 6
+# A word in more names than this, such as Town, does not make two of them alike.
+MOST_SHARING = 4
 _COMMON_WORDS = {"north", "south", "east", "west", "central", "upper", "lower", "city", "new"}
 _COMMON_WORDS |= {"nord", "sud", "est", "ouest", "norte", "municipal", "urban", "rural"}
 
@@ -90,7 +98,7 @@ class Panel:
         # All but a few are too unlikely to be worth a fit.
         for n in self._most_promising(donors, priors, gained, change):
             donor = int(donors[n])
-            weighed = priors[n] * self._evidence(donor, group, gained, change, ends)
+            weighed = self._odds(priors[n], donor, group, change, ends)
             if weighed > 1:
                 yield Handover(weighed, donor, group, change, ends)
 
@@ -98,43 +106,44 @@ class Panel:
         self, donors: np.ndarray, priors: Array, gained: Array, change: int
     ) -> list[int]:
         """Positions in `donors`: the best by their priors, and by how well their drop is filled."""
-        before, after = self.counts[donors, change - 1], np.nan_to_num(self.counts[donors, change])
-        usual = np.nan_to_num(self._common_steps[change - 1])
+        before = self.counts[donors, change - 1]
+        after = np.nan_to_num(self.counts[donors, change])
+        usual = self._common_steps[change - 1]
         alone = np.log((after + 0.5) / (before + 0.5)) - usual
         together = np.log((after + gained[change] + 0.5) / (before + 0.5)) - usual
         filled = np.nan_to_num(np.abs(alone) - 2 * np.abs(together), nan=-np.inf)
-        return sorted({*np.argsort(-priors)[:5].tolist(), *np.argsort(-filled)[:5].tolist()})
+        best = [np.argsort(-merit, kind="stable")[:MOST_FITTED] for merit in (priors, filled)]
+        return np.union1d(*best).tolist()
 
     def _priors(self, donors: np.ndarray, group: tuple[int, ...], gained: Array) -> Array:
-        """[donor]. They add up to 1, or to more if a name is alike."""
+        """[donor]. They add up to 1, or to more if any is akin to the newcomers."""
         regions = {self.regions[n] for n in group} - {""}
         near = np.array([self.regions[donor] in regions for donor in donors])
         weights = (1 - REGION_SHARE) / len(donors) + REGION_SHARE * near / max(near.sum(), 1)
-        weights *= self._likeness_of_course(donors, gained)
-        named = np.array([all(self._are_named_alike(d, n) for n in group) for d in donors])
-        return weights / weights.sum() + NAME_WEIGHT * named / max(named.sum(), 1)
+        z, shared_steps = self._correlations(donors, gained)
+        weights *= _density(z, shared_steps, *PARTS_CORRELATION)
+        weights /= _density(z, shared_steps, *STRANGERS_CORRELATION)
+        akin = np.array([all(self._are_named_alike(d, n) for n in group) for d in donors])
+        akin |= (z > IN_STEP_CORRELATION) & (shared_steps >= IN_STEP_PERIODS)
+        return weights / weights.sum() + KIN_WEIGHT * akin / max(akin.sum(), 1)
 
-    def _likeness_of_course(self, donors: np.ndarray, gained: Array) -> Array:
-        """[donor]: how much likelier its correlation with the newcomers is if it is their donor."""
+    def _correlations(self, donors: np.ndarray, gained: Array) -> tuple[Array, Array]:
+        """[donor]: Fisher's z between its steps and the newcomers', and how many they share."""
         ours = np.diff(np.log(gained + 0.5)) - self._common_steps
         theirs = self._steps[donors] - self._common_steps
         shared = np.isfinite(theirs + ours)
-        ours, theirs = np.where(shared, ours, 0), np.where(shared, theirs, 0)
+        # One slip would outweigh all the other steps.
+        ours = np.where(shared, ours.clip(-1, 1), 0)
+        theirs = np.where(shared, theirs.clip(-1, 1), 0)
         scale = np.sqrt((ours**2).sum(axis=1) * (theirs**2).sum(axis=1))
         correlation = (ours * theirs).sum(axis=1) / np.maximum(scale, 1e-12)
-        z = np.arctanh(np.clip(correlation, -0.99, 0.99))
-        sampling_variance = 1 / np.maximum(shared.sum(axis=1) - 2, 0.01)
+        return np.arctanh(np.clip(correlation, -0.99, 0.99)), shared.sum(axis=1)
 
-        def density(mean: float, deviation: float) -> Array:
-            variance = deviation**2 + sampling_variance
-            return np.exp(-((z - mean) ** 2) / (2 * variance)) / np.sqrt(variance)
-
-        return density(*PARTS_CORRELATION) / density(*STRANGERS_CORRELATION)
-
-    def _evidence(
-        self, donor: int, group: tuple[int, ...], gained: Array, change: int, ends: bool
+    def _odds(
+        self, prior: float, donor: int, group: tuple[int, ...], change: int, ends: bool
     ) -> float:
-        """How much likelier the counts are if the donor gave up the group's cases."""
+        """That the donor gave up the group's cases, once the counts are seen."""
+        gained = self.counts[list(group)].sum(axis=0)
         alone = self.counts[donor]
         together = np.where(np.arange(len(alone)) < change, alone, gained + (0 if ends else alone))
         background = self._background(donor, group, change)
@@ -144,9 +153,12 @@ class Panel:
         if abs(in_sum.size) > np.log(STEADY_FACTOR):
             return 0.0
         if ends:
-            return ENDING_WEIGHT * in_sum.density
+            return prior * ENDING_WEIGHT * in_sum.density
         in_donor = step_at(alone, change, self.per_year, background)
-        return in_sum.density / in_donor.density if in_donor and in_donor.size < 0 else 0.0
+        least_drop = 0 if prior > 1 else DROP_DEVIATIONS
+        if in_donor is None or in_donor.size > -least_drop * in_donor.standard_error:
+            return 0.0
+        return prior * in_sum.density / in_donor.density
 
     def _background(self, donor: int, group: tuple[int, ...], change: int) -> Background:
         """From the other places of the donor's region if there are enough, or else from all."""
@@ -173,14 +185,22 @@ class Panel:
     @cached_property
     def _own_words(self) -> list[set[str]]:
         """[place]: the words of its name, without those such as East or District."""
-        return [
+        in_names = [
             {word for word in w.words(name) if len(word) > 2 and word in titled(name).stem}
-            - _COMMON_WORDS
             for name in self.names
         ]
+        uses = Counter(word for words in in_names for word in words)
+        common = _COMMON_WORDS | {word for word in uses if uses[word] > MOST_SHARING}
+        return [words - common for words in in_names]
 
     def _are_named_alike(self, first: int, second: int) -> bool:
         return not self._own_words[first].isdisjoint(self._own_words[second])
+
+
+def _density(z: Array, shared_steps: Array, mean: float, deviation: float) -> Array:
+    """Of a correlation that is itself estimated from so many steps, up to a constant."""
+    variance = deviation**2 + 1 / np.maximum(shared_steps - 2, 0.01)
+    return np.exp(-((z - mean) ** 2) / (2 * variance)) / np.sqrt(variance)
 
 
 def _medians(steps: Array) -> Array:

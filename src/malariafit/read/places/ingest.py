@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from malariafit.errors import InputError, suggestion
-from malariafit.read.place import Place
+from malariafit.read.cells.words import listed
+from malariafit.read.place import Place, Series
 from malariafit.read.places.assembly import assemble, counts_alone
 from malariafit.read.places.boundaries import Atlas
 from malariafit.read.places.choices import Choices
@@ -17,7 +18,7 @@ from malariafit.read.places.geography import Geography
 from malariafit.read.places.inputs import Inputs, read_inputs
 from malariafit.read.places.matching import Identity
 from malariafit.read.places.plausibility import check_people, doubts_among, doubts_of
-from malariafit.read.places.redrawing import Redrawing, find_redrawings
+from malariafit.read.places.redrawing import Redrawing, find_redrawings, late_starters
 from malariafit.read.places.regions import Regions
 from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.places.slugs import slugs
@@ -68,7 +69,7 @@ def ingest(
     names = _wanted(inputs, gazetteer, locations)
     slug_of = slugs([*inputs.cases.table.places, *inputs.cases.places])
     choices = Choices(data, gazetteer)
-    redrawings = _redrawings(inputs, data, gazetteer, names)
+    redrawings, on_new_places = _redrawings(inputs, data, gazetteer, names)
     places, skipped, unfitted = [], [], []
     place_notes = {}
     for name in names:
@@ -93,7 +94,7 @@ def ingest(
     return Ingested(
         places=screened[: len(places)],
         skipped=tuple(skipped),
-        notes=(*doubts_among(places), *inputs.notes),
+        notes=(*on_new_places, *doubts_among(places), *inputs.notes),
         place_notes=place_notes,
         unfitted=screened[len(places) :],
         geography=Geography(
@@ -149,26 +150,39 @@ def _wanted(inputs: Inputs, gazetteer: Gazetteer, locations: Sequence[str] | Non
     return list(dict.fromkeys(names))
 
 
+def _cases_in_full(inputs: Inputs, data: DataSettings) -> dict[str, Series]:
+    """Of every place in the file, in the run or not, as reported and at full completeness."""
+    in_full = {}
+    for name in inputs.cases.places:
+        with suppress(Unusable):
+            place = counts_alone(name, "", inputs, data)
+            in_full[name] = replace(place.cases, value=place.cases.value / place.share_received)
+    return in_full
+
+
 def _redrawings(
     inputs: Inputs, data: DataSettings, gazetteer: Gazetteer, wanted: Sequence[str]
-) -> tuple[Redrawing, ...]:
-    """Those that involve a place of the run. They are looked for among all that the file has."""
+) -> tuple[tuple[Redrawing, ...], list[str]]:
+    """Those that involve a place of the run, and a note on the new places that none explains."""
     separate = set()
     for name in data.separate:
         if not gazetteer.find(name):
             cause = f"'{name}' in `data.separate` is not in this file"
             raise InputError(cause, gazetteer.nearest(name), data.cases.path)
         separate.update(gazetteer.find(name))
-    in_full = {}
-    for name in inputs.cases.places:
-        with suppress(Unusable):
-            place = counts_alone(name, "", inputs, data)
-            in_full[name] = replace(place.cases, value=place.cases.value / place.share_received)
-    return tuple(
+    cases = _cases_in_full(inputs, data)
+    redrawings = tuple(
         redrawing
-        for redrawing in find_redrawings(in_full, inputs.region_of)
+        for redrawing in find_redrawings(cases, inputs.region_of)
         if separate.isdisjoint(redrawing.places) and not set(wanted).isdisjoint(redrawing.places)
     )
+    explained = separate.union(*(redrawing.places for redrawing in redrawings))
+    new = [name for name in late_starters(cases) if name in wanted and name not in explained]
+    note = (
+        f"Places whose counts begin after the others': {listed(new)}. If one was split from "
+        "another, whose cases then seem to fall, join the two under `data.combine`."
+    )
+    return redrawings, [note] if new else []
 
 
 def _check_usable(place: Place) -> None:

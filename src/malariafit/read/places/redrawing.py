@@ -16,7 +16,7 @@ from malariafit.read.places.handovers import Handover, Panel
 
 # A place that appears is as likely to come from a split as not. One that ends has more often just
 # stopped reporting.
-SPLIT_ODDS, MERGER_ODDS = 1.0, 0.25
+SPLIT_ODDS, MERGER_ODDS = 1.0, 0.1
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,13 @@ def find_redrawings(cases: Mapping[str, Series], region_of: Mapping[str, str]) -
             explained |= events
             redrawings.append(redrawing)
     return sorted(redrawings, key=lambda redrawing: (redrawing.start, redrawing.places))
+
+
+def late_starters(cases: Mapping[str, Series]) -> list[str]:
+    """The places whose counts begin after those of most, as a new district's would."""
+    starts = {name: series.start[0] for name, series in cases.items()}
+    in_order = sorted(starts.values())
+    return [name for name in starts if starts[name] > in_order[(len(in_order) - 1) // 2]]
 
 
 def _panel(cases: Mapping[str, Series], region_of: Mapping[str, str]) -> tuple[Panel, Dates]:

@@ -4,7 +4,8 @@ On the log scale, and less what other places did at the same time, the counts ar
 
     y[t] = level + season[t] + step × (t ≥ change) + e[t],    e[t] = ρ e[t − 1] + noise,
 
-which is fitted by least squares after the Prais-Winsten transformation.
+which is fitted by least squares after the Prais-Winsten transformation. Slips and half-reported
+months are given less weight, as they would hide a step in the noise.
 """
 
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ import numpy as np
 from scipy.special import poch
 
 from malariafit.arrays import Array
+from malariafit.read.places.outliers import MAD_TO_SD
 
 # Errors last for months in real counts.
 CORRELATION = 0.7
@@ -20,6 +22,8 @@ CORRELATION = 0.7
 USUAL_NOISE, USUAL_WEIGHT = 0.15, 2.0
 # Real series step for many reasons, so the evidence from any one step is held down by heavy tails.
 MOST_FREEDOM = 8.0
+# A residual counts for no more than this many standard deviations.
+WILD_DEVIATIONS = 2.5
 YEARS_EACH_SIDE, LEAST_EACH_SIDE = 2, 4
 
 
@@ -66,8 +70,9 @@ def step_at(counts: Array, change: int, per_year: int, background: Background) -
             angle = 2 * np.pi * harmonic * rows / per_year
             terms += [np.cos(angle), np.sin(angle)]
     table = np.column_stack([*terms, np.log(counts[rows] + 0.5) - background.level[rows]])
-    whitened = _whitened(table, rows)
-    design, logs = whitened[:, :-1], whitened[:, -1]
+    whitened = _without_slips(_whitened(table, rows), change_row=int(after.argmax()))
+    design = whitened[:, :-1]
+    logs = whitened[:, -1]
     inverse = np.linalg.pinv(design.T @ design)
     coefficients = inverse @ design.T @ logs
     freedom = len(rows) - len(terms) + USUAL_WEIGHT
@@ -85,3 +90,17 @@ def _whitened(table: Array, rows: np.ndarray) -> Array:
     carried = np.r_[0, CORRELATION ** np.diff(rows)][:, None]
     scale = np.sqrt((1 - CORRELATION**2) / (1 - carried**2))
     return scale * (table - carried * np.roll(table, 1, axis=0))
+
+
+def _without_slips(whitened: Array, change_row: int) -> Array:
+    """With each wild row scaled down, by iterative reweighting. The change itself is not one."""
+    design = whitened[:, :-1]
+    logs = whitened[:, -1]
+    weights = np.ones(len(logs))
+    for _ in range(3):
+        coefficients, *_ = np.linalg.lstsq(design * weights[:, None], logs * weights)
+        misses = np.abs(logs - design @ coefficients)
+        limit = WILD_DEVIATIONS * max(MAD_TO_SD * np.median(misses), USUAL_NOISE)
+        weights = limit / np.maximum(misses, limit)
+        weights[change_row] = 1
+    return whitened * weights[:, None]
