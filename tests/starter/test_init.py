@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from folders import FAULTS
+from folders import FAULTS, REAL, needs_real_files
 
 from malariafit.cli import main
 from malariafit.config import load_plan
@@ -155,3 +155,18 @@ def test_every_kind_of_file_has_a_flag(init, ingested, tmp_path):
 )
 def test_a_mistyped_setting_is_named(init, flags, message):
     assert message in init("cases.csv", "--population", "population.csv", *flags, status=1)
+
+
+@needs_real_files
+@pytest.mark.parametrize(
+    ("country", "expected"),
+    [
+        ("uganda", ["142 can be fitted", "15 regions", "one case a person a year: 'Lamwo"]),
+        ("ghana_districts", ["Read 16,155,631 cases by year", "261 can be fitted", "16 regions"]),
+    ],
+)
+def test_real_districts_are_fitted_and_none_is_flagged(init, country, expected):
+    files = REAL / country
+    others = "--population", files / "population.csv", "--regions", files / "regions.csv"
+    said = init(files / "cases.csv", *others)
+    assert [text for text in expected if text not in said] == [] and "warning" not in said

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from malariafit.errors import InputError
 from malariafit.read.settings import Boundaries
@@ -22,8 +23,11 @@ _FLAGS = {
 } | {key: f"{flag(key)} FILE" for key in FILES}
 
 
-def followable(error: InputError, paths: Mapping[str, Sequence[Path]]) -> InputError:
-    """With the flag of `init` after each key that it names. `paths` are by their key in `data`."""
+def followable(
+    error: InputError, paths: Mapping[str, Sequence[Path]], entries: Mapping[str, Any]
+) -> InputError:
+    """With the flag of `init` after each key that it names. `paths`, and the `entries` that were
+    given, are by their key in `data`."""
     at_fault = [key for key in paths if error.file in paths[key]]
 
     def with_flag(setting: re.Match[str]) -> str:
@@ -34,6 +38,8 @@ def followable(error: InputError, paths: Mapping[str, Sequence[Path]]) -> InputE
         files = [setting["file"]] if setting["file"] in FILES else at_fault
         if key not in _FILE_KEYS or not files:
             return setting[0]
+        # Where one file serves twice, the fault is not in the use that has this setting already.
+        files = [file for file in files if key not in entries.get(file, ())] or files
         value = setting["value"] or setting["example"] or "..."
         flags = [
             f"{flag(key)} {value}"

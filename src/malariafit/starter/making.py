@@ -52,7 +52,7 @@ def start(folder: Path, entries: Mapping[str, Any]) -> list[str]:
         ingested = ingest(data, locations=None, root=Path(), default_population=None)
         atlas = atlas_for(data, ingested, root=Path())
     except InputError as error:
-        raise followable(error, paths) from None
+        raise followable(error, paths, entries) from None
     copies: dict[str, bytes] = {}
     for key in paths:
         names = [_name_in_project(path.expanduser(), folder, copies) for path in paths[key]]

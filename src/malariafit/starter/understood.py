@@ -45,10 +45,12 @@ def _cases_read(places: Sequence[Place]) -> str:
     first = min((place.cases for place in places), key=lambda cases: cases.start[0])
     last = max((place.cases for place in places), key=lambda cases: cases.end[-1])
     cases = sum(np.nansum(place.reported.cases.value) for place in places)
+    opening = words.period(first, 0)
+    closing = words.period(last, -1)
+    span = f"for {opening}" if opening == closing else f"from {opening} to {closing}"
     return (
-        f"Read {cases:,.0f} cases by {words.cadence(last)}, from {words.period(first, 0)} to "
-        f"{words.period(last, -1)}, in {words.counted(len(places), 'place')}: "
-        f"{listed((place.name for place in places), 3)}."
+        f"Read {cases:,.0f} cases by {words.cadence(last)}, {span}, in "
+        f"{words.counted(len(places), 'place')}: {listed((place.name for place in places), 3)}."
     )
 
 

@@ -74,5 +74,7 @@ def _joined(place: Place) -> pd.DataFrame:
             "population": place.people(cases.middle).round(),
             "deaths": place.deaths.value if place.deaths else float("nan"),
             "tests": place.tests.value if place.tests else float("nan"),
+            "completeness": place.completeness.value if place.completeness else float("nan"),
+            **{name: series.value for name, series in place.other_counts.items()},
         }
     )

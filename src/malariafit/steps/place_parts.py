@@ -81,6 +81,8 @@ def _data_rows(place: Place) -> dict[str, dict[str, float]]:
     """For each kind of data, its values by "start/end"."""
     reported = place.reported
     by_kind = {"cases": reported.cases, "population": reported.population} | reported.counted
+    if place.completeness:
+        by_kind["completeness"] = place.completeness
     for band, cases in place.cases_by_age.items():
         by_kind[f"cases aged {band}"] = cases
     for name, covariate in place.covariates.items():

@@ -93,8 +93,8 @@ def test_a_part_with_a_gap_makes_the_whole_incomplete(joined):
     [
         ({"A": ["B"]}, "No period has the population of each of 'A', 'B'"),
         ({"A": ["B"], "Z": ["B"]}, "'B' in both 'A' and 'Z'"),
-        ({"A": ["Z"]}, "'Z' in `data.combine` has neither"),
-        ({"Z": []}, "no part of 'Z'"),
+        ({"A": ["Z"]}, "'Z' in `data.combine` is not in"),
+        ({"Aa": ["B"]}, "'Aa' in `data.combine` is not in"),
     ],
 )
 def test_what_cannot_be_joined_is_refused(joined, combine, message):

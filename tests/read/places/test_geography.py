@@ -44,8 +44,8 @@ def test_a_place_in_two_regions_or_none_is_noted(joined):
 
 
 def test_a_place_has_its_own_care_seeking_or_its_regions_or_that_of_all(joined):
-    table = CARE + "all,0.5,0.25,0.25;North,60%,20%,20%;Tarsk,300,100,100"
-    care = joined(cases=CASES, care_seeking=table.replace("300", "200")).geography.care_seeking
+    table = CARE + "North,60%,20%,20%;Tarsk,200,100,100;Total,1.5,0.75,0.75"
+    care = joined(cases=CASES, care_seeking=table).geography.care_seeking
     assert care == {
         "Nemwe": CareSeeking(0.6, 0.2, 0.2),
         "Tarsk": CareSeeking(0.5, 0.25, 0.25),
@@ -65,6 +65,8 @@ def test_one_row_of_care_seeking_is_for_every_place(joined, table):
     ("data", "message"),
     [
         ({"regions": "location,region;X,A;Y,B"}, "none of its places"),
+        ({"regions": "location,region;,A;,B"}, "only one column"),
+        ({"care_seeking": "public,private,none;60,20,20;50,30,20"}, "names no place"),
         ({"regions": "Nemwe,A;Tarsk,B;Oubali,B"}, "no row of headings"),
         ({"regions": "location,a,b;Nemwe,A,B;Tarsk,A,C"}, "which of"),
         ({"care_seeking": CARE + "Nemwe,0,50,50"}, "line 2: the public share is 0"),

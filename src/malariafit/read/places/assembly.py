@@ -16,13 +16,11 @@ from malariafit.read.places.timeline import Unusable
 from malariafit.read.settings import DataSettings
 from malariafit.read.tables.parts import Row
 
-MIN_PERIODS = 1
-
 
 def case_series(file_rows: list[Row], notes: list[str]) -> tuple[list[Period], Series]:
     """A place's rows as they are fitted. Raises Unusable if they cannot be."""
     rows = timeline.observed(timeline.without_stubs(file_rows))
-    if len(rows) < MIN_PERIODS:
+    if not rows:
         raise Unusable("It has no count in any period")
     periods, values = timeline.unbroken(rows)
     cases = timeline.series(periods, _rounded(values, "case", notes))

@@ -69,10 +69,14 @@ def _by_listing(reading: Reading) -> dict[Listing, CareSeeking]:
         names = [row[n] for n in (place, *wider) if n is not None and row[n]]
         label, *ancestors = names or ["all"]
         listing = Listing(label, tuple(ancestors))
+        # A spreadsheet's row of sums has the ratios of the rows' mean.
+        if "total" not in w.words(label):
+            _check_sum(values, line, reading)
         care = _as_shares(values, line, reading)
         if shares.setdefault(listing, care) != care:
-            mend = "Keep one row for each place, or choose a year with `where`."
-            raise reading.error(f"'{label}' has a second row, with other figures", mend, line)
+            cause = f"'{label}' has a second row" if names else "a second row names no place"
+            mend = "Keep one row for each `location`, or choose a year with `where`."
+            raise reading.error(f"{cause}, and has other figures", mend, line)
     return shares
 
 
@@ -96,9 +100,13 @@ def _as_shares(values: list[float], line: int, reading: Reading) -> CareSeeking:
     if public == 0:
         cause = "the public share is 0, and cases cannot be scaled up from that"
         raise reading.error(cause, "Correct it, or give the region's shares.", line)
+    return CareSeeking(public=public / total, private=private / total, none=none / total)
+
+
+def _check_sum(values: list[float], line: int, reading: Reading) -> None:
+    total = math.fsum(values)
     if min(abs(total - 1), abs(total / 100 - 1)) > _SLACK:
         if not all(value.is_integer() for value in values):
             cause = f"the shares add up to {total:g}, which is near neither 1 nor 100"
             raise reading.error(cause, "Give shares of all fevers, in one unit.", line)
         reading.note("Rows that do not add up to about 100 are taken as numbers of fevers.")
-    return CareSeeking(public=public / total, private=private / total, none=none / total)

@@ -18,7 +18,8 @@ from malariafit.read.places import timeline
 from malariafit.read.places.completeness import filled, stated_shares
 from malariafit.read.places.input_file import Input
 from malariafit.read.places.inputs import Inputs
-from malariafit.read.tables.names import Gazetteer
+from malariafit.read.places.register import gazetteer_of
+from malariafit.read.tables.names import Gazetteer, titled
 from malariafit.read.tables.parts import Row
 from malariafit.read.tables.rows import Places
 
@@ -60,11 +61,7 @@ class Whole:
 
 def wholes(combine: Mapping[str, Sequence[str]], inputs: Inputs) -> list[Whole]:
     """`data.combine`, checked against the files."""
-    gazetteer = Gazetteer(
-        inputs.identities, {name: place.names for name, place in inputs.identities.items()}
-    )
-    known = Gazetteer(inputs.cases.places, same_place={})
-    path = inputs.cases.source.path
+    gazetteer = gazetteer_of(inputs.identities)
     result = []
     owners: dict[str, str] = {}
     for name, named_parts in combine.items():
@@ -72,20 +69,31 @@ def wholes(combine: Mapping[str, Sequence[str]], inputs: Inputs) -> list[Whole]:
         for part in parts:
             if owners.setdefault(part, name) != name:
                 cause = f"`data.combine` puts '{part}' in both '{owners[part]}' and '{name}'"
-                raise InputError(cause, "List the parts of both under one name.", path)
-        for part in parts[1:]:
-            if part not in inputs.cases.places and part not in inputs.population.places:
-                cause = f"'{part}' in `data.combine` has neither cases nor a population"
-                raise InputError(cause, known.nearest(part), path)
-        if not set(parts) & set(inputs.cases.places):
-            cause = f"no part of '{name}' in `data.combine` is in this file"
-            raise InputError(cause, known.nearest(name), path)
+                mend = "List the parts of both under one name."
+                raise InputError(cause, mend, inputs.cases.source.path)
+        _check_known(parts, inputs)
         spans = {}
         for part in parts:
             if with_cases := [row.period for row in inputs.cases.rows(part) if row.value > 0]:
                 spans[part] = Period(with_cases[0].start, with_cases[-1].end)
         result.append(Whole(parts[0], parts, spans))
     return result
+
+
+def _check_known(parts: Sequence[str], inputs: Inputs) -> None:
+    """A mistyped name must not pass for a new one. The first of `parts` is the whole's."""
+    with_cases = inputs.cases.places
+    left_out = {titled(name).stem for name in with_cases if name not in parts}
+    for part in parts:
+        is_new_name = part == parts[0] and len(parts) > 2
+        is_known = is_new_name or part in inputs.population.places
+        if part not in with_cases and (not is_known or titled(part).stem in left_out):
+            cause = f"'{part}' in `data.combine` is not in this file"
+            mend = Gazetteer(with_cases, same_place={}).nearest(part)
+            raise InputError(cause, mend, inputs.cases.source.path)
+    if set(parts).isdisjoint(with_cases):
+        cause = f"no part of '{parts[0]}' in `data.combine` is in this file"
+        raise InputError(cause, "Remove it.", inputs.cases.source.path)
 
 
 def combined(inputs: Inputs, whole: Whole) -> Inputs:

@@ -36,8 +36,11 @@ REGION_SHARE = 0.8
 PARTS_CORRELATION, STRANGERS_CORRELATION = (0.6, 0.5), (0.0, 0.25)
 IN_STEP_CORRELATION, IN_STEP_PERIODS = 2.0, 4
 LEAST_CASES = 20
+# Borders are redrawn on few dates. Places that appear on more than so many are clinics opening.
+MOST_CHANGES = 5
 # Pairs of newcomers are tried only among so few.
 MOST_PAIRED = 4
+# So many donors are fitted for their priors, and as many for their drops.
 MOST_FITTED = 5
 # With so many other places, what they have in common is taken out.
 LEAST_OTHERS = 6
@@ -71,7 +74,10 @@ class Panel:
         present = np.isfinite(self.counts)
         firsts = present.argmax(axis=1)
         sizeable = np.nansum(self.counts, axis=1) >= LEAST_CASES
-        for change in sorted(set(firsts[sizeable].tolist()) - {0}):
+        changes = sorted(set(firsts[sizeable].tolist()) - {0})
+        if len(changes) > MOST_CHANGES:
+            prior_odds *= MOST_CHANGES / len(changes)
+        for change in changes:
             newcomers = np.flatnonzero(sizeable & (firsts == change)).tolist()
             # A new name can take a month or two to start reporting.
             lately = present[:, max(change - 1 - self.per_year // 6, 0) : change].any(axis=1)

@@ -20,6 +20,7 @@ from malariafit.read.places.matching import Identity
 from malariafit.read.places.plausibility import check_people, doubts_among, doubts_of
 from malariafit.read.places.redrawing import Redrawing, find_redrawings, late_starters
 from malariafit.read.places.regions import Regions
+from malariafit.read.places.register import gazetteer_of
 from malariafit.read.places.screening import screen, screen_together
 from malariafit.read.places.slugs import slugs
 from malariafit.read.places.timeline import Unusable
@@ -124,15 +125,11 @@ def atlas_for(data: DataSettings, ingested: Ingested, root: Path) -> Atlas | Non
 
 def _gazetteer(inputs: Inputs, combinations: Sequence[Whole]) -> Gazetteer:
     """Finds a place by any of its names, or by that of one of its parts."""
-    parts: dict[str, tuple[str, ...]] = {name: (name,) for name in inputs.cases.places}
-    parts |= {whole.name: whole.parts for whole in combinations}
-    other_names = {
-        name: [other for part in parts[name] for other in inputs.identities[part].names]
-        for name in parts
-    }
-    # Spellings that the file keeps apart must not become each other's names.
-    renamed = {name: others for name, others in other_names.items() if others != [name]}
-    return Gazetteer(parts, renamed)
+    places = {name: inputs.identities[name] for name in inputs.cases.places}
+    for whole in combinations:
+        names = [name for part in whole.parts for name in inputs.identities[part].names]
+        places[whole.name] = replace(places[whole.name], aliases=tuple(names))
+    return gazetteer_of(places)
 
 
 def _wanted(inputs: Inputs, gazetteer: Gazetteer, locations: Sequence[str] | None) -> list[str]:

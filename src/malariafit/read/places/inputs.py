@@ -15,7 +15,7 @@ from malariafit.read.places.input_file import Input, relabelled
 from malariafit.read.places.listings import Listing
 from malariafit.read.places.matching import Identity, Matches, inherited, match
 from malariafit.read.places.regions import read_regions
-from malariafit.read.places.register import identities, listings_of, within_regions
+from malariafit.read.places.register import gazetteer_of, identities, listings_of, within_regions
 from malariafit.read.reading import NoSuchValue, Reading
 from malariafit.read.settings import COUNT_KEYS, DataSettings
 from malariafit.read.source import Source, SurveySource
@@ -182,8 +182,7 @@ def _with_totals(cases: Table, locations: Sequence[str]) -> Table:
 
 def _without_cases(data: DataSettings, places: Mapping[str, Identity]) -> dict[str, Identity]:
     """The names in `data.combine` that only the other files have."""
-    spellings = {name: place.names for name, place in places.items()}
-    gazetteer = Gazetteer(places, spellings)
+    gazetteer = gazetteer_of(places)
     named = [name for whole, parts in data.combine.items() for name in (whole, *parts)]
     others = Gazetteer([], data.same_place)
     return {

@@ -73,7 +73,7 @@ def find_redrawings(cases: Mapping[str, Series], region_of: Mapping[str, str]) -
 
 def late_starters(cases: Mapping[str, Series]) -> list[str]:
     """The places whose counts begin after those of most, as a new district's would."""
-    starts = {name: series.start[0] for name, series in cases.items()}
+    starts = {name: series.start[0] for name, series in cases.items() if np.nansum(series.value)}
     in_order = sorted(starts.values())
     return [name for name in starts if starts[name] > in_order[(len(in_order) - 1) // 2]]
 

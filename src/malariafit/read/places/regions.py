@@ -49,6 +49,9 @@ class Regions:
 def read_regions(reading: Reading, places: Mapping[str, Identity]) -> dict[str, str]:
     """The region of each of `places` that a table such as `location,region` has."""
     frame = data_rows.selected(load(reading), reading)
+    if sum(any(frame.cells(n)) for n in range(len(frame.keys))) < 2:
+        mend = "It needs two: location,region."
+        raise reading.error("only one column has any names", mend, frame.header_line)
     place = _place_column(frame, places, reading)
     region = _region_column(frame, place, reading)
     frame = data_rows.filled_down(frame, region, reading)

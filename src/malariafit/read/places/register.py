@@ -64,6 +64,13 @@ def _take_turns(listings: list[Listing], cases: Table) -> bool:
     return len(sizes) <= 1 and len(regions) <= 1 and len(set(periods)) == len(periods)
 
 
+def gazetteer_of(places: Mapping[str, Identity]) -> Gazetteer:
+    """Finds a place by any name that the user may give it."""
+    # Spellings that the file keeps apart, such as Wa and WA, must not become each other's names.
+    other_names = {name: place.names for name, place in places.items() if place.names != (name,)}
+    return Gazetteer(places, other_names)
+
+
 def within_regions(
     places: Mapping[str, Identity], region_of: Mapping[str, str]
 ) -> dict[str, Identity]:
