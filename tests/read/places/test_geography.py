@@ -1,6 +1,7 @@
 """Regions and care-seeking."""
 
 import pytest
+from folders import FAULTS
 
 from malariafit.errors import InputError
 from malariafit.files import json_text, write_json
@@ -87,3 +88,9 @@ def test_they_are_stored_beside_the_places_and_refit_nothing(joined, tmp_path):
     assert list(map(json_text, result.places)) == list(map(json_text, joined(cases=CASES).places))
     write_json(tmp_path / "geography.json", result.geography)
     assert Geography.load(tmp_path / "geography.json") == result.geography
+
+
+def test_a_total_of_other_places_can_still_be_asked_for(joined):
+    cases = (FAULTS / "country_among_districts.csv").read_text()
+    (velmora,) = joined(cases=cases, locations=["velmora"]).places
+    assert (velmora.cases.value.sum(), velmora.population.value[0]) == (530, 70_000)
