@@ -113,5 +113,5 @@ def test_the_line_to_paste_holds_what_is_already_combined():
         Redrawing("renaming", "2022-01-01", ("No",), ("C: d",)),
         Redrawing("merger", "2022-01-01", ("X", "Y"), ("Z",)),
     ]
-    _, line, _ = how_to_explain(redrawings, DataSettings(combine={"A": ["B"]}))
+    *_, line = how_to_explain(redrawings, DataSettings(combine={"A": ["B"]}))
     assert line == "  combine: {A: [B, 'No', 'C: d'], Z: [X, Y]}"

@@ -45,7 +45,7 @@ def how_to_explain(redrawings: Sequence[Redrawing], data: DataSettings) -> list[
     others = {name: list(dict.fromkeys(p for p in combine[name] if p != name)) for name in combine}
     mapping = yaml.safe_dump(others, allow_unicode=True, default_flow_style=True, width=math.inf)
     return [
-        "If so, this line under `data:` in config.yaml keeps the series comparable:",
+        "If that is wrong, list one of the places under `data.separate`.",
+        "If it is right, this line under `data:` in config.yaml keeps the series comparable:",
         f"  combine: {mapping.strip()}",
-        "If not, list one of the places under `data.separate`.",
     ]
