@@ -84,7 +84,8 @@ def workbooks(folder: Path) -> None:
     library = measured("-c", code, folder / "cases.xlsx").seconds
     print("| Result | Workbook | CSV | calamine | Workbook / (CSV + calamine) |")
     for column in ("cases", "absent"):
-        read = ("-m", "malariafit", "read", "--value", column)
+        # As cases they would be screened too, which takes as long for either file.
+        read = ("-m", "malariafit", "read", "--as", "tests", "--value", column)
         workbook = measured(*read, folder / "cases.xlsx")
         text = measured(*read, folder / "cases.csv").seconds
         print(

@@ -163,7 +163,7 @@ MEASURE_WORDS = RATE_WORDS | frozenset(
     _keys(
         "cases case cas casos deaths death deces population pop tests tested pos positive "
         "positives susp suspected suspects confirmed confirmes presumed malaria paludisme rdt "
-        "microscopy admissions value count"
+        "microscopy admissions value count completeness completude completitud reporting reports"
     )
 )
 
@@ -181,6 +181,7 @@ def names_total(label: str) -> bool:
     return key(label) in TOTAL or not {"total", "subtotal"}.isdisjoint(words(label))
 
 
+@lru_cache(maxsize=2**16)
 def names_all_parts(label: str) -> bool:
     """Whether a label stands for all the parts together, as `All ages` does."""
     if key(label) in TOTAL:

@@ -17,6 +17,7 @@ from malariafit.read.tables.parts import Parts, Row, grouped
 
 # Equal counts are copies once the chance of them is below 1 in 2 to this power.
 _COPIES_BITS = 16
+_SAMPLE_ROWS = 2000
 _ONCE = "To take them once, set `repeats: once` (--repeats once)."
 
 
@@ -42,7 +43,8 @@ def find_parts(
 
         parts = with_totals(parts, rows, frame, declared, reading)
     if kind == "count":
-        rows = [row for row in rows if row.labels(kinds) not in parts.kind_totals]
+        if parts.kind_totals:
+            rows = [row for row in rows if row.labels(kinds) not in parts.kind_totals]
         known = [n for n in kinds if n in declared or _divides_count(frame, n, rows, reading)]
         parts = replace(parts, known=known)
         if reading.source.repeats != "add":
@@ -135,7 +137,11 @@ def _with_copies(
         # A join with a table by sex or by facility gives each the whole count.
         for n in parts.known + parts.facilities:
             others = [other for other in telling if other != n]
-            if _are_copies(groups := [g for g in grouped(rows, others) if len(g) > 1]):
+            # The first rows nearly always show that they are no copies.
+            if not all(map(_are_equal, grouped(rows[:_SAMPLE_ROWS], others))):
+                continue
+            groups = [group for group in grouped(rows, others) if len(group) > 1]
+            if _are_copies(groups):
                 telling, repeated = others, groups
                 break
     if not repeated or (repeats == "add" and not (kind == "count" and _are_copies(repeated))):

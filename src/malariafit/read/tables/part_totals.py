@@ -18,6 +18,8 @@ from malariafit.read.tables.sums.finding import find_sums
 # More labels than this are not kinds of case, but such things as each row's own number.
 _MOST_KINDS = 300
 _MOST_COMPARED = 2000
+# With about this many facilities or more, totals are not looked for in every order.
+_MOST_SEARCHED = 400
 
 
 def with_totals(
@@ -27,6 +29,7 @@ def with_totals(
     kind_totals: Totals = {}
     if parts.kinds:
         kind_totals = _kind_totals(parts, rows, frame, declared, reading)
+    if kind_totals:
         rows = [row for row in rows if row.labels(parts.kinds) not in kind_totals]
     facility_totals = {}
     if parts.facilities:
@@ -44,6 +47,12 @@ def with_totals(
             f"{w.listed(facility_totals, 3)}."
         )
     return replace(parts, kind_totals=kind_totals, facility_totals=facility_totals)
+
+
+def _not_headed_total(rows: list[Row], columns: list[int]) -> list[Row]:
+    for n in columns:
+        rows = [row for row in rows if not w.names_all_parts(row.cells[n])]
+    return rows
 
 
 def _matrix(groups: list[list[Row]], columns: list[int]) -> tuple[list[Labels], Array]:
@@ -67,7 +76,7 @@ def _kind_totals(
     if len({row.labels(parts.kinds) for row in rows}) > _MOST_KINDS:
         return {}
     # A row that is headed Total is taken at its word, later.
-    rows = [row for row in rows if not any(map(w.names_all_parts, row.labels(parts.kinds)))]
+    rows = _not_headed_total(rows, parts.kinds)
     groups = [group for group in grouped(rows, parts.facilities) if len(group) > 1]
     labels, values = _matrix(groups[:: 1 + len(groups) // _MOST_COMPARED], parts.kinds)
     named = [
@@ -93,7 +102,7 @@ def _facility_totals(
 ) -> Totals:
     """Those of one place's rows."""
     place = rows[0].location
-    rows = [row for row in rows if not any(map(w.names_all_parts, row.labels(parts.kinds)))] or rows
+    rows = _not_headed_total(rows, parts.kinds) or rows
     labels, values = _matrix(grouped(rows, []), parts.facilities)
     headed = [n for n, cells in enumerate(labels) if any(_is_total(cell, place) for cell in cells)]
     totals = {labels[n]: _under(labels[n], place, labels) for n in headed}
@@ -103,7 +112,9 @@ def _facility_totals(
     named = [n for n in named if not lb.are_facilities(labels[n])]
     # A blank name is evidence in itself, which the number of places does not weaken.
     tables = 1 if own else places
-    sums = find_sums(values, named=own + named, tables=tables, search=len(labels) <= 24)
+    sums = find_sums(
+        values, named=own + named, tables=tables, search=places * len(labels) <= _MOST_SEARCHED
+    )
     totals |= {labels[n]: frozenset(labels[m] for m in of) for n, of in sums.parts.items()}
     if not set(parts.facilities).intersection(declared):
         values[list(sums.parts)] = np.nan

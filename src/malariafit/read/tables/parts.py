@@ -28,6 +28,8 @@ class Row:
 
     def labels(self, columns: list[int]) -> Labels:
         """Its labels in `columns`."""
+        if len(columns) == 1:
+            return (w.fold(self.cells[columns[0]]),)
         return tuple([w.fold(self.cells[n]) for n in columns])
 
     @property

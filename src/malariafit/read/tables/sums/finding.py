@@ -19,7 +19,6 @@ _MOST_LEVELS = 4
 _MOST_MISSES = 3
 _MOST_MISSES_ONCE_FOUND = 60
 _MOST_CANDIDATES = 1000
-_LONGEST_BLOCK = 500
 
 
 @dataclass
@@ -62,6 +61,8 @@ class _Finder:
         self.sizes = np.nansum(values, axis=1)
         # The series that are not yet known to be totals.
         self.left = [int(n) for n in np.flatnonzero(self.sizes > 0)]
+        # The whole table shows this more surely than a few of its series can.
+        self.in_step = len(self.left) > 1 and in_step(np.nan_to_num(values[self.left]))
         self.found: dict[int, list[int]] = {}
         self.doubtful: list[int] = []
 
@@ -111,6 +112,8 @@ class _Finder:
 
     def _bits(self, total: int, parts: list[int], *, picked: bool = False) -> float:
         named = total in self.named
+        if picked and self.in_step and not named:
+            return 0
         return bits_for_sum(self.values[total], self.values[parts], named=named, picked=picked)
 
     def _level(self, classes: Sequence[Collection[int]]) -> tuple[list[int], int]:
@@ -128,6 +131,8 @@ class _Finder:
             if times > _MOST_LEVELS or not enough_parts:
                 continue
             picked = tried > 1 or times > 1 or len(rest) < 3
+            if picked and self.in_step and not named:
+                continue
             bits = bits_for_sum(times * total, self.values[rest], named=named, picked=picked)
             if bits >= self.sure + math.log2(tried * choices * times**2):
                 return level, times
@@ -151,17 +156,27 @@ class _Finder:
                 if count > 1:
                     yield order[:count], len(order)
 
-    def _blocks_beside(self, total: int) -> Iterator[list[int]]:
+    def _blocks_beside(self, total: int, *, exact: bool) -> Iterator[list[int]]:
         """The series just below a total, and those just above, that come nearest to it."""
-        below = self.left[bisect_right(self.left, total) :][:_LONGEST_BLOCK]
-        above = self.left[: bisect_left(self.left, total)][::-1][:_LONGEST_BLOCK]
-        for side in (below, above):
-            reach = int(np.searchsorted(np.cumsum(self.sizes[side]), 2 * self.sizes[total]))
-            side = side[: reach + 1]
-            if side:
-                block = subsets.leading_block(self.values[total], self.values[side])
-                if len(block) > 1:
-                    yield side[: len(block)]
+        size = self.sizes[total]
+        below = range(bisect_right(self.left, total), len(self.left))
+        above = reversed(range(bisect_left(self.left, total)))
+        for positions in (below, above):
+            # Blanks can make the parts' sum over all periods far from the total's.
+            reach = size if exact else 2 * size
+            side = []
+            running = 0.0
+            for position in positions:
+                side.append(self.left[position])
+                running += self.sizes[side[-1]]
+                if running >= reach:
+                    break
+            if len(side) < 2 or (exact and running != size):
+                continue
+            if not exact:
+                side = side[: subsets.nearest_count(self.values[total], self.values[side])]
+            if len(side) > 1:
+                yield side
 
     def _blocks(self) -> None:
         """Totals that stand next to their parts. Exact ones that are not sure alone will do if
@@ -177,8 +192,7 @@ class _Finder:
                 return
             self.left = everything
             self.found = {}
-        if not in_step(np.nan_to_num(self.values[everything])):
-            self._take_blocks(needed=self.sure + math.log2(4 * max(1, len(everything))))
+        self._take_blocks(needed=self.sure + math.log2(4 * max(1, len(everything))))
 
     def _take_blocks(self, needed: float, largest_first: bool = False) -> list[float]:
         """Starting from the smallest gets a total's own subtotals out of the way. Starting from the
@@ -198,9 +212,7 @@ class _Finder:
         return taken
 
     def _best_block(self, total: int, *, exact: bool) -> tuple[float, list[int]]:
-        blocks = list(self._blocks_beside(total))
-        if exact:
-            blocks = [block for block in blocks if self._size(block) == self.sizes[total]]
+        blocks = self._blocks_beside(total, exact=exact)
         options = [(self._bits(total, block, picked=not exact), block) for block in blocks]
         return max(options, default=(0, []))
 

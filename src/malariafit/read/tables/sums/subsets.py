@@ -1,6 +1,6 @@
 """Which of some series may add up to a given one. These only propose: `evidence` judges.
 
-`total` is [period] and `others` is [series, period]. Each gives positions in `others`.
+`total` is [period] and `others` is [series, period]. A subset is of positions in `others`.
 """
 
 from collections.abc import Iterator
@@ -16,12 +16,12 @@ _MOST_NODES = 300
 _STRETCHES = 6
 
 
-def leading_block(total: Array, others: Array) -> list[int]:
-    """The first few, as many as come nearest to the total."""
+def nearest_count(total: Array, others: Array) -> int:
+    """How many of the first series come nearest to the total."""
     known = ~np.isnan(total)
     running = np.cumsum(np.nan_to_num(others[:, known]), axis=0)
     errors = np.sqrt(abs(running - total[known])).sum(axis=1)
-    return list(range(int(errors.argmin()) + 1))
+    return int(errors.argmin()) + 1
 
 
 def fitting_subsets(total: Array, others: Array) -> Iterator[list[int]]:
