@@ -41,6 +41,15 @@ def test_known_totals(file, options, place, year, count, total):
     assert count in (None, table.value.count())
 
 
+def test_malawis_five_zones_are_totals_of_its_facilities():
+    path = REAL / "malawi_dhis2_pivot_rdt.csv"
+    table = read_series(Reading(DataSettings(cases=path).cases, role="cases"))
+    columns = pd.read_csv(path).filter(like="NMCP")
+    zones = columns.filter(regex=" Zone$")
+    assert len(table.totals) == zones.shape[1] == 5
+    assert np.nansum([row.value for row in table.rows]) == columns.sum().sum() - zones.sum().sum()
+
+
 def test_climate():
     table = read_table(REAL / "ghana_climate_monthly_region.csv", value="rain_mm_day")
     assert (table.location.nunique(), table.start.nunique(), len(table)) == (16, 132, 16 * 132)

@@ -98,7 +98,7 @@ def _warnings(table: "Table") -> list[str]:
         return []
     from malariafit.read.places.preview import warnings_of
 
-    warnings = [f"As cases, {warning}" for warning in warnings_of(table.places)]
+    warnings = [f"As cases, {warning}" for warning in warnings_of(table.places, table.completeness)]
     if len(warnings) <= MOST_WARNINGS:
         return warnings
     more = len(warnings) - MOST_WARNINGS

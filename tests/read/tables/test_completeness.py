@@ -106,3 +106,8 @@ def test_what_is_no_share_is_refused(series, heading, value, message):
 def test_suspected_and_presumed_cases(series, role, count):
     content = "district,période,Cas suspects,Cas confirmés,Cas présumés\nWa,2020,9,5,2\n"
     assert values(series(content, role=role).places) == [count]
+
+
+def test_a_facility_under_a_new_name_is_not_missing(series):
+    content = facilities(a=[50] * 6, old=[30] * 3, new=[None] * 3 + [33] * 3)
+    assert values(series(content, location="district").completeness) == [1] * 6

@@ -170,3 +170,11 @@ def test_subtotals_of_subdistricts_and_of_ages_at_once(series):
     table = series(table_of(rows, rng, "district,subdistrict,facility,age"), location="district")
     assert total_of(table) == rows["Wa,,,Jumla"].sum()
     assert sum(row.value for row in table.by_age["<5"]["Wa"]) == rows["Wa,,,<5"].sum()
+
+
+def test_a_total_that_changes_its_name(series):
+    leaves = districts(np.random.default_rng(8), 4, 8)
+    whole = sum(leaves.values())
+    early = np.arange(8) < 7
+    rows = leaves | {"Old": np.where(early, whole, np.nan), "New": np.where(early, np.nan, whole)}
+    assert set(series(table_of(rows)).places) == set(leaves)

@@ -55,7 +55,8 @@ def _guessed_encoding(raw: bytes, reading: Reading) -> str:
         return "latin-1"
     if re.search(rb"[\xc3][\x80-\xbf]", raw):
         cause = "the file mixes UTF-8 with another encoding"
-        raise reading.error(cause, "Retype this line and save the file as UTF-8.", line)
+        mend = "Retype this line and save the file as UTF-8, or set `encoding`."
+        raise reading.error(cause, mend, line)
     if re.search(rb"[\x80-\xff]{4}", raw):
         mend = "Save it as UTF-8, or set `encoding`, such as `encoding: cp1251`."
         raise reading.error("the text is neither UTF-8 nor in a Western code page", mend, line)

@@ -127,7 +127,8 @@ def completeness_of(cases: Table) -> Places:
             continue
         places[name] = []
         for n, row in enumerate(rows):
-            if row.completeness is not None:
+            # A rate that is the mean of those that reported says nothing of a blank one.
+            if row.completeness is not None and (row.completeness < 1 or n not in implied):
                 share = row.completeness
             elif row.facilities and not math.isnan(row.value):
                 share = implied.get(n, 1.0)

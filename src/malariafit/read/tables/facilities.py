@@ -43,6 +43,26 @@ class Returns:
         listed = np.array([[name in sent for sent in reports] for name in names])
         return cls(names, rows, counts, listed)
 
+    def with_renamed_joined(self) -> "Returns":
+        """A name that starts as another of about its size stops, and never reports beside it, is
+        the same facility. Its old name would otherwise be missed."""
+        counts = self.counts.copy()
+        listed = self.listed.copy()
+        weights = self.weights()
+        firsts = (~np.isnan(counts)).argmax(axis=1)
+        kept = np.ones(len(self.names), bool)
+        for new in sorted(np.flatnonzero(firsts), key=lambda n: firsts[n]):
+            reported = ~np.isnan(counts)
+            apart = ~(reported & reported[new]).any(axis=1)
+            alike = abs(np.log(weights / weights[new])) < math.log(2)
+            olds = np.flatnonzero(kept & apart & alike & reported[:, firsts[new] - 1])
+            if len(olds):
+                counts[olds[0]] = np.fmax(counts[olds[0]], counts[new])
+                listed[olds[0]] |= listed[new]
+                kept[new] = False
+        names = [self.names[n] for n in np.flatnonzero(kept)]
+        return Returns(names, self.rows, counts[kept], listed[kept])
+
     def due(self) -> np.ndarray:
         """Whether each facility was open."""
         reported = ~np.isnan(self.counts)
@@ -80,6 +100,7 @@ def shares_received(name: str, rows: list[Row], closed: list[str]) -> dict[int, 
     returns = Returns.of([rows[n] for n in positions])
     if not np.isnan(returns.counts).any():
         return {}
+    returns = returns.with_renamed_joined()
     due = returns.due()
     closed += [f"{returns.names[n]} in {name}" for n in np.flatnonzero(~due[:, -1])]
     weights = returns.weights()

@@ -16,7 +16,9 @@ from malariafit.read.tables.frame import Frame, Heading
 
 _TITLE_ROWS = 100
 _ANNOTATION = re.compile(r"[-=_]+|#[a-zA-Z ].*|[(\[]\D*[)\]]|%|counts?|number|people|mm", re.I)
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
+)
 
 
 class HeaderRow(NamedTuple):

@@ -142,6 +142,8 @@ def _with_totals(
     lineage = table.lineage(name)
     leaves = parts.get(name, {name})
     within = [total for total in parts if total != name and leaves and leaves <= parts[total]]
+    # A total under two names is one ancestor.
+    within = list({frozenset(parts[total]): total for total in reversed(within)}.values())
     within = [total for total in within if table.lineage(total).name]
     if lineage.ancestors:
         within = [total for total in within if len(parts[total]) < children[lineage.ancestors[:1]]]

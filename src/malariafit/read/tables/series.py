@@ -83,6 +83,11 @@ def _read_file(reading: Reading, frame: Frame) -> Table:
 def _without_totals(table: Table) -> Table:
     """Only the places of the cases are added up. Those of other files are looked up by name, and
     there a country beside its regions does no harm."""
+    if table.reading.by_name:
+        # These stand beside the cases, whose sums have shown such rows to be totals.
+        nameless = table.nameless
+        places = {name: rows for name, rows in table.places.items() if name not in nameless}
+        return replace(table, places=places)
     wanted = _holds_cases(table) and table.reading.source.totals != "keep"
     can_be_summed = table.kind in ("count", "population", "reports") and table.value_columns
     if can_be_summed and len(table.places) > 1 and (wanted or table.nameless):
