@@ -45,6 +45,25 @@ def test_splitting_a_place_never_changes_the_total_or_its_change(row):
     assert "may have been split" in first_screen(found) and "fell" not in first_screen(found)
 
 
+@pytest.mark.parametrize("row", [15, 24, 28])
+def test_a_split_that_was_not_found_keeps_the_total_and_is_given_its_true_change(row):
+    usual = np.r_[USUAL[:24], np.round(0.9 * USUAL[12:24])]
+    found = overview_of([*split(usual, row, 0.5), named("Tarsk", usual)])
+    assert found.country.tally.cases == 2 * usual[-12:].sum()
+    assert found.country.tally.crude.change < -0.12
+    assert "Wa East began to report only lately" in first_screen(found)
+    assert "the true change is -10%" in first_screen(found)
+
+
+def test_a_place_that_was_divided_whole_counts_in_the_year_before():
+    halves = [named(name, USUAL, slice(24, None)) for name in ("East", "West")]
+    others = [named(name, USUAL) for name in "AB"]
+    found = overview_of([named("Wa", 2 * USUAL, slice(24)), *halves, *others])
+    assert found.newcomers.if_split_off.change == pytest.approx(
+        USUAL[24:].sum() / USUAL[12:24].sum() - 1
+    )
+
+
 def test_a_merger_is_neither_an_epidemic_nor_a_silence():
     taken_over = USUAL * np.r_[np.ones(33), 3, 3, 3]
     places = [named("Wa", taken_over), named("Old", 2 * USUAL, slice(33)), named("Tarsk", USUAL)]

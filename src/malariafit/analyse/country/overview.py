@@ -24,7 +24,9 @@ from malariafit.analyse.country.standing import YearOnYear, standing
 from malariafit.analyse.country.totals import (
     AreaTotal,
     Ground,
+    Newcomers,
     TotalForecast,
+    newcomers,
     region_totals,
     total_forecast,
 )
@@ -58,6 +60,7 @@ class Overview:
     entries: list[Entry]
     periods: Series  # the common ones, as far back as any place has them
     country: AreaTotal
+    newcomers: Newcomers | None
     regions: dict[str, AreaTotal]
     forecast: TotalForecast | None
     settings: OverviewSettings
@@ -83,6 +86,7 @@ def overview(
         entries=[entries[watched.place.name] for watched in places],
         periods=max(in_step, key=len),
         country=AreaTotal.of(grounds, common),
+        newcomers=newcomers(grounds, common),
         regions=region_totals(grounds, common),
         forecast=total_forecast(grounds, common, settings.seed),
         settings=settings,

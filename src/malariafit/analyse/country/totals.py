@@ -13,7 +13,7 @@ from malariafit.analyse.country.entry import Entry, PlaceForecast
 from malariafit.analyse.country.incidence import Incidence, filled_total
 from malariafit.analyse.country.redrawn import stacked
 from malariafit.analyse.country.standing import YearOnYear
-from malariafit.analyse.summaries import completed
+from malariafit.analyse.summaries import at_full_completeness, completed
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place, Series
 
@@ -121,6 +121,41 @@ def region_totals(grounds: Sequence[Ground], common: CommonPeriods) -> dict[str,
         return {}
     names = sorted(by_region, key=lambda name: (not name, name.casefold()))
     return {name: AreaTotal.of(by_region[name], common) for name in names}
+
+
+@dataclass(frozen=True)
+class Newcomers:
+    """Places that began to report within the two years that are compared, and that no known split
+    explains. The counts often cannot show whether such a place was split off from another."""
+
+    names: tuple[str, ...]
+    if_split_off: YearOnYear  # the country's, at full completeness, with no cases before they began
+
+
+def newcomers(grounds: Sequence[Ground], common: CommonPeriods) -> Newcomers | None:
+    """None if there are none."""
+    places = [ground.place for ground in grounds if ground.place.cases.end[-1] == common.end]
+    in_step = [place.cases for place in places if common.in_step(place.cases)]
+    longest = max(in_step, key=len)
+    usual_length = min(np.median([len(cases) for cases in in_step]), 2 * common.per_year)
+    new = {
+        place.name: len(place.cases)
+        for place in places
+        if common.in_step(place.cases) and len(place.cases) < usual_length
+    }
+    if not new:
+        return None
+    comparisons = []
+    for place in places:
+        cases = at_full_completeness(place)
+        periods_silent = int(np.isfinite(place.reported.cases.value[::-1]).argmax())
+        if place.name in new:
+            cases = replace(longest, value=np.pad(cases.value, (len(longest) - len(cases), 0)))
+        elif periods_silent in new.values():
+            # It ended as one of them began, and so may have been divided whole.
+            cases.value[-periods_silent:] = 0
+        comparisons.append(YearOnYear.of(cases))
+    return Newcomers(tuple(new), YearOnYear.added(comparisons))
 
 
 @dataclass(frozen=True)

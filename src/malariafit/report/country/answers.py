@@ -73,6 +73,12 @@ def _which_way(overview: Overview) -> str:
     if not tally.adjusted.is_known:
         return "There is no earlier year to compare with."
     text = _total_change(tally)
+    if (new := overview.newcomers) and isfinite(new.if_split_off.change):
+        text += (
+            f" But {words.listing(new.names, NAMED_ABSENT)} began to report only lately: if split "
+            "from other places, whose cases would then seem to fall, the true change is "
+            f"{new.if_split_off.change:+z.0%}."
+        )
     rose = [entry for entry in overview.entries if entry.standing.adjusted.direction > 0]
     if rose:
         text += f" They rose in {_most_changed(rose, NAMED_RISES)}."
@@ -81,7 +87,7 @@ def _which_way(overview: Overview) -> str:
         text += f" They fell in {_most_changed(fell, NAMED_FALLS)}."
     if tally.not_compared:
         absent = words.listing(tally.not_compared, NAMED_ABSENT)
-        text += f" Both years leave out {absent}, for want of like periods to compare."
+        text += f" The comparison leaves out {absent}, for want of like periods to compare."
     return text
 
 
