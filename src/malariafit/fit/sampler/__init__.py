@@ -15,6 +15,7 @@ Inside this package points are rows, as in emcee.
 | `scalars` | That map's block for theta. |
 | `refinement` | Its last step, which is learned from the density's values. |
 | `laplace` | What is known of x given theta before any draw is made. |
+| `scale_table` | What is known of the scales then, if the counts' errors last. |
 | `convergence` | The tests that a run must pass. |
 
 Only `crank_nicolson`, `lockstep` and `schedule` bear on whether the draws are right. The map needs

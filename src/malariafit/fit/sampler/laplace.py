@@ -10,6 +10,7 @@ from scipy import linalg
 from malariafit.arrays import Array
 from malariafit.fit.least_squares import Objective, Optimum, bounds, penalised
 from malariafit.fit.problem import Problem
+from malariafit.fit.sampler.scale_table import SCALES, SCATTER, TREND, ScaleTable
 from malariafit.fit.sampler.transport import Conditional
 from malariafit.fit.scatter import Conditioned
 
@@ -18,6 +19,8 @@ Rows = Callable[[Array], tuple[Array, Array]]
 # The trend's prior leaves the axes of the level and the season undecided. This little weight on the
 # steps between counts sorts them from slow to fast, which is how a correlation acts on them.
 _STEP_WEIGHT = 1e-4
+# Walkers start this many times as widely as a `ScaleTable` says.
+START_SPREAD = 1.3
 
 
 class ConditionalLaplace(Conditional):
@@ -135,15 +138,19 @@ class _LinearModel:
 
     def __call__(self, scalars: Array) -> tuple[Array, Array]:
         """The testing effect can move the counts by many standard errors, so it enters their
-        residuals."""
+        residuals. So does lasting scatter, as a mean lies above its median by half the variance."""
         values = self._values(scalars)
         trend_sd = values.get("trend_sd", np.ones(len(scalars)))[:, None]
         of_prior = np.where(self.is_change, 1 / (trend_sd * trend_sd), 1)
         weights = np.hstack([self._count_weights(values).T, of_prior])
-        if "testing_effect" not in self.problem.unknowns.sampled:
-            return weights, self._residuals
-        effect = values["testing_effect"] - self._at_anchor["testing_effect"]
-        return weights, self._residuals - effect[:, None] * self._log_tests
+        residuals = np.tile(self._residuals, (len(scalars), 1))
+        if self.problem.lasting_errors:
+            here, there = (np.log1p(at["overdispersion"] ** 2) for at in (values, self._at_anchor))
+            residuals[:, : len(self.problem.cases.rows)] += (here - there)[:, None] / 2
+        if "testing_effect" in self.problem.unknowns.sampled:
+            effect = values["testing_effect"] - self._at_anchor["testing_effect"]
+            residuals -= effect[:, None] * self._log_tests
+        return weights, residuals
 
 
 def laplace_for(problem: Problem, optimum: Optimum) -> ConditionalLaplace:
@@ -178,7 +185,7 @@ def laplace_for(problem: Problem, optimum: Optimum) -> ConditionalLaplace:
     scaled = np.zeros(len(slopes))
     scaled[len(of_counts) :] = _STEP_WEIGHT
     scaled[-len(curves) :] = is_change
-    return ConditionalLaplace(
+    laplace = ConditionalLaplace(
         anchor=anchor[curves],
         slopes=slopes,
         rows=rows,
@@ -186,6 +193,24 @@ def laplace_for(problem: Problem, optimum: Optimum) -> ConditionalLaplace:
         typical=optimum.point[: unknowns.knots.start],
         scales=unknowns.scales,
     )
+
+    def log_marginal(scales: Array) -> Array:
+        """Of the scales, as [point, scale]: the joint density at the curves' conditional mean, over
+        the approximation's own there. Log means are taken as linear, so nothing is solved."""
+        scalars = np.tile(anchor[: laplace.scalars], (len(scales), 1))
+        scalars[:, : len(SCALES)] = scales
+        mean, log_sd = laplace.given(scalars)
+        points = np.hstack([scalars, mean]).T
+        values = unknowns.values(points)
+        means = np.repeat(rows.expected, len(scales), axis=1)
+        means[cases.rows] *= np.exp(of_counts @ (mean - anchor[curves]).T)
+        log_likelihood = cases.distribution.log_likelihood(means, cases.scatter(values))
+        return log_likelihood.sum(axis=0) + unknowns.log_prior(points, values) + log_sd.sum(axis=1)
+
+    if tuple(unknowns.sampled[: len(SCALES)]) == SCALES:
+        with np.errstate(all="ignore"):
+            laplace.scale_table = ScaleTable.of(log_marginal, optimum.point[SCATTER])
+    return laplace
 
 
 def draw_starts(
@@ -196,6 +221,9 @@ def draw_starts(
     scalars = optimum.draw(count, rng)[: curves.scalars].T
     scales = curves.scales
     scalars[:, :scales] += scalars[:, :scales] - optimum.point[:scales]
+    if curves.scale_table:
+        scalars[:, [SCATTER, TREND]] = START_SPREAD * rng.normal(size=(count, 2))
+        scalars, _ = curves.bend(scalars)
     mean, log_sd = curves.given(scalars)
     latent = mean + (np.exp(log_sd) * rng.normal(size=mean.shape)) @ curves.axes.T
     points = np.hstack([scalars, latent]).T

@@ -6,6 +6,7 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.fit.sampler.scalars import ScalarMap, shrinkage
+from malariafit.fit.sampler.scale_table import ScaleTable
 
 
 def _root(residuals: Array) -> Array:
@@ -63,6 +64,8 @@ def _learn_spread(terms: Array, white: Array, effective: float) -> Array:
 class Conditional:
     """What is known of the latent curves given theta before any draw. This class knows nothing."""
 
+    scale_table: ScaleTable | None = None
+
     def __init__(self, size: int, scalars: int, scales: int = 0):
         """A point has `size` coordinates. The first `scalars` are theta, led by the `scales`."""
         self.scalars = scalars
@@ -76,6 +79,14 @@ class Conditional:
         nothing = np.zeros((len(scalars), len(self.axes)))
         return nothing, nothing
 
+    def straighten(self, scalars: Array) -> tuple[Array, Array | float]:
+        """theta with what is known of the scales taken out, and the log Jacobian of `bend`."""
+        return self.scale_table.straighten(scalars) if self.scale_table else (scalars, 0.0)
+
+    def bend(self, straight: Array) -> tuple[Array, Array | float]:
+        """The inverse of `straighten`, with the same log Jacobian."""
+        return self.scale_table.bend(straight) if self.scale_table else (straight, 0.0)
+
     def standardise(self, points: Array) -> tuple[Array, Array]:
         """The curves with what is known taken out, and the log Jacobian of putting it back."""
         mean, log_sd = self.given(points[:, : self.scalars])
@@ -88,7 +99,7 @@ class TransportMap:
     """A block-triangular map from standard normal (z1, z2) to (theta, x), after Parno and Marzouk
     (2018), but fitted by regression:
 
-        theta = S(z1)                                   `ScalarMap`
+        theta = S(z1)                                   `ScalarMap`, then `Conditional.bend`
         y = m(theta) + R (exp(s(theta)) * z2)           learned here
         x = mean(theta) + A (sd(theta) * y)             `Conditional`, with axes A
 
@@ -111,9 +122,10 @@ class TransportMap:
         """From draws as [point, coordinate]. Terms that `effective` independent draws cannot tell
         from zero are dropped."""
         scalars = points[:, : conditional.scalars]
-        scalar_map = ScalarMap.learn(scalars, conditional.scales, effective)
-        normal, _ = scalar_map.to_normal(scalars)
-        scales = scalars[:, : conditional.scales]
+        straight, _ = conditional.straighten(scalars)
+        scalar_map = ScalarMap.learn(straight, conditional.scales, effective)
+        normal, _ = scalar_map.to_normal(straight)
+        scales = straight[:, : conditional.scales]
         scale_mean = scales.mean(axis=0)
         scale_sd = scales.std(axis=0) + 1e-12
         centre_terms, spread_terms = _features(normal, (scales - scale_mean) / scale_sd)
@@ -138,29 +150,32 @@ class TransportMap:
             spread=_learn_spread(spread_terms, residuals @ inverse.T, effective),
         )
 
-    def _learned(self, normal: Array, scalars: Array) -> tuple[Array, Array]:
-        """m(theta) and s(theta), given z1 and theta."""
-        scales = (scalars[:, : self.conditional.scales] - self.scale_mean) / self.scale_sd
+    def _learned(self, normal: Array, straight: Array) -> tuple[Array, Array]:
+        """m(theta) and s(theta), given z1 and the straightened theta."""
+        scales = (straight[:, : self.conditional.scales] - self.scale_mean) / self.scale_sd
         centre_terms, spread_terms = _features(normal, scales)
         return centre_terms @ self.centre, spread_terms @ self.spread
 
     def to_normal(self, points: Array) -> tuple[Array, Array]:
         """The inverse of `from_normal`, with the same log Jacobian."""
         scalars = points[:, : self.conditional.scalars]
-        first, log_jacobian = self.scalar_map.to_normal(scalars)
+        straight, log_bend = self.conditional.straighten(scalars)
+        first, log_jacobian = self.scalar_map.to_normal(straight)
         latent, known_log_jacobian = self.conditional.standardise(points)
-        centre, log_spread = self._learned(first, scalars)
+        centre, log_spread = self._learned(first, straight)
         second = (latent - centre) @ self.inverse.T * np.exp(-log_spread)
-        log_jacobian = log_jacobian + known_log_jacobian + log_spread.sum(axis=1)
+        log_jacobian = log_jacobian + log_bend + known_log_jacobian + log_spread.sum(axis=1)
         return np.hstack([first, second]), log_jacobian
 
     def from_normal(self, normal: Array) -> tuple[Array, Array]:
         """From z to points, both as [point, coordinate], with each one's log |det T'(z)|."""
         first = normal[:, : self.conditional.scalars]
         second = normal[:, self.conditional.scalars :]
-        scalars, log_jacobian = self.scalar_map.from_normal(first)
+        straight, log_jacobian = self.scalar_map.from_normal(first)
+        scalars, log_bend = self.conditional.bend(straight)
+        log_jacobian = log_jacobian + log_bend
         mean, log_sd = self.conditional.given(scalars)
-        centre, log_spread = self._learned(first, scalars)
+        centre, log_spread = self._learned(first, straight)
         latent = centre + (second * np.exp(log_spread)) @ self.root.T
         latent = mean + (latent * np.exp(log_sd)) @ self.conditional.axes.T
         return np.hstack([scalars, latent]), log_jacobian + (log_sd + log_spread).sum(axis=1)
