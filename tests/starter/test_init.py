@@ -161,7 +161,7 @@ def test_a_mistyped_setting_is_named(init, flags, message):
 @pytest.mark.parametrize(
     ("country", "expected"),
     [
-        ("uganda", ["142 can be fitted", "15 regions", "one case a person a year: 'Lamwo"]),
+        ("uganda", ["141 can be fitted", "15 regions", "Lamwo District is not fitted"]),
         ("ghana_districts", ["Read 16,155,631 cases by year", "261 can be fitted", "16 regions"]),
     ],
 )

@@ -17,10 +17,10 @@ SURVEY_TESTS = ("microscopy", "rdt", "pcr")
 _COUNT_FIELDS = ("cases", "deaths", "tests")
 # These serve only for adjusted incidence. No model is fitted to them.
 _UNFITTED_COUNTS = ("suspected", "presumed")
-# Cases a person a year. With repeat episodes and refugees, real districts reach 1.5 in their worst
-# year and 1.1 over five. Beyond these limits, the population or the counts are taken to be wrong.
+# Cases a person a year. With repeat episodes, real districts reach 1.5 in their worst year. Beyond
+# these limits, the population or the counts are taken to be wrong.
 MOST_CASES_IN_A_YEAR = 2.0
-MOST_CASES_THROUGHOUT = 1.25
+MOST_CASES_THROUGHOUT = 1.0
 
 
 def day_number(dates: Any) -> Array:
@@ -200,7 +200,7 @@ class Place:
 
     @property
     def cases_exceed_people(self) -> bool:
-        """Whether it has so many more cases than people that its rates cannot be believed."""
+        """Whether it has more cases than people, so that its rates cannot be believed."""
         return (
             self.peak_cases_per_person > MOST_CASES_IN_A_YEAR
             or self.mean_cases_per_person > MOST_CASES_THROUGHOUT

@@ -78,18 +78,16 @@ def test_one_period_is_enough(run, counts):
     ("counts", "is_fitted"),
     [
         ([650, 540, 620, 400, 300], True),  # 1.3 a person in the worst year
-        ([700, 530, 620, 500, 500], True),  # 1.14 throughout
+        ([700, 530, 620, 500, 500], False),  # 1.14 throughout
         ([700, 700, 700, 700, 700], False),
         ([200, 400, 1100, 500, 300], False),
         ([50_000], False),
     ],
 )
-def test_a_place_with_far_more_cases_than_people_is_not_fitted(run, counts, is_fitted):
+def test_a_place_with_more_cases_than_people_is_not_fitted(run, counts, is_fitted):
     result = run(WA + years("Segou", *counts))
     assert [place.name for place in result.places] == (["Wa", "Segou"] if is_fitted else ["Wa"])
-    if is_fitted:
-        assert "a little over one case a person a year: 'Segou'" in result.notes[0]
-    else:
+    if not is_fitted:
         assert "`scale: 1000`" in result.skipped[0].reason
         assert result.unfitted[0].cases_exceed_people
 

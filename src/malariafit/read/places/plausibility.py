@@ -10,7 +10,7 @@ from malariafit.read.places.timeline import Unusable
 
 
 def check_people(place: Place) -> None:
-    """Raise Unusable if the place has far more cases than people."""
+    """Raise Unusable if the place has more cases than people."""
     if place.cases_exceed_people:
         people = place.people(place.cases.middle[-1:])[0]
         raise Unusable(
@@ -29,30 +29,19 @@ def periods_short_of_tests(place: Place) -> int:
 
 def doubts_of(place: Place) -> list[str]:
     """The notes for the page of a place that is fitted all the same."""
-    notes = []
-    if place.mean_cases_per_person > 1:
-        notes.append(
-            f"There are {place.mean_cases_per_person:.2f} cases a person a year. Repeat episodes "
-            "and patients from elsewhere can do that, but so can a population that is too low."
-        )
-    if short := periods_short_of_tests(place):
-        notes.append(
-            f"Periods with fewer tests than cases: {short} of {len(place.cases)}. Their tests are "
-            "incomplete, or their cases include some that were not confirmed."
-        )
-    return notes
+    short = periods_short_of_tests(place)
+    note = (
+        f"Periods with fewer tests than cases: {short} of {len(place.cases)}. Their tests are "
+        "incomplete, or their cases include some that were not confirmed."
+    )
+    return [note] if short else []
 
 
 def doubts_among(places: Sequence[Place]) -> list[str]:
     """The same notes, once for all places."""
-    notes = []
-    if crowded := [place.name for place in places if place.mean_cases_per_person > 1]:
-        notes.append(
-            f"Fitted, though with a little over one case a person a year: {listed(crowded)}. "
-            "Check the population."
-        )
-    if short := [place for place in places if periods_short_of_tests(place)]:
-        periods = sum(map(periods_short_of_tests, short))
-        names = listed((place.name for place in short), 3)
-        notes.append(f"Periods with fewer tests than cases: {periods:,}, in {names}.")
-    return notes
+    short = [place for place in places if periods_short_of_tests(place)]
+    if not short:
+        return []
+    periods = sum(map(periods_short_of_tests, short))
+    names = listed((place.name for place in short), 3)
+    return [f"Periods with fewer tests than cases: {periods:,}, in {names}."]
