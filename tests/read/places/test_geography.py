@@ -94,3 +94,9 @@ def test_a_total_of_other_places_can_still_be_asked_for(joined):
     cases = (FAULTS / "country_among_districts.csv").read_text()
     (velmora,) = joined(cases=cases, locations=["velmora"]).places
     assert (velmora.cases.value.sum(), velmora.population.value[0]) == (530, 70_000)
+
+
+def test_facilities_with_their_districts_population_are_told_how_to_be_added_up(joined):
+    cases = "district,facility,year,cases;Wa,Abo,2020,40;Wa,Bela,2020,9"
+    with pytest.raises(InputError, match="larger areas.*'Wa'.*`location`"):
+        joined(cases=cases, population="district,year,population;Wa,2020,9000")

@@ -77,7 +77,7 @@ def test_one_period_is_enough(run, counts):
 @pytest.mark.parametrize(
     ("counts", "is_fitted"),
     [
-        ([650, 540, 620, 400, 300], True),  # 1.3 a person in the worst year
+        ([650, 540, 520, 400, 300], True),  # 1.3 a person in the worst year
         ([700, 530, 620, 500, 500], False),  # 1.14 throughout
         ([700, 700, 700, 700, 700], False),
         ([200, 400, 1100, 500, 300], False),

@@ -5,7 +5,7 @@ import pytest
 
 from malariafit.read.place import Series
 from malariafit.read.places.geography import how_to_explain
-from malariafit.read.places.redrawing import Redrawing, find_redrawings
+from malariafit.read.places.redrawing import Newcomer, Redrawing, find_redrawings
 from malariafit.read.places.steps_in_level import CORRELATION, Background, step_at
 from malariafit.read.settings import DataSettings
 
@@ -75,6 +75,14 @@ def test_a_place_that_starts_late_or_falls_silent_is_seldom_flagged(count, cut):
     assert flags <= 2
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_counts_in_step_show_a_split_that_a_real_rise_hides(seed):
+    counts = districts(seed)
+    whole = 5 * counts["Abo"] * np.where(AFTER, 1.5, 1)
+    counts |= {"Abo": before(whole, whole // 2), "Zed": after(whole - whole // 2)}
+    assert flagged(counts) == [Redrawing("split", "2024-01-01", ("Abo",), ("Abo", "Zed"))]
+
+
 def test_a_fall_with_no_newcomer_is_no_split():
     counts = districts(1)
     assert flagged(counts | {"Abo": before(counts["Abo"], counts["Abo"] / 2)}) == []
@@ -104,7 +112,9 @@ def test_the_config_can_say_that_it_was_no_split(joined):
 
 def test_a_new_place_that_nothing_explains_is_noted(joined):
     result = joined(cases=SPLIT.replace("200", "405") + "B,2022,205,4500")
-    assert not result.geography.redrawings and "begin after the others': 'B'" in result.notes[0]
+    assert not result.geography.redrawings
+    assert result.geography.newcomers == (Newcomer("B", "2022-01-01", likeliest_donor="A"),)
+    assert "B has no counts before 2022-01-01" in result.notes[0]
 
 
 def test_the_line_to_paste_holds_what_is_already_combined():

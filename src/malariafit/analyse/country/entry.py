@@ -15,7 +15,7 @@ from malariafit.analyse.records import Numbers
 from malariafit.analyse.summaries import at_full_completeness
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place
-from malariafit.read.places.redrawing import Redrawing
+from malariafit.read.places.redrawing import Newcomer, Redrawing
 
 
 @dataclass(frozen=True)
@@ -45,15 +45,22 @@ class Entry:
     smc_eligible: bool | None
     watch: AlertRecord
     redrawings: tuple[Redrawing, ...]  # the likely ones that it has a part in
+    newcomers: tuple[Newcomer, ...]  # itself if it is one, and any that may explain its fall
     periods_silent: int  # since its last report, unless a redrawing has ended it
+    is_silent_by_zeros: bool  # whether its file has zeros for those periods
     expected: PlaceForecast | None
+
+    @property
+    def changes_of_ground(self) -> tuple[Redrawing | Newcomer, ...]:
+        """Those that are likely, and those that are only possible."""
+        return (*self.redrawings, *self.newcomers)
 
     @property
     def alert_kind(self) -> str:
         """That of its latest counts, or else `CHECK_DATA` if all its figures are in doubt."""
         if self.watch.alert.kind:
             return self.watch.alert.kind
-        return CHECK_DATA if self.redrawings or self.place.cases_exceed_people else ""
+        return CHECK_DATA if self.changes_of_ground or self.place.cases_exceed_people else ""
 
 
 def can_be_forecast(place: Place) -> bool:

@@ -20,7 +20,8 @@ from malariafit.analyse.country.incidence import steps_with_data, yearly_inciden
 from malariafit.analyse.country.redrawn import as_one_place, linked_names
 from malariafit.analyse.country.seasons import seasonality, smc_eligible
 from malariafit.analyse.country.settings import SeasonSettings, StrataSettings
-from malariafit.analyse.country.standing import YearOnYear, standing
+from malariafit.analyse.country.silence import without_silent_zeros
+from malariafit.analyse.country.standing import Standing, YearOnYear, standing
 from malariafit.analyse.country.totals import (
     AreaTotal,
     Ground,
@@ -34,7 +35,7 @@ from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place, Series
 from malariafit.read.places.geography import Geography
-from malariafit.read.places.redrawing import Redrawing
+from malariafit.read.places.redrawing import Newcomer, Redrawing
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def overview(
         entries=[entries[watched.place.name] for watched in places],
         periods=max(in_step, key=len),
         country=AreaTotal.of(grounds, common),
-        newcomers=newcomers(grounds, common),
+        newcomers=newcomers(grounds, common, geography.newcomers),
         regions=region_totals(grounds, common),
         forecast=total_forecast(grounds, common, settings.seed),
         settings=settings,
@@ -103,23 +104,26 @@ def _ground(
     watched: WatchedPlace, common: CommonPeriods, geography: Geography, settings: OverviewSettings
 ) -> Ground:
     """Of one place alone."""
-    place = watched.place
+    place = without_silent_zeros(watched.place)
     aligned = common.aligned(place)
     periods_behind = len(aligned.cases) - len(place.cases)
     expected = watched.expected
-    if periods_behind or expected is None:
+    if periods_behind or expected is None or place is not watched.place:
         expected = _counts_forecast(aligned, settings)
     if periods_behind >= 0:
         watched = replace(watched, expected=expected)
-    entry = _entry(watched, aligned if periods_behind > 0 else place, geography, settings)
+    entry = _entry(watched, place, aligned if periods_behind > 0 else place, geography, settings)
     return Ground(aligned, (entry,), expected if common.in_step(aligned.cases) else None)
 
 
 def _entry(
-    watched: WatchedPlace, shown: Place, geography: Geography, settings: OverviewSettings
+    watched: WatchedPlace,
+    place: Place,
+    shown: Place,
+    geography: Geography,
+    settings: OverviewSettings,
 ) -> Entry:
-    """`shown` is the place with any periods that it has yet to report."""
-    place = watched.place
+    """`place` ends with its last report. `shown` also has any periods that it has yet to report."""
     care = geography.care_seeking.get(place.name)
     redrawings = tuple(each for each in geography.redrawings if place.name in each.places)
     has_ended = any(place.name not in redrawing.after for redrawing in redrawings)
@@ -142,12 +146,25 @@ def _entry(
         smc_eligible=smc_eligible(season, rate, settings.seasons),
         watch=_overdue(watched.watch, place.cases, periods_silent),
         redrawings=redrawings,
+        newcomers=tuple(each for each in geography.newcomers if _bears_on(each, shown, last_year)),
         periods_silent=periods_silent,
+        is_silent_by_zeros=place is not watched.place,
         expected=None if has_ended else watched.expected,
     )
 
 
-def _redrawn_within(cases: Series, redrawings: Sequence[Redrawing], periods: int) -> bool:
+def _bears_on(newcomer: Newcomer, place: Place, last_year: Standing) -> bool:
+    """Whether the place is the newcomer, or shows a fall that may be its loss to it."""
+    if newcomer.name == place.name:
+        return bool(newcomer.likeliest_donor)
+    is_compared = _redrawn_within(place.cases, [newcomer], periods=2 * place.cases.per_year)
+    has_fallen = is_compared and last_year.adjusted.direction < 0
+    return has_fallen and newcomer.likeliest_donor == place.name
+
+
+def _redrawn_within(
+    cases: Series, redrawings: Sequence[Redrawing | Newcomer], periods: int
+) -> bool:
     """Whether the place's last periods do not all cover the same ground."""
     first_day = cases.start[-periods:][0]
     return any(np.datetime64(redrawing.start) > first_day for redrawing in redrawings)

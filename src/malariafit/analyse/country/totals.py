@@ -16,6 +16,7 @@ from malariafit.analyse.country.standing import YearOnYear
 from malariafit.analyse.summaries import at_full_completeness, completed
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place, Series
+from malariafit.read.places.redrawing import Newcomer
 
 
 @dataclass(frozen=True)
@@ -125,24 +126,25 @@ def region_totals(grounds: Sequence[Ground], common: CommonPeriods) -> dict[str,
 
 @dataclass(frozen=True)
 class Newcomers:
-    """Places that began to report within the two years that are compared, and that no known split
-    explains. The counts often cannot show whether such a place was split off from another."""
+    """Places that began within the two years that are compared, and that nothing explains."""
 
     names: tuple[str, ...]
     if_split_off: YearOnYear  # the country's, at full completeness, with no cases before they began
 
 
-def newcomers(grounds: Sequence[Ground], common: CommonPeriods) -> Newcomers | None:
-    """None if there are none."""
+def newcomers(
+    grounds: Sequence[Ground], common: CommonPeriods, unexplained: Sequence[Newcomer]
+) -> Newcomers | None:
+    """None if none of the `unexplained` began in those years."""
     places = [ground.place for ground in grounds if ground.place.cases.end[-1] == common.end]
-    in_step = [place.cases for place in places if common.in_step(place.cases)]
-    longest = max(in_step, key=len)
-    usual_length = min(np.median([len(cases) for cases in in_step]), 2 * common.per_year)
-    new = {
-        place.name: len(place.cases)
-        for place in places
-        if common.in_step(place.cases) and len(place.cases) < usual_length
+    in_step = {place.name: place.cases for place in places if common.in_step(place.cases)}
+    longest = max(in_step.values(), key=len)
+    ages = {
+        newcomer.name: int(np.sum(longest.start >= np.datetime64(newcomer.start)))
+        for newcomer in unexplained
+        if newcomer.name in in_step
     }
+    new = {name: periods for name, periods in ages.items() if periods < 2 * common.per_year}
     if not new:
         return None
     comparisons = []
@@ -150,7 +152,8 @@ def newcomers(grounds: Sequence[Ground], common: CommonPeriods) -> Newcomers | N
         cases = at_full_completeness(place)
         periods_silent = int(np.isfinite(place.reported.cases.value[::-1]).argmax())
         if place.name in new:
-            cases = replace(longest, value=np.pad(cases.value, (len(longest) - len(cases), 0)))
+            own = cases.value[-new[place.name] :]
+            cases = replace(longest, value=np.pad(own, (len(longest) - len(own), 0)))
         elif periods_silent in new.values():
             # It ended as one of them began, and so may have been divided whole.
             cases.value[-periods_silent:] = 0

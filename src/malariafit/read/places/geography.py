@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 
 from malariafit.files import read_json
 from malariafit.read.places.care_seeking import CareSeeking
-from malariafit.read.places.redrawing import Redrawing
+from malariafit.read.places.redrawing import Newcomer, Redrawing
 from malariafit.read.places.regions import Regions
 from malariafit.read.settings import DataSettings
 
@@ -19,11 +19,13 @@ from malariafit.read.settings import DataSettings
 @dataclass(frozen=True)
 class Geography:
     """`care_seeking` is by a place's name, for the places that have any. `redrawings` are the
-    likely splits, mergers and renamings that the config does not yet explain."""
+    likely splits, mergers and renamings that the config does not yet explain, and `newcomers` the
+    other places that begin late with no word from it."""
 
     regions: Regions = field(default_factory=Regions)
     care_seeking: dict[str, CareSeeking] = field(default_factory=dict)
     redrawings: tuple[Redrawing, ...] = ()
+    newcomers: tuple[Newcomer, ...] = ()
 
     @classmethod
     def load(cls, path: Path) -> Self:

@@ -5,7 +5,8 @@ Each place that could have is weighed by
     odds = prior odds × P(the step in their sum | no step) / P(the step in it alone | no step).
 
 The prior is shared among all places. It favours a like name, the same region, and counts that rise
-and fall with the newcomers'.
+and fall with the newcomers'. Counts that were shared out between the two show it so plainly that
+this outweighs the step, which a real rise at the same time can hide.
 """
 
 from collections import Counter
@@ -16,6 +17,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import betainc
 
 from malariafit.arrays import Array
 from malariafit.read.cells import words as w
@@ -35,6 +37,8 @@ REGION_SHARE = 0.8
 # Fisher's z of the correlation between two places' steps, as a mean and a standard deviation.
 PARTS_CORRELATION, STRANGERS_CORRELATION = (0.6, 0.5), (0.0, 0.25)
 IN_STEP_CORRELATION, IN_STEP_PERIODS = 2.0, 4
+# What it counts for that one place alone, of at least so many, is in step beyond this chance.
+SHARED_OUT_WEIGHT, SHARED_OUT_AMONG, SHARED_OUT_CHANCE = 1000.0, 4, 0.001
 LEAST_CASES = 20
 # Borders are redrawn on few dates. Places that appear on more than so many are clinics opening.
 MOST_CHANGES = 5
@@ -58,6 +62,7 @@ class Handover(NamedTuple):
     newcomers: tuple[int, ...]
     change: int  # the first period of the newcomers
     donor_ends: bool
+    is_credible: bool  # whether the donor dropped and the sum is steady, as far as can be told
 
 
 @dataclass(frozen=True)
@@ -69,23 +74,33 @@ class Panel:
     counts: Array
     per_year: int
 
-    def handovers(self, prior_odds: float, earliest: int) -> Iterator[Handover]:
+    def handovers(self, prior_odds: float, earliest: int) -> list[Handover]:
         """Every one that is likelier than not. Before the period `earliest`, a place has to end."""
-        present = np.isfinite(self.counts)
-        firsts = present.argmax(axis=1)
         sizeable = np.nansum(self.counts, axis=1) >= LEAST_CASES
-        changes = sorted(set(firsts[sizeable].tolist()) - {0})
+        changes = sorted(set(self.firsts[sizeable].tolist()) - {0})
         if len(changes) > MOST_CHANGES:
             prior_odds *= MOST_CHANGES / len(changes)
+        weighed: list[Handover] = []
         for change in changes:
-            newcomers = np.flatnonzero(sizeable & (firsts == change)).tolist()
-            # A new name can take a month or two to start reporting.
-            lately = present[:, max(change - 1 - self.per_year // 6, 0) : change].any(axis=1)
-            goes_on = present[:, change:].any(axis=1)
-            for donor_ends in (True, False) if change >= earliest else (True,):
-                donors = np.flatnonzero(lately & (goes_on != donor_ends))
-                for group in self._groups(newcomers) if len(donors) else ():
-                    yield from self._to_group(group, donors, change, donor_ends, prior_odds)
+            newcomers = np.flatnonzero(sizeable & (self.firsts == change)).tolist()
+            for group in self._groups(newcomers):
+                weighed += self._to_group(group, change, prior_odds, donor_ends=True)
+                if change >= earliest:
+                    weighed += self._to_group(group, change, prior_odds, donor_ends=False)
+        return [handover for handover in weighed if handover.is_credible and handover.odds > 1]
+
+    def likeliest_donor(self, newcomer: int) -> str:
+        """However unlikely that is. Empty if no place was reporting just before."""
+        change = int(self.firsts[newcomer])
+        weighed: list[Handover] = []
+        for donor_ends in (True, False) if change else ():
+            weighed += self._to_group((newcomer,), change, prior_odds=1, donor_ends=donor_ends)
+        return self.names[max(weighed).donor] if weighed else ""
+
+    @cached_property
+    def firsts(self) -> np.ndarray:
+        """[place]: the period of its first case."""
+        return np.isfinite(self.counts).argmax(axis=1)
 
     def _groups(self, newcomers: list[int]) -> list[tuple[int, ...]]:
         """Each alone, with those of a like name, and if they are few in pairs and all together."""
@@ -97,16 +112,29 @@ class Panel:
         return list(dict.fromkeys(groups))
 
     def _to_group(
-        self, group: tuple[int, ...], donors: np.ndarray, change: int, ends: bool, odds: float
+        self, group: tuple[int, ...], change: int, prior_odds: float, *, donor_ends: bool
     ) -> Iterator[Handover]:
+        donors = self._donors(change, donor_ends)
+        if not len(donors):
+            return
         gained = self.counts[list(group)].sum(axis=0)
-        priors = odds * self._priors(donors, group, gained)
+        correlations, shared_steps = self._correlations(donors, gained)
+        shared_out = _are_shared_out(correlations, shared_steps)
+        priors = self._priors(donors, group, correlations, shared_steps)
+        priors = prior_odds * (priors + SHARED_OUT_WEIGHT * shared_out)
         # All but a few are too unlikely to be worth a fit.
         for n in self._most_promising(donors, priors, gained, change):
-            donor = int(donors[n])
-            weighed = self._odds(priors[n], donor, group, change, ends)
-            if weighed > 1:
-                yield Handover(weighed, donor, group, change, ends)
+            prior = Handover(priors[n], int(donors[n]), group, change, donor_ends, shared_out[n])
+            if weighed := self._weighed(prior):
+                yield weighed
+
+    def _donors(self, change: int, ending: bool) -> np.ndarray:
+        """The places that reported just before, and that then ended or else went on."""
+        present = np.isfinite(self.counts)
+        # A new name can take a month or two to start reporting.
+        lately = present[:, max(change - 1 - self.per_year // 6, 0) : change].any(axis=1)
+        goes_on = present[:, change:].any(axis=1)
+        return np.flatnonzero(lately & (goes_on != ending))
 
     def _most_promising(
         self, donors: np.ndarray, priors: Array, gained: Array, change: int
@@ -121,12 +149,14 @@ class Panel:
         best = [np.argsort(-merit, kind="stable")[:MOST_FITTED] for merit in (priors, filled)]
         return np.union1d(*best).tolist()
 
-    def _priors(self, donors: np.ndarray, group: tuple[int, ...], gained: Array) -> Array:
+    def _priors(
+        self, donors: np.ndarray, group: tuple[int, ...], correlations: Array, shared_steps: Array
+    ) -> Array:
         """[donor]. They add up to 1, or to more if any is akin to the newcomers."""
         regions = {self.regions[n] for n in group} - {""}
         near = np.array([self.regions[donor] in regions for donor in donors])
         weights = (1 - REGION_SHARE) / len(donors) + REGION_SHARE * near / max(near.sum(), 1)
-        z, shared_steps = self._correlations(donors, gained)
+        z = np.arctanh(correlations.clip(-0.99, 0.99))
         weights *= _density(z, shared_steps, *PARTS_CORRELATION)
         weights /= _density(z, shared_steps, *STRANGERS_CORRELATION)
         akin = np.array([all(self._are_named_alike(d, n) for n in group) for d in donors])
@@ -134,7 +164,7 @@ class Panel:
         return weights / weights.sum() + KIN_WEIGHT * akin / max(akin.sum(), 1)
 
     def _correlations(self, donors: np.ndarray, gained: Array) -> tuple[Array, Array]:
-        """[donor]: Fisher's z between its steps and the newcomers', and how many they share."""
+        """[donor]: that of its steps with the newcomers', and how many steps they share."""
         ours = np.diff(np.log(gained + 0.5)) - self._common_steps
         theirs = self._steps[donors] - self._common_steps
         shared = np.isfinite(theirs + ours)
@@ -143,28 +173,33 @@ class Panel:
         theirs = np.where(shared, theirs.clip(-1, 1), 0)
         scale = np.sqrt((ours**2).sum(axis=1) * (theirs**2).sum(axis=1))
         correlation = (ours * theirs).sum(axis=1) / np.maximum(scale, 1e-12)
-        return np.arctanh(np.clip(correlation, -0.99, 0.99)), shared.sum(axis=1)
+        return correlation.clip(-1, 1), shared.sum(axis=1)
 
-    def _odds(
-        self, prior: float, donor: int, group: tuple[int, ...], change: int, ends: bool
-    ) -> float:
-        """That the donor gave up the group's cases, once the counts are seen."""
-        gained = self.counts[list(group)].sum(axis=0)
-        alone = self.counts[donor]
-        together = np.where(np.arange(len(alone)) < change, alone, gained + (0 if ends else alone))
-        background = self._background(donor, group, change)
+    def _weighed(self, prior: Handover) -> Handover | None:
+        """With its odds once the steps are seen. None if there are no counts to show them. Counts
+        that were shared out make the `prior` credible already."""
+        change = prior.change
+        alone = self.counts[prior.donor]
+        after = self.counts[list(prior.newcomers)].sum(axis=0) + (0 if prior.donor_ends else alone)
+        together = np.where(np.arange(len(alone)) < change, alone, after)
+        background = self._background(prior.donor, prior.newcomers, change)
         in_sum = step_at(together, change, self.per_year, background)
-        if in_sum is None or in_sum.deviations > STEADY_DEVIATIONS:
-            return 0.0
-        if abs(in_sum.size) > np.log(STEADY_FACTOR):
-            return 0.0
-        if ends:
-            return prior * ENDING_WEIGHT * in_sum.density
+        if in_sum is None:
+            return None
+        is_steady = in_sum.deviations <= STEADY_DEVIATIONS
+        is_steady &= abs(in_sum.size) <= np.log(STEADY_FACTOR)
+        if prior.donor_ends:
+            odds = prior.odds * ENDING_WEIGHT * in_sum.density
+            return prior._replace(odds=odds, is_credible=is_steady)
         in_donor = step_at(alone, change, self.per_year, background)
-        least_drop = 0 if prior > 1 else DROP_DEVIATIONS
-        if in_donor is None or in_donor.size > -least_drop * in_donor.standard_error:
-            return 0.0
-        return prior * in_sum.density / in_donor.density
+        if in_donor is None:
+            return None
+        least_drop = 0 if prior.odds > 1 else DROP_DEVIATIONS
+        has_dropped = in_donor.size <= -least_drop * in_donor.standard_error
+        return prior._replace(
+            odds=prior.odds * in_sum.density / in_donor.density,
+            is_credible=prior.is_credible or (is_steady and has_dropped),
+        )
 
     def _background(self, donor: int, group: tuple[int, ...], change: int) -> Background:
         """From the other places of the donor's region if there are enough, or else from all."""
@@ -201,6 +236,16 @@ class Panel:
 
     def _are_named_alike(self, first: int, second: int) -> bool:
         return not self._own_words[first].isdisjoint(self._own_words[second])
+
+
+def _are_shared_out(correlations: Array, shared_steps: Array) -> np.ndarray:
+    """A mask of the donor, if any, whose counts alone keep in step with the newcomers'. Between n
+    unrelated steps, 1 − r² has the distribution Beta((n − 1) / 2, 1 / 2)."""
+    in_step = correlations > np.tanh(IN_STEP_CORRELATION)
+    stands_out = in_step.sum() == 1 and len(correlations) >= SHARED_OUT_AMONG
+    chance = betainc(np.maximum(shared_steps - 1, 1) / 2, 0.5, 1 - correlations**2) / 2
+    beyond_chance = (len(correlations) * chance < SHARED_OUT_CHANCE) & (shared_steps > 1)
+    return in_step & beyond_chance & stands_out
 
 
 def _density(z: Array, shared_steps: Array, mean: float, deviation: float) -> Array:

@@ -18,7 +18,7 @@ from malariafit.read.places.geography import Geography
 from malariafit.read.places.inputs import Inputs, read_inputs
 from malariafit.read.places.matching import Identity
 from malariafit.read.places.plausibility import check_people, doubts_among, doubts_of
-from malariafit.read.places.redrawing import Redrawing, find_redrawings, late_starters
+from malariafit.read.places.redrawing import Newcomer, Redrawing, find_newcomers, find_redrawings
 from malariafit.read.places.regions import Regions
 from malariafit.read.places.register import gazetteer_of
 from malariafit.read.places.screening import screen, screen_together
@@ -26,6 +26,8 @@ from malariafit.read.places.slugs import slugs
 from malariafit.read.places.timeline import Unusable
 from malariafit.read.settings import DEFAULT_POPULATION, DataSettings
 from malariafit.read.tables.names import Gazetteer
+
+NAMED_NEWCOMERS = 3
 
 
 @dataclass(frozen=True)
@@ -70,12 +72,13 @@ def ingest(
     names = _wanted(inputs, gazetteer, locations)
     slug_of = slugs([*inputs.cases.table.places, *inputs.cases.places])
     choices = Choices(data, gazetteer)
-    redrawings, on_new_places = _redrawings(inputs, data, gazetteer, names)
+    redrawings, newcomers = _redrawings(inputs, data, gazetteer, names)
     places, skipped, unfitted = [], [], []
     place_notes = {}
     for name in names:
         slug = slug_of.get(name, "")
         notes = [str(redrawing) for redrawing in redrawings if name in redrawing.places]
+        notes += [str(newcomer) for newcomer in newcomers if newcomer.name == name]
         notes += inputs.place_notes.get(name, [])
         try:
             place = assemble(name, slug, inputs, data, notes)
@@ -89,13 +92,12 @@ def ingest(
                 place = counts_alone(name, slug, inputs, data)
                 unfitted.append(screen(choices.applied(place, notes)))
     if not places:
-        reasons = " ".join(f"'{place.name}': {place.reason}" for place in skipped[:5])
-        raise InputError("no place can be fitted", reasons, data.cases.path)
+        raise InputError("no place can be fitted", _why_none(skipped, inputs), data.cases.path)
     screened = tuple(screen_together(places + unfitted))
     return Ingested(
         places=screened[: len(places)],
         skipped=tuple(skipped),
-        notes=(*on_new_places, *doubts_among(places), *inputs.notes),
+        notes=(*_on_newcomers(newcomers), *doubts_among(places), *inputs.notes),
         place_notes=place_notes,
         unfitted=screened[len(places) :],
         geography=Geography(
@@ -104,6 +106,7 @@ def ingest(
                 name: care for name, care in inputs.care_seeking.items() if name in names
             },
             redrawings=redrawings,
+            newcomers=newcomers,
         ),
         identities=inputs.identities,
         whole_of={part: whole.name for whole in combinations for part in whole.parts},
@@ -159,8 +162,8 @@ def _cases_in_full(inputs: Inputs, data: DataSettings) -> dict[str, Series]:
 
 def _redrawings(
     inputs: Inputs, data: DataSettings, gazetteer: Gazetteer, wanted: Sequence[str]
-) -> tuple[tuple[Redrawing, ...], list[str]]:
-    """Those that involve a place of the run, and a note on the new places that none explains."""
+) -> tuple[tuple[Redrawing, ...], tuple[Newcomer, ...]]:
+    """Those that involve a place of the run, and its new places that none explains."""
     separate = set()
     for name in data.separate:
         if not gazetteer.find(name):
@@ -174,12 +177,31 @@ def _redrawings(
         if separate.isdisjoint(redrawing.places) and not set(wanted).isdisjoint(redrawing.places)
     )
     explained = separate.union(*(redrawing.places for redrawing in redrawings))
-    new = [name for name in late_starters(cases) if name in wanted and name not in explained]
-    note = (
-        f"Places whose counts begin after the others': {listed(new)}. If one was split from "
-        "another, whose cases then seem to fall, join the two under `data.combine`."
+    return redrawings, tuple(find_newcomers(cases, inputs.region_of, set(wanted) - explained))
+
+
+def _on_newcomers(newcomers: Sequence[Newcomer]) -> list[str]:
+    if not newcomers:
+        return []
+    sentences = [str(newcomer) for newcomer in newcomers[:NAMED_NEWCOMERS]]
+    if others := [newcomer.name for newcomer in newcomers[NAMED_NEWCOMERS:]]:
+        sentences.append(f"Others that begin late: {listed(others)}.")
+    sentences.append(
+        "Join a new place to the one that it came from under `data.combine`, lest that one's cases "
+        "seem to fall, or else list it under `data.separate`."
     )
-    return redrawings, [note] if new else []
+    return [" ".join(sentences)]
+
+
+def _why_none(skipped: Sequence[Skipped], inputs: Inputs) -> str:
+    populated = Gazetteer(inputs.population.table.places, same_place={})
+    areas = [area for area in inputs.region_of.values() if populated.find(area)]
+    if areas and not inputs.population.places:
+        return (
+            f"The population is of larger areas than these places, such as {listed(areas, 3)}. To "
+            "add the cases up by those, name their column with `location` (--location)."
+        )
+    return " ".join(f"'{place.name}': {place.reason}" for place in skipped[:5])
 
 
 def _check_usable(place: Place) -> None:

@@ -4,7 +4,7 @@ In a split, one place drops as others appear, and their sum is steady. A renamin
 which it drops to nothing, and a merger is a split with time reversed.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -12,11 +12,13 @@ import numpy as np
 
 from malariafit.arrays import Dates
 from malariafit.read.place import Series
-from malariafit.read.places.handovers import Handover, Panel
+from malariafit.read.places.handovers import LEAST_CASES, Handover, Panel
 
 # A place that appears is as likely to come from a split as not. One that ends has more often just
 # stopped reporting.
 SPLIT_ODDS, MERGER_ODDS = 1.0, 0.1
+# No change, rate or threshold of the overview looks back further than this.
+RECENT_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,22 @@ class Redrawing:
         )
 
 
+@dataclass(frozen=True)
+class Newcomer:
+    """A place that began on the day `start`, after most others, and that no redrawing explains. The
+    counts often cannot show whether such a place was split off from another."""
+
+    name: str
+    start: str
+    likeliest_donor: str  # empty if there is none, or if it began too long ago to matter
+
+    def __str__(self) -> str:
+        text = f"{self.name} has no counts before {self.start}"
+        if self.likeliest_donor:
+            text += f": if it was split from another place, the likeliest is {self.likeliest_donor}"
+        return f"{text}."
+
+
 def find_redrawings(cases: Mapping[str, Series], region_of: Mapping[str, str]) -> list[Redrawing]:
     """`cases` are by place, at full completeness. No place is in more than one at a time."""
     if len(cases) < 2:
@@ -71,11 +89,28 @@ def find_redrawings(cases: Mapping[str, Series], region_of: Mapping[str, str]) -
     return sorted(redrawings, key=lambda redrawing: (redrawing.start, redrawing.places))
 
 
-def late_starters(cases: Mapping[str, Series]) -> list[str]:
-    """The places whose counts begin after those of most, as a new district's would."""
-    starts = {name: series.start[0] for name, series in cases.items() if np.nansum(series.value)}
-    in_order = sorted(starts.values())
-    return [name for name in starts if starts[name] > in_order[(len(in_order) - 1) // 2]]
+def find_newcomers(
+    cases: Mapping[str, Series], region_of: Mapping[str, str], among: Collection[str]
+) -> list[Newcomer]:
+    """Those `among` the places whose counts begin after those of most, the latest first."""
+    if len(cases) < 2:
+        return []
+    panel, starts = _panel(cases, region_of)
+    openings = sorted(cases[name].start[0] for name in panel.names)
+    usual_opening = openings[(len(openings) - 1) // 2]
+    newcomers = []
+    for row, name in enumerate(panel.names):
+        counts = panel.counts[row, panel.firsts[row] :]
+        if name not in among or np.isnan(counts).all():
+            continue
+        # Zeros before a few cases, or before a season, may be true.
+        is_steady = np.nanmin(counts) >= LEAST_CASES
+        start = starts[panel.firsts[row]] if is_steady else cases[name].start[0]
+        if start > usual_opening:
+            is_recent = len(counts) <= RECENT_YEARS * panel.per_year
+            donor = panel.likeliest_donor(row) if is_recent else ""
+            newcomers.append(Newcomer(name, str(start), donor))
+    return sorted(newcomers, key=lambda newcomer: newcomer.start, reverse=True)
 
 
 def _panel(cases: Mapping[str, Series], region_of: Mapping[str, str]) -> tuple[Panel, Dates]:

@@ -39,7 +39,7 @@ def why(entry: Entry) -> str:
         reasons = [f"Silent for {_silence(entry)}"]
     if entry.periods_silent and entry.standing.is_partial:
         reasons.append("Its rate is partial")
-    reasons += [str(redrawing).removesuffix(".") for redrawing in entry.redrawings]
+    reasons += [str(each).removesuffix(".") for each in entry.changes_of_ground]
     if entry.place.cases_exceed_people:
         reasons.append("More cases than people, so it is given no rate")
     return ". ".join(filter(None, reasons))
@@ -49,7 +49,8 @@ def _silence(entry: Entry) -> str:
     """Such as: 6 months, with no report since June 2024."""
     cases = entry.place.cases
     length = words.counted(entry.periods_silent, words.cadence(cases))
-    return f"{length}, with no report since {words.period(cases, -entry.periods_silent - 1)}"
+    since = "only zeros" if entry.is_silent_by_zeros else "no report"
+    return f"{length}, with {since} since {words.period(cases, -entry.periods_silent - 1)}"
 
 
 def finding(alert: Alert, cases: Series) -> str:
@@ -161,17 +162,17 @@ def _checks(entries: Sequence[Entry]) -> str:
 
 
 def _redrawings(entries: Sequence[Entry]) -> str:
-    """The latest first."""
-    redrawings = dict.fromkeys(each for entry in entries for each in entry.redrawings)
-    if not redrawings:
+    """Likely ones, and new places that may be such, the latest first."""
+    changes = [change for entry in entries for change in entry.changes_of_ground]
+    if not changes:
         return ""
-    latest = sorted(redrawings, key=lambda redrawing: redrawing.start, reverse=True)
-    sentences = [str(redrawing) for redrawing in latest[:NAMED_REDRAWINGS]]
+    latest = sorted(dict.fromkeys(changes), key=lambda change: change.start, reverse=True)
+    sentences = [str(change) for change in latest[:NAMED_REDRAWINGS]]
     if len(latest) > NAMED_REDRAWINGS:
         sentences.append("The alerts list more.")
-    sentences.append(
-        "The totals take them as one place. Say what it was with `data.combine` or `data.separate`."
-    )
+    if any(entry.redrawings for entry in entries):
+        sentences.append("The totals take the parts of a likely change as one place.")
+    sentences.append("Say what it was with `data.combine` or `data.separate`.")
     return " ".join(sentences)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from malariafit.analyse.country.entry import Entry
 from malariafit.analyse.country.overview import Overview
 from malariafit.analyse.country.settings import NO_CASES
-from malariafit.analyse.country.totals import Tally
+from malariafit.analyse.country.totals import Newcomers, Tally
 from malariafit.analyse.forecast.scores import BAND
 from malariafit.analyse.forecast.settings import LEAST_COUNTS
 from malariafit.fit.design import with_future
@@ -72,13 +72,8 @@ def _which_way(overview: Overview) -> str:
     tally = overview.country.tally
     if not tally.adjusted.is_known:
         return "There is no earlier year to compare with."
-    text = _total_change(tally)
-    if (new := overview.newcomers) and isfinite(new.if_split_off.change):
-        text += (
-            f" But {words.listing(new.names, NAMED_ABSENT)} began to report only lately: if split "
-            "from other places, whose cases would then seem to fall, the true change is "
-            f"{new.if_split_off.change:+z.0%}."
-        )
+    new = overview.newcomers
+    text = _either_change(tally, new) if new else _total_change(tally)
     rose = [entry for entry in overview.entries if entry.standing.adjusted.direction > 0]
     if rose:
         text += f" They rose in {_most_changed(rose, NAMED_RISES)}."
@@ -95,14 +90,34 @@ def _total_change(tally: Tally) -> str:
     adjusted = tally.adjusted
     if not adjusted.before:
         return "No case was reported in the year before."
-    than_before = "in the same periods of the year before"
-    amount = f"{abs(adjusted.change):.0%} {'higher' if adjusted.change > 0 else 'lower'} than"
-    if adjusted == tally.crude:
-        return f"Reported cases were {amount} {than_before}."
     # Scaling up by completeness is too rough to give a small change a direction.
-    if not adjusted.direction:
-        amount = "much the same as"
-    return f"Allowing for the reports that did not come in, cases were {amount} {than_before}."
+    if adjusted != tally.crude and not adjusted.direction:
+        return _compared(tally, "much the same as")
+    return _compared(tally, f"{_amount(adjusted.change)} than")
+
+
+def _either_change(tally: Tally, new: Newcomers) -> str:
+    """A range, which holds whether or not the new places were split from others."""
+    if_split = _amount(new.if_split_off.change)
+    if_not = _amount(tally.adjusted.change)
+    if if_split == if_not or not tally.adjusted.before:
+        return _total_change(tally)
+    text = _compared(tally, f"between {if_split} and {if_not} than")
+    return (
+        f"{text} The first holds if {words.listing(new.names, NAMED_ABSENT)}, which began to "
+        "report only lately, took over other places' cases, and the second if not."
+    )
+
+
+def _amount(change: float) -> str:
+    return f"{abs(change):.0%} {'higher' if change > 0 else 'lower'}"
+
+
+def _compared(tally: Tally, comparison: str) -> str:
+    subject = "Reported cases"
+    if tally.adjusted != tally.crude:
+        subject = "Allowing for the reports that did not come in, cases"
+    return f"{subject} were {comparison} in the same periods of the year before."
 
 
 def _most_changed(entries: Sequence[Entry], most_named: int) -> str:
@@ -112,6 +127,8 @@ def _most_changed(entries: Sequence[Entry], most_named: int) -> str:
     for entry in by_size[:most_named]:
         change = entry.standing.adjusted.change
         amount = f"{change:+.0%}" if isfinite(change) else "from none"
+        if any(each.likeliest_donor == entry.place.name for each in entry.newcomers):
+            amount += ", perhaps by a split"
         named.append(f"{entry.place.name} ({amount})")
     if len(entries) > len(named):
         return f"{words.counted(len(entries), 'place')}, most of all in {words.listing(named)}"

@@ -10,7 +10,7 @@ from overviews import first_screen, overview_of
 from malariafit.analyse.country.tables import region_table
 from malariafit.analyse.forecast.scores import MEDIAN
 from malariafit.read.places.geography import Geography
-from malariafit.read.places.redrawing import Redrawing, find_redrawings
+from malariafit.read.places.redrawing import Redrawing, find_newcomers, find_redrawings
 from malariafit.read.places.regions import Regions
 from malariafit.report.country.places import places_table
 
@@ -32,6 +32,11 @@ def as_detected(places):
     return overview_of(places, Geography(redrawings=tuple(find_redrawings(cases, {}))))
 
 
+def as_undetected(places):
+    cases = {each.name: each.cases for each in places}
+    return overview_of(places, Geography(newcomers=tuple(find_newcomers(cases, {}, cases))))
+
+
 @pytest.mark.parametrize("row", [5, 18, 24, 29, 34, 35])
 def test_splitting_a_place_never_changes_the_total_or_its_change(row):
     rng = np.random.default_rng(row)
@@ -46,19 +51,21 @@ def test_splitting_a_place_never_changes_the_total_or_its_change(row):
 
 
 @pytest.mark.parametrize("row", [15, 24, 28])
-def test_a_split_that_was_not_found_keeps_the_total_and_is_given_its_true_change(row):
+def test_a_split_that_was_not_found_keeps_the_total_and_the_change_is_a_range(row):
     usual = np.r_[USUAL[:24], np.round(0.9 * USUAL[12:24])]
-    found = overview_of([*split(usual, row, 0.5), named("Tarsk", usual)])
+    found = as_undetected([*split(usual, row, 0.5), named("Tarsk", usual)])
     assert found.country.tally.cases == 2 * usual[-12:].sum()
-    assert found.country.tally.crude.change < -0.12
-    assert "Wa East began to report only lately" in first_screen(found)
-    assert "the true change is -10%" in first_screen(found)
+    seeming_fall = -found.country.tally.crude.change
+    said = first_screen(found)
+    assert seeming_fall > 0.12 and f"were between 10% lower and {seeming_fall:.0%} lower" in said
+    assert "the likeliest is Wa." in said and "perhaps by a split" in said
+    assert [entry.alert_kind for entry in found.entries] == ["check_data", "check_data", ""]
 
 
 def test_a_place_that_was_divided_whole_counts_in_the_year_before():
     halves = [named(name, USUAL, slice(24, None)) for name in ("East", "West")]
     others = [named(name, USUAL) for name in "AB"]
-    found = overview_of([named("Wa", 2 * USUAL, slice(24)), *halves, *others])
+    found = as_undetected([named("Wa", 2 * USUAL, slice(24)), *halves, *others])
     assert found.newcomers.if_split_off.change == pytest.approx(
         USUAL[24:].sum() / USUAL[12:24].sum() - 1
     )
@@ -100,6 +107,19 @@ def test_a_place_silent_for_six_months_is_said_to_be_so_and_its_rate_is_partial(
         "Silent for 6 months, with no report since June 2002. Its rate is partial"
     )
     assert "Mute (for 6 months" in first_screen(found) and ", partial)" in first_screen(found)
+
+
+@pytest.mark.parametrize(
+    ("ending", "is_silent"), [([0] * 6, True), ([60, 20, 5, 1, 0, 0, 0], False)]
+)
+def test_zeros_are_a_silence_unless_the_counts_fell_to_them(ending, is_silent):
+    counts = np.r_[10 * USUAL[: -len(ending)], ending]
+    found = overview_of([named("A", USUAL), named("B", USUAL), named("Nil", counts)])
+    said = first_screen(found)
+    assert ("Nil (for 6 months, with only zeros since June 2002)" in said) == is_silent
+    assert found.entries[2].standing.is_partial == is_silent
+    assert ("fell in Nil" in said) != is_silent
+    assert found.country.tally.cases == 2 * USUAL[-12:].sum() + counts[-12:].sum()
 
 
 def test_a_fall_in_completeness_is_no_fall_in_malaria():
