@@ -14,6 +14,7 @@ from malariafit.read.places.completeness import without_unreported
 from malariafit.read.places.input_file import Input, relabelled
 from malariafit.read.places.listings import Listing
 from malariafit.read.places.matching import Identity, Matches, inherited, match
+from malariafit.read.places.named_totals import named_totals
 from malariafit.read.places.regions import read_regions
 from malariafit.read.places.register import gazetteer_of, identities, listings_of, within_regions
 from malariafit.read.reading import NoSuchValue, Reading
@@ -22,6 +23,7 @@ from malariafit.read.source import Source, SurveySource
 from malariafit.read.tables.age_bands import read_age_table
 from malariafit.read.tables.frame import Frame
 from malariafit.read.tables.names import Gazetteer
+from malariafit.read.tables.place_totals import set_aside, withdraw_doubts
 from malariafit.read.tables.rows import Places
 from malariafit.read.tables.series import read_series
 from malariafit.read.tables.surveys import read_surveys
@@ -49,13 +51,18 @@ class Inputs:
 class _Files:
     """Reads the files, each once, and finds the places of the cases in the others."""
 
-    def __init__(self, data: DataSettings, root: Path, locations: Sequence[str]):
+    def __init__(
+        self, data: DataSettings, root: Path, locations: Sequence[str], totals: Sequence[str] = ()
+    ):
+        """`totals` are places of the cases that are already known to be the sums of others."""
         self._root = root
         self._frames: dict[tuple[object, ...], Frame] = {}
         self._readings: list[Reading] = []
-        table = _with_totals(
-            read_series(self.reading(data.cases, "cases"), self._loaded), locations
-        )
+        table = read_series(self.reading(data.cases, "cases"), self._loaded)
+        if totals:
+            table = set_aside(table, totals)
+            withdraw_doubts(table)
+        table = _with_totals(table, locations)
         places = identities(table, data.same_place)
         own_listings = {name: list(place.listings) for name, place in places.items()}
         self.cases = Input.of(table, Matches(found=own_listings), case_rows={})
@@ -135,6 +142,9 @@ def read_inputs(
     """Read every file that `data` names, with paths relative to `root`."""
     files = _Files(data, root, locations)
     population = _population(files, data, root, default_population)
+    if totals := _totals_left(files, population):
+        files = _Files(data, root, locations, totals)
+        population = _population(files, data, root, default_population)
     counts = {}
     for name in COUNT_KEYS:
         if source := getattr(data, name):
@@ -164,6 +174,14 @@ def read_inputs(
         care_seeking=care_seeking,
         notes=files.notes,
     )
+
+
+def _totals_left(files: _Files, population: Input) -> list[str]:
+    """Those that the cases file alone did not show."""
+    if files.cases.source.totals == "keep":
+        return []
+    totals = named_totals(files.cases, files.region_of, population)
+    return [label for label in totals if label not in files.cases.table.totals]
 
 
 def _names_no_place(table: Table) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -10,18 +11,27 @@ from malariafit.arrays import Array
 from malariafit.read.cells import labels as lb
 from malariafit.read.cells import words as w
 from malariafit.read.tables.lineage import Lineage
+from malariafit.read.tables.rows import Places
 from malariafit.read.tables.sums.finding import Sums, find_sums
 from malariafit.read.tables.table import Table
 
 # Some of the periods of a long series are evidence enough.
 _MOST_PERIODS = 120
 _MOST_CLASSES = 6
+_MAY_BE_DOUBLED = (
+    "Warning: the sum of the places is even in every period, as it would be if totals stood among "
+    "them and each case were counted twice. If any do, a table of `regions` lets a run find them."
+)
+_MAY_BE_TOTAL = (
+    "equals the sum of the other places, in too few cases to tell a total from chance. It is kept. "
+    "If it is a total, remove it."
+)
 
 
 def without_totals(table: Table) -> Table:
     """With such places moved to `totals`, and among the ancestors of their parts."""
     names = list(table.places)
-    values = _matrix(table)
+    values = values_by_place(table.places)
     parts: dict[str, set[str]] = {}
     families = _families(table)
     for family in [*families, names]:
@@ -37,16 +47,10 @@ def without_totals(table: Table) -> Table:
             mend = "Export one level, or add a column of regions. `totals: keep` reads every row."
             raise table.reading.error(cause, mend)
     if sums.doubled:
-        table.reading.note(
-            "Warning: the sum of the places is even in every period, as if each case were counted "
-            "twice. Check that no totals stand among them."
-        )
+        table.reading.note(_MAY_BE_DOUBLED)
     if sums.doubtful:
         doubtful = [members[n] for n in sums.doubtful]
-        table.reading.note(
-            f"Warning: {w.listed(doubtful)} equals the sum of the other places, in too few cases "
-            "to tell a total from chance. It is kept. If it is a total, remove it."
-        )
+        table.reading.note(f"Warning: {w.listed(doubtful)} {_MAY_BE_TOTAL}")
     if not parts:
         return table
     if table.places_across and not table.reading.role:
@@ -56,28 +60,41 @@ def without_totals(table: Table) -> Table:
             "leaves them out, as `--as cases` does."
         )
         return table
-    table.reading.note(
-        f"Left out the places that are the sums of others: {w.listed(parts)}. `totals: keep` keeps "
-        "them."
-    )
     children = Counter(table.lineage(name).ancestors[:1] for name in names if name not in parts)
+    lineages = {name: _with_totals(name, table, parts, children) for name in names}
+    return set_aside(replace(table, lineages=lineages), parts)
+
+
+def set_aside(table: Table, totals: Collection[str]) -> Table:
+    """With these of its places moved to its `totals`."""
+    table.reading.note(
+        f"Left out the places that are the sums of others: {w.listed(totals)}. `totals: keep` "
+        "keeps them."
+    )
     return replace(
         table,
-        places={name: rows for name, rows in table.places.items() if name not in parts},
-        totals={name: table.places[name] for name in parts},
-        lineages={name: _with_totals(name, table, parts, children) for name in names},
+        places={name: rows for name, rows in table.places.items() if name not in totals},
+        totals=table.totals | {name: table.places[name] for name in totals},
     )
 
 
-def _matrix(table: Table) -> dict[str, Array]:
+def withdraw_doubts(table: Table) -> None:
+    """Take back the warnings that it may hold totals, once other files have shown them."""
+    notes = table.reading.notes
+    notes[:] = [note for note in notes if not note.endswith((_MAY_BE_DOUBLED, _MAY_BE_TOTAL))]
+
+
+def values_by_place(places: Places) -> dict[str, Array]:
     """Each place's values, on the periods that several places have."""
-    shared = Counter(row.period for row in table.rows if not math.isnan(row.value))
-    enough = min(3, len(table.places))
+    shared = Counter(
+        row.period for rows in places.values() for row in rows if not math.isnan(row.value)
+    )
+    enough = min(3, len(places))
     periods = sorted(period for period, count in shared.items() if count >= enough)
     step = 1 + len(periods) // _MOST_PERIODS
     position = {period: n for n, period in enumerate(periods[::step])}
     values = {}
-    for name, rows in table.places.items():
+    for name, rows in places.items():
         series = [math.nan] * len(position)
         for row in rows:
             if row.period in position:

@@ -16,6 +16,8 @@ import numpy as np
 
 from malariafit.arrays import Array
 
+# A chance of 1 in 1,000, after allowing for everything else that was tried.
+SURE_BITS = 10
 _EXACT = 1e-6
 # A total can hold a few cases that no part was given.
 _NEAR = 0.01

@@ -8,11 +8,11 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.read.tables.sums import blocks, levels, subsets
-from malariafit.read.tables.sums.evidence import bits_to_choose
+from malariafit.read.tables.sums.evidence import SURE_BITS, bits_to_choose
 from malariafit.read.tables.sums.ledger import Ledger
 
-# A chance of 1 in 1,000, after allowing for everything else that was tried.
-_SURE_BITS = 10
+# Chance alone makes so many periods even in one file of 16, which is worth a warning.
+_EVEN_PERIODS = 4
 # Totals are among the largest series, so a search from the top can stop when it finds none.
 _MOST_MISSES = 3
 _MOST_MISSES_ONCE_FOUND = 60
@@ -45,7 +45,7 @@ def find_sums(
     called Region. `tables` is how many such tables the caller tries. Without `search`, the parts of
     a total that is not `named` are looked for only beside it.
     """
-    ledger = Ledger(values, set(named), sure=_SURE_BITS + math.log2(tables))
+    ledger = Ledger(values, set(named), sure=SURE_BITS + math.log2(tables))
     found_levels: list[list[int]] = []
     times = 0  # how many times over the series left hold every case, once that is known
     while times != 1 and len(ledger.left) > 1:
@@ -67,7 +67,7 @@ def find_sums(
         if search and (level := levels.scattered_level(ledger)):
             ledger.remove(level)
             found_levels.append(level)
-        doubled = len(ledger.left) > 10 and levels.even_periods(ledger) >= _SURE_BITS
+        doubled = len(ledger.left) > 10 and levels.even_periods(ledger) >= _EVEN_PERIODS
     sizes = ledger.sizes
     unsorted = times > 1 and sizes[ledger.left].sum() > 1.5 * sizes[found_levels[0]].sum()
     for level in found_levels:
