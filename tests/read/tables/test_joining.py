@@ -37,3 +37,19 @@ def test_of_files_that_reach_as_far_the_last_by_name_wins(tmp_path):
     for number in (10, 9):
         (tmp_path / f"export_{number}.csv").write_text(f"{HEAD}Wa,2020,{number}\n")
     assert list(read_table(tmp_path / "export_*.csv", revised="newest").value) == [10]
+
+
+def test_a_newer_file_that_adds_a_title_to_the_names_revises_and_is_not_added(series):
+    newer = HEAD + "Wa District,2020-02,26\nWa District,2020-03,30\n"
+    table = series(HEAD + "Wa,2020-01,10\nWa,2020-02,20\n", newer, revised="newest")
+    assert counts(table) == {"Wa": [10, 26, 30]}
+
+
+def test_namesakes_in_the_files_of_two_regions_do_not_revise_each_other(series):
+    head = "region,district,period,cases\n"
+    north = head + "North,Obi,2020,10\nNorth,Wa,2020,25\n"
+    south = head + "South,Obi,2020,7\nSouth,Ho,2020,4\n"
+    table = series(north, south, revised="newest")
+    assert counts(table) == {"Obi (North)": [10], "Wa": [25], "Obi (South)": [7], "Ho": [4]}
+    renamed = north.replace("North", "Savannah").replace("10", "11")
+    assert counts(series(north, renamed, revised="newest")) == {"Obi": [11], "Wa": [25]}

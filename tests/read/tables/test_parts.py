@@ -139,3 +139,21 @@ def test_a_difference_needs_the_total_before_it(read):
 
 def test_steady_growth_is_no_running_total(read):
     assert len(read(monthly(range(100, 220, 5)))) == 24
+
+
+@pytest.mark.parametrize("heading", ["name", "site", "sex", "penyakit"])
+@pytest.mark.parametrize(("place_heading", "place"), [("district,", "Wa,"), ("", "")])
+def test_diseases_are_neither_places_nor_parts_under_any_heading(
+    read, heading, place_heading, place
+):
+    rows = f"{place}2020,Malaria,40\n{place}2020,Typhoid,9\n"
+    with pytest.raises(InputError, match=f"{heading}=Malaria"):
+        read(f"{place_heading}year,{heading},cases\n{rows}")
+
+
+@pytest.mark.parametrize(
+    "labels", [("Active", "Passive"), ("Uncomplicated", "Severe"), ("Government", "NGO")]
+)
+def test_labels_that_divide_the_cases_are_added(read, labels):
+    rows = f"Wa,2020,{labels[0]},40\nWa,2020,{labels[1]},9\n"
+    assert list(read(f"district,year,kind,cases\n{rows}").value) == [49]

@@ -17,8 +17,14 @@ _SPECIES = re.compile(
 _RESIDENCE = re.compile(r"(peri|semi)?urba(n[oa]?|ine?)|rurale?")
 _SECTOR = re.compile(
     r"publi(c[oa]?|que)|priv(ate|ee?|ad[oa])|communit(y|aire)|communautaire|comunitari[oa]"
+    r"|gov(ernment|t)?|ngo|ong|faithbased|mission|confessionnel|pn?fp|(health)?facility"
 )
 _ORIGIN = re.compile(r"import(ed|es?|ados?)|locale?|indigenous|introduced|autoch?ton(e|o)s?")
+_DETECTION = re.compile(r"((re|pro)?activ|pass?iv)[eoa]|actif|passif|[ap]cd")
+_SEVERITY = re.compile(
+    r"(malaria|paludisme)?(uncomplicated|complicated|severe|simple|grave)(malaria)?"
+)
+_MALARIA = re.compile(r"malaria|paludismo?e?|palu")
 _UNKNOWN = re.compile(
     r"unknown|not(stated|known)|others?|inconnu|autres?|desconocido|otros?|ignorado|outros?"
 )
@@ -48,7 +54,7 @@ def names_unknown(label: str) -> bool:
 def are_parts(labels: Collection[str]) -> bool:
     """Whether labels show by themselves that they divide one count, as ages or species do."""
     stated = [label for label in labels if not (names_unknown(label) or w.names_all_parts(label))]
-    kinds = (_SEX, _SPECIES, _RESIDENCE, _SECTOR, _ORIGIN)
+    kinds = (_SEX, _SPECIES, _RESIDENCE, _SECTOR, _ORIGIN, _DETECTION, _SEVERITY)
     if any(all(kind.fullmatch(w.key(label)) for label in stated) for kind in kinds):
         return bool(stated)
     return all(map(_is_age_and_sex, stated))
@@ -58,6 +64,11 @@ def _is_age_and_sex(label: str) -> bool:
     pieces = re.split(r", ?| (?=[A-Za-z]+$)", label)
     ages = " ".join(piece for piece in pieces if not _SEX.fullmatch(w.key(piece)))
     return not ages.isdecimal() and is_band(ages)
+
+
+def are_diseases(labels: Collection[str]) -> bool:
+    """Whether malaria is one of several labels, which then are not places or kinds of people."""
+    return len(labels) > 1 and any(_MALARIA.fullmatch(w.key(label)) for label in labels)
 
 
 def are_facilities(labels: Collection[str]) -> bool:

@@ -12,6 +12,7 @@ REPORTING = (COMPLETENESS, RECEIVED, EXPECTED)
 # DHIS2 puts a data set's name before these, so they are looked for within a heading.
 _RATE = re.compile(
     r"completeness|completude|completitud|reporting ?rate|report rate|reporting (pct|percent)"
+    r"|kelengkapan"
     r"|(taux|tasa|taxa|cobertura|percentagem|porcentaje) (d\w* )?"
     r"(rapport|report|notifica|declara|soumission|submissao|informe|relatorio)"
 )
@@ -23,10 +24,12 @@ _RECEIVED = re.compile(
     r"|recibidos|reales|actuales|recebidos|reais|atuais|submetidos)\b"
 )
 _EXPECTED = re.compile(r"\b(expected|due|attendue?s?|prevus|esperados|previstos)\b")
+_SOME_REPORTS = re.compile(r"(n|no|number of|nombre de|nb) (reports|rapports)")
+_ALL_FACILITIES = re.compile(r"(total|n|number of) facilities|facilities total")
 _ON_TIME = re.compile(r"on ?time|timel|a temps|promptitude|delais?\b|a tiempo|oportun|a tempo")
 _CUMULATIVE = re.compile(
-    r"\b(cum|cumm?ul\w*|ac?cumulad\w+|accumulated|kumul\w+|ytd|running (total|sum)|to date)\b"
-    r"|^cum(cases|deaths)"
+    r"\b(cum|cumsum|cumm?ul\w*|ac?cumulad\w+|accumulated|kumul\w+|ytd|running (total|sum))\b"
+    r"|\bto date\b|^cum(cases|deaths)|\b(since|depuis|desde) (1(st|er)? )?(jan|enero)"
 )
 
 
@@ -42,9 +45,11 @@ def reporting_role(name: str) -> str | None:
         return None
     if _RATE.search(text):
         return COMPLETENESS
+    if _SOME_REPORTS.fullmatch(text):
+        return RECEIVED
     if not _REPORTS.search(text):
         return None
-    if _EXPECTED.search(text):
+    if _EXPECTED.search(text) or _ALL_FACILITIES.fullmatch(text):
         return EXPECTED
     if _RECEIVED.search(text):
         return COMPLETENESS if re.search("%|percent|proportion|share", text) else RECEIVED

@@ -91,7 +91,7 @@ PLACE_LEVELS = (
     _keys(
         "facility healthfacility hf clinic hospital healthcentre healthcenter healthunit "
         "formationsanitaire fosa centredesante etablissement establecimiento "
-        "establecimientodesalud unidadesanitaria unidadedesaude village site"
+        "establecimientodesalud unidadesanitaria unidadedesaude village site puskesmas"
     ),
 )
 COUNTRY_LEVEL = 0
@@ -111,8 +111,8 @@ INDICATOR = _keys(
     "measure measurename metric series seriesname disease maladie dataid indicatorcode"
 )
 AGE = _keys("age agegroup ageband trancheage tranchedage ages agecategory groupedage edad idade")
-AGE += _keys("agerange classedage grupodeedad grupoetario faixaetaria")
-PEOPLE_PART = _keys("sex sexe sexo gender genre genero") + AGE
+AGE += _keys("agerange classedage grupodeedad grupoetario faixaetaria kelompokumur")
+PEOPLE_PART = _keys("sex sexe sexo gender genre genero jeniskelamin jinsia") + AGE
 DIAGNOSTIC = _keys("test testtype typeoftest diagnostic diagnostictest method")
 PART = PEOPLE_PART + _keys(
     "species parasite espece especie categoryoptioncombo catoptcombo attributeoptioncombo "
@@ -149,8 +149,8 @@ ROLES = {
         "presumed presumedcases presumedmalaria presumedmalariacases presumptive clinicalcases "
         "presumes caspresumes presuntos casospresuntos presumidos casospresumidos"
     ),
-    "reports received": _keys("received actual recus recibidos recebidos"),
-    "reports expected": _keys("expected attendus esperados"),
+    "reports received": _keys("received actual nreceived recus recibidos recebidos"),
+    "reports expected": _keys("expected nexpected attendus esperados"),
     "survey": _keys("positives positive pos prevalence share percent"),
 }
 RATE_WORDS = frozenset(

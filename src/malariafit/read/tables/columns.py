@@ -4,6 +4,7 @@ import re
 
 from malariafit.read.cells import roles
 from malariafit.read.cells import words as w
+from malariafit.read.cells.labels import are_diseases
 from malariafit.read.cells.numbers import is_missing, is_number
 from malariafit.read.reading import Reading
 from malariafit.read.tables.frame import Frame
@@ -29,6 +30,7 @@ def place_column(frame: Frame, taken: list[int], reading: Reading) -> int | None
     if reading.source.location:
         return frame.column(reading.source.location, reading)
     free = [n for n in range(len(frame.keys)) if n not in taken and n not in frame.measures]
+    free = [n for n in free if is_numeric(frame, n) or not are_diseases(set(frame.cells(n)))]
     headed = [n for key in w.PLACE for n in free if frame.keys[n] == key]
     headed = [n for n in headed if frame.keys[n] != "area" or not is_numeric(frame, n)]
     levels = place_levels(frame, free)

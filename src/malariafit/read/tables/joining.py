@@ -9,6 +9,7 @@ from malariafit.read.cells.periods import Period
 from malariafit.read.tables.lineage import Lineage
 from malariafit.read.tables.parts import Row
 from malariafit.read.tables.rows import Places
+from malariafit.read.tables.shared_names import shared_names
 from malariafit.read.tables.table import Table
 
 
@@ -29,7 +30,7 @@ class Revision:
 def joined(tables: Sequence[Table]) -> Table:
     """The first table with the rows of all. It keeps its bands of age if all have the same."""
     first = tables[0]
-    names = _shared_names(tables)
+    names = shared_names(tables)
     rule = next(filter(None, (table.reading.source.revised for table in tables)), None)
     order = list(range(len(tables)))
     if rule == "newest":
@@ -69,37 +70,6 @@ def _last_day(table: Table) -> int:
     """How new a file is, by its content: the time at which it was saved is lost in a copy."""
     ends = (row.period.end.toordinal() for row in table.rows if not math.isnan(row.value))
     return max(ends, default=0)
-
-
-def _shared_names(tables: Sequence[Table]) -> list[dict[str, str]]:
-    """For each table, the name of each of its places in all: the first spelling of it."""
-    # Namesakes that one file keeps apart are told apart in the others by where they lie.
-    namesakes = {
-        (w.key(lineage.name), *map(w.key, lineage.ancestors[:1])): name
-        for table in tables
-        for name, lineage in table.lineages.items()
-        if lineage.name != name and lineage.ancestors
-    }
-    first_spellings: dict[str, str] = {}
-    names = []
-    for table in tables:
-        keys = [w.key(name) for name in table.places]
-        alike = {key for key in keys if keys.count(key) > 1} if len(set(keys)) < len(keys) else ()
-        shared = {}
-        for name in table.places:
-            lineage = table.lineage(name)
-            full_name = name
-            if lineage.name == name:
-                full_name = namesakes.get((w.key(name), *map(w.key, lineage.ancestors[:1])), name)
-            if table.unnamed:
-                identity = ""  # Files that each name no place are about the same one.
-            elif w.key(name) in alike:
-                identity = name  # Spellings that one file keeps apart stay apart.
-            else:
-                identity = w.key(full_name)
-            shared[name] = first_spellings.setdefault(identity, full_name)
-        names.append(shared)
-    return names
 
 
 def _add(

@@ -15,11 +15,11 @@ _NUMBERED = ("sector", "cluster", "block", "camp", "group", "unit", "division", 
 # One file puts such a title before or after its names where another does not. City, Municipality
 # and their like are not among them: Arua City is not Arua District.
 _TITLES = {
-    "wide": "regions?|province|provincia|state|drs|direction regionale",
+    "wide": "regions?|province|provincia|provinsi|state|drs|direction regionale",
     "local": (
         "health district|district sanitaire|district de sante|distrito sanitario|district|distrito|"
         "dist|d ?s|health zone|zone de sante|zs|zone|county|woreda|lga|canton|cercle|prefecture|"
-        "department|departement|departamento"
+        "department|departement|departamento|kabupaten|upazila|wilaya ya"
     ),
 }
 _OF = "de la|de l|de|du|des|d|do|da|del|of"

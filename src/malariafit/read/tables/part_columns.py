@@ -78,7 +78,7 @@ def _holds_facilities(frame: Frame, column: int, rows: list[Row]) -> bool:
     """Whether a column names places within the places: by its heading, by its names, or because
     each place has names of its own."""
     key = frame.keys[column]
-    if key in w.PART + w.INDICATOR:
+    if key in w.PART + w.INDICATOR or lb.are_diseases(set(frame.cells(column))):
         return False
     if key in w.PLACE_CODE or (w.names_place(key) and key not in ("name", "nom", "label")):
         return True
@@ -104,7 +104,9 @@ def _divides_count(frame: Frame, column: int, rows: list[Row], reading: Reading)
         return True
     labels = {row.cells[column] for row in rows}
     measures = {w.MEASURE_WORDS.intersection(w.words(label)) for label in labels}
-    if any(map(lb.names_non_case, labels)) or (len(measures) > 1 and all(measures)):
+    if lb.are_diseases(labels) or any(map(lb.names_non_case, labels)):
+        return False
+    if len(measures) > 1 and all(measures):
         return False
     headed = frame.keys[column] in w.PART or column in frame.matching(reading.source.age or "")
     return headed or lb.are_parts(labels)
