@@ -57,7 +57,8 @@ def test_a_split_that_was_not_found_keeps_the_total_and_the_change_is_a_range(ro
     assert found.country.tally.cases == 2 * usual[-12:].sum()
     seeming_fall = -found.country.tally.crude.change
     said = first_screen(found)
-    assert seeming_fall > 0.12 and f"were between 10% lower and {seeming_fall:.0%} lower" in said
+    assert seeming_fall > 0.12 and f"were between {seeming_fall:.0%} lower and 10% lower" in said
+    assert "10% lower if Wa East" in said
     assert "the likeliest is Wa." in said and "perhaps by a split" in said
     assert [entry.alert_kind for entry in found.entries] == ["check_data", "check_data", ""]
 

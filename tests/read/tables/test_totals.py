@@ -178,3 +178,12 @@ def test_a_total_that_changes_its_name(series):
     early = np.arange(8) < 7
     rows = leaves | {"Old": np.where(early, whole, np.nan), "New": np.where(early, np.nan, whole)}
     assert set(series(table_of(rows)).places) == set(leaves)
+
+
+def test_shuffled_regions_of_two_periods_are_found_together(read):
+    rng = np.random.default_rng(1)
+    regions = [rng.poisson(rng.lognormal(7, 1, (count, 2))) for count in (4, 1, 3, 2)]
+    districts = np.vstack(regions)
+    rows = rng.permutation([*districts, *(region.sum(axis=0) for region in regions)])
+    lines = [f"p{n},{first},{second}" for n, (first, second) in enumerate(rows)]
+    assert read("\n".join(["location,2022,2023", *lines])).value.sum() == districts.sum()

@@ -30,7 +30,7 @@ def named_totals(cases: Input, region_of: Mapping[str, str], population: Input) 
     members: dict[str, list[str]] = defaultdict(list)
     for name in values:
         members[titled(regions.get(name, "")).stem].append(name)
-    totals = []
+    totals: list[str] = []
     for name in values:
         parts = [part for part in members[titled(name).stem] if part not in (name, *totals)]
         if add_up([name], parts, named=True):

@@ -23,7 +23,7 @@ _MAY_BE_DOUBLED = (
     "them and each case were counted twice. If any do, a table of `regions` lets a run find them."
 )
 _MAY_BE_TOTAL = (
-    "equals the sum of the other places, in too few cases to tell a total from chance. It is kept. "
+    "equals the sum of other places, in too few cases to tell a total from chance. It is kept. "
     "If it is a total, remove it."
 )
 

@@ -68,7 +68,7 @@ def _namesakes_across(tables: Sequence[Table]) -> dict[tuple[str, ...], str]:
     """With a file for each region, a name in two of them is two places. Between files that share
     most of their names, it is one place whose region has changed."""
     by_key = [{w.key(name): table.lineage(name) for name in table.places} for table in tables]
-    namesakes = {}
+    namesakes: dict[tuple[str, ...], str] = {}
     for first, second in combinations(by_key, 2):
         in_both = first.keys() & second.keys()
         if 2 * len(in_both) > min(len(first), len(second)):

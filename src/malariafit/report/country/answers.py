@@ -99,13 +99,13 @@ def _total_change(tally: Tally) -> str:
 def _either_change(tally: Tally, new: Newcomers) -> str:
     """A range, which holds whether or not the new places were split from others."""
     if_split = _amount(new.if_split_off.change)
-    if_not = _amount(tally.adjusted.change)
-    if if_split == if_not or not tally.adjusted.before:
+    least, most = map(_amount, sorted([new.if_split_off.change, tally.adjusted.change]))
+    if least == most or not tally.adjusted.before:
         return _total_change(tally)
-    text = _compared(tally, f"between {if_split} and {if_not} than")
+    text = _compared(tally, f"between {least} and {most} than")
     return (
-        f"{text} The first holds if {words.listing(new.names, NAMED_ABSENT)}, which began to "
-        "report only lately, took over other places' cases, and the second if not."
+        f"{text} They were {if_split} if {words.listing(new.names, NAMED_ABSENT)}, which began to "
+        "report only lately, took over other places' cases."
     )
 
 

@@ -64,6 +64,8 @@ def find_sums(
         blocks.take_blocks(ledger)
         _take_scattered(ledger, search=search)
         blocks.take_twins(ledger)
+        if search:
+            _take_together(ledger)
         if search and (level := levels.scattered_level(ledger)):
             ledger.remove(level)
             found_levels.append(level)
@@ -106,23 +108,56 @@ def _take_scattered(ledger: Ledger, *, search: bool) -> None:
             misses += 1
 
 
+def _take_together(ledger: Ledger) -> None:
+    """Exact totals in no order, which are not sure alone, will do if together they take in every
+    series. With too little evidence even then, they are doubtful."""
+    left = ledger.left
+    found = dict(ledger.found)
+    bits = ledger.sure if found else 0.0
+    for total in ledger.largest_first():
+        uncovered = ledger.uncovered()
+        if total not in uncovered or len(uncovered) > subsets.MOST_ENUMERATED:
+            continue
+        others = [n for n in uncovered if n != total]
+        subset = subsets.exact_subset(ledger.values[total], ledger.values[others])
+        if parts := [others[n] for n in subset]:
+            bits += ledger.bits([total], parts, picked=True)
+            bits -= bits_to_choose(len(parts), len(others))
+            ledger.take(total, parts)
+        elif not _twin_among(ledger, total, others):
+            break
+    blocks.take_twins(ledger)
+    is_whole = not ledger.uncovered()
+    if is_whole and bits >= ledger.sure:
+        return
+    if is_whole and bits > 0:
+        ledger.doubtful = [total for total in ledger.found if total not in found]
+    ledger.left = left
+    ledger.found = found
+
+
 def _parts_in(ledger: Ledger, level: list[int]) -> dict[int, list[int]]:
     """Of each total of a level. Blocks will do if they hold each series once."""
     if len(level) == 1:
         return {level[0]: ledger.left}
-    beside = {n: blocks.best_block(ledger, n, exact=True)[1] or _twin_of(ledger, n) for n in level}
+    beside = {
+        n: blocks.best_block(ledger, n, exact=True)[1] or _twin_among(ledger, n, ledger.left)
+        for n in level
+    }
     if sorted(part for block in beside.values() for part in block) == ledger.left:
         return beside
     parts = {}
     for total in level:
         bits, block = blocks.best_block(ledger, total, exact=False)
         if bits < ledger.sure + math.log2(2 * len(level)):
-            block = _twin_of(ledger, total) or _searched_parts(ledger, total, tries=1)
+            block = _twin_among(ledger, total, ledger.left) or _searched_parts(
+                ledger, total, tries=1
+            )
         parts[total] = block
     return parts
 
 
-def _twin_of(ledger: Ledger, total: int) -> list[int]:
+def _twin_among(ledger: Ledger, total: int, others: list[int]) -> list[int]:
     values = np.nan_to_num(ledger.values)
-    twins = np.flatnonzero(np.all(values[ledger.left] == values[total], axis=1))
-    return [ledger.left[twins[0]]] if len(twins) == 1 else []
+    twins = np.flatnonzero(np.all(values[others] == values[total], axis=1))
+    return [others[twins[0]]] if len(twins) == 1 else []

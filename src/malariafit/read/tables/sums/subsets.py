@@ -10,7 +10,7 @@ import numpy as np
 from malariafit.arrays import Array
 
 MOST_SEARCHED = 400
-_MOST_ENUMERATED = 32
+MOST_ENUMERATED = 32
 _MOST_PERIODS = 96
 _MOST_NODES = 300
 _STRETCHES = 6
@@ -34,23 +34,23 @@ def fitting_subsets(total: Array, others: Array) -> Iterator[list[int]]:
     if not 2 <= len(candidates) <= MOST_SEARCHED or len(periods) < 2:
         return
     others = others[candidates]
-    if len(candidates) <= _MOST_ENUMERATED:
+    if len(candidates) <= MOST_ENUMERATED:
         # Some stretches of time may be exact where others are not.
         every = np.arange(len(periods))
         for some in (every, *np.array_split(every, min(_STRETCHES, len(periods) // 2))):
-            if exact := _exact_subset(total[some], others[:, some]):
+            if exact := exact_subset(total[some], others[:, some]):
                 yield list(candidates[exact])
     if len(periods) >= 4:
         yield list(candidates[_least_deviations(total, others)])
 
 
-def _exact_subset(total: Array, others: Array) -> list[int]:
+def exact_subset(total: Array, others: Array) -> list[int]:
     """By meeting in the middle, with each series hashed to one integer in a way that keeps sums."""
     factors = np.random.default_rng(0).integers(2**62, size=len(total))
-    keys = others.round().astype(np.int64) @ factors
+    keys = np.nan_to_num(others).round().astype(np.int64) @ factors
     half = len(keys) // 2
     left = _subset_sums(keys[:half])
-    lacking = total.round().astype(np.int64) @ factors - _subset_sums(keys[half:])
+    lacking = np.nan_to_num(total).round().astype(np.int64) @ factors - _subset_sums(keys[half:])
     _, lefts, rights = np.intersect1d(left, lacking, return_indices=True)
     masks = [int(first) | int(second) << half for first, second in zip(lefts, rights, strict=True)]
     # A place that equals the total is not its parts.
