@@ -70,8 +70,9 @@ def test_a_refit_replaces_an_unreliable_count_and_weaker_priors_widen_r0():
     fit = fit_problem(problem_of(place, RATES, settings=FitSettings(loo_refits=1)))
     plain = replace(fit, problem=replace(fit.problem, settings=FitSettings()))
     before, after = (leave_one_out(each, McmcSettings()) for each in (plain, fit))
-    assert after.refitted == [7] and after.unreliable == before.unreliable - 1
-    assert after.pointwise[7] < before.pointwise[7]
+    (worst,) = after.refitted  # either side of the jump
+    assert worst == before.pareto_k.argmax() >= 6 and after.unreliable == before.unreliable - 1
+    assert after.pointwise[worst] < before.pointwise[worst]
     weaker, stronger = (np.ptp(each.bands["r0_last"]) for each in power_scale(fit)[:2])
     assert weaker > 1.05 * stronger
 

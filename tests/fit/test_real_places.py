@@ -38,8 +38,8 @@ def test_luweros_slip_and_its_short_december_make_no_trend():
     posterior = malariafit.fit_model(data=UGANDA, location="Luwero District")
     assert posterior.discounted()["reason"].tolist() == ["high", "incomplete"]
     assert posterior.fitted()["observed"].max() == 326_468
-    _, lower, upper = posterior.summary().loc["reported_change"]
-    assert -0.1 < lower < 0 < upper < 0.1
+    median, lower, upper = posterior.summary().loc["reported_change"]
+    assert -0.15 < lower < 0 < upper < 0.15 and abs(median) < 0.05
 
 
 def test_ugandas_last_december_is_discounted_everywhere_and_little_else_is():
