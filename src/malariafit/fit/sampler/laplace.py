@@ -217,7 +217,8 @@ def draw_starts(
     problem: Problem, optimum: Optimum, curves: Conditional, count: int, rng: np.random.Generator
 ) -> Array:
     """[coordinate, member]: about `count` points around the optimum, with the scales spread twice
-    as widely as least squares says. Those past the prior's edge are left out, if enough remain."""
+    as widely as least squares says, or along their table if there is one. Those past the prior's
+    edge are left out, if enough remain."""
     scalars = optimum.draw(count, rng)[: curves.scalars].T
     scales = curves.scales
     scalars[:, :scales] += scalars[:, :scales] - optimum.point[:scales]
