@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from benchmarks.invented import series
 from malariafit.fit.predictions import quantities_at
 from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import find_model
@@ -14,8 +15,7 @@ from malariafit.read.place import Place, Series, Survey
 
 
 def _yearly(values: list[float]) -> Series:
-    edges = (np.datetime64("2015") + np.arange(len(values) + 1)).astype("datetime64[D]")
-    return Series(edges[:-1], edges[1:] - np.timedelta64(1, "D"), 1e5 * np.array(values))
+    return series("2015", 1e5 * np.array(values))
 
 
 def fingerprint(model: str) -> float:

@@ -8,22 +8,18 @@ import argparse
 
 import numpy as np
 
+from benchmarks.invented import series
 from malariafit.arrays import Array
 from malariafit.fit.fitting import fit_problem, random_stream
 from malariafit.fit.problem import Problem
 from malariafit.model.catalogue import find_model
 from malariafit.model.prior import Prior
-from malariafit.read.place import Place, Series
+from malariafit.read.place import Place
 from malariafit.read.places.screening import screen
 
 MONTHS, PEOPLE = 60, 250_000
 # Each place draws its own from these ranges, which are about those of Uganda's districts.
 YEARLY_RATE, LOG_ERROR, LOG_SEASON = (0.03, 0.3), (0.15, 0.35), (0.1, 0.6)
-
-
-def _series(unit: str, values: Array) -> Series:
-    edges = (np.datetime64("2020", unit) + np.arange(len(values) + 1)).astype("datetime64[D]")
-    return Series(edges[:-1], edges[1:] - np.timedelta64(1, "D"), values)
 
 
 def simulated_place(change: float, correlation: float, rng: np.random.Generator) -> Place:
@@ -36,8 +32,8 @@ def simulated_place(change: float, correlation: float, rng: np.random.Generator)
     season = rng.uniform(*LOG_SEASON) * np.sin(2 * np.pi * (years + rng.random()))
     rate = rng.uniform(*YEARLY_RATE) * (1 + change) ** years
     mean = PEOPLE * rate / 12 * np.exp(season + rng.uniform(*LOG_ERROR) * errors)
-    cases = _series("M", rng.poisson(mean).astype(float))
-    return screen(Place("Invented", "invented", cases, _series("Y", np.full(5, float(PEOPLE)))))
+    cases = series("2020-01", rng.poisson(mean))
+    return screen(Place("Invented", "invented", cases, series("2020", [PEOPLE] * 5)))
 
 
 def intervals(

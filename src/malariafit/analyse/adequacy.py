@@ -159,6 +159,6 @@ def _ceiling(fit: Fit) -> Ceiling:
 
 
 def _highest_yearly_rate(place: Place) -> float:
-    rate = yearly_rate(place, place.cases) / place.share_received
+    rate = yearly_rate(place, place.cases_in_full)
     years = np.array_split(rate, max(1, len(rate) // place.cases.per_year))
     return max(float(np.nanmean(year)) for year in years if np.isfinite(year).any())

@@ -1,6 +1,5 @@
 """A place's last year, in people rather than rates."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +11,6 @@ from malariafit.read.place import YEAR_DAYS, Place, Series
 class LastYearCases(NamedTuple):
     total: float  # 0 if no period has a count
     complete: bool  # whether every period has one
-
-
-def at_full_completeness(place: Place) -> Series:
-    """The believed cases, as they would be had every report come in."""
-    return replace(place.cases, value=place.cases.value / place.share_received)
 
 
 def completed(place: Place) -> Array:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from malariafit.analyse.forecast.backtest import quick_forecast
 from malariafit.analyse.forecast.ensemble import PATHS, forecast_counts
+from malariafit.analyse.forecast.settings import LEAST_COUNTS
 from malariafit.analyse.forecast.statistical import statistical_paths
 from malariafit.arrays import Array
 from malariafit.chap.fallback import Lender, borrow
@@ -29,8 +30,6 @@ from malariafit.read.places import timeline
 from malariafit.report.words import counted
 
 log = logging.getLogger(__name__)
-# With fewer, a place is not fitted, and lends its forecast only if no other can.
-MIN_COUNTS = 4
 
 
 def _options(config: Path) -> ChapOptions:
@@ -53,7 +52,7 @@ def _counts(place: Place) -> int:
 
 def _shortfall(place: Place) -> str:
     """Why its counts cannot bear a transmission model, or nothing."""
-    if _counts(place) < MIN_COUNTS:
+    if _counts(place) < LEAST_COUNTS:
         return f"has only {counted(_counts(place), 'count')}"
     if np.nansum(place.cases.value) == 0:
         return "has no count above zero"
@@ -130,7 +129,7 @@ class _Forecaster:
         if not earlier:
             cause = f"'{name}' has no count to forecast from, and nor has any other place"
             raise InputError(cause, "Give counts from before the forecast.", self._history)
-        well_counted = [place for place in earlier if _counts(place) >= MIN_COUNTS]
+        well_counted = [place for place in earlier if _counts(place) >= LEAST_COUNTS]
         lenders = [
             Lender(self.samples(place.name, periods), self._people.get(place.name, math.nan))
             for place in well_counted or earlier

@@ -74,8 +74,9 @@ class Unknowns:
         """Every parameter, sampled or fixed, in its own units."""
         fixed = np.outer(self._fixed_values, np.ones(points.shape[1]))
         values = dict(zip(self._fixed, fixed, strict=True))
+        log_rate = self.log_rate(points) if self.slopes else 0.0
         for name, score in zip(self.sampled, points, strict=False):
-            shift = self.slopes[name] * self.log_rate(points) if name in self.slopes else 0.0
+            shift = self.slopes[name] * log_rate if name in self.slopes else 0.0
             values[name] = self.priors[name].at(score + shift, self.declared[name].maximum)
         return {name: values[name] for name in self.priors}
 

@@ -206,6 +206,11 @@ class Place:
             or self.mean_cases_per_person > MOST_CASES_THROUGHOUT
         )
 
+    @property
+    def cases_in_full(self) -> Series:
+        """The cases, were every report received."""
+        return replace(self.cases, value=self.cases.value / self.share_received)
+
     def with_counts(self, counts: Mapping[str, Series]) -> "Place":
         """The place with these series of counts added, or in place of those of the same names."""
         fields: dict[str, Any] = {name: counts[name] for name in counts if name in _COUNT_FIELDS}

@@ -59,7 +59,7 @@ def _completeness(places: Sequence[Place]) -> list[str]:
     if not incomplete:
         return []
     least = min(place.share_received.min() for place in incomplete)
-    in_full = sum(np.nansum(place.cases.value / place.share_received) for place in places)
+    in_full = sum(np.nansum(place.cases_in_full.value) for place in places)
     return [
         f"Reporting is incomplete in {words.counted(len(incomplete), 'place')}, down to "
         f"{least:.0%}. At full completeness, the counts that are used come to {in_full:,.0f}."

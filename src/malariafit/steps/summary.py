@@ -11,7 +11,6 @@ import pandas as pd
 from malariafit.analyse.forecast.previous import check_previous
 from malariafit.analyse.history import PlaceRecord, RunRecord, record_run
 from malariafit.analyse.records import load_record
-from malariafit.analyse.summaries import at_full_completeness
 from malariafit.analyse.tables import COLUMNS, FIT_KEYS, RUN_TABLES
 from malariafit.config import Plan, digest
 from malariafit.errors import InputError
@@ -119,7 +118,7 @@ def _forecast_checks(country: Country, before: RunRecord | None) -> dict[str, li
     """Each fitted place's new counts, against the forecast of the run before."""
     if before is None:
         return {}
-    cases = {place.name: at_full_completeness(place) for place in country.places}
+    cases = {place.name: place.cases_in_full for place in country.places}
     return {
         name: check_previous(before.places[name].forecast, cases[name])
         for name in country.manifest["places"].values()

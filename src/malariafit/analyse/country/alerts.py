@@ -11,7 +11,6 @@ import numpy as np
 
 from malariafit.analyse.country.limits import LEAST_FACTOR, Limits, PastForecasts, raised_level
 from malariafit.analyse.forecast.settings import LEAST_COUNTS
-from malariafit.analyse.summaries import at_full_completeness
 from malariafit.arrays import Array
 from malariafit.fit.number import Number
 from malariafit.read.place import Place, Series
@@ -131,7 +130,7 @@ class _Judge:
             alert,
             expected=expected,
             limit=limit,
-            who_threshold=share * who_threshold(at_full_completeness(place), row),
+            who_threshold=share * who_threshold(place.cases_in_full, row),
         )
         if alert.count > alert.limit:
             return replace(alert, kind=EPIDEMIC, reason="high")
@@ -200,7 +199,7 @@ def judge(place: Place, rng: np.random.Generator) -> Alert:
 
 def watch(place: Place, replays: int, rng: np.random.Generator) -> AlertRecord:
     """The rule is replayed on up to `replays` past periods, with the data cut off at each."""
-    cases = at_full_completeness(place)
+    cases = place.cases_in_full
     forecasts = _past_forecasts(place, rng)
     alert = _Judge(place, forecasts).verdict()
     rows = np.flatnonzero(np.isfinite(cases.value[:-1]))[max(LEAST_COUNTS, cases.per_year) :]

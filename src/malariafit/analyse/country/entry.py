@@ -12,7 +12,6 @@ from malariafit.analyse.country.standing import Standing
 from malariafit.analyse.forecast.ensemble import Forecast, forecast_counts
 from malariafit.analyse.forecast.settings import LEAST_COUNTS, ForecastSettings
 from malariafit.analyse.records import Numbers
-from malariafit.analyse.summaries import at_full_completeness
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place
 from malariafit.read.places.redrawing import Newcomer, Redrawing
@@ -73,4 +72,4 @@ def from_counts(place: Place, settings: ForecastSettings, seed: int) -> Forecast
     """A forecast with no transmission model."""
     horizon = settings.periods_ahead(place.cases.per_year)
     rng = random_stream(seed, place.name, "counts alone")
-    return forecast_counts(at_full_completeness(place), horizon, rng)
+    return forecast_counts(place.cases_in_full, horizon, rng)

@@ -6,7 +6,6 @@ import numpy as np
 
 from malariafit.analyse.forecast.settings import LEAST_COUNTS
 from malariafit.analyse.forecast.statistical import statistical_paths
-from malariafit.analyse.summaries import at_full_completeness
 from malariafit.arrays import Array
 from malariafit.read.place import Place
 
@@ -55,7 +54,7 @@ class PastForecasts:
 
         `known` is the place as it was screened at some date.
         """
-        past = at_full_completeness(known).select(slice(max(origin + 1, 0)))
+        past = known.cases_in_full.select(slice(max(origin + 1, 0)))
         if np.isfinite(past.value).sum() < LEAST_COUNTS:
             return None
         key = past.value.tobytes()

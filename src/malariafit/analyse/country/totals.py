@@ -13,7 +13,7 @@ from malariafit.analyse.country.entry import Entry, PlaceForecast
 from malariafit.analyse.country.incidence import Incidence, filled_total
 from malariafit.analyse.country.redrawn import stacked
 from malariafit.analyse.country.standing import YearOnYear
-from malariafit.analyse.summaries import at_full_completeness, completed
+from malariafit.analyse.summaries import completed
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place, Series
 from malariafit.read.places.redrawing import Newcomer
@@ -149,7 +149,7 @@ def newcomers(
         return None
     comparisons = []
     for place in places:
-        cases = at_full_completeness(place)
+        cases = place.cases_in_full
         periods_silent = int(np.isfinite(place.reported.cases.value[::-1]).argmax())
         if place.name in new:
             own = cases.value[-new[place.name] :]

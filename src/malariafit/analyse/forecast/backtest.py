@@ -8,7 +8,6 @@ import numpy as np
 from malariafit.analyse.forecast.ensemble import FORECASTERS, Forecast, make_forecast
 from malariafit.analyse.forecast.scores import LEVELS, covered, weighted_interval_score
 from malariafit.analyse.forecast.transmission import approximate_points
-from malariafit.analyse.summaries import at_full_completeness
 from malariafit.arrays import Array
 from malariafit.fit.failures import NUMERICAL
 from malariafit.fit.fitting import problem_stream
@@ -114,7 +113,7 @@ def quick_forecast(problem: Problem, horizon: int, rng: np.random.Generator) -> 
 def backtest(problem: Problem, horizon: int, most_origins: int, seed: int) -> Backtest:
     """It has no origins if the series is too short. A discounted count is never scored, and the
     others are scored at full completeness, as they are forecast."""
-    cases = at_full_completeness(problem.place)
+    cases = problem.place.cases_in_full
     origins = choose_origins(problem.place.reported.cases, horizon, most_origins)
     shape = (len(origins), horizon, len(LEVELS))
     quantiles = {name: np.full(shape, np.nan) for name in FORECASTERS}

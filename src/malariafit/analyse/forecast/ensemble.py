@@ -9,7 +9,6 @@ from malariafit.analyse.forecast.baseline import naive_quantiles
 from malariafit.analyse.forecast.scores import LEVELS, quantiles
 from malariafit.analyse.forecast.statistical import statistical_paths
 from malariafit.analyse.forecast.transmission import transmission_paths
-from malariafit.analyse.summaries import at_full_completeness
 from malariafit.arrays import Array
 from malariafit.errors import FitError
 from malariafit.fit.design import with_future
@@ -44,7 +43,7 @@ def make_forecast(
     problem: Problem, points: Array | None, horizon: int, rng: np.random.Generator
 ) -> Forecast:
     """With no `points`, the ensemble does without the transmission model."""
-    cases = at_full_completeness(problem.place)
+    cases = problem.place.cases_in_full
     modelled = None
     if points is not None:
         with suppress(FitError):

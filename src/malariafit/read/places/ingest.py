@@ -156,7 +156,7 @@ def _cases_in_full(inputs: Inputs, data: DataSettings) -> dict[str, Series]:
     for name in inputs.cases.places:
         with suppress(Unusable):
             place = counts_alone(name, "", inputs, data)
-            in_full[name] = replace(place.cases, value=place.cases.value / place.share_received)
+            in_full[name] = place.cases_in_full
     return in_full
 
 

@@ -12,7 +12,6 @@ from malariafit.analyse.country.entry import Entry
 from malariafit.analyse.country.overview import Overview
 from malariafit.analyse.country.seasons import Seasonality
 from malariafit.analyse.forecast.scores import BAND
-from malariafit.analyse.summaries import at_full_completeness
 from malariafit.arrays import Array
 from malariafit.read.place import Place
 from malariafit.report import words
@@ -95,8 +94,8 @@ def _chart(place: Place) -> dict[str, Any]:
     """SVG paths: the believed counts from zero up, and a dot for each of the others. All are at
     full completeness."""
     shown = slice(-CHART_YEARS * max(place.cases.per_year, 2), None)
-    believed = at_full_completeness(place).value[shown]
-    reported = at_full_completeness(place.reported).value[shown]
+    believed = place.cases_in_full.value[shown]
+    reported = place.reported.cases_in_full.value[shown]
     top = np.nanmax(np.append(believed, 1))
     x = np.linspace(2, CHART_WIDTH - 2, len(believed))
     y = CHART_HEIGHT - 2 - (CHART_HEIGHT - 4) * np.minimum(reported / top, 1)

@@ -8,7 +8,6 @@ from malariafit.analyse.forecast.baseline import naive_lag
 from malariafit.analyse.forecast.ensemble import Forecast
 from malariafit.analyse.forecast.scores import BAND
 from malariafit.analyse.forecast.settings import ForecastSettings
-from malariafit.analyse.summaries import at_full_completeness
 from malariafit.arrays import Array
 from malariafit.fit.fitting import Fit
 from malariafit.read.place import Series
@@ -120,7 +119,7 @@ def _method(fit: Fit, forecast: Forecast) -> str:
 
 def _outlook(fit: Fit, forecast: Forecast, assets: Assets) -> list[Block]:
     place = fit.problem.place
-    cases = at_full_completeness(place)
+    cases = place.cases_in_full
     unit = words.cadence(cases)
     ensemble = forecast.quantiles["ensemble"]
     blocks = []
