@@ -1,6 +1,7 @@
 """The pieces of a page. Each holds plain text, which the template escapes."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,26 @@ class Section:
     title: str
     blocks: list[Block]
     key: str = field(kw_only=True)  # what other pages pick it out by
+    part: str = field(default="", kw_only=True)  # the title of the part that it stands in, if any
+    folded: bool = field(default=False, kw_only=True)  # on screen, until it is opened or searched
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A question, and the one figure that answers it."""
+
+    question: str
+    figure: str  # such as "31%". It is set large, so keep it to a few characters or words.
+    sentence: str
+    interval: str = ""  # such as "18% to 45%"
+    unit: str = ""  # what the figure counts, such as "of children have parasites"
+    section: str = ""  # the key of the section that says more
+
+
+def in_part(title: str, sections: Iterable[Section], folded: bool = False) -> list[Section]:
+    """Sections under one title, in the contents and on the page. Neighbours with the same title
+    make one part, so a part can have both open and `folded` sections."""
+    return [replace(section, part=title, folded=folded) for section in sections]
 
 
 def paragraph(text: str) -> Block:
@@ -56,6 +77,17 @@ def answers(pairs: list[tuple[str, str]]) -> Block:
     return Block("answers", items=pairs)
 
 
+def key_figures(items: Iterable[Answer]) -> Block:
+    """Answers side by side, each led by its figure, large."""
+    return Block("key_figures", items=[asdict(answer) for answer in items])
+
+
+def answers_in(blocks: Sequence[Block]) -> list[Answer]:
+    """The inverse of `key_figures`, over all such blocks."""
+    shown = [block for block in blocks if block.kind == "key_figures"]
+    return [Answer(**item) for block in shown for item in block.items]
+
+
 def links(pairs: list[tuple[str, str]]) -> Block:
     """Labels and the paths, under the results folder, that they lead to."""
     return Block("links", items=pairs)
@@ -74,6 +106,6 @@ def save_sections(path: Path, sections: list[Section]) -> None:
 def load_sections(path: Path) -> list[Section]:
     """The inverse of `save_sections`."""
     return [
-        Section(stored["title"], [Block(**block) for block in stored["blocks"]], key=stored["key"])
+        Section(**stored | {"blocks": [Block(**block) for block in stored["blocks"]]})
         for stored in read_json(path)["sections"]
     ]

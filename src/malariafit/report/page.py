@@ -4,6 +4,7 @@ import base64
 import posixpath
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -13,6 +14,14 @@ from malariafit import __version__
 from malariafit.files import write_text
 from malariafit.report.assets import number
 from malariafit.report.blocks import Block, Section
+
+
+@dataclass(frozen=True)
+class _Part:
+    """An entry of the contents. A section that is in no part makes one, with no title."""
+
+    title: str
+    sections: list[Section]
 
 
 def write_page(
@@ -38,16 +47,29 @@ def write_page(
         href=lambda target: posixpath.relpath(target, posixpath.dirname(path) or "."),
         embedded=lambda block: _embedded(results / block.path, *block.items),
     )
+    shown = [section for section in sections if section.blocks]
     page = environment.get_template("page.html").render(
         title=title,
         notice=notice,
         lead=lead,
-        sections=[section for section in sections if section.blocks],
+        parts=_parts(shown),
+        section_keys={section.key for section in shown},
+        has_folds=any(section.folded for section in shown),
         is_main=path in ("report.html", "overview.html"),
         is_overview=any(block.kind == "places" for section in sections for block in section.blocks),
         version=__version__,
     )
     write_text(results / path, page)
+
+
+def _parts(sections: Sequence[Section]) -> list[_Part]:
+    parts: list[_Part] = []
+    for section in sections:
+        if section.part and parts and parts[-1].title == section.part:
+            parts[-1].sections.append(section)
+        else:
+            parts.append(_Part(section.part, [section]))
+    return parts
 
 
 def _embedded(stem: Path, suffix: str = "png") -> str:

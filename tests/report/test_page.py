@@ -1,0 +1,58 @@
+"""How answers and parts are set on a page."""
+
+import re
+
+from malariafit.report.blocks import (
+    Answer,
+    Section,
+    answers_in,
+    in_part,
+    key_figures,
+    load_sections,
+    paragraph,
+    save_sections,
+)
+from malariafit.report.page import write_page
+
+
+def page_of(folder, lead, sections):
+    write_page(folder, "report.html", "Title", lead, sections, notice="")
+    return (folder / "report.html").read_text(encoding="utf-8")
+
+
+def section(key):
+    return Section(key.title(), [paragraph(f"On {key}.")], key=key)
+
+
+def test_an_answer_leads_with_its_figure_and_links_only_to_a_section_that_is_there(tmp_path):
+    answers = [
+        Answer("How <many>?", "31%", "One sentence.", "18% to 45%", "of children", section="one"),
+        Answer("Which way?", "Rising", "Another.", section="absent"),
+    ]
+    page = page_of(tmp_path, [key_figures(answers)], [section("one")])
+    assert "<strong>31%</strong> <span>(18% to 45%)</span>" in page
+    assert "<strong>Rising</strong></p>" in page
+    assert "How &lt;many&gt;?" in page
+    assert page.count(">More</a>") == 1
+
+
+def test_neighbours_with_one_title_make_a_part_and_every_link_has_its_target(tmp_path):
+    sections = [
+        *in_part("Findings", [section("one")]),
+        *in_part("Findings", [Section("Empty", [], key="empty"), section("two")], folded=True),
+        section("three"),
+    ]
+    page = page_of(tmp_path, [], sections)
+    headings = re.findall(r"<(h[23])>(\w+)<", page)
+    assert headings[1:] == [("h2", "Findings"), ("h3", "One"), ("h3", "Two"), ("h2", "Three")]
+    assert page.count('<details class="fold">') == 1
+    assert set(re.findall(r'href="#(.+?)"', page)) <= set(re.findall(r'id="(.+?)"', page))
+
+
+def test_answers_and_parts_come_back_from_a_file(tmp_path):
+    answer = Answer("How many?", "31%", "One sentence.", interval="18% to 45%")
+    sections = in_part("Findings", [Section("A", [key_figures([answer])], key="a")], folded=True)
+    save_sections(tmp_path / "sections.json", sections)
+    loaded = load_sections(tmp_path / "sections.json")
+    assert loaded == sections
+    assert answers_in(loaded[0].blocks) == [answer]
