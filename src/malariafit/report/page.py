@@ -5,6 +5,7 @@ import posixpath
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -48,6 +49,7 @@ def write_page(
         embedded=lambda block: _embedded(results / block.path, *block.items),
     )
     shown = [section for section in sections if section.blocks]
+    kinds = {block.kind for block in chain(lead, *(section.blocks for section in sections))}
     page = environment.get_template("page.html").render(
         title=title,
         notice=notice,
@@ -56,7 +58,8 @@ def write_page(
         section_keys={section.key for section in shown},
         has_folds=any(section.folded for section in shown),
         is_main=path in ("report.html", "overview.html"),
-        is_overview=any(block.kind == "places" for section in sections for block in section.blocks),
+        is_overview="places" in kinds,
+        has_maps="maps" in kinds,
         version=__version__,
     )
     write_text(results / path, page)

@@ -19,7 +19,7 @@ from malariafit.report.blocks import Block, Section, warning
 from malariafit.report.brief import brief
 from malariafit.report.country.deaths import deaths_answers, deaths_section
 from malariafit.report.country.estimates import estimates_section, not_fitted_section, prevalences
-from malariafit.report.country.maps import bound_maps
+from malariafit.report.country.overview_maps import bound_maps
 from malariafit.report.country.page import overview_page
 from malariafit.report.country.places import places_table
 from malariafit.report.country.prevalence import (
@@ -80,7 +80,6 @@ def page(plan: Plan, content: str) -> None:
         atlas=atlas,
         prevalence=prevalence if has_estimates else None,
         whose=whose,
-        figures=fits.places,
         more_answers=[
             *prevalence_answers(fits.places, fits.areas, fits.pooling, unsound),
             *deaths_answers(fits.areas, scale),

@@ -8,7 +8,8 @@ from malariafit.analyse.history import TRACKED, PlaceRecord
 from malariafit.read.places.boundaries import Atlas, Shape
 from malariafit.report.assets import Assets
 from malariafit.report.country.estimates import estimates_section, failures, prevalences
-from malariafit.report.country.maps import UNKNOWN, maps
+from malariafit.report.country.maps import UNKNOWN
+from malariafit.report.country.overview_maps import first_maps
 
 
 def record(share, converged=True, overreaches=False):
@@ -26,8 +27,8 @@ PLACES = {
 
 def test_only_sound_fits_are_mapped_and_the_caption_gives_their_width():
     atlas = Atlas(1, 1, [Shape(name, name, "M0 0") for name in PLACES], [])
-    block = maps(atlas, overview_of([place([900], "Y")]), *prevalences(PLACES), figures=())
-    colours = [colour for colour, _ in block.items[0]["maps"][-1]["fills"]]
+    block = first_maps(atlas, overview_of([place([900], "Y")]), *prevalences(PLACES))
+    colours = [area.colour for area in block.items[0]["maps"][-1]["areas"]]
     assert [colour == UNKNOWN for colour in colours] == [False, False, True, True]
     assert "20% (10% to 40%)" in block.text
 

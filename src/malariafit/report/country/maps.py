@@ -1,202 +1,218 @@
-"""Maps, as SVG in the page, so that the browser draws the names in any script."""
+"""Maps with names, as SVG in the page, so that the browser draws the names in any script.
 
-from bisect import bisect_right
-from calendar import month_name
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from math import isfinite, nan
+A map's names are set once for each of a few widths, and maps.css shows the set that suits the
+screen or the paper. Each set grows with the map, so names that are apart stay apart.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from malariafit.analyse.country.alerts import EPIDEMIC
-from malariafit.analyse.country.overview import Overview
-from malariafit.analyse.country.settings import Level, StrataSettings
-from malariafit.analyse.country.standing import LEAST_CHANGE
-from malariafit.analyse.pooling.regional import PlaceFigures, have_strata
-from malariafit.analyse.pooling.results import MICROSCOPY
-from malariafit.arrays import Array
 from malariafit.read.places.boundaries import Atlas
-from malariafit.report import words
 from malariafit.report.blocks import Block
-from malariafit.report.country.levels import rate_name
+from malariafit.report.country.map_names import (
+    DOT,
+    LINE_HEIGHT,
+    SetName,
+    every_name,
+    some_names,
+)
+from malariafit.report.country.map_sites import Box, Site, bounds_of, sites_of
 
-UNKNOWN = "#bdbdbd"
-# From ColorBrewer, and legible under the common kinds of colour blindness.
-_WARM = ("#ffffb2", "#fecc5c", "#fd8d3c", "#f03b20", "#bd0026")
-_DIVERGING = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
+UNKNOWN, ELSEWHERE = "#bdbdbd", "#f4f4f4"
+# In pixels, as in maps.css. On a map of one of these widths, the type has this size.
+WIDTHS, TYPE_SIZE = (280, 320, 460), 10.5
+# A frame is at most so many times as high as it is wide.
+TALLEST = 1.1
+# Of a close-up, in the atlas's units. From closer, an outline is seen to be made of steps.
+LEAST_SIDE = 100
+
+
+class Fill(NamedTuple):
+    colour: str
+    text: str  # shown when the pointer rests on the place
 
 
 @dataclass(frozen=True)
-class Scale:
-    edges: Sequence[float]
-    labels: Sequence[str]  # one more than the edges
-    colours: Sequence[str]
-    show: Callable[[float], str]
+class Map:
+    title: str
+    fills: Mapping[str, Fill]  # by place; any other is grey
+    legend: Sequence[tuple[str, str]]  # colours, and what they stand for
+    notable: Sequence[str] = ()  # the places to name first, if there is no room for all
 
 
-class _MapArea(NamedTuple):
-    outline: str
-    slug: str  # of its place, or nothing
-    epidemic: bool
+@dataclass(frozen=True)
+class Marks:
+    rows: Mapping[str, str] = field(default_factory=dict)  # the id that a click leads to, by place
+    outlined: Sequence[str] = ()  # the places that get a black outline
 
 
-def _rate_scale(strata: StrataSettings) -> Scale:
-    """The lowest stratum is drawn in two shades, to show the places that are near elimination."""
-    lowest, low, moderate, high = strata.low / 10, strata.low, strata.moderate, strata.high
-    return Scale(
-        edges=(lowest, low, moderate, high),
-        labels=(
-            f"under {lowest:g}: very low",
-            f"{lowest:g} to {low:g}: very low",
-            f"{low:g} to {moderate:g}: low",
-            f"{moderate:g} to {high:g}: moderate",
-            f"{high:g} or more: high",
-        ),
-        colours=_WARM,
-        show=lambda rate: f"{words.rounded(rate)} per 1,000",
-    )
-
-
-CHANGES = Scale(
-    edges=(-0.3, -LEAST_CHANGE, LEAST_CHANGE, 0.3),
-    labels=(
-        "fell by over 30%",
-        "fell by 10 to 30%",
-        "within 10%",
-        "rose by 10 to 30%",
-        "rose by over 30%",
-    ),
-    colours=_DIVERGING,
-    show="{:+z.0%}".format,
-)
-PREVALENCES = Scale(
-    edges=(0.01, 0.1, 0.2, 0.35),
-    labels=("under 1%", "1 to 10%", "10 to 20%", "20 to 35%", "35% or more"),
-    colours=_WARM,
-    show=words.percent,
-)
-CERTAINTIES = Scale(
-    edges=(0.5, 0.65, 0.8, 0.95),
-    labels=("under 50%", "50 to 65%", "65 to 80%", "80 to 95%", "95% or more"),
-    colours=("#f2f0f7", "#cbc9e2", "#9e9ac8", "#756bb1", "#54278f"),
-    show="{:.0%}".format,
-)
-SEASON_STARTS = Scale(
-    edges=(1, 4, 7, 10),  # 0 stands for no season
-    labels=(
-        "no season",
-        "January to March",
-        "April to June",
-        "July to September",
-        "October to December",
-    ),
-    colours=("#f7f7f7", "#e69f00", "#009e73", "#0072b2", "#cc79a7"),
-    show=lambda month: f"from {month_name[int(month)]}" if month else "no season",
-)
-ELIGIBILITY = Scale(
-    edges=(1,),
-    labels=("not eligible", "eligible"),
-    colours=("#f7f7f7", "#0072b2"),
-    show=lambda eligible: "eligible" if eligible else "not eligible",
-)
-
-
-def _map(title: str, scale: Scale, values: Mapping[str, float], atlas: Atlas) -> dict[str, Any]:
-    fills = []
-    for shape in atlas.shapes:
-        name = shape.place or shape.label
-        value = values.get(shape.place, nan)
-        if isfinite(value):
-            colour = scale.colours[bisect_right(scale.edges, value)]
-            fills.append((colour, f"{name}: {scale.show(value)}"))
-        else:
-            fills.append((UNKNOWN, f"{name}: no figure"))
-    legend = list(zip(scale.colours, scale.labels, strict=True))
-    if any(colour == UNKNOWN for colour, _ in fills):
-        legend.append((UNKNOWN, "no figure"))
-    return {"title": title, "fills": fills, "legend": legend}
-
-
-def _rate_map(atlas: Atlas, overview: Overview, level: Level) -> dict[str, Any]:
-    rates = {entry.place.name: entry.standing.incidence.at(level) for entry in overview.entries}
-    return _map(rate_name(level), _rate_scale(overview.settings.strata), rates, atlas)
-
-
-def _block(
-    atlas: Atlas, overview: Overview, drawn: list[dict[str, Any]], caption: str, *, first: bool
-) -> Block:
-    """The `first` on a page holds the outlines for all, and marks the epidemics."""
-    slugs = {entry.place.name: entry.place.slug for entry in overview.entries}
-    epidemics = {entry.place.name for entry in overview.entries if entry.alert_kind == EPIDEMIC}
-    shapes = [
-        _MapArea(
-            shape.outline if first else "",
-            slug=slugs.get(shape.place, ""),
-            epidemic=first and shape.place in epidemics,
-        )
-        for shape in atlas.shapes
-    ]
-    if any(shape.epidemic for shape in shapes):
-        caption += " A black outline marks an alert of an epidemic."
-    content = {"width": atlas.width, "height": atlas.height, "shapes": shapes, "maps": drawn}
-    return Block("maps", text=caption, items=[content | {"first": first}])
-
-
-def maps(
+def map_block(
     atlas: Atlas,
-    overview: Overview,
-    prevalence: Mapping[str, Array],
-    whose: str,
-    figures: Sequence[PlaceFigures],
+    maps: Sequence[Map],
+    caption: str,
+    marks: Marks | None = None,
+    *,
+    first: bool = True,
 ) -> Block:
-    """For the first screen. `prevalence` has bands by name, and none before any fit. `whose` says
-    what it is of."""
-    changes = {entry.place.name: entry.standing.adjusted.change for entry in overview.entries}
-    drawn = [
-        _rate_map(atlas, overview, overview.settings.strata.level),
-        _map("Change on the year before", CHANGES, changes, atlas),
-    ]
-    caption = "The last year. Choose a place to go to its row."
-    if overview.has_completeness:
-        caption += " The change allows for reports that did not come in."
-    if prevalence:
-        medians = {name: median for name, (median, _, _) in prevalence.items()}
-        drawn.append(_map(f"Prevalence {whose}", PREVALENCES, medians, atlas))
-        typical = words.interval(np.median(list(prevalence.values()), axis=0), words.percent)
-        caption += " The map of prevalence shows middle estimates. With its 95% interval, a "
-        caption += f"typical one is {typical}."
-    if have_strata(figures):
-        chances = {place.name: place.certainty for place in figures}
-        drawn.append(_map("Chance of that stratum", CERTAINTIES, chances, atlas))
-        caption += " Its strata part at 1%, 10% and 35%, and the last map has the chance that each "
-        caption += "place is in the one shown."
-    return _block(atlas, overview, drawn, caption, first=True)
+    """Whole maps, side by side. The `first` block on a page holds the outlines for all."""
+    marks = marks or Marks()
+    sites = sites_of(atlas)
+    frame = _whole_frame(atlas)
+    in_full = {width: every_name(sites, frame, _em(frame, width)) for width in WIDTHS}
+    figures = []
+    for each in maps:
+        notable = [*marks.outlined, *each.notable]
+        names = {
+            width: in_full[width] or some_names(sites, frame, _em(frame, width), notable)
+            for width in WIDTHS
+        }
+        areas = _areas(atlas, each.fills, marks)
+        figures.append(_figure(each.title, frame, areas, names, _legend(each, areas)))
+    outlines = [shape.outline for shape in atlas.shapes] if first else []
+    return Block("maps", text=caption, items=[{"outlines": outlines, "maps": figures}])
 
 
-def bound_maps(atlas: Atlas, overview: Overview, figures: Sequence[PlaceFigures]) -> list[Block]:
-    """The two ends of each place's interval for prevalence in children."""
-    if not have_strata(figures):
-        return []
-    drawn = [
-        _map(title, PREVALENCES, {p.name: p.band(MICROSCOPY)[end] for p in figures}, atlas)
-        for title, end in (("Prevalence is at least", 1), ("and at most", 2))
-    ]
-    caption = "The ends of each place's 95% interval, by microscopy in children."
-    return [_block(atlas, overview, drawn, caption, first=False)]
+def names_every_place(atlas: Atlas) -> bool:
+    """Whether the whole map does, at every width."""
+    frame = _whole_frame(atlas)
+    return _in_full(sites_of(atlas), frame) is not None
 
 
-def strata_maps(atlas: Atlas, overview: Overview, levels: Sequence[Level]) -> list[Block]:
-    """Of incidence at these `levels`, if there are several, and of seasons, if there are any."""
-    entries = overview.entries
-    drawn = []
-    if len(levels) > 1:
-        drawn += [_rate_map(atlas, overview, level) for level in levels]
-    starts = {entry.place.name: entry.season.start or 0 for entry in entries if entry.season}
-    if any(starts.values()):
-        eligible = {e.place.name: e.smc_eligible for e in entries if e.smc_eligible is not None}
-        drawn.append(_map("Start of the season", SEASON_STARTS, starts, atlas))
-        drawn.append(_map("Seasonal chemoprevention", ELIGIBILITY, eligible, atlas))
-    if not drawn:
-        return []
-    return [_block(atlas, overview, drawn, "The table below has the figures.", first=False)]
+def close_ups(
+    atlas: Atlas, whole: Map, regions: Mapping[str, str], caption: str, marks: Marks | None = None
+) -> Block:
+    """A map cut into sheets on which every place is named: its `regions`, which are by place, and
+    parts of any that is crowded. A `map_block` on the same page must hold the outlines."""
+    by_region: dict[str, list[Site]] = defaultdict(list)
+    for site in sites_of(atlas):
+        by_region[regions.get(site.place, "")].append(site)
+    marks = marks or Marks()
+    areas = _areas(atlas, whole.fills, marks)
+    figures = []
+    for region in sorted(by_region, key=lambda name: (not name, name.casefold())):
+        for sites, frame, names in _sheets(by_region[region]):
+            title = region
+            if not region or len(sites) < len(by_region[region]):
+                around = f"around {_middlemost(sites).name}"
+                title = f"{region}, {around}" if region else around[0].upper() + around[1:]
+            shown = _close_up(atlas, areas, {site.place for site in sites}, frame)
+            figures.append(_figure(title, frame, shown, names, legend=[]))
+    content = {"outlines": [], "maps": figures, "legend": _legend(whole, areas)}
+    return Block("maps", text=caption, items=[content])
+
+
+class _Area(NamedTuple):
+    shape: int  # in the atlas
+    colour: str
+    text: str
+    row: str = ""
+    is_outlined: bool = False
+
+
+def _areas(atlas: Atlas, fills: Mapping[str, Fill], marks: Marks) -> list[_Area]:
+    areas = []
+    for number, shape in enumerate(atlas.shapes):
+        colour, text = fills.get(shape.place, Fill(UNKNOWN, "no figure"))
+        row = marks.rows.get(shape.place, "")
+        text = f"{shape.place or shape.label}: {text}"
+        areas.append(_Area(number, colour, text, row, shape.place in marks.outlined))
+    return areas
+
+
+def _legend(whole: Map, areas: Sequence[_Area]) -> list[tuple[str, str]]:
+    legend = list(whole.legend)
+    if any(area.colour == UNKNOWN for area in areas) and UNKNOWN not in dict(legend):
+        legend.append((UNKNOWN, "no figure"))
+    return legend
+
+
+def _close_up(atlas: Atlas, areas: Sequence[_Area], places: set[str], frame: Box) -> list[_Area]:
+    """The `places`, with their neighbours pale."""
+    shown = []
+    for shape, area in zip(atlas.shapes, areas, strict=True):
+        if shape.place in places:
+            shown.append(area)
+        elif shape.outline and frame.meets(bounds_of(shape.outline)):
+            shown.append(_Area(area.shape, ELSEWHERE, area.text))
+    return shown
+
+
+_NamesByWidth = dict[int, list[SetName]]
+
+
+def _em(frame: Box, width: int) -> float:
+    return TYPE_SIZE * frame.width / width
+
+
+def _whole_frame(atlas: Atlas) -> Box:
+    width = max(atlas.width, atlas.height / TALLEST)
+    margin = 0.05 * width
+    return Box.about(atlas.width / 2, atlas.height / 2, width + margin, atlas.height + margin)
+
+
+def _in_full(sites: Sequence[Site], frame: Box) -> _NamesByWidth | None:
+    names = {}
+    for width in WIDTHS:
+        at_width = every_name(sites, frame, _em(frame, width))
+        if at_width is None:
+            return None
+        names[width] = at_width
+    return names
+
+
+def _sheets(sites: list[Site]) -> Iterator[tuple[list[Site], Box, _NamesByWidth]]:
+    """They are halved across their longer side until their names fit."""
+    lefts, tops, rights, bottoms = zip(*(site.bounds for site in sites), strict=True)
+    bounds = Box(min(lefts), min(tops), max(rights), max(bottoms))
+    side = 1.15 * max(bounds.width, bounds.height, LEAST_SIDE)
+    frame = Box.about(*bounds.middle, side, side)
+    names = _in_full(sites, frame)
+    if names or len(sites) == 1:
+        yield sites, frame, names or {}
+        return
+    is_wide = bounds.width > bounds.height
+    in_order = sorted(sites, key=lambda site: site.x if is_wide else site.y)
+    yield from _sheets(in_order[: len(sites) // 2])
+    yield from _sheets(in_order[len(sites) // 2 :])
+
+
+def _middlemost(sites: Sequence[Site]) -> Site:
+    x = sum(site.x for site in sites) / len(sites)
+    y = sum(site.y for site in sites) / len(sites)
+    return min(sites, key=lambda site: (site.x - x) ** 2 + (site.y - y) ** 2)
+
+
+def _figure(
+    title: str,
+    frame: Box,
+    areas: Sequence[_Area],
+    names: _NamesByWidth,
+    legend: Sequence[tuple[str, str]],
+) -> dict[str, Any]:
+    """What the template needs of one map."""
+    return {
+        "title": title,
+        "view": f"{frame.left:.1f} {frame.top:.1f} {frame.width:.1f} {frame.height:.1f}",
+        "areas": areas,
+        "names": [_lettering(names[width], width, _em(frame, width)) for width in names],
+        "legend": legend,
+    }
+
+
+def _lettering(names: Sequence[SetName], width: int, em: float) -> dict[str, Any]:
+    """Each line is centred on its x and y."""
+    lines = []
+    for name in names:
+        x, middle = name.box.middle
+        for number, line in enumerate(name.lines):
+            y = middle + (number - (len(name.lines) - 1) / 2) * LINE_HEIGHT * em
+            lines.append((round(x, 1), round(y, 1), line))
+    return {
+        "width": width,
+        "size": round(em, 2),
+        "lines": lines,
+        "dots": [(round(name.site.x, 1), round(name.site.y, 1)) for name in names if name.is_aside],
+        "radius": round(0.4 * DOT * em, 2),
+    }

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from malariafit.analyse.country.overview import Overview
-from malariafit.analyse.pooling.regional import PlaceFigures
 from malariafit.arrays import Array
 from malariafit.read.campaign import Campaign
 from malariafit.read.places.boundaries import Atlas
@@ -13,7 +12,7 @@ from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, bullets, heading, paragraph
 from malariafit.report.country import alerts
 from malariafit.report.country.answers import overview_answers
-from malariafit.report.country.maps import maps
+from malariafit.report.country.overview_maps import close_ups_section, first_maps
 from malariafit.report.country.places import places_block
 from malariafit.report.country.strata import regions_section, strata_section
 from malariafit.report.country.total import total_section
@@ -27,13 +26,12 @@ def overview_page(
     whose: str,
     campaigns: Mapping[str, Sequence[Campaign]],
     assets: Assets,
-    figures: Sequence[PlaceFigures] = (),
     more_answers: Sequence[tuple[str, str]] = (),
 ) -> tuple[list[Block], list[Section]]:
     """`prevalence` has a band for each sound fit, and is None before the full analysis."""
     lead = [overview_answers(overview, backtests, more_answers)]
     if atlas:
-        lead.append(maps(atlas, overview, prevalence or {}, whose, figures))
+        lead.append(first_maps(atlas, overview, prevalence or {}, whose))
     caution = (
         "A difference in reported cases, between places or between years, may be one of testing "
         "or reporting, and a place with a large hospital counts its neighbours' patients."
@@ -47,6 +45,7 @@ def overview_page(
         table += [heading("Notes on the boundaries"), bullets(atlas.notes), paragraph(mend)]
     sections = [
         Section("Every place", table, key="every_place"),
+        close_ups_section(atlas, overview),
         strata_section(overview, atlas, assets),
         regions_section(overview, assets),
         total_section(overview, assets),

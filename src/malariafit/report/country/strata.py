@@ -17,7 +17,7 @@ from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section, bullets, paragraph
 from malariafit.report.country.levels import LEVEL_NAMES
-from malariafit.report.country.maps import strata_maps
+from malariafit.report.country.overview_maps import strata_maps
 
 MOST_NAMED = 5
 
