@@ -1,7 +1,9 @@
 """Intervals, and the field types that let a result come back from its JSON file."""
 
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import PlainValidator, TypeAdapter
@@ -18,11 +20,16 @@ def band(draws: Array) -> Array:
     return np.quantile(draws, [0.5, 0.025, 0.975], axis=-1)
 
 
+# Making a reader takes longer than reading most files.
+reader_of: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
 def load_record(kind: type[Record], path: Path) -> Record:
     """The dataclass `kind`, from the JSON file that `write_json` made of it."""
-    return TypeAdapter(kind).validate_python(read_json(path))
+    return reader_of(kind).validate_python(read_json(path))
 
 
 def result_or_reason(kind: type[Record], path: Path) -> Record | str:
     """What a job made of a fit, or the reason why it could make nothing."""
-    return read_json(path).get("not_fitted") or load_record(kind, path)
+    content = read_json(path)
+    return content.get("not_fitted") or reader_of(kind).validate_python(content)

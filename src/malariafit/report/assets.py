@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,9 @@ from malariafit.report.blocks import Block
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-    from PIL.Image import Image
 
 DPI = 150
+PALEST = 0xF0  # a grey as light as this is white in a PNG file
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -59,14 +59,13 @@ class Assets:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
             with replacing(self.results / f"{stem}.png") as scratch:
-                _pixels(figure).save(scratch, format="png", dpi=(DPI, DPI))
+                save_png(figure, scratch)
             # The page then shows the SVG, whose text the browser sets in a font that suits it.
             other_script = _has_other_script(figure)
             with_svg = other_script or not self.light
             if with_svg:
-                figure.set_layout_engine("none")
                 with replacing(self.results / f"{stem}.svg") as scratch:
-                    figure.savefig(scratch, format="svg", dpi=DPI, metadata={"Date": None})
+                    save_svg(figure, scratch)
         return Block(
             "figure",
             text=caption,
@@ -101,7 +100,7 @@ def _has_other_script(figure: "Figure") -> bool:
     return any(c.isalpha() and c > "\u052f" and not "\u1e00" <= c <= "\u2bff" for c in characters)
 
 
-def _pixels(figure: "Figure") -> "Image":
+def save_png(figure: "Figure", file: Path | BinaryIO) -> None:
     """Laid out and drawn in one pass, where `savefig` takes two. With a palette the file is under
     half the size."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -111,7 +110,19 @@ def _pixels(figure: "Figure") -> "Image":
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     image = fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    return image.quantize(256, Quantize.MAXCOVERAGE)
+    # The quick method merges the palest tints with the white, which is then put right.
+    reduced = image.quantize(256, Quantize.FASTOCTREE)
+    palette = np.array(reduced.getpalette(), dtype=np.uint8).reshape(-1, 3)
+    palette[palette.min(axis=1) >= PALEST] = 255
+    reduced.putpalette(palette.tobytes())
+    reduced.save(file, format="png", dpi=(DPI, DPI))
+
+
+def save_svg(figure: "Figure", file: Path | BinaryIO) -> None:
+    """As `save_png` left it laid out."""
+    # Under any layout engine, even "none", `savefig` would draw it twice.
+    figure.set_layout_engine(None)
+    figure.savefig(file, format="svg", dpi=DPI, metadata={"Date": None})
 
 
 def _latex(rows: list[list[Any]], caption: str) -> str:

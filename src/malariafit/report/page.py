@@ -5,10 +5,12 @@ import posixpath
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template, pass_context
+from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
 from malariafit import __version__
@@ -25,6 +27,22 @@ class _Part:
     sections: list[Section]
 
 
+@cache
+def page_template() -> Template:
+    """Compiled once in a process."""
+    environment = Environment(
+        loader=PackageLoader("malariafit.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=number, prose=_prose, href=_href, embedded=_embedded)
+    for name in environment.list_templates():
+        environment.get_template(name)
+    return environment.get_template("page.html")
+
+
 def write_page(
     results: Path,
     path: str,
@@ -35,22 +53,11 @@ def write_page(
 ) -> None:
     """Write the page at `path` under `results`. `lead` comes before the table of contents, and
     `notice`, which is `report.notice`, before the title."""
-    environment = Environment(
-        loader=PackageLoader("malariafit.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(
-        number=number,
-        prose=_prose,
-        href=lambda target: posixpath.relpath(target, posixpath.dirname(path) or "."),
-        embedded=lambda block: _embedded(results / block.path, *block.items),
-    )
     shown = [section for section in sections if section.blocks]
     kinds = {block.kind for block in chain(lead, *(section.blocks for section in sections))}
-    page = environment.get_template("page.html").render(
+    page = page_template().render(
+        results=results,
+        folder=posixpath.dirname(path) or ".",
         title=title,
         notice=notice,
         lead=lead,
@@ -75,8 +82,17 @@ def _parts(sections: Sequence[Section]) -> list[_Part]:
     return parts
 
 
-def _embedded(stem: Path, suffix: str = "png") -> str:
-    content = base64.b64encode(Path(f"{stem}.{suffix}").read_bytes()).decode()
+@pass_context
+def _href(page: Context, target: str) -> str:
+    """From the page to a path under the results."""
+    return posixpath.relpath(target, page["folder"])
+
+
+@pass_context
+def _embedded(page: Context, figure: Block) -> str:
+    suffix = figure.items[0] if figure.items else "png"
+    path = page["results"] / f"{figure.path}.{suffix}"
+    content = base64.b64encode(path.read_bytes()).decode()
     subtype = "svg+xml" if suffix == "svg" else suffix
     return f"data:image/{subtype};base64,{content}"
 

@@ -6,6 +6,8 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from malariafit.report.ticks import LABEL_SIZE, PlainAxes
+
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8A8A8A")
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK, GREY = PALETTE
@@ -23,8 +25,11 @@ _SETTINGS: Any = {
     "grid.color": "#E4E4E4",
     "legend.frameon": False,
     "legend.fontsize": 9,
-    "xtick.labelsize": 9,
-    "ytick.labelsize": 9,
+    "xtick.labelsize": LABEL_SIZE,
+    "ytick.labelsize": LABEL_SIZE,
+    # Working out where titles go, and fitting letters to pixels, are slow and change little.
+    "axes.titley": 1.0,
+    "text.hinting": "no_hinting",
     "svg.fonttype": "none",
     "svg.hashsalt": "malariafit",
     # A dollar sign in a user's name must not start mathematics. Pass parse_math=True for it.
@@ -38,7 +43,7 @@ def new_figure(
     """A page-wide figure and its axes, without pyplot's global state."""
     matplotlib.rcParams.update(_SETTINGS)
     figure = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
-    return figure, figure.subplots(rows, columns, **subplots)
+    return figure, figure.subplots(rows, columns, subplot_kw={"axes_class": PlainAxes}, **subplots)
 
 
 def plain_numbers(axis: Any, percent: bool = False) -> None:

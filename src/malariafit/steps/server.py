@@ -36,9 +36,14 @@ PRELOADED = (
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_svg",
     "scipy.integrate",
+    "sympy.codegen.ast",
+    "sympy.tensor.tensor",
     "malariafit.steps.fits",
     "malariafit.steps.pages",
+    "malariafit.steps.fit_page",
     "malariafit.steps.place_page",
+    "malariafit.report.model.with_ages",
+    "malariafit.report.scenarios.sections",
     "malariafit.steps.forecast",
     "malariafit.steps.overview",
     "malariafit.analyse.scenarios.appraisal",
@@ -85,6 +90,7 @@ def _load() -> None:
                 import_module(name)
         # Numba reads in its tables of functions only when it first compiles or loads one.
         import_module("numba").njit(lambda: 0)()
+        import_module("malariafit.steps.warm_up").warm_up()
         # The collector would otherwise walk all this in every job, and so copy it.
         gc.freeze()
     finally:

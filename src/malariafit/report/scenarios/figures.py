@@ -92,7 +92,7 @@ def outcomes_figure(comparison: Comparison) -> Figure:
         handles.append(dots)
     for axes in (left, right):
         for row in range(0, len(names), 2):
-            axes.axhspan(row - 0.5, row + 0.5, color="#F3F3F3", zorder=0, linewidth=0)
+            axes.axhspan(row - 0.5, row + 0.5, color="#EEEEEE", zorder=0, linewidth=0)
         axes.grid(axis="x")
         axes.tick_params(axis="y", length=0)
     left.set_yticks(range(len(names)), [_wrapped(name, 18, lines=3) for name in names])
