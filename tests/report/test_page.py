@@ -11,7 +11,9 @@ from malariafit.report.blocks import (
     load_sections,
     paragraph,
     save_sections,
+    warning,
 )
+from malariafit.report.brief import brief
 from malariafit.report.page import write_page
 
 
@@ -56,3 +58,21 @@ def test_answers_and_parts_come_back_from_a_file(tmp_path):
     loaded = load_sections(tmp_path / "sections.json")
     assert loaded == sections
     assert answers_in(loaded[0].blocks) == [answer]
+
+
+def test_a_folded_section_says_that_it_holds_warnings(tmp_path):
+    warned = Section("Warned", [warning("One."), warning("Two.")], key="warned")
+    page = page_of(tmp_path, [], in_part("Checks", [warned, section("calm")], folded=True))
+    assert re.findall(r">(\d warnings?)<", page) == ["2 warnings"]
+
+
+def test_the_terminal_has_a_line_for_each_answer_and_then_the_warnings():
+    answers = [
+        Answer("How many?", "31%", "One sentence.", "18% to 45%", "of children", in_doubt=True),
+        Answer("Which way?", "Unclear", "Another."),
+    ]
+    assert brief([warning("First. Second. Third."), key_figures(answers)]) == [
+        "- How many? 31% (18% to 45%) of children. One sentence. See the warning.",
+        "- Which way? Unclear. Another.",
+        "warning: First. Second.",
+    ]

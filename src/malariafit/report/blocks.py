@@ -39,6 +39,14 @@ class Answer:
     interval: str = ""  # such as "18% to 45%"
     unit: str = ""  # what the figure counts, such as "of children have parasites"
     section: str = ""  # the key of the section that says more
+    in_doubt: bool = False  # a warning on the page says not to rely on the figure
+
+    def __str__(self) -> str:
+        """As one line of text."""
+        interval = f"({self.interval})" if self.interval else ""
+        estimate = " ".join(filter(None, [self.figure, interval, self.unit]))
+        doubt = " See the warning." if self.in_doubt else ""
+        return f"{self.question} {estimate}. {self.sentence}{doubt}"
 
 
 def in_part(title: str, sections: Iterable[Section], folded: bool = False) -> list[Section]:
@@ -50,6 +58,16 @@ def in_part(title: str, sections: Iterable[Section], folded: bool = False) -> li
 def paragraph(text: str) -> Block:
     """Plain text, in which a config key in backticks is set as code."""
     return Block("paragraph", text)
+
+
+def note(text: str) -> Block:
+    """A paragraph in small print."""
+    return Block("note", text)
+
+
+def page_break() -> Block:
+    """What follows starts a new sheet in print."""
+    return Block("page_break")
 
 
 def warning(text: str) -> Block:

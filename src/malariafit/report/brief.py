@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from malariafit.report.blocks import Block
+from malariafit.report.blocks import Block, answers_in
 
 MOST_WARNINGS = 4
 # How many sentences of each answer. The others are left to the report.
@@ -28,7 +28,8 @@ def _opening(text: str, sentences: int) -> str:
 def brief(lead: Sequence[Block]) -> list[str]:
     """The findings, and then the start of each warning."""
     answers = [pair for block in lead if block.kind == "answers" for pair in block.items]
-    lines = [
+    lines = [f"- {answer}" for answer in answers_in(lead)]
+    lines += [
         f"- {_opening(answer, SENTENCES[question])}"
         for question, answer in answers
         if question in SENTENCES
