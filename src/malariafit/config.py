@@ -41,6 +41,7 @@ _OTHER_TRENDS: tuple[Trend, ...] = ("transmission",)
 
 class ReportSettings(Strict):
     title: str | None = None
+    source: str = ""  # where the data come from, for the top of the overview
     notice: str = ""  # for the top of every page, and the terminal
     light: bool = False  # see `report.assets.Assets`
 

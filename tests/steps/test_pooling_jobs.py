@@ -16,7 +16,7 @@ from malariafit.fit.store import save_failure, save_fit
 from malariafit.read.place import Place
 from malariafit.read.places.geography import Geography
 from malariafit.read.places.redrawing import Redrawing
-from malariafit.report import surveys
+from malariafit.report import surveys, words
 from malariafit.report.assets import Assets
 from malariafit.report.country import prevalence
 from malariafit.report.country.places import places_table
@@ -106,14 +106,15 @@ def test_the_map_the_regions_and_each_places_draws_agree(project):
     assert ",".join(check) == "location,start,end,test,age,observed,median,lower,upper"
     assert check["observed"].tolist() == [0.1, 0.45] and check["median"][0] > check["median"][1]
 
-    (_, level), (_, agreement) = prevalence.prevalence_answers(
-        found.places, found.areas, found.pooling, unsound=1
-    )
-    assert "in Coast to" in level and "found 10% in 2017 in Coast and 45%" in agreement
+    (level,) = prevalence.prevalence_answers(found.places, found.areas, found.pooling, unsound=1)
+    assert level.figure == words.percent(regions["median"]["all"])
+    assert "in Coast to" in level.sentence and "without 1 place" in level.sentence
+    assets = Assets(paths.RESULTS, light=True)
+    account = prevalence.prevalence_section(found.places, found.areas, found.pooling, [], assets)
+    assert "found 10% in 2017 in Coast and 45%" in account.blocks[0].text
     assert "In Coast, surveys by rapid test found 10%" in surveys.of_place("Ada", found.pooling)
-    section = surveys.place_section("Ada", found.pooling, Assets(paths.RESULTS, light=True))
+    section = surveys.place_section("Ada", found.pooling, assets)
     assert section.blocks[-1].items[1][4] == "250, assumed"
-    assert "leaves out 1 place" in level
     assert "could not be pooled" in surveys.of_place("Failed", found.pooling)
 
     merger = Redrawing("merger", "2016-01-01", before=("Ada", "Bawa"), after=("Ada",))

@@ -8,7 +8,7 @@ from malariafit.analyse.country.overview import OverviewSettings, WatchedPlace, 
 from malariafit.analyse.tables import COLUMNS
 from malariafit.read.places.geography import Geography
 from malariafit.read.places.screening import screen, screen_together
-from malariafit.report.country.answers import overview_answers
+from malariafit.report.country import answers, attention, total_words
 
 
 def overview_of(places, geography=None, **settings):
@@ -19,5 +19,18 @@ def overview_of(places, geography=None, **settings):
 
 
 def first_screen(found):
-    block = overview_answers(found, pd.DataFrame(columns=COLUMNS["backtest"]))
-    return " ".join(answer for _, answer in block.items)
+    """Its answers and its warnings."""
+    said = [
+        answers.how_much(found),
+        answers.which_way(found),
+        attention.answer(found.entries),
+        answers.what_next(found, pd.DataFrame(columns=COLUMNS["backtest"])),
+        *(block.text for block in attention.redrawing_warnings(found.entries)),
+    ]
+    return " ".join(map(str, said))
+
+
+def in_full(found):
+    """What the sections say of the same questions."""
+    texts = total_words.last_year, total_words.change, total_words.forecast
+    return " ".join([*(text(found) for text in texts), attention.attention(found.entries)])

@@ -111,6 +111,7 @@ def test_each_place_has_its_rate_change_and_alert(project, files):
     assert abs(table["change"][SCRIPTED]) < 0.05 and np.isnan(table["cases_per_1000"]["Uncounted"])
     assert table["stratum"][[AMHARIC, "Free"]].tolist() == ["high", "no cases"]
     text = project.text("overview.html")
+    assert "Source: my cases.csv." in text and "What changed" not in text
     assert "They rose in Surge" in text and "forecast for 2025" in text
     assert "Places with no outline: Free. Outlines with no place: Lake." in text
 

@@ -129,8 +129,11 @@ def test_the_overview_alone_shows_prevalence_only_while_it_is_current(project, t
     assert other.table("places.csv")["prevalence"].isna().all()
     assert "What the model estimates" not in other.text("overview.html")
     assert "Nothing to be done" in other.run("overview")
+    assert "Revised: 1 count in" in other.text("overview.html")
 
     assert "Nothing to refit" in other.run("overview", "all")
+    opening = other.text().split("Contents")[0]
+    assert "Revised: 1 count in" in opening and "Since the full run of" in opening
     assert other.table("places.csv")["prevalence"].notna().sum() == 3
     assert "Nothing to be done" in other.run()
 

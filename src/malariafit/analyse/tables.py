@@ -27,6 +27,8 @@ COLUMNS = {
     ],
     "backtest": ["location", "forecaster", "horizon", "wis", "relative_wis", "coverage_95"],
     "campaigns": ["location", "date", "intervention", "product", "year", "kind", *BAND],
+    "regions": ["region", "quantity", *BAND],
+    "survey_check": ["location", "start", "end", "test", "age", "observed", *BAND],
     "fitted": ["start", "end", "observed", *BAND],
     "yearly": ["start", "end", "quantity", *BAND],
     "discounted": ["location", "series", "start", "end", "reported", "expected", "reason"],

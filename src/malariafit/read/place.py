@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -49,7 +50,7 @@ class Series:
         """The day number of each period's midpoint."""
         return day_number(self.start) + self.days / 2
 
-    @property
+    @cached_property
     def per_year(self) -> int:
         """Periods in a year: 1, 4, 12 or 52 for years, quarters, months or weeks."""
         return max(1, round(YEAR_DAYS / float(np.median(self.days))))

@@ -11,6 +11,7 @@ from malariafit.analyse.history import PlaceRecord, RunRecord, row_changes
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, bullets, heading, paragraph
+from malariafit.report.country.changes import named_or_counted, with_line
 
 TITLE = "Changes since the previous run"
 SHOWN_FIRST = 5
@@ -30,12 +31,41 @@ def changes(
     if len(lines) > SHOWN_FIRST:
         first_lines.append(f"And {len(lines) - SHOWN_FIRST} more, under “{TITLE}”.")
         blocks.append(bullets(lines))
-    blocks += _changed_rows_table(now, before, assets)
+    lead = [heading(f"What changed since {before.time}"), bullets(first_lines)]
+    return lead, _section(blocks, now, before, checks, assets)
+
+
+def changes_of_country(
+    lead: Sequence[Block],
+    now: RunRecord,
+    before: RunRecord | None,
+    checks: Mapping[str, list[Any]],
+    assets: Assets,
+) -> tuple[list[Block], Section]:
+    """The overview's first screen, which says how the counts changed, with a line on the estimates.
+    The section has every place."""
+    if before is None:
+        return list(lead), Section(TITLE, [], key="changes")
+    shared = [name for name in now.places if name in before.places]
+    moved = [name for name in shared if _of_estimates(before.places[name], now.places[name])]
+    line = f"Since the full run of {before.time}, the estimates of R0 or prevalence have "
+    line += f"moved in {named_or_counted(moved)}: see “{TITLE}”." if moved else "not moved."
+    section = _section([bullets(_lines(now, before, checks))], now, before, checks, assets)
+    return with_line(lead, line, since=before.time), section
+
+
+def _section(
+    opening: list[Block],
+    now: RunRecord,
+    before: RunRecord,
+    checks: Mapping[str, list[Any]],
+    assets: Assets,
+) -> Section:
+    blocks = [*opening, *_changed_rows_table(now, before, assets)]
     blocks += _previous_forecast_table(checks, assets)
     if blocks:
         blocks.append(paragraph("Each run with new inputs has a record in results/history."))
-    lead = [heading(f"What changed since {before.time}"), bullets(first_lines)]
-    return lead, Section(TITLE, blocks, key="changes")
+    return Section(TITLE, blocks, key="changes")
 
 
 def _lines(now: RunRecord, before: RunRecord, checks: Mapping[str, list[Any]]) -> list[str]:

@@ -16,7 +16,12 @@ OVERRULE = (
     "Check them. To use one, list it under `data.keep` in the config; to leave out another, "
     "list it under `data.drop`."
 )
-WHY = {"dropped": "dropped in the config", "incomplete": "probably incomplete"}
+_REASONS = {
+    "high": "far too high",
+    "low": "far too low",
+    "incomplete": "probably incomplete",
+    "dropped": "as the config asks",
+}
 # The first screen names this many counts, and a period that is doubted in more places only once.
 NAMED_COUNTS = 4
 
@@ -38,14 +43,17 @@ def _count(place: Place, discount: Discount) -> str:
     """Such as: 326,468 cases in November 2024, far above the 16,000 or so expected."""
     text = f"{discount.reported:,.0f} {discount.series} in {_period(place, discount)}"
     if discount.expected is None:
-        return f"{text}, {WHY[discount.reason]}"
+        return f"{text}, {_REASONS[discount.reason]}"
     if discount.reason == "incomplete":
         text += ", probably incomplete, against"
     elif discount.reason == "high":
         text += ", far above"
     else:
         text += ", far below"
-    text += f" the {words.rounded(discount.expected)} or so expected"
+    if discount.expected < 1:
+        text += " the one at most that was expected"
+    else:
+        text += f" the {words.rounded(discount.expected)} or so expected"
     if discount.reason == "high" and np.datetime64(discount.end) == place.cases.end[-1]:
         text += " (a slip, or else the start of an epidemic)"
     return text
@@ -73,7 +81,7 @@ def _phrases(places: Sequence[Place]) -> list[str]:
     phrases = []
     for doubt in sorted(counts, key=lambda doubt: starts[doubt], reverse=True):
         if len(counts[doubt]) > NAMED_COUNTS:
-            why = WHY.get(doubt.reason, f"far too {doubt.reason}")
+            why = _REASONS[doubt.reason]
             where = words.counted(len(counts[doubt]), "place")
             phrases.append(f"{doubt.series} in {doubt.period}, {why}, in {where}")
         else:
@@ -90,6 +98,7 @@ def of_places(places: Sequence[Place], assets: Assets) -> tuple[list[Block], Sec
     if not phrases:
         return [], Section(title, [], key="discounts")
     table = discounted_table(places).rename(columns=str.capitalize)
-    caption = "Each count that is not used, beside what the counts around it suggest."
-    blocks = [assets.table("discounted", table, caption)]
+    caption = "Each count that is left out, beside what the counts around it suggest."
+    shown = table.assign(Reason=table["Reason"].map(_REASONS))
+    blocks = [assets.table("discounted", table, caption, shown)]
     return _left_out(phrases), Section(title, blocks, key="discounts")

@@ -62,6 +62,12 @@ def listing(items: Sequence[str], most: int | None = None) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def sentence(clauses: Iterable[str]) -> str:
+    """Those that are not empty, parted by semicolons. The first must not begin with a name."""
+    text = "; ".join(filter(None, clauses))
+    return f"{text[:1].upper()}{text[1:]}."
+
+
 def period(series: Series, row: int) -> str:
     """A period by its usual name: 2011, March 2011, or its dates."""
     start, end = series.start[row].item(), series.end[row].item()
@@ -71,6 +77,8 @@ def period(series: Series, row: int) -> str:
         return str(start.year)
     if whole_months and (start.month, start.year) == (end.month, end.year):
         return f"{start:%B %Y}"
+    if whole_months and start.year == end.year and (start.month, end.month) in ((1, 6), (7, 12)):
+        return f"the {'first' if start.month == 1 else 'second'} half of {start.year}"
     return f"{start} to {end}"
 
 
@@ -86,7 +94,8 @@ def name(quantity: str) -> str:
 
 def cadence(series: Series) -> str:
     """The name of one of a series' periods, such as month."""
-    return {1: "year", 4: "quarter", 12: "month", 52: "week"}.get(series.per_year, "period")
+    names = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week"}
+    return names.get(series.per_year, "period")
 
 
 def last_year(series: Series) -> str:

@@ -16,8 +16,8 @@ from malariafit.config import Plan
 from malariafit.read.campaign import Campaign
 from malariafit.read.places.geography import Geography
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section
-from malariafit.report.campaigns.country import country_answer, country_section
+from malariafit.report.blocks import Answer, Block, Section
+from malariafit.report.campaigns.country import country_figure, country_section
 from malariafit.report.campaigns.phrases import with_answer
 from malariafit.report.campaigns.place import place_answer, place_section, place_warnings
 from malariafit.steps.paths import GEOGRAPHY, OBSERVED, place_expected
@@ -56,15 +56,15 @@ class CampaignPages:
         lead = [*place_warnings(outcomes), *with_answer(lead, place_answer(outcomes))]
         return lead, [place_section(outcomes, assets)]
 
-    def of_country(self, lead: list[Block], assets: Assets) -> tuple[list[Block], list[Section]]:
-        """The overview's first screen with one more answer, and its sections."""
+    def of_country(self, assets: Assets) -> tuple[list[Answer], list[Section]]:
+        """An answer for the overview's first screen, and its section."""
         if not self._outcomes:
-            return lead, []
+            return [], []
 
         products = by_product(self._outcomes, Geography.load(GEOGRAPHY).regions.region_of)
         worst = disappointments(self._outcomes)
         section = country_section(self._outcomes, products, worst, self._stored.notes, assets)
-        return with_answer(lead, country_answer(products, worst)), [section]
+        return [country_figure(products, worst)], [section]
 
 
 def _with_expected(reviews: Sequence[Review], fitted: Mapping[str, str]) -> list[CampaignOutcome]:

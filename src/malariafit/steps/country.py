@@ -1,5 +1,6 @@
 """Every place's counts and forecast, as the earlier jobs left them."""
 
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -54,15 +55,20 @@ class Country:
         """A line for each place whose data allow no fit."""
         return [f"{place['name']}: {place['reason']}" for place in self.manifest["skipped"]]
 
-    def forecast_table(self) -> pd.DataFrame:
-        """forecast.csv"""
-        rows = []
+    def forecasts(self) -> dict[str, list[dict[str, Any]]]:
+        """The rows of forecast.csv, for each place that has any."""
+        rows = {}
         for place in self.places:
             if place.name in self._from_fits:
-                rows += self._from_fits[place.name]["forecast"]
+                rows[place.name] = self._from_fits[place.name]["forecast"]
             elif place.name in self._from_counts:
-                rows += forecast_rows(place, self._from_counts[place.name])
-        return pd.DataFrame(rows, columns=COLUMNS["forecast"])
+                rows[place.name] = forecast_rows(place, self._from_counts[place.name])
+        return rows
+
+    def forecast_table(self) -> pd.DataFrame:
+        """forecast.csv"""
+        rows = chain.from_iterable(self.forecasts().values())
+        return pd.DataFrame(list(rows), columns=COLUMNS["forecast"])
 
     def backtest_table(self) -> pd.DataFrame:
         """backtest.csv"""

@@ -10,6 +10,7 @@ SURVEYS = RESULTS / "data" / "surveys.json"  # there only if any bears on the ru
 ATLAS = RESULTS / "data" / "boundaries.json"
 OBSERVED = RESULTS / "data" / "observed.json"  # what followed each campaign
 OVERVIEW_PARTS = RESULTS / "data" / "overview.json"
+OVERVIEW_HISTORY = RESULTS / "data" / "overview_history.json"
 RECEIPTS = RESULTS / "data" / "receipts"
 LOGS = RESULTS / "logs"
 HISTORY = RESULTS / "history"

@@ -4,21 +4,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from malariafit.analyse.history import TRACKED, PlaceRecord
+from malariafit.analyse.history import (
+    TRACKED,
+    PlaceRecord,
+    Rows,
+    by_period,
+    count_rows,
+    interval_rows,
+)
 from malariafit.analyse.pooling.results import CheckedSurvey
 from malariafit.analyse.records import Numbers
 from malariafit.config import PlannedFit
-from malariafit.read.place import Place, Series
+from malariafit.read.place import Place
 from malariafit.report.blocks import Block, Section
 from malariafit.report.fit.cautions import cautions, label
 
 if TYPE_CHECKING:
     from malariafit.analyse.assessment import Assessment
-
-# The forecast's quantiles that the next run checks its new counts against.
-_RECORDED_LEVELS = (0.025, 0.5, 0.975)
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,7 @@ def place_record(
     the surveys that cover it."""
     rows = _data_rows(place, checks)
     name = label(fit.model, fit.trend)
-    interval = [
-        row
-        for row in forecast
-        if row["model_id"] == "ensemble" and float(row["output_type_id"]) in _RECORDED_LEVELS
-    ]
+    interval = interval_rows(forecast)
     if isinstance(outcome, str):
         return PlaceRecord(rows=rows, fit=name, converged=False, estimates={}, forecast=interval)
     return PlaceRecord(
@@ -87,17 +85,12 @@ def place_record(
     )
 
 
-def _data_rows(place: Place, checks: Sequence[CheckedSurvey]) -> dict[str, dict[str, float]]:
-    """For each kind of data, its values by "start/end"."""
-    reported = place.reported
-    by_kind = {"cases": reported.cases, "population": reported.population} | reported.counted
-    if place.completeness:
-        by_kind["completeness"] = place.completeness
+def _data_rows(place: Place, checks: Sequence[CheckedSurvey]) -> Rows:
+    rows = count_rows(place)
     for band, cases in place.cases_by_age.items():
-        by_kind[f"cases aged {band}"] = cases
+        rows[f"cases aged {band}"] = by_period(cases)
     for name, covariate in place.covariates.items():
-        by_kind[f"covariate {name}"] = covariate.series
-    rows = {kind: _by_period(series) for kind, series in by_kind.items() if series}
+        rows[f"covariate {name}"] = by_period(covariate.series)
     named = [("", survey) for survey in place.surveys]
     named += [
         (f" of {each.area}", each.survey) for each in checks if each.survey not in place.surveys
@@ -109,8 +102,3 @@ def _data_rows(place: Place, checks: Sequence[CheckedSurvey]) -> dict[str, dict[
                 kind = f"{survey.subject} surveys{area} ({part})"
                 rows.setdefault(kind, {})[f"{survey.start}/{survey.end}"] = value
     return rows
-
-
-def _by_period(series: Series) -> dict[str, float]:
-    rows = zip(series.start, series.end, series.value, strict=True)
-    return {f"{start}/{end}": value for start, end, value in rows if np.isfinite(value)}

@@ -10,11 +10,13 @@ from malariafit.analyse.country.overview import Overview
 from malariafit.analyse.history import PlaceRecord
 from malariafit.analyse.pooling import tables
 from malariafit.analyse.pooling.regional import AreaFigures, PlaceFigures, area_figures
-from malariafit.analyse.pooling.results import CheckedSurvey, Pooling
+from malariafit.analyse.pooling.results import MICROSCOPY, CheckedSurvey, Pooling
 from malariafit.analyse.records import load_record
+from malariafit.arrays import Array
 from malariafit.config import Plan
 from malariafit.fit.fitting import random_stream
 from malariafit.read.places.geography import Geography
+from malariafit.read.places.surveyed_areas import WHOLE_COUNTRY
 from malariafit.steps.jobs import is_pooled
 from malariafit.steps.paths import GEOGRAPHY, place_parts
 from malariafit.steps.place_parts import PlaceParts
@@ -52,9 +54,18 @@ class CountryEstimates:
         ended = Geography.load(GEOGRAPHY).ended
         present = [place for place in places if place.name not in ended]
         areas = area_figures(present, scores, random_stream(plan.config.seed, "regions"))
-        pooled = [fit for fit in (plan.headline, *plan.fits) if is_pooled(plan, fit.model)]
-        checks = pooling_of(plan, *pooled[0]).checks if pooled else []
+        checks = pooling.checks
+        if not is_pooled(plan, plan.headline.model):
+            pooled = [fit for fit in plan.fits if is_pooled(plan, fit.model)]
+            checks = pooling_of(plan, *pooled[0]).checks if pooled else []
         return cls(records, places, areas, pooling, checks)
+
+    def with_total(self, prevalence: Mapping[str, Array]) -> dict[str, Array]:
+        """The places' bands of prevalence, and that of them all as `WHOLE_COUNTRY`."""
+        if not self.areas:
+            return dict(prevalence)
+        bands = self.areas[-1].bands
+        return {**prevalence, WHOLE_COUNTRY: bands.get(MICROSCOPY, bands["prevalence"])}
 
     def tables(self, places: pd.DataFrame) -> dict[str, pd.DataFrame]:
         """By their files' names. `places` is places.csv, which gains columns."""

@@ -19,8 +19,9 @@ from malariafit.read.places.surveyed_areas import SurveyedAreas
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section, warning
 from malariafit.report.brief import brief
-from malariafit.report.changes import changes
+from malariafit.report.changes import changes, changes_of_country
 from malariafit.report.country.estimates import failures, not_fitted_section
+from malariafit.report.country.page import on_the_data
 from malariafit.report.page import write_page
 from malariafit.report.provenance import provenance
 from malariafit.report.workbook import write_workbook
@@ -70,8 +71,9 @@ def main_report(plan: Plan) -> None:
     tables |= {"forecast": country.forecast_table(), "backtest": country.backtest_table()}
 
     now, before = _add_to_history(plan, slugs, records)
-    what_changed, changes_section = changes(now, before, _forecast_checks(country, before), assets)
+    checks = _forecast_checks(country, before)
     if len(slugs) == 1:
+        what_changed, changes_section = changes(now, before, checks, assets)
         title = plan.config.report.title or f"Malaria in {name}"
         warnings = [block for block in place.lead if block.kind == "warning"]
         findings = [block for block in place.lead if block.kind != "warning"]
@@ -83,14 +85,16 @@ def main_report(plan: Plan) -> None:
         unconverged = (
             tables["diagnostics"].query("converged == False")["location"].unique().tolist()
         )
-        lead = [*overview.lead, *failures(unconverged, len(reasons)), *what_changed]
+        lead, changes_section = changes_of_country(overview.lead, now, before, checks, assets)
+        lead += failures(unconverged, len(reasons))
         sections = overview.sections
-    sections = [
-        *sections,
+    notes = [*manifest["notes"], *_unused(plan)]
+    closing = [
         not_fitted_section(reasons),
         changes_section,
-        provenance(plan, now, manifest["hashes"], [*manifest["notes"], *_unused(plan)], assets),
+        provenance(plan, now, manifest["hashes"], notes, assets),
     ]
+    sections = [*sections, *(closing if len(slugs) == 1 else on_the_data(closing))]
     write_workbook(
         RESULTS / "tables.xlsx", _sheets(plan, slugs, tables, sections) | overview.sheets
     )

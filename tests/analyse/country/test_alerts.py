@@ -9,7 +9,7 @@ from overviews import overview_of
 
 from malariafit.analyse.country.alerts import judge
 from malariafit.read.places.screening import screen
-from malariafit.report.country.alerts import attention
+from malariafit.report.country.attention import attention
 from malariafit.report.country.places import places_table
 
 STRENGTH = {"": 0, "check_data": 1, "epidemic": 2}

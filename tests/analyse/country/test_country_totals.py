@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from forecast_places import place, seasonal, series
-from overviews import first_screen, overview_of
+from overviews import first_screen, in_full, overview_of
 
 from malariafit.analyse.country.tables import region_table
 from malariafit.analyse.forecast.scores import MEDIAN
@@ -56,7 +56,8 @@ def test_a_split_that_was_not_found_keeps_the_total_and_the_change_is_a_range(ro
     found = as_undetected([*split(usual, row, 0.5), named("Tarsk", usual)])
     assert found.country.tally.cases == 2 * usual[-12:].sum()
     seeming_fall = -found.country.tally.crude.change
-    said = first_screen(found)
+    assert f"-{seeming_fall:.0%} to -10% change in cases" in first_screen(found)
+    said = in_full(found)
     assert seeming_fall > 0.12 and f"were between {seeming_fall:.0%} lower and 10% lower" in said
     assert "10% lower if Wa East" in said
     assert "the likeliest is Wa." in said and "perhaps by a split" in said
@@ -80,7 +81,7 @@ def test_a_merger_is_neither_an_epidemic_nor_a_silence():
     found = overview_of(places, Geography(redrawings=(merger,)))
     assert [entry.alert_kind for entry in found.entries] == ["check_data", "check_data", ""]
     assert found.country.tally.completed_cases == 4 * USUAL[-12:].sum()
-    assert "Silent" not in first_screen(found)
+    assert "Silent" not in in_full(found)
 
 
 def test_new_silent_and_yearly_places_are_counted_and_the_change_leaves_them_out():
@@ -107,7 +108,7 @@ def test_a_place_silent_for_six_months_is_said_to_be_so_and_its_rate_is_partial(
     assert table["alert_reason"]["Mute"] == (
         "Silent for 6 months, with no report since June 2002. Its rate is partial"
     )
-    assert "Mute (for 6 months" in first_screen(found) and ", partial)" in first_screen(found)
+    assert "Mute (for 6 months" in in_full(found) and ", partial)" in first_screen(found)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +117,7 @@ def test_a_place_silent_for_six_months_is_said_to_be_so_and_its_rate_is_partial(
 def test_zeros_are_a_silence_unless_the_counts_fell_to_them(ending, is_silent):
     counts = np.r_[10 * USUAL[: -len(ending)], ending]
     found = overview_of([named("A", USUAL), named("B", USUAL), named("Nil", counts)])
-    said = first_screen(found)
+    said = in_full(found)
     assert ("Nil (for 6 months, with only zeros since June 2002)" in said) == is_silent
     assert found.entries[2].standing.is_partial == is_silent
     assert ("fell in Nil" in said) != is_silent
@@ -129,7 +130,8 @@ def test_a_fall_in_completeness_is_no_fall_in_malaria():
     found = overview_of([place(usual * share, completeness=series(share))])
     (row,) = places_table(found.entries, {}).itertuples()
     assert (row.change, row.adjusted_change, row.alert) == (-0.5, 0, "")
-    said = first_screen(found)
+    assert "No clear change in cases at full completeness" in first_screen(found)
+    said = in_full(found)
     assert "much the same" in said and "fell" not in said and "lower" not in said
     assert found.forecast.expected.year_total[MEDIAN] == pytest.approx(usual[:12].sum(), rel=0.1)
     assert "if every report comes in" in said

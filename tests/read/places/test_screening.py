@@ -166,7 +166,7 @@ def test_the_config_keeps_or_drops_any_count(read, settings, expected):
         ({"keep": "2001-09", "drop": "2001-09"}, "in both"),
         ({"drop": "Wa"}, "'Wa' is not a period"),
         ({"drop": "01/02/2001"}, "day first or month first"),
-        ({"drop": "all"}, "only cases are in discounted counts"),
+        ({"drop": "all"}, "only cases are in counts that are left out"),
     ],
 )
 def test_a_choice_that_cannot_be_followed_is_refused(read, settings, message):

@@ -52,12 +52,16 @@ def filled_total(values: Array) -> float:
 def incidence(place: Place, rows: np.ndarray, care: CareSeeking | None) -> Incidence:
     """Over the `rows` of one year. There is none if they fall short of a year, or if the cases so
     outnumber the people that one or the other is wrong."""
+    return Incidence() if place.cases_exceed_people else _incidence(place, rows, care)
+
+
+def _incidence(place: Place, rows: np.ndarray, care: CareSeeking | None) -> Incidence:
     year = place.cases.select(rows)
     per_year = place.cases.per_year
-    if len(year) < per_year or place.cases_exceed_people:
+    if len(year) < per_year:
         return Incidence()
     # Periods such as weeks do not divide a year evenly.
-    years = 1 if per_year in (1, 4, 12) else year.days.sum() / YEAR_DAYS
+    years = 1 if per_year in (1, 2, 4, 12) else year.days.sum() / YEAR_DAYS
     person_years = float(place.people(year.middle).mean()) * years
     n1 = _with_presumed(place, rows)
     n2 = n1 / place.share_received[rows]
@@ -68,9 +72,11 @@ def incidence(place: Place, rows: np.ndarray, care: CareSeeking | None) -> Incid
 
 def yearly_incidence(place: Place, care: CareSeeking | None) -> dict[int, Incidence]:
     """For each calendar year that has one."""
+    if place.cases_exceed_people:
+        return {}
     years = calendar_years(place.cases)
     by_year = {
-        year: incidence(place, np.flatnonzero(years == year), care)
+        year: _incidence(place, np.flatnonzero(years == year), care)
         for year in np.unique(years).tolist()
     }
     return {year: rates for year, rates in by_year.items() if isfinite(rates.crude)}
@@ -102,7 +108,7 @@ def _presumed(place: Place) -> Array:
 
 def _with_presumed(place: Place, rows: np.ndarray) -> Array:
     """[row]: N1, in cases. A period with no tests, as in a stock-out, takes the year's positivity.
-    A doubtful count is taken at its expected level, and raised as the year's others are."""
+    A count that is left out is taken at its expected level, and raised as the others are."""
     confirmed = place.cases.value[rows]
     tests = _counts(place, "tests")[rows]
     believed = np.isfinite(confirmed)

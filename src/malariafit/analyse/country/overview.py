@@ -29,6 +29,7 @@ from malariafit.analyse.country.totals import (
     TotalForecast,
     newcomers,
     region_totals,
+    total_cases,
     total_forecast,
 )
 from malariafit.analyse.forecast.settings import ForecastSettings
@@ -59,7 +60,7 @@ class WatchedPlace:
 @dataclass(frozen=True)
 class Overview:
     entries: list[Entry]
-    periods: Series  # the common ones, as far back as any place has them
+    periods: Series  # the common ones, as far back as any place has them, with their `total_cases`
     country: AreaTotal
     newcomers: Newcomers | None
     regions: dict[str, AreaTotal]
@@ -82,10 +83,10 @@ def overview(
     for names in linked_names(geography.redrawings):
         grounds = _with_joined(grounds, names, common, settings)
     entries = {part.place.name: part for ground in grounds for part in ground.parts}
-    in_step = [ground.place.cases for ground in grounds if common.in_step(ground.place.cases)]
+    in_step = [ground.place for ground in grounds if common.in_step(ground.place.cases)]
     return Overview(
         entries=[entries[watched.place.name] for watched in places],
-        periods=max(in_step, key=len),
+        periods=total_cases(in_step),
         country=AreaTotal.of(grounds, common),
         newcomers=newcomers(grounds, common, geography.newcomers),
         regions=region_totals(grounds, common),

@@ -71,16 +71,23 @@ class YearOnYear:
 
 
 @dataclass(frozen=True)
+class CalendarYear:
+    cases: float  # the counts that are used
+    periods: int  # how many there are, which may be fewer than a year has
+
+
+@dataclass(frozen=True)
 class Standing:
     """In a place's last year. What cannot be known is NaN."""
 
-    cases: float  # the counts that are believed
+    cases: float  # the counts that are used
+    periods: int  # how many there are
     people: float
     incidence: Incidence
     is_partial: bool  # whether it has a rate, though some of the year was not reported
     crude: YearOnYear
     adjusted: YearOnYear  # at full completeness
-    by_year: dict[int, float]  # the believed counts in each calendar year
+    by_year: dict[int, CalendarYear]
 
 
 def standing(place: Place, care: CareSeeking | None = None) -> Standing:
@@ -91,6 +98,7 @@ def standing(place: Place, care: CareSeeking | None = None) -> Standing:
     has_gap = np.isnan(place.reported.cases.value[rows]).any()
     return Standing(
         cases=last_year_cases(cases).total if np.isfinite(cases.value[rows]).any() else nan,
+        periods=int(np.isfinite(cases.value[rows]).sum()),
         people=float(place.people(cases.middle[rows]).mean()),
         incidence=rates,
         is_partial=bool(has_gap and isfinite(rates.crude)),
@@ -100,7 +108,8 @@ def standing(place: Place, care: CareSeeking | None = None) -> Standing:
     )
 
 
-def _calendar_totals(cases: Series) -> dict[int, float]:
-    believed = cases.select(np.isfinite(cases.value))
-    years = calendar_years(believed)
-    return {year: believed.value[years == year].sum() for year in np.unique(years).tolist()}
+def _calendar_totals(cases: Series) -> dict[int, CalendarYear]:
+    used = cases.select(np.isfinite(cases.value))
+    years = calendar_years(used)
+    counts = {year: used.value[years == year] for year in np.unique(years).tolist()}
+    return {year: CalendarYear(each.sum(), periods=len(each)) for year, each in counts.items()}

@@ -14,6 +14,7 @@ from malariafit.analyse.country.incidence import Incidence, filled_total
 from malariafit.analyse.country.redrawn import stacked
 from malariafit.analyse.country.standing import YearOnYear
 from malariafit.analyse.summaries import completed
+from malariafit.arrays import Array
 from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place, Series
 from malariafit.read.places.redrawing import Newcomer
@@ -33,7 +34,7 @@ class Tally:
     """Of some grounds, in the country's last year."""
 
     places: int  # those that reported in it
-    cases: float  # every count that is believed
+    cases: float  # every count that is used
     left_out: float  # the cases in the other counts
     completed_cases: float  # with those as expected, and any missing at their year's mean
     crude: YearOnYear
@@ -53,8 +54,9 @@ class Tally:
             completed_cases += _completed_total(place, year)
             names = [part.place.name for part in ground.parts if _has_reported(part.place, common)]
             reporting += names
-            if place.cases.end[-1] == common.end and YearOnYear.of(place.cases).is_known:
-                crude.append(YearOnYear.of(place.cases))
+            as_reported = YearOnYear.of(place.cases)
+            if place.cases.end[-1] == common.end and as_reported.is_known:
+                crude.append(as_reported)
                 adjusted.append(YearOnYear.of(place.cases, place.share_received))
             else:
                 not_compared += names
@@ -161,14 +163,27 @@ def newcomers(
     return Newcomers(tuple(new), YearOnYear.added(comparisons))
 
 
+def total_cases(places: Sequence[Place]) -> Series:
+    """Of places that are in step, at full completeness. A count that is left out is taken at its
+    expected level, and the total is NaN where over a tenth is missing."""
+    counts = _in_full(places)
+    mean_counts = np.nansum(counts, axis=1) / np.maximum(np.isfinite(counts).sum(axis=1), 1)
+    mostly_in = mean_counts @ np.isfinite(counts) >= 0.9 * mean_counts.sum()
+    longest = max((place.cases for place in places), key=len)
+    return replace(longest, value=np.where(mostly_in, np.nansum(counts, axis=0), nan))
+
+
+def _in_full(places: Sequence[Place]) -> Array:
+    return stacked([completed(place) / place.share_received for place in places])
+
+
 @dataclass(frozen=True)
 class TotalForecast:
     """Of the places that have a forecast for the common periods, at full completeness."""
 
     names: tuple[str, ...]
     tally: Tally
-    # With each doubtful count at its expected level, and NaN where over a tenth is missing.
-    cases: Series
+    cases: Series  # see `total_cases`
     expected: PlaceForecast
     correlation: float
 
@@ -181,17 +196,13 @@ def total_forecast(
     if not members:
         return None
     places = [ground.place for ground in members]
-    counts = stacked([completed(place) / place.share_received for place in places])
-    mean_counts = np.nansum(counts, axis=1) / np.maximum(np.isfinite(counts).sum(axis=1), 1)
-    mostly_in = mean_counts @ np.isfinite(counts) >= 0.9 * mean_counts.sum()
-    longest = max((place.cases for place in places), key=len)
-    rho = national.correlation(counts, common.per_year)
+    rho = national.correlation(_in_full(places), common.per_year)
     forecasts = [ground.expected for ground in members if ground.expected]
     rng = random_stream(seed, "total")
     return TotalForecast(
         names=tuple(part.place.name for ground in members for part in ground.parts),
         tally=Tally.of(members, common),
-        cases=replace(longest, value=np.where(mostly_in, np.nansum(counts, axis=0), nan)),
+        cases=total_cases(places),
         expected=PlaceForecast(
             periods=national.total([forecast.periods for forecast in forecasts], rho, rng),
             year_total=national.total([forecast.year_total for forecast in forecasts], rho, rng),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from malariafit.analyse.pooling.regional import PREVALENCE_STRATA, AreaFigures, PlaceFigures
 from malariafit.analyse.pooling.results import RDT, CheckedSurvey
-from malariafit.analyse.tables import BAND
+from malariafit.analyse.tables import COLUMNS
 
 _CHANCES = [f"chance_{name.replace(' ', '_')}" for name in PREVALENCE_STRATA]
 
@@ -14,7 +14,7 @@ _CHANCES = [f"chance_{name.replace(' ', '_')}" for name in PREVALENCE_STRATA]
 def regions_table(areas: Sequence[AreaFigures]) -> pd.DataFrame:
     """A row for each area and quantity."""
     rows = [(area.name, name, *band) for area in areas for name, band in area.bands.items()]
-    return pd.DataFrame(rows, columns=["region", "quantity", *BAND])
+    return pd.DataFrame(rows, columns=COLUMNS["regions"])
 
 
 def survey_check_table(checks: Sequence[CheckedSurvey]) -> pd.DataFrame:
@@ -24,8 +24,7 @@ def survey_check_table(checks: Sequence[CheckedSurvey]) -> pd.DataFrame:
         survey = check.survey
         described = (survey.start, survey.end, check.test, survey.age, survey.found)
         rows.append((check.area, *described, *check.predicted))
-    columns = ["location", "start", "end", "test", "age", "observed", *BAND]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=COLUMNS["survey_check"])
 
 
 def place_columns(places: Sequence[PlaceFigures]) -> pd.DataFrame:

@@ -49,7 +49,7 @@ def believing_falls(
             believed += starts
             if starts:
                 notes.append(
-                    f"The steep fall from {starts[0]} is believed, as it follows {campaign.label} "
+                    f"The steep fall from {starts[0]} is used, as it follows {campaign.label} "
                     f"in {campaign.date}. If reports are missing, list it under `data.drop`."
                 )
     if not believed:

@@ -244,5 +244,7 @@ def _why_none(skipped: Sequence[Skipped], inputs: Inputs) -> str:
 def _check_usable(place: Place) -> None:
     """Raise Unusable if the counts that the screening left cannot be fitted."""
     if not np.nansum(place.cases.value):
-        raise Unusable("Its only cases are in discounted counts, which `data.keep` can restore")
+        raise Unusable(
+            "Its only cases are in counts that are left out. `data.keep` can restore them"
+        )
     check_people(place)

@@ -7,19 +7,59 @@ import pandas as pd
 
 from malariafit.analyse.campaigns.verdicts import CampaignOutcome, ProductYear, YearOutcome
 from malariafit.report import words
+from malariafit.report.amounts import signed, whole_percent
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section, bullets, heading, links, paragraph
+from malariafit.report.blocks import Answer, Block, Section, bullets, heading, links, paragraph
 from malariafit.report.campaigns import phrases
 from malariafit.report.campaigns.figures import first_years_figure
 
-NAMED_PRODUCTS, NAMED_PLACES = 3, 5
+NAMED_PRODUCTS, NAMED_PLACES, NAMED_IN_ANSWER = 3, 5, 2
+
+
+def country_figure(products: Sequence[ProductYear], disappointing: Sequence[YearOutcome]) -> Answer:
+    """For the first screen: the product that most places had, whatever followed it."""
+    first_years = [each for each in products if each.year == 1]
+    if not first_years:
+        return Answer(phrases.QUESTION, "Not known", phrases.NONE_IS_FAIR, section="campaigns")
+    product = max(first_years, key=lambda each: each.places)
+    observed = product.observed
+    is_clear = not observed.lower <= 1 <= observed.upper
+    bounds = observed.lower - 1, observed.upper - 1
+    if is_clear:
+        figure = f"{whole_percent(observed.median - 1)} {'fewer' if observed.upper < 1 else 'more'}"
+        interval = " to ".join(map(whole_percent, sorted(bounds, key=abs)))
+    else:
+        figure = "No clear change"
+        interval = " to ".join(map(signed, bounds))
+    unit = f"{'cases' if is_clear else 'in cases'} in the year after {product.label}, in "
+    unit = phrases.set_against(unit + words.counted(product.places, "place"), product.kind)
+    if product.past_alone:
+        unit += ", judged by the past alone"
+    clauses = []
+    if len(first_years) > 1:
+        changes = [each.observed.median - 1 for each in first_years]
+        least = signed(min(changes))
+        most = signed(max(changes))
+        clauses.append(f"the {len(changes)} kinds of campaign run from {least} to {most}")
+    if names := [year.review.location for year in disappointing if year.expected]:
+        clauses.append(f"clearly worse than expected: {words.listing(names, NAMED_IN_ANSWER)}")
+    elif names := [year.review.location for year in disappointing]:
+        clauses.append(f"cases clearly rose in {words.listing(names, NAMED_IN_ANSWER)}")
+    return Answer(
+        phrases.QUESTION,
+        figure=figure,
+        interval=interval,
+        unit=unit,
+        sentence=words.sentence(clauses or ["that is what followed, and no proof of cause"]),
+        section="campaigns",
+    )
 
 
 def country_answer(products: Sequence[ProductYear], disappointing: Sequence[YearOutcome]) -> str:
     """The first years of the products that show a clear change, or else that most places had."""
     first_years = [each for each in products if each.year == 1]
     if not first_years:
-        return phrases.NONE_IS_FAIR
+        return "No first year has a fair comparison."
     first_years.sort(
         key=lambda each: (each.observed.lower <= 1 <= each.observed.upper, -each.places)
     )
@@ -56,7 +96,9 @@ def country_section(
     """`notes` are those made in reading the campaigns."""
     years = [year for outcome in outcomes for year in outcome.years()]
     with_expected = any(year.expected for year in years)
-    blocks = [paragraph(phrases.METHOD)] if years else []
+    blocks = [paragraph(country_answer(products, disappointing))]
+    if years:
+        blocks.append(paragraph(phrases.METHOD))
     if products:
         blocks += _by_product(products, with_expected, assets)
     if any(year.observed.basis == "past alone" for year in years):

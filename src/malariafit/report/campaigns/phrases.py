@@ -10,6 +10,7 @@ from malariafit.analyse.campaigns.control import FIRST, REPEAT, SWITCH
 from malariafit.analyse.campaigns.verdicts import YearOutcome
 from malariafit.analyse.scenarios.results import CredibleInterval
 from malariafit.report import words
+from malariafit.report.amounts import signed, whole_percent
 from malariafit.report.blocks import Block
 
 TITLE = "What followed the campaigns"
@@ -53,11 +54,13 @@ def _digits(value: float) -> str:
 def change(band: Ratio) -> str:
     """Such as 48% fewer cases (20% to 66%)."""
     if band.upper < 1:
-        return f"{1 - band.median:.0%} fewer cases ({1 - band.upper:.0%} to {1 - band.lower:.0%})"
+        bounds = f"{whole_percent(1 - band.upper)} to {whole_percent(1 - band.lower)}"
+        return f"{whole_percent(1 - band.median)} fewer cases ({bounds})"
     if band.lower > 1:
-        return f"{band.median - 1:.0%} more cases ({band.lower - 1:.0%} to {band.upper - 1:.0%})"
-    bounds = f"{band.lower - 1:+z.0%} to {band.upper - 1:+z.0%}"
-    return f"no clear change ({band.median - 1:+z.0%}, from {bounds})"
+        bounds = f"{whole_percent(band.lower - 1)} to {whole_percent(band.upper - 1)}"
+        return f"{whole_percent(band.median - 1)} more cases ({bounds})"
+    bounds = f"{signed(band.lower - 1)} to {signed(band.upper - 1)}"
+    return f"no clear change ({signed(band.median - 1)}, from {bounds})"
 
 
 def compared_with(observed: ObservedYear) -> str:

@@ -9,7 +9,7 @@ from malariafit.analyse.pooling.regional import AreaFigures
 from malariafit.read.places.surveyed_areas import WHOLE_COUNTRY
 from malariafit.report import words
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Section, paragraph
+from malariafit.report.blocks import Answer, Section, paragraph
 from malariafit.report.place.burden import COLUMNS, TITLE, whose_scale
 
 
@@ -17,22 +17,26 @@ def _has_deaths(areas: Sequence[AreaFigures]) -> bool:
     return bool(areas) and "deaths" in areas[-1].bands
 
 
-def deaths_answers(areas: Sequence[AreaFigures], scale: DeathScale | None) -> list[tuple[str, str]]:
+def deaths_answers(areas: Sequence[AreaFigures], scale: DeathScale | None) -> list[Answer]:
     """For the first screen. The last of `areas` is the country."""
     if not _has_deaths(areas):
         return []
     country = areas[-1]
-    severe, deaths, dalys = (words.interval(country.bands[kind]) for kind in COLUMNS.values())
-    text = (
-        f"In the last year there were about {deaths} deaths and {severe} severe cases, in the "
-        f"{words.counted(country.places, 'place')} with a sound fit. That is {dalys} years of "
-        "healthy life lost (DALYs). "
-    )
+    median, lower, upper = map(words.rounded, country.bands["deaths"])
     if is_used(scale):
-        text += "A national estimate sets the level of deaths, and the model shares them out."
+        basis = "A national estimate sets their level, and the model shares them out."
     else:
-        text += "These deaths are the model's own, and can be out several-fold."
-    return [("How many die of it?", text)]
+        basis = "These are the model's own, and can be out several-fold."
+    places = words.counted(country.places, "place")
+    answer = Answer(
+        "How many die of it?",
+        figure=median,
+        interval=f"{lower} to {upper}",
+        unit=f"deaths in the last year, in the {places} with a sound fit",
+        sentence=basis,
+        section="burden",
+    )
+    return [answer]
 
 
 def deaths_section(
@@ -53,5 +57,10 @@ def deaths_section(
         "The last year, with 95% intervals, over the places with a sound fit. Each place's page "
         "gives them by age."
     )
-    blocks = [paragraph(whose_scale(scale)), assets.table("region_deaths", table, caption)]
+    severe, deaths, dalys = (words.interval(areas[-1].bands[kind]) for kind in COLUMNS.values())
+    text = (
+        f"In the last year there were about {deaths} deaths and {severe} severe cases. That is "
+        f"{dalys} years of healthy life lost (DALYs). {whose_scale(scale)}"
+    )
+    blocks = [paragraph(text), assets.table("region_deaths", table, caption)]
     return Section(TITLE, blocks, key="burden")

@@ -39,7 +39,7 @@ _IN_CHILDREN = _ShownEstimates(
     quoted=PER_CYCLE,
     prevalence="microscopy_6_59_months_last",
     share_of="children of 6 to 59 months infected",
-    map_subject="in children",
+    map_subject="in children, by microscopy",
 )
 _IN_EVERYONE = _ShownEstimates(
     r0="r0_last",

@@ -17,6 +17,7 @@ from malariafit.analyse.pooling.results import MICROSCOPY
 from malariafit.arrays import Array
 from malariafit.read.places.boundaries import Atlas
 from malariafit.report import words
+from malariafit.report.amounts import signed, whole_percent
 from malariafit.report.blocks import Block, Section
 from malariafit.report.country.levels import rate_name
 from malariafit.report.country.maps import Fill, Map, Marks, close_ups, map_block, names_every_place
@@ -64,7 +65,7 @@ CHANGES = Scale(
         "rose by over 30%",
     ),
     colours=_DIVERGING,
-    show="{:+z.0%}".format,
+    show=signed,
 )
 PREVALENCES = Scale(
     edges=(0.01, 0.1, 0.2, 0.35),
@@ -76,7 +77,7 @@ CERTAINTIES = Scale(
     edges=(0.5, 0.65, 0.8, 0.95),
     labels=("under 50%", "50 to 65%", "65 to 80%", "80 to 95%", "95% or more"),
     colours=("#f2f0f7", "#cbc9e2", "#9e9ac8", "#756bb1", "#54278f"),
-    show="{:.0%}".format,
+    show=whole_percent,
 )
 SEASON_STARTS = Scale(
     edges=(1, 4, 7, 10),  # 0 stands for no season

@@ -17,8 +17,9 @@ from malariafit.analyse.pooling.regional import (
 from malariafit.analyse.pooling.results import MICROSCOPY, RDT, Pooling
 from malariafit.read.places.surveyed_areas import WHOLE_COUNTRY
 from malariafit.report import surveys, words
+from malariafit.report.amounts import whole_percent
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section, paragraph
+from malariafit.report.blocks import Answer, Block, Section, paragraph
 
 QUESTION = "How common is infection?"
 MOST_NAMED = 3
@@ -35,29 +36,40 @@ _REGION_COLUMNS = {
 
 def prevalence_answers(
     places: Sequence[PlaceFigures], areas: Sequence[AreaFigures], pooling: Pooling, unsound: int
-) -> list[tuple[str, str]]:
+) -> list[Answer]:
     """For the first screen. So many places are `unsound`: they have no fit to rely on."""
     if not areas or not have_strata(places):
         return []
     *regions, country = areas
-    text = (
-        f"In these places about {words.interval(country.bands[RDT], words.percent)} of children "
-        "of 6 to 59 months would have a positive rapid test"
-    )
+    clauses = []
     if len(regions) > 1:
         lowest, *_, highest = sorted(regions, key=lambda area: area.bands[RDT][0])
-        text += f", from {_middle(lowest)} to {_middle(highest)}"
+        clauses.append(f"it runs from {_middle(lowest)} to {_middle(highest)}")
     if unsound:
-        text += f"; that leaves out {words.counted(unsound, 'place')} with no sound fit"
-    text += f". {_strata(places)}"
+        clauses.append(f"this is without {words.counted(unsound, 'place')} with no sound fit")
+    if pooling.checks:
+        clauses.append(f"it draws on {words.counted(len(pooling.checks), 'survey result')}")
+    else:
+        clauses.append("no household survey is pooled, and cases alone may not rank the places")
+    median, lower, upper = map(words.percent, country.bands[RDT])
+    answer = Answer(
+        QUESTION,
+        figure=median,
+        interval=f"{lower} to {upper}",
+        unit="of children of 6 to 59 months would have a positive rapid test",
+        sentence=words.sentence(clauses),
+        section="prevalence",
+    )
+    return [answer]
+
+
+def _surveys(pooling: Pooling) -> str:
     if not pooling.checks:
-        advice = (
-            "No household survey is pooled, and cases alone may not even rank the places. One by "
-            "region, under `data.surveys` with `pooling` left on, informs all and refits none."
+        return (
+            "No household survey is pooled. One by region, under `data.surveys` with `pooling` "
+            "left on, informs every place and refits none."
         )
-        return [(QUESTION, f"{text} {advice}")]
-    findings = [surveys.agreement(pooling.checks), _ranking(pooling), _next_survey(regions)]
-    return [(QUESTION, text), (surveys.QUESTION, " ".join(filter(None, findings)))]
+    return " ".join(filter(None, [surveys.agreement(pooling.checks), _ranking(pooling)]))
 
 
 def _middle(area: AreaFigures) -> str:
@@ -102,6 +114,7 @@ def _next_survey(regions: Sequence[AreaFigures]) -> str:
 def prevalence_section(
     places: Sequence[PlaceFigures],
     areas: Sequence[AreaFigures],
+    pooling: Pooling,
     maps: Sequence[Block],
     assets: Assets,
 ) -> Section:
@@ -110,7 +123,9 @@ def prevalence_section(
     if areas:
         blocks.append(_regions_table(areas, assets))
     if areas and have_strata(places):
-        blocks = [*maps, *blocks, _where_to_survey(places, areas), _strata_table(places, assets)]
+        opening = paragraph(f"{_strata(places)} {_surveys(pooling)}")
+        blocks = [opening, *maps, *blocks]
+        blocks += [_where_to_survey(places, areas), _strata_table(places, assets)]
     return Section("Prevalence by region and stratum", blocks, key="prevalence")
 
 
@@ -122,7 +137,7 @@ def _regions_table(areas: Sequence[AreaFigures], assets: Assets) -> Block:
             if quantity in area.bands:
                 row[title] = words.interval(area.bands[quantity], show)
         if isfinite(area.narrowing):
-            row["A new survey would narrow its places by"] = f"{area.narrowing:.0%}"
+            row["A new survey would narrow its places by"] = whole_percent(area.narrowing)
         rows.append(row)
     caption = (
         "The last year, with 95% intervals, over the places whose fit can be relied on. Each is "
@@ -134,15 +149,15 @@ def _regions_table(areas: Sequence[AreaFigures], assets: Assets) -> Block:
 def _where_to_survey(places: Sequence[PlaceFigures], areas: Sequence[AreaFigures]) -> Block:
     *regions, country = areas
     sentences = [
-        "One more national survey would narrow the places' intervals by about "
-        f"{country.narrowing:.0%}.",
+        "One more national survey would narrow the places' intervals by "
+        f"{whole_percent(country.narrowing)}.",
         _next_survey(regions),
     ]
-    if len(places) > MOST_NAMED:
-        names = [place.name for place in most_in_doubt(places)[:MOST_NAMED]]
+    in_doubt = [place.name for place in most_in_doubt(places) if place.certainty < SURE]
+    if in_doubt and len(places) > MOST_NAMED:
         sentences.append(
             "Only a place's own survey can tell it from those around it. The most people "
-            f"whose stratum is in doubt live in {words.listing(names)}."
+            f"whose stratum is in doubt live in {words.listing(in_doubt[:MOST_NAMED])}."
         )
     return paragraph(" ".join(filter(None, sentences)))
 
@@ -154,7 +169,7 @@ def _strata_table(places: Sequence[PlaceFigures], assets: Assets) -> Block:
             "By rapid test": words.interval(place.band(RDT), words.percent),
             "By microscopy": words.interval(place.band(MICROSCOPY), words.percent),
             "Stratum": place.stratum,
-            **{name.capitalize(): f"{p:.0%}" for name, p in place.stratum_chances.items()},
+            **{name.capitalize(): whole_percent(p) for name, p in place.stratum_chances.items()},
         }
         for place in sorted(places, key=lambda place: -place.band(MICROSCOPY)[0])
     )

@@ -2,7 +2,7 @@
 
 from calendar import month_name
 from math import isfinite
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,12 +14,14 @@ from malariafit.analyse.country.tables import region_table
 from malariafit.read.places.boundaries import Atlas
 from malariafit.read.places.surveyed_areas import WHOLE_COUNTRY
 from malariafit.report import words
+from malariafit.report.amounts import signed
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section, bullets, paragraph
 from malariafit.report.country.levels import LEVEL_NAMES
 from malariafit.report.country.overview_maps import strata_maps
 
 MOST_NAMED = 5
+ALL_PLACES = "All places"
 
 
 class _Adjustment(NamedTuple):
@@ -67,7 +69,8 @@ def strata_section(overview: Overview, atlas: Atlas | None, assets: Assets) -> S
     caption = (
         "Cases per 1,000 people in each place's last year. incidence.csv has every calendar year."
     )
-    blocks.append(assets.table("strata", table, caption))
+    with_total = pd.DataFrame([*table.to_dict("records"), _total_row(overview, list(table), shown)])
+    blocks.append(assets.table("strata", table, caption, with_total if len(table) > 1 else table))
     return Section("Adjusted incidence, strata and seasons", blocks, key="strata")
 
 
@@ -124,6 +127,14 @@ def _place_row(entry: Entry, levels: list[Level]) -> dict[str, str | float]:
     }
 
 
+def _total_row(overview: Overview, columns: list[str], levels: list[Level]) -> dict[str, Any]:
+    strata = overview.settings.strata
+    rates = overview.country.incidence
+    cells: dict[str, Any] = {LEVEL_NAMES[level]: rates.at(level) for level in levels}
+    cells |= {"Place": ALL_PLACES, "Stratum": strata.stratum(rates.at(strata.level))}
+    return {column: cells.get(column, "") for column in columns}
+
+
 def stratum_text(entry: Entry) -> str:
     """With a mark if some of the year was not reported."""
     return f"{entry.stratum} (partial)" if entry.standing.is_partial else entry.stratum
@@ -141,7 +152,7 @@ def regions_section(overview: Overview, assets: Assets) -> Section:
                 "Places": totals["places"],
                 "Cases": totals["cases"],
                 "Change": totals["adjusted_change"].map(
-                    lambda change: f"{change:+z.0%}" if isfinite(change) else "–"
+                    lambda change: signed(change) if isfinite(change) else "–"
                 ),
                 "Places with a rate": totals["places_with_rate"],
                 **{LEVEL_NAMES[each]: totals[each] for each in dict.fromkeys(["crude", level])},

@@ -1,4 +1,4 @@
-"""The overview's section on all places together."""
+"""The overview's sections on all places together."""
 
 from matplotlib.figure import Figure
 
@@ -12,41 +12,52 @@ from malariafit.read.place import Series
 from malariafit.report import style, words
 from malariafit.report.assets import Assets
 from malariafit.report.axes import axis_years, ribbon, time_axis
-from malariafit.report.blocks import Block, Section, paragraph
+from malariafit.report.blocks import Section, paragraph
+from malariafit.report.country import total_words
 from malariafit.report.forecast.sections import forecast_table
 
 
 def total_section(overview: Overview, assets: Assets) -> Section:
-    """The total's forecast, and the places that it leaves out."""
-    title = "The total and its forecast"
-    total = overview.forecast
-    if not total:
-        return Section(title, [], key="total")
-    blocks = _forecast_blocks(total, overview.has_completeness, assets)
-    names = [entry.place.name for entry in overview.entries]
-    if left_out := [name for name in names if name not in total.names]:
-        text = (
-            "These have too few recent counts or report by other periods, and are in neither the "
-            f"chart nor the forecast: {words.listing(left_out)}."
-        )
-        blocks.append(paragraph(text))
-    return Section(title, blocks, key="total")
+    """Its last year, its change and its forecast."""
+    texts = total_words.last_year, total_words.change, total_words.forecast
+    blocks = [paragraph(text(overview)) for text in texts]
+    if total := overview.forecast:
+        caption = "All places together, with the counts that are left out at their expected level."
+        if overview.has_completeness:
+            caption += " Counts and forecast are both scaled up to full completeness."
+        if absent := _without_forecast(overview, total):
+            caption += f" It is without the {words.counted(len(absent), 'place')} with no forecast."
+        alt = "Line chart of the total of reported cases, and then its forecast."
+        figure = _total_figure(total.cases, _future(total), total.expected)
+        blocks.append(assets.figure("total", figure, caption, alt))
+    return Section("The total", blocks, key="total")
 
 
-def _forecast_blocks(total: TotalForecast, has_completeness: bool, assets: Assets) -> list[Block]:
-    expected = total.expected
-    horizon = len(expected.periods)
-    future = with_future(total.cases, horizon).select(slice(-horizon, None))
-    caption = "All places together, with doubtful counts at their expected level."
-    if has_completeness:
-        caption += " Counts and forecast are both scaled up to full completeness."
-    alt = "Line chart of the total of reported cases, and then its forecast."
-    blocks = [assets.figure("total", _total_figure(total.cases, future, expected), caption, alt)]
-    if len(total.names) > 1:
-        blocks.append(paragraph(_correlation(total.correlation)))
-    table = forecast_table(future, expected.periods)
-    caption = "Forecast reported cases in all places together."
-    return [*blocks, assets.table("total_forecast", table, caption)]
+def forecast_section(overview: Overview, assets: Assets) -> Section:
+    """The total's forecast by period, and the places that it lacks."""
+    blocks = []
+    if total := overview.forecast:
+        if len(total.names) > 1:
+            blocks.append(paragraph(_correlation(total.correlation)))
+        table = forecast_table(_future(total), total.expected.periods)
+        caption = "Forecast reported cases in all places together."
+        blocks.append(assets.table("total_forecast", table, caption))
+        if absent := _without_forecast(overview, total):
+            text = (
+                "These have too few recent counts or report by other periods, and are not in the "
+                f"forecast: {words.listing(absent)}."
+            )
+            blocks.append(paragraph(text))
+    return Section("The total's forecast", blocks, key="total_forecast")
+
+
+def _without_forecast(overview: Overview, total: TotalForecast) -> list[str]:
+    return [entry.place.name for entry in overview.entries if entry.place.name not in total.names]
+
+
+def _future(total: TotalForecast) -> Series:
+    horizon = len(total.expected.periods)
+    return with_future(total.cases, horizon).select(slice(-horizon, None))
 
 
 def _correlation(rho: float) -> str:
