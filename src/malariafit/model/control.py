@@ -13,6 +13,8 @@ from malariafit.model.illness import Illness
 from malariafit.model.products import Intervention, Product
 
 STEPS_A_MONTH = 8
+# In a coarse run people take one step, of half a month, while mosquitoes take this many.
+COARSE_STRIDE = 4
 # From a name to a standard normal score for each member. One name always gives the same scores.
 Scores = Callable[[str], Array]
 # A name that starts with this is of something that each place has its own of. The rest are shared.
@@ -50,6 +52,9 @@ class Deployment:
     half_life: float | None = None
     withdrawn: float = np.inf
     dated: tuple[Round, ...] = ()  # in order of time
+    # Whether a drug or vaccine gives everybody `coverage` times its protection, so that nobody need
+    # be followed apart. At a coverage of 0 or 1 that is exact, and halves a run's time.
+    averaged: bool = False
 
     @classmethod
     def of_rounds(
@@ -102,8 +107,10 @@ class Outlook(Protocol):
     def importing(self, per_1000: float | None) -> Self:
         """With that many infections a year caught elsewhere. Until then it has the usual rate."""
 
-    def run(self, measures: Sequence[Deployment], years: int, bands: Sequence[Band]) -> Projected:
-        """People and mosquitoes together."""
+    def run(
+        self, measures: Sequence[Deployment], years: int, bands: Sequence[Band], stride: int = 1
+    ) -> Projected:
+        """People and mosquitoes together. People take one step for every `stride` of theirs."""
 
     def r0(self, measures: Sequence[Deployment], years: Array) -> Array:
         """[time, member]: per generation, at the year's mean emergence."""

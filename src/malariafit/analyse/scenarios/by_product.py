@@ -20,7 +20,7 @@ from malariafit.analyse.scenarios.projector import Projection, plan_grid
 from malariafit.analyse.scenarios.recorded import Deployed
 from malariafit.analyse.scenarios.results import Assumption, CoverageMap, InPlace
 from malariafit.analyse.scenarios.settings import PlanningSettings
-from malariafit.analyse.scores import scores_of, shared_scores
+from malariafit.analyse.scores import scores_of
 from malariafit.arrays import Array
 from malariafit.fit.demography import share_under_15
 from malariafit.fit.discrepancy import log_odds
@@ -66,22 +66,33 @@ class ProductProjector:
     ) -> Self:
         """The plan's years, for some of a fit's draws."""
         problem = fit.problem
-        design = problem.design
         solution = fit.some_solutions(planning.draws or DRAWS)
+        control = ControlInPlace(problem.place, campaigns, planning)
+        deployed = control.deployed(PlanCalendar.of(problem.design, solution.trajectory.cases))
+        scores = scores_of(problem, fit.seed, len(solution.excess))
+        return cls.of(problem, solution, control, deployed, scores)
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        solution: Solution,
+        control: ControlInPlace,
+        deployed: Deployed,
+        scores: Scores,
+    ) -> Self:
+        """For these draws, with these errors in their effects, severity and fatality."""
+        design = problem.design
+        planning = control.planning
         outputs = problem.outputs(solution)
         cases = solution.trajectory.cases
-        calendar = PlanCalendar.of(design, cases)
-        control = ControlInPlace(problem.place, campaigns, planning)
-        deployed = control.deployed(calendar)
-        shared = shared_scores(fit.seed, len(solution.excess))
-        severity = shared if Gives.SEVERE in problem.model.gives else None
-        scores = scores_of(problem, fit.seed, len(solution.excess))
+        severity = scores if Gives.SEVERE in problem.model.gives else None
         outlook = outlook_of(problem, solution, deployed, scores, severity)
         true_rate = design.per_person_year(cases, design.closes[-1])
         reported_rate = design.per_person_year(solution.reporting * cases, design.closes[-1])
         return cls(
             outlook=outlook.importing(planning.imported_per_1000),
-            calendar=calendar,
+            calendar=PlanCalendar.of(design, cases),
             control=control,
             deployed=deployed,
             years=planning.years,
@@ -90,7 +101,7 @@ class ProductProjector:
             case_scale=true_rate / outlook.last_year,
             reporting=solution.values.get("catchment", 1.0) * reported_rate / true_rate,
             model_error=design.years[-1] @ outputs["model_error"],
-            prognosis=Prognosis.drawn(shared),
+            prognosis=Prognosis.drawn(scores),
         )
 
     @property
@@ -139,7 +150,11 @@ class ProductProjector:
         return self.outlook.obstacle(self._deployments(package))
 
     def project(self, package: Package) -> Projection:
-        monthly = self.outlook.run(self._deployments(package), self.years, list(AGES.values()))
+        return self.run(self._deployments(package))
+
+    def run(self, deployments: Sequence[Deployment], stride: int = 1) -> Projection:
+        """The plan's years under these, which start with those in place. See `Outlook.run`."""
+        monthly = self.outlook.run(deployments, self.years, list(AGES.values()), stride)
         prevalence = special.expit(
             log_odds(monthly.prevalence[EVERYONE]) + np.log(self.model_error)
         )

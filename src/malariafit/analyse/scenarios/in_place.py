@@ -141,13 +141,14 @@ class ControlInPlace:
         counted = years[np.isfinite(years).any(axis=1)]
         return float(np.nanmean(counted, axis=1).max() * years.shape[1])
 
-    def deployed(self, calendar: PlanCalendar) -> Deployed:
-        """The past, and the baseline's future."""
+    def deployed(self, calendar: PlanCalendar, renewed: bool = True) -> Deployed:
+        """The past, and the baseline's future. If not `renewed`, only the rounds on record."""
         dated = []
         undated = self.stated
         for series in self.series:
             if series.is_dated:
-                dated.append(recorded.dated(series.campaigns, series.on_record + series.renewals))
+                renewals = series.renewals if renewed else []
+                dated.append(recorded.dated(series.campaigns, series.on_record + renewals))
             elif series.is_kept_up:
                 undated.append(series.last.measure)
         return recorded.deployed(dated, undated, calendar)

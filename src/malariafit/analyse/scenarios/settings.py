@@ -12,9 +12,9 @@ from pydantic import (
     model_validator,
 )
 
+from malariafit.analyse.allocation.settings import NationalPlanSettings
 from malariafit.model.measures import CHEMOPREVENTION_ROUNDS, KINDS, Measure, MeasureTerms, Share
 from malariafit.model.products import Intervention
-from malariafit.yamlfile import Strict
 
 BASELINE = "baseline"
 BEST_MIX = "best mix for the budget"
@@ -83,7 +83,7 @@ def _distinct(scenarios: tuple[Scenario, ...]) -> tuple[Scenario, ...]:
 Scenarios = Annotated[tuple[Scenario, ...], AfterValidator(_distinct)]
 
 
-class PlanningSettings(Strict):
+class PlanningSettings(NationalPlanSettings):
     years: int = Field(5, ge=1, le=30)
     draws: int | None = Field(None, ge=64, le=4096)
     in_place: tuple[Measure, ...] = ()
@@ -102,7 +102,22 @@ class PlanningSettings(Strict):
                 raise ValueError("control that is `in_place` has no start, scale-up or half-life.")
         if self.budget is not None and not self.costs:
             raise ValueError("a `budget` needs unit costs. Add `costs`, such as {bed_nets: 1.5}.")
+        if self.national_budget is not None:
+            self.check_prices(self.currency)
         return self
+
+    @property
+    def of_scenarios(self) -> dict[str, Any]:
+        """All that a place's scenarios depend on."""
+        return self.model_dump(exclude=set(NationalPlanSettings.model_fields))
+
+    @property
+    def of_packages(self) -> dict[str, Any]:
+        """All that the simulation of a national plan's packages depends on. Not even a measure's
+        name is a part of it."""
+        keys = {"years", "in_place", "imported_per_1000", "package_draws"}
+        measures = [measure.model_dump(exclude={"name"}) for measure in self.measures]
+        return self.model_dump(include=keys) | {"measures": measures}
 
 
 def check_withdrawals(scenarios: Sequence[Scenario], planning: PlanningSettings) -> None:

@@ -10,6 +10,7 @@ from malariafit.model.griffin.population import Population
 from malariafit.model.griffin.strata import FINE, Strata, Values, biting_rate, mean_biting
 
 _DAYS_AHEAD = np.linspace(0, 60, 5)
+_DELAYS = ("gametocyte_delay", "sporogony", "liver_delay")
 
 
 def total(states: dict[str, Array]) -> Array:
@@ -130,6 +131,9 @@ class FreeMosquitoes:
         self._values, self._days = values, days
         n_past, size = force.shape
         self._step = n_past - 1
+        self._members = np.arange(size)
+        # A delay of under a step is taken as one, since the step itself is not yet known.
+        self._lags = {name: np.maximum(values[name] / days, 1) for name in _DELAYS}
         # Lambda_M, N and Iv, each as [step, member].
         self._force, self._infections, self._infectious = np.empty((3, n_past + steps, size))
         self._force[:n_past] = force
@@ -138,25 +142,33 @@ class FreeMosquitoes:
             delayed_force = self._delayed(self._force, step, "gametocyte_delay")
             self._infections[step] = past["Sv"][step] * delayed_force
         self.now = {name: series[-1] for name, series in past.items()}
+        self._due = self._delayed(self._infections, self._step, "sporogony")
 
     def _delayed(self, series: Array, step: int, delay: str) -> Array:
-        """A delay of under a step is taken as one, since the step itself is not yet known."""
-        when = np.maximum(step - np.maximum(self._values[delay] / self._days, 1), 0)
+        when = np.maximum(step - self._lags[delay], 0)
         earlier = when.astype(int)
-        members = np.arange(len(when))
-        before = series[earlier, members]
-        after = series[earlier + (when > earlier), members]
-        return before + (after - before) * (when - earlier)
+        fraction = when - earlier
+        size = len(when)
+        positions = earlier * size + self._members
+        before = series.take(positions)
+        after = series.take(positions + size * (fraction > 0))
+        return before + (after - before) * fraction
 
-    def reaching_blood(self, steps_ahead: int) -> Array:
-        """Iv(t - t_E) in (13): the mosquitoes whose bites reach the blood now, or after a step."""
-        return self._delayed(self._infectious, self._step + steps_ahead, "liver_delay")
+    def reaching_blood(self) -> Array:
+        """Iv(t - t_E) in (13): the mosquitoes whose bites reach the blood now."""
+        return self._delayed(self._infectious, self._step, "liver_delay")
 
-    def advance(self, force: Array, emerging: Array, death: Array) -> None:
-        """Take a step, under its mean rates a day. People infect with `force` at its end."""
+    def feed(self, force: Array, steps: int = 1) -> None:
+        """People now infect with `force`, which they came to evenly over the last `steps`."""
+        first = self._step - steps
+        shares = np.arange(1, steps + 1)[:, None] / steps
+        self._force[first + 1 : self._step + 1] = (1 - shares) * self._force[first] + shares * force
+
+    def advance(self, emerging: Array, death: Array) -> None:
+        """Take a step, under its mean rates a day. People infect as they last did, until `feed`."""
         step = self._step + 1
         days, now, infections = self._days, self.now, self._infections
-        self._force[step] = force
+        self._force[step] = self._force[step - 1]
         delayed_force = self._delayed(self._force, step, "gametocyte_delay")
         # Half of the step's deaths are of those at its start, and half of those at its end.
         start_factor = 1 - death * days / 2
@@ -166,10 +178,10 @@ class FreeMosquitoes:
         susceptible = np.maximum(supply, 0) / (end_factor + delayed_force * days / 2)
         infections[step] = delayed_force * susceptible
 
-        due_at_start = self._delayed(infections, step - 1, "sporogony")
-        due_at_end = self._delayed(infections, step, "sporogony")
-        maturing = np.exp(-death * self._values["sporogony"]) * ((due_at_start + due_at_end) / 2)
-        net_infected = infections[step - 1 : step + 1].mean(axis=0) - maturing
+        due_at_start = self._due
+        self._due = self._delayed(infections, step, "sporogony")
+        maturing = np.exp(-death * self._values["sporogony"]) * ((due_at_start + self._due) / 2)
+        net_infected = (infections[step - 1] + infections[step]) / 2 - maturing
         self.now = {
             "Sv": susceptible,
             "Ev": np.maximum(now["Ev"] * start_factor + days * net_infected, 0) / end_factor,
@@ -189,6 +201,7 @@ def daily(people: Population, density: Array, days: int) -> Iterator[dict[str, A
     death = values["mosquito_death"]
     yield vectors.now
     for _ in range(days):
-        people.advance(1.0, _eir_per_mosquito(values) * vectors.reaching_blood(steps_ahead=1))
-        vectors.advance(people.force_on_mosquitoes(), emerging=death * density, death=death)
+        vectors.advance(emerging=death * density, death=death)
+        people.advance(1.0, _eir_per_mosquito(values) * vectors.reaching_blood())
+        vectors.feed(people.force_on_mosquitoes())
         yield vectors.now

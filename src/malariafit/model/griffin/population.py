@@ -124,7 +124,7 @@ class Population:
     def cure(self, shares: Array) -> None:
         """Clear `shares[arm, age, member]` of untreated infections: those in D, A and U."""
         n_blocks, n_ages = self._layout.n_blocks, len(self.shares)
-        uncured = self._layout.pack(1 - shares).reshape(n_blocks, self.arms, 1, n_ages, 1, -1)
+        uncured = self._layout.pack(1 - shares).reshape(n_blocks, len(shares), 1, n_ages, 1, -1)
         cells = self._cells.reshape(
             n_blocks, self.arms, self.strata.classes, n_ages, rows.CELL_ROWS, -1
         )

@@ -155,11 +155,11 @@ def barrier(measure: Deployment, years: Array, scores: Scores) -> Barrier:
     return Barrier(held=held, repels=repels, kills=kills)
 
 
-def _rounds(measure: Deployment, drug: Drug, years: Array) -> tuple[Array, Array]:
+def _rounds(measure: Deployment, drug: Drug, years: Array, step: float) -> tuple[Array, Array]:
     """[time]: the protection left by the last round, and the reach of one that is due."""
-    since, reach = last_course(measure, years)
+    since, reach = last_course(measure, years, step)
     protection = reach * np.exp(-((YEAR * since / drug.days) ** drug.shape))
-    return protection, np.where(since < STEP, reach, 0.0)
+    return protection, np.where(since < step, reach, 0.0)
 
 
 def _course_working(measure: Deployment, drug: Drug, scores: Scores) -> Array:
@@ -206,13 +206,19 @@ def _cohorts(measure: Deployment, vaccine: Vaccine, years: Array, strata: Strata
 
 
 def shield(
-    measure: Deployment, years: Array, scores: Scores, strata: Strata, death_rate: float
+    measure: Deployment,
+    years: Array,
+    scores: Scores,
+    strata: Strata,
+    death_rate: float,
+    step: float = STEP,
 ) -> Shield:
-    """That of a drug or a vaccine. `death_rate`, a day, shapes the oldest group."""
+    """That of a drug or a vaccine, at the middles of steps of `step` years. `death_rate`, a day,
+    shapes the oldest group."""
     product = measure.product
     inside = strata.inside((measure.ages,), death_rate)
     if isinstance(product, Drug):
-        stops, cures = _rounds(measure, product, years)
+        stops, cures = _rounds(measure, product, years, step)
         success = _course_working(measure, product, scores)
         return Shield(success, stops=stops[:, None] * inside, cures=cures[:, None] * inside)
     if isinstance(product, Vaccine):

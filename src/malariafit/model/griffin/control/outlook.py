@@ -87,7 +87,9 @@ class GriffinOutlook:
         bites = mean_biting(values) * self.eir_elsewhere.mean(axis=0)
         return imported_share(self.imported_per_1000, values["infection_max"] * bites)
 
-    def _programme(self, measures: Sequence[Deployment], years: Array) -> Programme:
+    def _programme(
+        self, measures: Sequence[Deployment], years: Array, step: float = STEP
+    ) -> Programme:
         """A new measure that reaches nobody is left out, so that it changes nothing at all."""
         values = {name: value[self.members] for name, value in self.people.values.items()}
         acting = [m for m in measures if m.in_place or (np.any(m.coverage) and m.efficacy)]
@@ -95,17 +97,21 @@ class GriffinOutlook:
         def scores(name: str) -> Array:
             return self.all_scores(name)[self.members]
 
-        return Programme(acting, years, values, WORKING, scores)
+        return Programme(acting, years, values, WORKING, scores, step)
 
     def obstacle(self, measures: Sequence[Deployment]) -> str:
         if 2 ** sum(map(splits, measures)) <= MOST_ARMS:
             return ""
         return f"it can combine only {MOST_ARMS.bit_length() - 1} nets, sprays, drugs and vaccines"
 
-    def run(self, measures: Sequence[Deployment], years: int, bands: Sequence[Band]) -> Projected:
+    def run(
+        self, measures: Sequence[Deployment], years: int, bands: Sequence[Band], stride: int = 1
+    ) -> Projected:
+        """Mosquitoes go first in each step, as people take days to infect them."""
         steps = years * STEPS_A_YEAR
         bands = list(dict.fromkeys([EVERYONE, *bands]))
-        programme = self._programme(measures, STEP * (np.arange(steps) + 0.5))
+        first_steps = np.arange(0, steps, stride)
+        programme = self._programme(measures, STEP * (first_steps + stride / 2), STEP * stride)
         people = self.people.divided(self.members, parts=programme.arms // self.people.arms)
         omega = mean_biting(people.values)
         imported = self._imported_share(people.values)
@@ -116,24 +122,26 @@ class GriffinOutlook:
         monthly = np.zeros((12 * years, n_measures, len(bands), people.size))
         severe = np.zeros((12 * years, len(AGES_WHEN_ILL), people.size))
         treated = np.zeros((12 * years, people.size))
-        for step in range(steps):
-            now = programme.at(step)
-            infectious = np.array([vectors.reaching_blood(steps_ahead) for steps_ahead in (0, 1)])
+        share_of_month = stride / STEPS_A_MONTH
+        for time, step in enumerate(first_steps.tolist()):
+            now = programme.at(time)
+            in_year = step % STEPS_A_YEAR
+            infectious_before = vectors.reaching_blood()
+            for emerging in self.emerging[in_year : in_year + stride]:
+                vectors.advance(emerging=now.emerging * emerging, death=now.death)
+            infectious = np.array([infectious_before, vectors.reaching_blood()])
             at_home = YEAR * now.biting / omega * infectious  # (13)
             # Nets and spray at home do not lower the mean of the bites that are taken elsewhere.
-            elsewhere = self.eir_elsewhere[step % STEPS_A_YEAR :][:2] / now.mean_bites
+            elsewhere = self.eir_elsewhere[[in_year, in_year + stride]] / now.mean_bites
             eir = (1 - imported) * at_home + imported * elsewhere
-            readings = take_step(people, now, np.maximum(eir, LEAST_EIR), bands)
-            vectors.advance(
-                force=now.biting / omega * readings.overall(rows.INFECTIOUS)[-1],  # (11)
-                emerging=now.emerging * self.emerging[step % STEPS_A_YEAR],
-                death=now.death,
-            )
+            readings = take_step(people, now, np.maximum(eir, LEAST_EIR), bands, stride)
+            force = now.biting / omega * readings.overall(rows.INFECTIOUS)[-1]  # (11)
+            vectors.feed(force, steps=stride)
             month = step // STEPS_A_MONTH
-            monthly[month] += readings.at_last_node()[:n_measures] / STEPS_A_MONTH
+            monthly[month] += share_of_month * readings.at_last_node()[:n_measures]
             if people.counts_severe:
-                severe[month] += readings.severe()[-1] / STEPS_A_MONTH
-                treated[month] += now.treated / STEPS_A_MONTH
+                severe[month] += share_of_month * readings.severe()[-1]
+                treated[month] += share_of_month * now.treated
 
         def by_band(series: Array) -> dict[Band, Array]:
             return dict(zip(bands, series.swapaxes(0, 1), strict=True))

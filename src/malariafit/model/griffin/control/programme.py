@@ -13,6 +13,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.model.control import Deployment, Scores
 from malariafit.model.griffin.control import effects
+from malariafit.model.griffin.control.timing import STEP
 from malariafit.model.griffin.population import ArmExposure
 from malariafit.model.griffin.strata import Strata, Values
 from malariafit.model.products import Insecticide, Net
@@ -30,6 +31,8 @@ _IN_THE_FIT = ("larval_control", "faster_treatment")
 
 def splits(measure: Deployment) -> bool:
     """Whether it reaches some people and not others."""
+    if measure.averaged:
+        return False
     return measure.product is not None or measure.intervention in _SHIELDS
 
 
@@ -64,6 +67,7 @@ class Programme:
         values: Values,
         strata: Strata,
         scores: Scores,
+        step: float = STEP,
     ):
         """`years` are the times at which `at` will be asked. Later measures' arms vary slowest."""
         splitting = [measure for measure in measures if splits(measure)]
@@ -72,7 +76,7 @@ class Programme:
         self.values = values
         self.arms = 2 ** len(splitting)
         self._shares = np.ones((self.arms, size))
-        # Each effect is kept with a mask of the arms that have it.
+        # Each effect is kept with the share of each arm that has it.
         self._barriers: dict[str, list[tuple[np.ndarray, effects.Barrier]]] = {}
         self._shields: list[tuple[np.ndarray, effects.Shield]] = []
         for bit, measure in enumerate(splitting):
@@ -82,12 +86,15 @@ class Programme:
                 barrier = effects.barrier(measure, years, scores)
                 self._barriers.setdefault(measure.intervention, []).append((has, barrier))
             else:
-                shield = effects.shield(measure, years, scores, strata, death_rate)
+                shield = effects.shield(measure, years, scores, strata, death_rate, step)
                 self._shields.append((has[..., None], shield))
 
         self._remaining = {name: np.ones((len(years), size)) for name in _EVEN}
         for measure in measures:
-            if not splits(measure):
+            if measure.averaged:
+                shield = effects.shield(measure, years, scores, strata, death_rate, step)
+                self._shields.append((np.reshape(measure.coverage, (1, 1, -1)), shield))
+            elif not splits(measure):
                 remaining = _remaining(measure, years, scores)
                 if measure.in_place and measure.intervention in _IN_THE_FIT:
                     remaining /= _remaining(measure, np.array([-1.0]), scores)
@@ -104,7 +111,7 @@ class Programme:
 
     def _shielding(self, time: int) -> tuple[Array | None, Array | None]:
         """[arm, age, member]: the shares of infections that get through, and that are cured. Each
-        is None if no measure acts on it."""
+        is None if no measure acts on it, and has one arm if that is alike in all."""
         shields = cures = None
         for has, shield in self._shields:
             through = 1 - has * np.minimum(shield.stops[time, :, None] * shield.strength, 1)

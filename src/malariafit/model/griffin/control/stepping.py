@@ -17,13 +17,13 @@ STEP_DAYS = STEP * 365.25
 
 
 def take_step(
-    people: Population, now: Moment, eir: Array, bands: Sequence[Band] = ()
+    people: Population, now: Moment, eir: Array, bands: Sequence[Band] = (), stride: int = 1
 ) -> NodeReadings:
-    """From `eir[0]` to `eir[1]`."""
+    """From `eir[0]` to `eir[1]`, over `stride` of the usual steps."""
     people.protect(now.exposure, shields=now.shields, treated=now.treated)
     if now.cures is not None:
         people.cure(now.cures)
-    return people.run(np.array([STEP_DAYS]), eir, bands=bands, detailed=True, resume=True)
+    return people.run(np.array([stride * STEP_DAYS]), eir, bands=bands, detailed=True, resume=True)
 
 
 def under(values: Values, now: Moment) -> dict[str, Array]:

@@ -104,18 +104,18 @@ def _of_each_round(measure: Deployment, years: Array) -> list[Supply]:
     return found
 
 
-def last_course(measure: Deployment, years: Array) -> tuple[Array, Array]:
-    """[time]: the years since the last round of drugs, and its reach. Rounds start a step."""
+def last_course(measure: Deployment, years: Array, step: float) -> tuple[Array, Array]:
+    """[time]: the years since the last round of drugs, and its reach. Rounds start a `step`."""
     if measure.dated:
         # One that reaches nobody stands for the time before the first.
         given = _given(measure)
         due = np.array([each.time for each in given])
-        due = np.append(np.min(due, initial=years.min()) - 1, np.round(due / STEP) * STEP)
+        due = np.append(np.min(due, initial=years.min()) - 1, np.round(due / step) * step)
         reaches = np.array([0.0, *(_reach(measure, each) for each in given)])
     else:
         first = measure.season if measure.season is not None else max(measure.start, 0)
         calendar = np.arange(np.floor(years[0]) - 2, years[-1] + 1)[:, None] + first % 1
-        due = np.round((calendar + np.arange(measure.rounds) / 12).ravel() / STEP) * STEP
-        reaches = in_force(measure, due + STEP / 2)
+        due = np.round((calendar + np.arange(measure.rounds) / 12).ravel() / step) * step
+        reaches = in_force(measure, due + step / 2)
     last = np.searchsorted(due, years, side="right") - 1
     return years - due[last], reaches[last]

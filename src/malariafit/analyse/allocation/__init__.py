@@ -1,0 +1,1 @@
+"""The national plan: one package of measures for each place, within one budget."""
