@@ -212,7 +212,11 @@ def plan_from(document: Document) -> Plan:
         cause = f"the headline model '{config.headline}' is not in `models`"
         raise document.error(("headline",), cause, suggestion(config.headline, models))
     _check_parameters(config, models, document)
-    return Plan(config, models, document.content)
+    plan = Plan(config, models, document.content)
+    if config.planning.national_budget is not None and not plan.with_products:
+        cause = "a national plan needs a model that takes nets and drugs by product"
+        raise document.error(("planning", "national_budget"), cause, "Add griffin to `models`.")
+    return plan
 
 
 def _load_models(config: Config, document: Document) -> dict[str, Model]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 FIT_KEYS = ["location", "model", "trend"]
 BAND = ["median", "lower", "upper"]
+_PLAN_OPTION = ["location", "package", "cost", "cases_averted", "deaths_averted", "dalys_averted"]
 # One of each stands at the top of results/, for all places together.
 RUN_TABLES = ("summary", "diagnostics", "forecast", "backtest", "scenarios")
 COLUMNS = {
@@ -29,6 +30,8 @@ COLUMNS = {
     "campaigns": ["location", "date", "intervention", "product", "year", "kind", *BAND],
     "regions": ["region", "quantity", *BAND],
     "survey_check": ["location", "start", "end", "test", "age", "observed", *BAND],
+    "plan_options": _PLAN_OPTION,
+    "plan": [*_PLAN_OPTION, "chosen_share"],
     "fitted": ["start", "end", "observed", *BAND],
     "yearly": ["start", "end", "quantity", *BAND],
     "discounted": ["location", "series", "start", "end", "reported", "expected", "reason"],

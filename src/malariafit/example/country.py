@@ -41,6 +41,9 @@ def invent_country(seed: int = SEED) -> InventedCountry:
         "data/care_seeking.csv": _care_seeking(districts),
         "data/surveys.csv": records.surveys(districts, rng),
         "data/campaigns.csv": _campaigns(),
+        "data/own_plan.csv": pd.DataFrame(
+            setting.OWN_PLAN.items(), columns=["location", "package"]
+        ),
         "truth/districts.csv": _district_truths(districts),
         "truth/campaigns.csv": _campaign_truths(districts),
     }

@@ -106,6 +106,13 @@ CAMPAIGNS = (
     _spraying("Jolvrina", coverage=0.3, reached=0.3),
     _spraying("Glomvari", coverage=0.8, reached=0.0),  # the one that failed
 )
+# What the programme had in mind for the years after the data.
+OWN_PLAN = {
+    "Dry Plains": "PBO nets + chemoprevention",
+    "Wet Lowlands": "PBO nets",
+    "Cool Highlands": "pyrethroid nets",
+    "Ixmorel": "spraying",
+}
 # The first and last months of each household survey's fieldwork.
 FIELDWORK = (("2022-10", "2022-11"), ("2025-06", "2025-07"))
 # From this month a flood multiplies the mosquitoes that emerge in one district.

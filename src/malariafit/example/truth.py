@@ -106,13 +106,18 @@ def _at_the_start(districts: list[DistrictTraits]) -> Outlook:
     # People start at rest under the first node's bites, so those must be the year's mean.
     eir[0] = [traits.eir for traits in districts]
     grid = Grid(YEAR_DAYS * years, people=np.ones(len(years)), growth=np.zeros(len(years) - 1))
+
+    def at_the_median(_: str) -> Array:
+        return np.zeros(len(districts))
+
     return dynamics.outlook(
         np.array(list(values.values())),
         grid,
         eir,
         seasonal=True,
         in_place=[],
-        scores=lambda _: np.zeros(len(districts)),
+        scores=at_the_median,
+        severity=at_the_median,
     )
 
 

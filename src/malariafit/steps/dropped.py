@@ -10,7 +10,7 @@ from pathlib import Path
 from malariafit.config import Plan
 from malariafit.files import write_if_changed
 from malariafit.steps.jobs import Job
-from malariafit.steps.paths import LOGS, RESULTS
+from malariafit.steps.paths import LOGS, PLAN_PAGE, RESULTS
 from malariafit.steps.receipts import receipt_path
 
 MARK = "OUT_OF_DATE.txt"
@@ -44,10 +44,15 @@ def mark_dropped(plan: Plan, slugs: Collection[str]) -> None:
     )
     for folder in (*places, *fits, *models):
         write_if_changed(folder / MARK, TEXT + "\n")
-        page = folder / "report.html"
-        if page.exists():
-            text = page.read_text(encoding="utf-8")
-            write_if_changed(page, text if BANNER in text else text.replace("<main>", BANNER, 1))
+        _put_banner_on(folder / "report.html")
+    if plan.config.planning.national_budget is None:
+        _put_banner_on(PLAN_PAGE)
+
+
+def _put_banner_on(page: Path) -> None:
+    if page.exists():
+        text = page.read_text(encoding="utf-8")
+        write_if_changed(page, text if BANNER in text else text.replace("<main>", BANNER, 1))
 
 
 def _dropped(step: str, pattern: str, log: str, in_run: Collection[tuple[str, ...]]) -> list[Path]:

@@ -13,13 +13,15 @@ from malariafit.config import Plan, PlannedFit, digest
 from malariafit.files import read_json
 from malariafit.model.measures import KINDS
 from malariafit.model.protocol import Gives
-from malariafit.steps.launch import data_hashes
+from malariafit.steps.launch import data_hashes, own_plan_hash
 from malariafit.steps.paths import (
     ATLAS,
     GEOGRAPHY,
     MANIFEST,
     OBSERVED,
     OVERVIEW_PARTS,
+    PLAN_PARTS,
+    PLAN_TERMS,
     REPRODUCTION_SECTIONS,
     RESULTS,
     SURVEYS,
@@ -34,6 +36,7 @@ from malariafit.steps.paths import (
     place_expected,
     place_forecast,
     place_notes,
+    place_packages,
     place_parts,
     pooling_file,
 )
@@ -154,7 +157,7 @@ def _sensitivity(plan: Plan, slug: str, model: str, trend: str) -> MadeFrom:
 
 def _scenarios(plan: Plan, slug: str) -> MadeFrom:
     # Whatever a place has in place, this tells the default set from a list that copies it.
-    settings = digest(plan.config.scenarios_for(list(KINDS)), plan.config.planning)
+    settings = digest(plan.config.scenarios_for(list(KINDS)), plan.config.planning.of_scenarios)
     files = [file for fit in plan.fits for file in pooled_posterior(plan, slug, *fit)]
     return MadeFrom(settings, [*files, *campaign_files(plan, slug)])
 
@@ -172,6 +175,31 @@ def _death_scale(plan: Plan, model: str, trend: str) -> MadeFrom:
         files += [place_data(slug), fit_folder(slug, model, trend) / "assessment.json"]
     config = plan.config
     return MadeFrom(digest(config.national_deaths, config.locations, config.seed), files)
+
+
+def _plan_terms(plan: Plan) -> MadeFrom:
+    config = plan.config
+    but_budget = config.planning.model_dump(exclude={"national_budget"})
+    settings = digest(but_budget, own_plan_hash(plan), config.strata, config.seasons)
+    files = [MANIFEST, UNFITTED, GEOGRAPHY, *map(place_data, slugs()), *_observed(plan)]
+    return MadeFrom(settings, files)
+
+
+def _packages(plan: Plan, slug: str) -> MadeFrom:
+    files = pooled_posterior(plan, slug, *(plan.with_products or plan.primary))
+    return MadeFrom(digest(plan.config.planning.of_packages), [*files, *campaign_files(plan, slug)])
+
+
+def _plan_page(plan: Plan) -> MadeFrom:
+    """With no budget it is made from nothing, and its job says so."""
+    config = plan.config
+    files = []
+    if config.planning.national_budget is not None and plan.with_products:
+        files = [PLAN_TERMS, MANIFEST, ATLAS, *death_scales(plan).values()]
+        for slug in slugs():
+            files.append(fit_folder(slug, *plan.with_products) / "assessment.json")
+            files.append(place_packages(slug))
+    return MadeFrom(digest(config.planning, config.seed, _of_every_page(plan)), files)
 
 
 def _forecast(plan: Plan, slug: str) -> MadeFrom:
@@ -234,6 +262,8 @@ def _main_report(plan: Plan) -> MadeFrom:
     for slug in slugs():
         files.append(place_parts(slug))
         files += _of_every_fit(plan, slug, "fitted.csv", "sobol.csv", "prcc.csv")
+    if plan.config.planning.national_budget is not None:
+        files.append(PLAN_PARTS)
     return MadeFrom(digest(plan.as_written), files)
 
 
@@ -279,6 +309,9 @@ STEPS: dict[str, Callable[..., MadeFrom]] = {
     "expected.of_campaigns": _expected,
     "fits.forecast": _forecast,
     "burden.scale": _death_scale,
+    "allocation.terms": _plan_terms,
+    "packages.simulate": _packages,
+    "allocation.page": _plan_page,
     "pages.model": _model_page,
     "pages.reproduction": _reproduction,
     "pages.fit": _fit_page,

@@ -25,16 +25,25 @@ def data_hashes(plan: Plan) -> dict[str, str]:
     notes = notes_path(plan.config.data.cases.path)
     if notes.exists():
         paths.append(notes)
-    hashes = {}
-    for path in paths:
-        try:
-            status = path.stat()
-            edition = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-            hashes[path.as_posix()] = _sha256(path.absolute(), edition)
-        except OSError as failure:
-            mend = "Put the file there, or change `data` in config.yaml."
-            raise InputError(f"cannot be opened ({failure.strerror})", mend, path) from None
-    return hashes
+    mend = "Put the file there, or change `data` in config.yaml."
+    return {path.as_posix(): _hash(path, mend) for path in paths}
+
+
+def own_plan_hash(plan: Plan) -> str:
+    """That of the user's own national plan, or nothing if none is to be scored."""
+    planning = plan.config.planning
+    if planning.own_plan is None or planning.national_budget is None:
+        return ""
+    mend = "Put the file there, or change `planning.own_plan` in config.yaml."
+    return _hash(planning.own_plan.path.expanduser(), mend)
+
+
+def _hash(path: Path, mend: str) -> str:
+    try:
+        status = path.stat()
+        return _sha256(path.absolute(), (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    except OSError as failure:
+        raise InputError(f"cannot be opened ({failure.strerror})", mend, path) from None
 
 
 @cache
@@ -52,7 +61,9 @@ def prepare(overrides: dict[str, Any]) -> tuple[Plan, list[str]]:
     """
     with _ending_with_a_message():
         plan = load_plan(Path("config.yaml"), overrides)
-        data_hashes(plan)  # so that a missing file is named before any job starts
+        # So that a missing file is named before any job starts.
+        data_hashes(plan)
+        own_plan_hash(plan)
         settings = SCRATCH / f"settings-{digest(plan.as_written)}.json"
         write_if_changed(settings, json_text({"config": plan.as_written}))
     return plan, [sys.executable, "-m", "malariafit.steps", str(settings)]

@@ -11,6 +11,9 @@ ATLAS = RESULTS / "data" / "boundaries.json"
 OBSERVED = RESULTS / "data" / "observed.json"  # what followed each campaign
 OVERVIEW_PARTS = RESULTS / "data" / "overview.json"
 OVERVIEW_HISTORY = RESULTS / "data" / "overview_history.json"
+PLAN_TERMS = RESULTS / "data" / "plan_terms.json"
+PLAN_PARTS = RESULTS / "data" / "plan.json"
+PLAN_PAGE = RESULTS / "plan.html"
 RECEIPTS = RESULTS / "data" / "receipts"
 LOGS = RESULTS / "logs"
 HISTORY = RESULTS / "history"
@@ -41,6 +44,11 @@ def place_campaigns(slug: str) -> Path:
 def place_expected(slug: str) -> Path:
     """What the model expected of each of its campaigns."""
     return RESULTS / slug / "expected.json"
+
+
+def place_packages(slug: str) -> Path:
+    """What each package of a national plan would do there."""
+    return RESULTS / slug / "packages.json"
 
 
 def place_forecast(slug: str) -> Path:

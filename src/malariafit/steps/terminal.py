@@ -29,7 +29,7 @@ from malariafit.steps.paths import LOGS, NOW
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
 # The rules whose logs are written for the user, and are shown at the end.
-_CLOSING = ("main_report", "validate", "overview")
+_CLOSING = ("main_report", "validate", "overview", "plan")
 _STOPPED = f"The run was stopped. {CARRY_ON}"
 MOST_NOTICES = 12  # of notes, and of warnings
 MOST_ERRORS = 3

@@ -13,6 +13,9 @@ how far that is below its place's best. No plan is worth more than
 So a plan that is within d of the bound rules out every option whose loss is over d.
 """
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,8 +26,8 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from malariafit.arrays import Array
 
 Choice = np.ndarray  # [place]: the position of each one's option
-# The solver's tolerances are absolute, so the largest value is brought to this size.
-_LARGEST_VALUE = 1e6
+# The solver's tolerances are absolute, so the largest value and use are brought to these sizes.
+_LARGEST_VALUE, _LARGEST_USE = 1e6, 100
 # The first try has the best option of each place, and this many of the next best.
 _FIRST_OTHERS = 24
 
@@ -58,8 +61,9 @@ class Knapsack:
             return None
         return np.maximum(-relaxed.ineqlin.marginals, 0) * self._value_unit / self._use_units
 
-    def best(self) -> Choice | None:
-        """None if no plan is within the limits."""
+    def best(self, within: float = 0.0) -> Choice | None:
+        """None if no plan is within the limits. It is quicker if the plan need only be `within`
+        some share of the best one's value."""
         prices = self.shadow_prices
         if prices is None:
             return None
@@ -69,11 +73,11 @@ class Knapsack:
         in_order = np.sort(losses[self._undominated])
         tried = min(len(net) + _FIRST_OTHERS, len(in_order))
         while True:
-            choice = self._best_among(losses <= in_order[tried - 1])
+            choice = self._best_among(losses <= in_order[tried - 1], within)
             if choice is None:
                 needed = min(2 * tried, len(in_order))
             else:
-                gap = bound - self.value(choice) + 1e-9 * abs(bound)
+                gap = bound - self.value(choice) + (1e-9 - within) * abs(bound)
                 needed = int(np.searchsorted(in_order, gap, side="right"))
             if needed <= tried:
                 return choice
@@ -99,28 +103,29 @@ class Knapsack:
     @cached_property
     def _use_units(self) -> Array:
         largest = self.uses[:, self.allowed].max(axis=1)
-        return np.where(largest > 0, largest, 1) / _LARGEST_VALUE
+        return np.where(largest > 0, largest, 1) / _LARGEST_USE
 
     def _programme(self, among: np.ndarray) -> tuple[Array, Array, Array, sparse.csr_array]:
         """Over these options: v, u and b as the solver takes them, and each one's place."""
         places, _ = np.nonzero(among)
         one_each = sparse.csr_array((np.ones(len(places)), (places, np.arange(len(places)))))
         uses = self.uses[:, among] / self._use_units[:, None]
-        limits = np.minimum(self.limits / self._use_units, 2 * _LARGEST_VALUE * len(among))
+        limits = np.minimum(self.limits / self._use_units, 2 * _LARGEST_USE * len(among))
         return self.values[among] / self._value_unit, uses, limits, one_each
 
-    def _best_among(self, among: np.ndarray) -> Choice | None:
+    def _best_among(self, among: np.ndarray, within: float) -> Choice | None:
         values, uses, limits, one_each = self._programme(among)
         _, options = np.nonzero(among)
         constraints = [LinearConstraint(uses, ub=limits), LinearConstraint(one_each, 1, 1)]
         while True:
-            solved = milp(
-                -values,
-                integrality=np.ones(len(values)),
-                bounds=Bounds(0, 1),
-                constraints=constraints,
-                options={"mip_rel_gap": 0},
-            )
+            with _without_output():
+                solved = milp(
+                    -values,
+                    integrality=np.ones(len(values)),
+                    bounds=Bounds(0, 1),
+                    constraints=constraints,
+                    options={"mip_rel_gap": within},
+                )
             if not solved.success:
                 return None
             taken = solved.x > 0.5
@@ -128,3 +133,16 @@ class Knapsack:
                 return options[taken]
             # It is over a limit by less than the solver's tolerance, and is ruled out by name.
             constraints.append(LinearConstraint(1.0 * taken, ub=len(among) - 1))
+
+
+@contextmanager
+def _without_output() -> Iterator[None]:
+    """The solver in SciPy 1.17 prints a line of its own debugging, whatever its options."""
+    kept = os.dup(1)
+    try:
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123 (it is no path)
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)

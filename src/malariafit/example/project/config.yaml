@@ -31,4 +31,9 @@ fit: {starts: 4}
 mcmc: {walkers: 24, store_checks: false}
 sensitivity: {samples: 256}
 forecast: {backtest_origins: 4}
-planning: {draws: 64, coverage_map: []}
+
+planning:
+  national_budget: 25 million # US dollars, for all districts and five years: see results/plan.html
+  own_plan: data/own_plan.csv # optional: it is scored beside the best plan
+  draws: 64 # this and the next also keep the run short
+  coverage_map: []

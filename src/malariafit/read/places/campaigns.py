@@ -8,19 +8,12 @@ from malariafit.read.campaign import Campaign
 from malariafit.read.cells import words as w
 from malariafit.read.cells.campaign_words import is_bare_brand
 from malariafit.read.formats.loading import load
+from malariafit.read.places.areas import WHOLE_COUNTRY_WORDS, Reach, strangers, within
 from malariafit.read.places.listings import Listing
-from malariafit.read.places.matching import EVERYWHERE, Identity, match
+from malariafit.read.places.matching import Identity, match
 from malariafit.read.reading import Reading
 from malariafit.read.tables.campaigns import CampaignRow, campaign_rows
-from malariafit.read.tables.names import Gazetteer, titled
-
-NAMED_STRANGERS = 5
-_EVERYWHERE = re.compile(
-    rf"{'|'.join(EVERYWHERE)}|all(districts|regions|places|locations)|(nation|country)wide|"
-    r"wholecountry|nationale|nacional|toutes|toutlepays"
-)
-# For each place, how many levels above it a name stands: 0 is the place itself.
-Reach = dict[str, int]
+from malariafit.read.tables.names import titled
 
 
 def read_campaigns(
@@ -70,7 +63,7 @@ def _listed(
     spellings: dict[tuple[str, ...], Listing] = {}
     listed = []
     for (label, *areas), campaign in rows:
-        if areas and _EVERYWHERE.fullmatch(w.key(label)):
+        if areas and WHOLE_COUNTRY_WORDS.fullmatch(w.key(label)):
             label, *areas = areas
         parts = [part for part in re.split(r"\s*[,;]\s*", label) if part]
         if titled(label).stem in known or not any(titled(part).stem in known for part in parts):
@@ -96,44 +89,21 @@ def _reach(
             for listing in found:
                 reach[listing][name] = 0
         for listing in spare:
-            if listing not in reach and (within := _within(listing, places)):
-                reach[listing] = within
+            if listing not in reach and (inside := within(listing, places)):
+                reach[listing] = inside
         spare = [listing for listing in spare if listing not in reach]
         if not matches.found:
             break
     if not reach:
         cause = "none of its names is a place in the cases or a region of one"
         mend = "If they are regions, give a table of `regions` too."
-        raise reading.error(cause, f"{_strangers(spare[:2], places)} {mend}")
+        raise reading.error(cause, f"{strangers(spare[:2], places)} {mend}")
     if spare:
         reading.note(
             "Some campaigns are left out, as their place is not in the cases. "
-            f"{_strangers(spare, places)} `same_place` joins two names for one place."
+            f"{strangers(spare, places)} `same_place` joins two names for one place."
         )
     return reach
-
-
-def _within(listing: Listing, places: Mapping[str, Identity]) -> Reach:
-    """The places of a region, or of the country."""
-    stem = titled(listing.label).stem
-    areas = {name: [titled(a).stem for a in place.ancestors] for name, place in places.items()}
-    within = {name: 1 + stems.index(stem) for name, stems in areas.items() if stem in stems}
-    if not within and _EVERYWHERE.fullmatch(stem):
-        return {name: 1 + len(stems) for name, stems in areas.items()}
-    return within
-
-
-def _strangers(listings: Sequence[Listing], places: Mapping[str, Identity]) -> str:
-    """Sentences that name them, each with the nearest name that is known."""
-    areas = [area for place in places.values() for area in place.ancestors]
-    gazetteer = Gazetteer(dict.fromkeys([*places, *areas]), same_place={})
-    sentences = [
-        f"'{listing.in_full[:80]}': {gazetteer.nearest(listing.label)}"
-        for listing in listings[:NAMED_STRANGERS]
-    ]
-    if others := [listing.in_full for listing in listings[NAMED_STRANGERS:]]:
-        sentences.append(f"Also {w.listed(others, 20)}.")
-    return " ".join(sentences)
 
 
 def _note_products(campaigns: Sequence[Campaign], reading: Reading) -> None:

@@ -1,0 +1,58 @@
+"""How sure a plan's choices are, and how much that matters."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from malariafit.analyse.allocation.knapsack import Choice
+from malariafit.analyse.allocation.options import Options, chosen
+from malariafit.arrays import Array
+
+# Each draw's own plan is found to within this share of its best, which is several times as quick.
+NEAR_ENOUGH = 1e-3
+
+
+@dataclass(frozen=True)
+class Certainty:
+    """Amounts are of the plan's aim."""
+
+    shares: Array  # [place, package]: of the draws in whose own best plan it stands
+    if_all_were_known: float  # the mean of what those plans avert
+    # The best plan for the first half of the draws: what it averts in those, and in the others.
+    claimed: float
+    held_out: float
+    # In the quarter of the draws in which nets do least: what the plan averts, and the best plan.
+    with_weak_nets: float
+    best_for_weak_nets: float
+
+    @classmethod
+    def of(cls, options: Options, budget: float, choice: Choice, nets_error: Array) -> Self:
+        """`nets_error` is each draw's score for how much nets do everywhere."""
+        draws = np.arange(len(nets_error))
+
+        def best_for(some: np.ndarray, within: float = 0.0) -> Choice:
+            best = options.knapsack(budget, some).best(within)
+            assert best is not None  # The limits are the same in every draw.
+            return best
+
+        def averted(plan: Choice, some: np.ndarray) -> float:
+            return float(chosen(options.gains, plan).sum(axis=0)[some].mean())
+
+        shares = np.zeros(options.allowed.shape)
+        at_best = []
+        for draw in draws[:, None]:
+            own = best_for(draw, NEAR_ENOUGH)
+            shares[np.arange(len(own)), own] += 1 / len(draws)
+            at_best.append(averted(own, draw))
+        first_half, second_half = np.split(draws, 2)
+        of_first_half = best_for(first_half)
+        weak = nets_error.argsort()[: len(draws) // 4]
+        return cls(
+            shares=shares,
+            if_all_were_known=float(np.mean(at_best)),
+            claimed=averted(of_first_half, first_half),
+            held_out=averted(of_first_half, second_half),
+            with_weak_nets=averted(choice, weak),
+            best_for_weak_nets=averted(best_for(weak), weak),
+        )

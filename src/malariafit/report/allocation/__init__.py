@@ -1,0 +1,1 @@
+"""plan.html: the national plan, as a programme's director would read it."""

@@ -1,0 +1,58 @@
+"""plan.html, put together."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from malariafit.read.places.boundaries import Atlas
+from malariafit.report.allocation import basis
+from malariafit.report.allocation.answers import plan_answers
+from malariafit.report.allocation.maps import measure_maps, package_maps
+from malariafit.report.allocation.sections import PlanSections
+from malariafit.report.allocation.wording import Telling
+from malariafit.report.assets import Assets
+from malariafit.report.blocks import Block, Section, in_part, key_figures, paragraph
+
+
+def plan_page(
+    telling: Telling,
+    tables: Mapping[str, pd.DataFrame],
+    shortfalls: basis.Shortfalls,
+    notes: list[str],
+    atlas: Atlas | None,
+    assets: Assets,
+) -> tuple[list[Block], list[Section]]:
+    """Its first screen, and its sections."""
+    plan = telling.plan
+    lead = [key_figures(plan_answers(telling)), paragraph(_how_to_read(telling))]
+    if atlas:
+        lead.append(package_maps(atlas, plan))
+    lead += basis.shortfall_warnings(telling, shortfalls)
+    shown = PlanSections(telling, tables, assets)
+    the_plan = [
+        shown.purchases(measure_maps(atlas, plan) if atlas else []),
+        shown.places(list(shortfalls.stand_ins)),
+    ]
+    assumptions = [
+        basis.basis_section(telling),
+        basis.rules_section(telling, notes),
+        basis.prices_section(telling, tables["plan_prices"], assets),
+        basis.shortfalls_section(shortfalls),
+    ]
+    return lead, [
+        *in_part("The plan", the_plan),
+        *in_part("With other money", [shown.budgets(), shown.margins()]),
+        *in_part("How good it is", [shown.comparison(), shown.certainty()]),
+        *in_part("What it rests on", assumptions, folded=True),
+    ]
+
+
+def _how_to_read(telling: Telling) -> str:
+    sentences = ["These are a model's means, with 95% intervals."]
+    sentences.append("Real campaigns of nets and spraying have often done less than it expects.")
+    if not telling.deaths_are_scaled:
+        sentences.append("Its deaths and DALYs are set against no count of deaths.")
+    settings = telling.plan.options.settings
+    if any(n not in settings.prices for each in settings.measures for n in each.commodities):
+        sentences.append("Prices that you have not given are international averages.")
+    return " ".join(sentences)
