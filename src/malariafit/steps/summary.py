@@ -39,6 +39,7 @@ from malariafit.steps.paths import (
     place_parts,
 )
 from malariafit.steps.place_parts import PlaceParts
+from malariafit.steps.plan_parts import PlanParts
 
 log = logging.getLogger(__name__)
 # These tables are written even if no place can be fitted.
@@ -88,6 +89,8 @@ def main_report(plan: Plan) -> None:
         lead, changes_section = changes_of_country(overview.lead, now, before, checks, assets)
         lead += failures(unconverged, len(reasons))
         sections = overview.sections
+    national = PlanParts.load(plan)
+    lead = [*lead, *national.lead]
     notes = [*manifest["notes"], *_unused(plan)]
     closing = [
         not_fitted_section(reasons),
@@ -95,12 +98,13 @@ def main_report(plan: Plan) -> None:
         provenance(plan, now, manifest["hashes"], notes, assets),
     ]
     sections = [*sections, *(closing if len(slugs) == 1 else on_the_data(closing))]
-    write_workbook(
-        RESULTS / "tables.xlsx", _sheets(plan, slugs, tables, sections) | overview.sheets
-    )
+    sheets = national.sheets | _sheets(plan, slugs, tables, sections) | overview.sheets
+    write_workbook(RESULTS / "tables.xlsx", sheets)
     write_page(RESULTS, "report.html", title, lead, sections, plan.config.report.notice)
     mark_dropped(plan, slugs.values())
-    log.info("\n".join([*brief(lead), f"The report is {RESULTS / 'report.html'}"]))
+    log.info(
+        "\n".join([*brief(lead), *national.last_words, f"The report is {RESULTS / 'report.html'}"])
+    )
 
 
 def _load_overview() -> OverviewParts:

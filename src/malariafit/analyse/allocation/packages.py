@@ -15,7 +15,7 @@ from malariafit.errors import suggestion
 from malariafit.model.measures import Measure
 from malariafit.model.products import PRODUCTS, Intervention
 from malariafit.read.cells import words as w
-from malariafit.read.cells.campaign_words import meaning_of, was_not_done
+from malariafit.read.cells.campaign_words import Meaning, meaning_of, was_not_done
 
 NONE = "none"
 TODAY = "today"
@@ -27,7 +27,7 @@ KINDS_IN_A_PLAN: tuple[Intervention, ...] = (
     "vaccination",
     "faster_treatment",
 )
-_JOINTS = r"\s*(?:[+&;/]|,(?!\s*[sS]\b)|\b(?:and|et|with|plus)\b)\s*"  # but not that of RTS,S
+_JOINTS = r"\s*(?:[+&;/]|,(?!\s*[sS]\b)|\b(?:and|et)\b)\s*"  # but not that of RTS,S
 _NOTHING = ("", "0", NONE, "no", "nothing", "nil", "aucun", "aucune", "nenhum", "ninguno")
 _TREATMENT = ("treatment", "bettertreatment", "casemanagement", "iccm", "cm", "traitement")
 _KEYS_NOT_IN_A_PLAN = ("efficacy", "scale_up_years", "half_life_years")
@@ -127,9 +127,10 @@ def parts_of(text: str, measures: Sequence[PlanMeasure]) -> list[Names]:
 def _meant_by(word: str, measures: Sequence[PlanMeasure]) -> Names:
     if named := [measure.name for measure in measures if w.key(measure.name) == w.key(word)]:
         return frozenset(named)
-    intervention, product_key = meaning_of(word, "")
-    if w.key(word) in _TREATMENT:
-        intervention = "faster_treatment"
+    kinds = {_meaning(each).intervention for each in w.words(word)} - {None}
+    if len(kinds) > 1:
+        raise ValueError(f"'{word.strip():.60}' names several measures. Put + between them.")
+    intervention, product_key = _meaning(word)
     names = frozenset(
         measure.name
         for measure in measures
@@ -139,6 +140,10 @@ def _meant_by(word: str, measures: Sequence[PlanMeasure]) -> Names:
         mend = suggestion(word.strip(), [measure.name for measure in measures])
         raise ValueError(f"'{word.strip():.60}' is not one of `planning.measures`. {mend}")
     return names
+
+
+def _meaning(word: str) -> Meaning:
+    return Meaning("faster_treatment", None) if w.key(word) in _TREATMENT else meaning_of(word, "")
 
 
 def has_parts(package: Sequence[PlanMeasure], parts: Sequence[Names]) -> bool:

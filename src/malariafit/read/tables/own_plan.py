@@ -1,9 +1,9 @@
 """A programme's own plan: a table of `location,package`."""
 
+import re
 from typing import NamedTuple
 
 from malariafit.read.cells import words as w
-from malariafit.read.cells.numbers import is_missing
 from malariafit.read.formats.loading import load
 from malariafit.read.places.listings import Listing
 from malariafit.read.reading import Reading
@@ -24,8 +24,8 @@ class PlanRow(NamedTuple):
 
 
 def plan_rows(reading: Reading) -> list[PlanRow]:
-    """Raises InputError if the file is no such table."""
-    frame = data_rows.selected(data_rows.without_footnotes(load(reading), reading), reading)
+    """Those that have a package. Raises InputError if the file is no such table."""
+    frame = data_rows.selected(load(reading), reading)
     package = _package_column(frame, reading)
     place = columns.place_column(frame, [package], reading)
     if place is None:
@@ -34,13 +34,13 @@ def plan_rows(reading: Reading) -> list[PlanRow]:
     wider = sorted(levels, key=lambda n: levels[n], reverse=True)
     rows = []
     for line, row in frame.rows:
-        text = "" if is_missing(row[package]) else row[package]
         names = [row[n] for n in (place, *wider) if row[n]]
-        if not text and (not names or w.names_total(names[0])):
+        is_footnote = re.match(r"(source|note)s? ?:", w.fold(row[0]))
+        if not row[package] or is_footnote:
             continue
         if not row[place]:
             raise reading.error("the row names no place", "Name one, a region or `all`.", line)
-        rows.append(PlanRow(line, Listing(names[0], tuple(names[1:])), text))
+        rows.append(PlanRow(line, Listing(names[0], tuple(names[1:])), row[package]))
     return rows
 
 
