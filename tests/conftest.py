@@ -11,6 +11,7 @@ SLOWEST = (
     "test_accra.py",
     "test_recovery.py",
     "test_solver.py",
+    "test_plan.py",
     "test_real_places.py",
     "test_bad_counts.py",
     "test_overview.py",

@@ -68,12 +68,10 @@ def test_a_new_budget_price_and_rule_simulate_nothing(project):
     assert "spraying" in project.table("plan.csv")["package"][1]
 
 
-def test_too_small_a_budget_is_an_error_and_with_none_the_page_is_marked(project):
-    project.replace("config.yaml", "9 million", "1000")
-    said = project.run("plan", succeeds=False)
-    assert "too small for the rules" in said and "Traceback" not in said
-    project.replace("config.yaml", "1000", "9 million")
-    project.run("plan")
+def test_with_no_budget_the_page_is_marked_and_too_small_a_one_is_an_error(project):
     project.replace("config.yaml", "national_budget: 9 million", "")
     project.run()
     assert "Out of date" in project.text("plan.html") and "the plan buy" not in project.text()
+    project.append("config.yaml", "  national_budget: 1000\n")
+    said = project.run("plan", succeeds=False)
+    assert "too small for the rules" in said and "Traceback" not in said

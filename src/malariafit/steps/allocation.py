@@ -86,7 +86,7 @@ def page(plan: Plan) -> None:
     assert plan.with_products
     stated = load_record(PlanTerms, PLAN_TERMS)
     scale = scales_of(plan).get(plan.with_products)
-    places, shortfalls = _places(plan, stated, scale)
+    places, shortfalls = places_in_plan(plan, stated, scale)
     nets_error = leading_scores(config.seed, planning.package_draws)[NETS_ERROR]
     national = national_plan(Options.of(places, planning), planning.national_budget, nets_error)
 
@@ -109,7 +109,7 @@ def page(plan: Plan) -> None:
     log.info("\n".join([*brief(lead), f"The plan is {PLAN_PAGE}"]))
 
 
-def _places(
+def places_in_plan(
     plan: Plan, stated: PlanTerms, scale: DeathScale | None
 ) -> tuple[list[tuple[PlaceTerms, PlaceOptions]], Shortfalls]:
     """All that can be in the plan, by their own fits or by others'."""

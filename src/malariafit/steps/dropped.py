@@ -18,7 +18,7 @@ TEXT = (
     "Out of date: this is no longer part of the run, so it is not kept up with the data or the "
     "settings. Put it back in the config to bring it up to date, or delete its folder."
 )
-BANNER = f'<main>\n<p class="warning" role="note">{TEXT}</p>'
+BANNER = f'<p class="warning" role="note">{TEXT}</p>'
 
 
 def mark_dropped(plan: Plan, slugs: Collection[str]) -> None:
@@ -52,7 +52,8 @@ def mark_dropped(plan: Plan, slugs: Collection[str]) -> None:
 def _put_banner_on(page: Path) -> None:
     if page.exists():
         text = page.read_text(encoding="utf-8")
-        write_if_changed(page, text if BANNER in text else text.replace("<main>", BANNER, 1))
+        marked = text if BANNER in text else text.replace("<h1", f"{BANNER}\n<h1", 1)
+        write_if_changed(page, marked)
 
 
 def _dropped(step: str, pattern: str, log: str, in_run: Collection[tuple[str, ...]]) -> list[Path]:

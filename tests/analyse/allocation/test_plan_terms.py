@@ -89,7 +89,7 @@ def own_plan(tmp_path, text, encoding="utf-8"):
             "utf-8",
         ),
         (
-            "District;Interventions\r\nGULU;R21, Olyset Plus\r\nkitgum ;IRS\r\nSégou;0\r\nSource: NMCP; 2025\r\n",
+            "District;Interventions\r\nGULU;R21, Olyset Plus\r\nkitgum ;IRS\r\nSégou;0\r\nNote:;b",
             "cp1252",
         ),
         (

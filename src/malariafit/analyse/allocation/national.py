@@ -183,7 +183,9 @@ def _own(options: Options) -> OwnPlan | None:
     best = knapsack.best()
     return OwnPlan(
         scored=scored,
-        against_rules=[options.places[n].name for n in np.flatnonzero(~is_allowed)],
+        against_rules=[
+            place.name for place, ok in zip(options.places, is_allowed, strict=True) if not ok
+        ],
         over_ceilings=[
             COMMODITIES[name].label
             for name, over in zip(options.settings.ceilings, is_over, strict=True)

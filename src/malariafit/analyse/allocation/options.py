@@ -42,6 +42,7 @@ def borrowed(
     one of the two is known, that serves for both. None if neither is.
     """
     lenders = [each for each in fitted if each[0].region == place.region] or fitted
+    lent = [options for _, options in lenders]
     people = np.array([terms.people or 0 for terms, _ in lenders])
     cases = sum(terms.cases or 0 for terms, _ in lenders)
     by_people = place.people / people.sum() if place.people else None
@@ -50,9 +51,11 @@ def borrowed(
     if not by_people or by_cases is None:
         return None
     return PlaceOptions(
-        burden={aim: by_cases * sum(each.burden[aim] for _, each in lenders) for aim in AIMS},
-        quantities=by_people * sum(each.quantities for _, each in lenders),
-        prevalence=float(np.average([each.prevalence for _, each in lenders], weights=people)),
+        burden={
+            aim: by_cases * np.sum([each.burden[aim] for each in lent], axis=0) for aim in AIMS
+        },
+        quantities=by_people * np.sum([each.quantities for each in lent], axis=0),
+        prevalence=float(np.average([each.prevalence for each in lent], weights=people)),
     )
 
 
@@ -122,9 +125,9 @@ class Options:
         counts = {}
         for kind in KINDS_IN_A_PLAN:
             of_kind = [measure.intervention == kind for measure in self.settings.measures]
-            has_it = self.has[:, of_kind].any(axis=1)
-            otherwise = False if but_not is None else has_it[but_not]
-            counts[kind] = int((has_it[choice] > otherwise).sum())
+            has_it = self.has @ of_kind
+            counted = has_it[choice] if but_not is None else has_it[choice] & ~has_it[but_not]
+            counts[kind] = int(counted.sum())
         return counts
 
     @property

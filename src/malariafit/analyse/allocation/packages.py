@@ -28,7 +28,7 @@ KINDS_IN_A_PLAN: tuple[Intervention, ...] = (
     "faster_treatment",
 )
 _JOINTS = r"\s*(?:[+&;/]|,(?!\s*[sS]\b)|\b(?:and|et)\b)\s*"  # but not that of RTS,S
-_NOTHING = ("", "0", NONE, "no", "nothing", "nil", "aucun", "aucune", "nenhum", "ninguno")
+_NOTHING = ("", "0", NONE, "na", "no", "nothing", "nil", "aucun", "aucune", "nenhum", "ninguno")
 _TREATMENT = ("treatment", "bettertreatment", "casemanagement", "iccm", "cm", "traitement")
 _KEYS_NOT_IN_A_PLAN = ("efficacy", "scale_up_years", "half_life_years")
 
@@ -114,9 +114,11 @@ def parts_of(text: str, measures: Sequence[PlanMeasure]) -> list[Names]:
     """For each part of a text such as `PBO nets + IRS`, the measures that it can mean. `nets` can
     mean any net. Raises ValueError for a part that means none."""
     names = {w.key(measure.name) for measure in measures}
-    parts = []
+    parts: list[str] = []
     for piece in text.split("+"):
-        parts += [piece] if w.key(piece) in names else re.split(_JOINTS, piece, flags=re.I)
+        parts += (
+            [piece] if w.key(piece) in (*names, *_NOTHING) else re.split(_JOINTS, piece, flags=re.I)
+        )
     return [
         _meant_by(part, measures)
         for part in parts

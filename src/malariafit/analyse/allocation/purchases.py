@@ -66,11 +66,12 @@ class Purchase:
             due = (np.arange(12 * years) + 0.5) / 12
         return cls(measure, due[(round(start, 9) <= due) & (due < years)])
 
-    def rounds(self, coverage: float) -> list[Round]:
-        """Of nets, spraying or drugs."""
-        product = self.measure.product_used
+    def rounds(self) -> list[Round]:
+        """Of nets or spraying."""
+        measure = self.measure
+        product = measure.product_used
         assert product
-        return [Round(time, coverage, product, self.measure.resistance) for time in self.times]
+        return [Round(time, measure.coverage, product, measure.resistance) for time in self.times]
 
     def quantity(self, control: ControlInPlace, under_15: float) -> float:
         """Nets, people sprayed for, courses of chemoprevention or doses, over the whole plan."""

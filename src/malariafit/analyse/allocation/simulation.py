@@ -50,7 +50,7 @@ def simulate_packages(
     projector = ProductProjector.of(problem, solution, control, deployed, scores)
     purchases = {each.name: Purchase.of(each, control, calendar) for each in planning.measures}
     offers = [
-        [measure and purchases[measure.name] for measure in of_kind]
+        [purchases[measure.name] if measure else None for measure in of_kind]
         for of_kind in choices(planning.measures)
     ]
     outcomes = _outcomes(projector, offers)
@@ -96,8 +96,7 @@ def _outcomes(projector: ProductProjector, offers: Sequence[Sequence[Purchase | 
     for against_mosquitoes in product(nets, sprays):
         deployments = projector.deployed.deployments
         for purchase in filter(None, against_mosquitoes):
-            rounds = purchase.rounds(purchase.measure.coverage)
-            deployments = with_rounds(deployments, rounds, purchase.measure.intervention)
+            deployments = with_rounds(deployments, purchase.rounds(), purchase.measure.intervention)
         for first in range(0, len(combinations), at_once):
             runs.append(_run(projector, deployments, combinations[first : first + at_once]))
     for_all = np.concatenate(runs, axis=1)
