@@ -1,6 +1,7 @@
 """Drawing that several figures share."""
 
 import textwrap
+from calendar import month_abbr
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,17 @@ def axis_years(cases: Series, days: Array | None = None) -> Array:
 
 
 def time_axis(axes: Any) -> None:
-    """Label the x axis in whole years."""
+    """Label the x axis in whole years, or in months if it holds no new year."""
     axes.set_xlabel("Year")
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_formatter(_year_or_month)
+
+
+def _year_or_month(year: float, _: Any) -> str:
+    if abs(year - round(year)) < 1e-6:
+        return str(round(year))
+    whole, month = divmod(int(12 * year + 1e-6), 12)
+    return f"{month_abbr[month + 1]} {whole}"
 
 
 def ribbon(axes: Any, x: Array, band: Array, colour: str = BLUE, label: str | None = None) -> None:

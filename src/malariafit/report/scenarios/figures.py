@@ -159,7 +159,7 @@ def courses_figure(
         axes.set_title(_wrapped(outcome.name, 24), fontsize=9)
     first = panels[0]
     first.set_ylim(0, None)
-    first.xaxis.set_major_locator(MaxNLocator(3, integer=True))
+    first.xaxis.set_major_locator(MaxNLocator(3, integer=True, min_n_ticks=1))
     first.yaxis.set_major_locator(MaxNLocator(4, steps=(1, 2, 5, 10)))
     plain_numbers(first.yaxis, percent=quantity == "prevalence")
     _label(figure, panels, "Year", label)
