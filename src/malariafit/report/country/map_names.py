@@ -19,7 +19,9 @@ LINE_CHARACTERS = 13
 # A name stands on a place with this much room, in ems. It would hide a smaller one.
 LEAST_ROOM = 0.7
 TRIES = 6  # each begins with the name that found no room in the one before
-_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+# Of a dot, where a name may stand.
+_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1))
+_CORNERS = ((1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def every_name(sites: Sequence[Site], frame: Box, em: float) -> list[SetName] | 
     for _ in range(TRIES):
         sheet = _Sheet(sites, frame, em)
         for site in in_turn:
-            if not sheet.set_name(site, may_stand_aside=True):
+            if not sheet.set_name(site, sides=_SIDES + _CORNERS):
                 in_turn = [site, *(other for other in in_turn if other is not site)]
                 break
         else:
@@ -60,7 +62,8 @@ def some_names(
     sheet = _Sheet(sites, frame, em)
     for place in dict.fromkeys([*notable, *by_place]):
         if place in by_place:
-            sheet.set_name(by_place[place], may_stand_aside=place in notable)
+            # Among places with no name, one at a dot's corner would be taken for another's.
+            sheet.set_name(by_place[place], sides=_SIDES if place in notable else ())
     return sheet.names
 
 
@@ -74,14 +77,12 @@ class _Sheet:
         self._dots = {site.place: Box.about(site.x, site.y, DOT * em, DOT * em) for site in sites}
         self._taken: list[Box] = []
 
-    def set_name(self, site: Site, may_stand_aside: bool) -> bool:
-        """Whether there was room for it."""
+    def set_name(self, site: Site, sides: Sequence[tuple[int, int]]) -> bool:
+        """Whether there was room for it, on its place or else on one of these `sides` of a dot."""
         dot = self._dots[site.place]
         if not self._is_free(dot):
             return False
-        options = list(self._on_its_ground(site))
-        if may_stand_aside:
-            options += self._aside(site)
+        options = [*self._on_its_ground(site), *self._aside(site, sides)]
         free = [name for name in options if self._is_free(name.box)]
         chosen = next((name for name in free if not self._covers_another(name)), None)
         if chosen is None:
@@ -101,9 +102,9 @@ class _Sheet:
             box = Box.about(site.x, site.y + shift, text.width * self._em, text.height * self._em)
             yield SetName(site, text.lines, box, is_aside=False)
 
-    def _aside(self, site: Site) -> Iterator[SetName]:
+    def _aside(self, site: Site, sides: Sequence[tuple[int, int]]) -> Iterator[SetName]:
         text = _measured(site.name)
-        for across, down in _SIDES:
+        for across, down in sides:
             x = site.x + across * self._em * (text.width + DOT) / 2
             y = site.y + down * self._em * (text.height + DOT) / 2
             box = Box.about(x, y, text.width * self._em, text.height * self._em)
