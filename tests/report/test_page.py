@@ -2,6 +2,8 @@
 
 import re
 
+from browsing import browser_tab, needs_chromium
+
 from malariafit.report.blocks import (
     Answer,
     Section,
@@ -76,3 +78,18 @@ def test_the_terminal_has_a_line_for_each_answer_and_then_the_warnings():
         "- Which way? Unclear. Another.",
         "warning: First. Second.",
     ]
+
+
+@needs_chromium
+def test_a_fold_opens_for_a_link_and_in_print(tmp_path):
+    answer = Answer("How many?", "31%", "One sentence.", section="one")
+    folded = in_part("Detail", map(section, ["one", "two", "three"]), folded=True)
+    page_of(tmp_path, [key_figures([answer])], folded)
+    with browser_tab() as tab:
+        tab.goto(f"{(tmp_path / 'report.html').as_uri()}#section-two")
+        one, two, three = (tab.get_by_text(f"On {key}.") for key in ("one", "two", "three"))
+        assert two.is_visible() and not one.is_visible()
+        tab.get_by_text("More").click()
+        assert one.is_visible() and not three.is_visible()
+        tab.emulate_media(media="print")
+        assert three.evaluate("text => text.checkVisibility()")

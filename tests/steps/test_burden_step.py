@@ -14,7 +14,7 @@ from malariafit.fit import fitting
 from malariafit.read.places.geography import Geography
 from malariafit.read.places.redrawing import Redrawing
 from malariafit.report.assets import Assets
-from malariafit.report.place.burden import burden_section, first_screen
+from malariafit.report.place.burden import answers, burden_section
 from malariafit.steps import burden, jobs, paths
 from malariafit.steps.scenarios import scenario_sections, scenarios_for_fit
 
@@ -81,7 +81,8 @@ def test_the_tables_and_the_advice_are_on_the_estimates_scale(assessed):
     assert rows["baseline", "deaths"] == pytest.approx(102, rel=0.1)
     assets = Assets(paths.RESULTS, light=True)
     for appraisals, is_own in ((own, True), (stored, False)):
-        (advice, _), sections = scenario_sections(appraisals, FIT, assets)
+        _, sections = scenario_sections(appraisals, FIT, assets)
+        advice = sections[0].blocks[0]
         assert "DALYs" in advice.text and ("model's own scale" in advice.text) == is_own
     titles = {cell for s in sections for b in s.blocks if b.kind == "table" for cell in b.items[0]}
     assert titles >= {"Deaths averted", "DALYs averted", "Cost per DALY averted (USD)"}
@@ -99,9 +100,9 @@ def test_the_people_of_a_renamed_place_are_counted_once(assessed):
 
 def test_reported_deaths_stand_beside_the_models_own(assessed):
     place = fit_of("griffin").problem.place
-    assert "reported" not in first_screen(place, assessed.burden, None)
+    assert "reported" not in answers(place, assessed.burden, None)[0].sentence
     place = replace(place, deaths=series("Y", 1234 - np.arange(8)[::-1]))
-    sentence = first_screen(place, assessed.burden, None)
+    sentence = answers(place, assessed.burden, None)[0].sentence
     assert "model's own" in sentence and sentence.endswith("1,234 deaths were reported.")
     table, *text = burden_section(place, assessed.burden, None, Assets(paths.RESULTS)).blocks
     assert [row[0] for row in table.items[1:]] == ["Under 5", "5 to 14", "15 and over", "All ages"]

@@ -95,6 +95,7 @@ def test_the_step_keeps_the_contract(tmp_path):
 def test_a_loss_and_a_failure_to_converge_are_in_the_headline(tmp_path):
     repeating = np.tile([900, 5000, 300, 2000, 100, 7000, 800, 50, 3000, 600, 4000, 200], 4)
     content = run(place(repeating + np.arange(48) // 12), tmp_path, False, backtest_origins=2)
+    assert content["answer"]["in_doubt"] and "did not beat" in content["answer"]["sentence"]
     assert "did not beat" in content["headline"] and "did not converge" in content["headline"]
 
 

@@ -112,6 +112,8 @@ def test_the_map_the_regions_and_each_places_draws_agree(project):
     assets = Assets(paths.RESULTS, light=True)
     account = prevalence.prevalence_section(found.places, found.areas, found.pooling, [], assets)
     assert "found 10% in 2017 in Coast and 45%" in account.blocks[0].text
+    (latest,) = surveys.place_answers("Ada", found.pooling)
+    assert latest.figure == "10%" and "rapid test in Coast" in latest.unit
     assert "In Coast, surveys by rapid test found 10%" in surveys.of_place("Ada", found.pooling)
     section = surveys.place_section("Ada", found.pooling, assets)
     assert section.blocks[-1].items[1][4] == "250, assumed"

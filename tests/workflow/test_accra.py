@@ -88,6 +88,9 @@ def test_the_report_says_what_the_data_cannot(project):
     for words in ("rose by", "cannot choose", "none is ranked", "Laboratory testing", "0.68"):
         assert words in text
     assert "far below field measurements" in text.split("How much malaria")[0]
+    opening = text.split("Contents")[0]
+    assert opening.count("See the warning.") == 2
+    assert opening.index("the model fit?") < opening.index("What drives R0")
     assert not re.search(r"\bnan\b|\binf\b", text)
     assert (project.results / "report.html").stat().st_size < 8e6
 

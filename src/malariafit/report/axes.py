@@ -5,6 +5,7 @@ from calendar import month_abbr
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from malariafit.arrays import Array
@@ -66,7 +67,24 @@ def forest(axes: Any, labels: list[str], bands: Array, colours: Any = BLUE) -> N
     median, lower, upper = bands
     axes.hlines(rows, lower, upper, color=colours)
     axes.scatter(median, rows, color=colours, s=22, zorder=3)
-    wrapped = [textwrap.fill(label, width=32, max_lines=2, placeholder="…") for label in labels]
-    axes.set_yticks(rows, wrapped)
-    axes.set_ylim(len(labels) - 0.5, -0.5)
+    name_rows(axes, labels)
     axes.grid(axis="x")
+
+
+def name_rows(axes: Any, labels: list[str]) -> None:
+    """Label rows 0, 1, 2 and so on, from the top."""
+    wrapped = [textwrap.fill(label, width=38, max_lines=2, placeholder="…") for label in labels]
+    axes.set_yticks(range(len(labels)), wrapped)
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+
+
+def bars(
+    axes: Any, rows: Array, lengths: Array, thickness: float, colours: Any, label: str = ""
+) -> None:
+    """Level bars from zero. As one collection they are drawn far sooner than by `barh`."""
+    shapes = []
+    for row, length in zip(rows, lengths, strict=True):
+        low, high = row - thickness / 2, row + thickness / 2
+        shapes.append([(0, low), (length, low), (length, high), (0, high)])
+    axes.add_collection(PolyCollection(shapes, facecolors=colours, linewidths=0, label=label))
+    axes.autoscale(axis="x")

@@ -1,9 +1,9 @@
 """The pieces of a page. Each holds plain text, which the template escapes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from malariafit.files import read_json, write_json
 
@@ -40,6 +40,14 @@ class Answer:
     unit: str = ""  # what the figure counts, such as "of children have parasites"
     section: str = ""  # the key of the section that says more
     in_doubt: bool = False  # a warning on the page says not to rely on the figure
+
+    @classmethod
+    def of_band(
+        cls, question: str, band: Iterable[float], show: Callable[[float], str], **fields: Any
+    ) -> Self:
+        """From a median and its lower and upper bounds."""
+        median, lower, upper = map(show, band)
+        return cls(question, figure=median, interval=f"{lower} to {upper}", **fields)
 
     def __str__(self) -> str:
         """As one line of text."""
@@ -88,11 +96,6 @@ def bullets(items: list[str]) -> Block:
 def code(text: str) -> Block:
     """Text that keeps its spacing."""
     return Block("code", text)
-
-
-def answers(pairs: list[tuple[str, str]]) -> Block:
-    """Questions and their answers, as on the first screen."""
-    return Block("answers", items=pairs)
 
 
 def key_figures(items: Iterable[Answer]) -> Block:

@@ -30,14 +30,19 @@ def calibration_table(verdicts: Verdicts) -> pd.DataFrame:
 def _rank_figure(verdicts: Verdicts) -> Figure:
     names = list(verdicts["right"])
     figure, grid = new_figure(
-        rows=len(names), columns=2, height=1.3 * len(names) + 0.6, sharex=True, squeeze=False
+        rows=len(names), columns=2, height=1.45 * len(names) + 0.6, sharex=True, squeeze=False
     )
     for row, name in zip(grid, names, strict=True):
         for axes, kind, colour in zip(row, ("right", "wrong"), (BLUE, RED), strict=True):
             verdict = verdicts[kind][name]
             axes.axhspan(*verdict.expected, color=GREY, alpha=0.25, linewidth=0)
             axes.stairs(verdict.histogram, np.linspace(0, 1, BINS + 1), color=colour, linewidth=1.6)
-            axes.set_title(f"{name}: {kind} likelihood", loc="left", pad=3, fontsize=9)
+            axes.set_title(
+                f"{words.capitalised(words.name(name))}:\n{kind} likelihood",
+                loc="left",
+                pad=3,
+                fontsize=9,
+            )
     figure.supxlabel("Share of the posterior below the truth", fontsize=10)
     figure.supylabel("Data sets", fontsize=10)
     return figure
@@ -49,8 +54,8 @@ def calibration_page(
     """Write validation/report.html. `unconverged` counts fits, by likelihood."""
     assets = Assets(results, folder="validation")
     right = verdicts["right"]
-    failed = [name for name, verdict in right.items() if not verdict.passed]
-    caught = [name for name, verdict in verdicts["wrong"].items() if not verdict.passed]
+    failed = [words.name(name) for name, verdict in right.items() if not verdict.passed]
+    caught = [words.name(name) for name, verdict in verdicts["wrong"].items() if not verdict.passed]
     if failed:
         outcome = warning(f"The check failed for {words.listing(failed)}.")
     else:

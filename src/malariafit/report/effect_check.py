@@ -41,14 +41,18 @@ def effect_scores() -> dict[str, EffectScore]:
         return {row["evidence"]: adapter.validate_python(row) for row in csv.DictReader(file)}
 
 
+def effect_verdict() -> str:
+    """A sentence without its full stop."""
+    if all(score.observed > score.expected for score in effect_scores().values()):
+        return "Nets and spraying have done less than this model expects"
+    return "Nets and spraying have not done as this model expects"
+
+
 def effect_warning() -> str:
-    """For the first screen, without its last full stop."""
-    scores = effect_scores()
-    verdict = "Nets and spraying have not done as this model expects"
-    if all(score.observed > score.expected for score in scores.values()):
-        verdict = "Nets and spraying have done less than this model expects"
+    """The verdict and its evidence, without the last full stop."""
+    falls = effect_scores()[NET_CAMPAIGNS].falls
     return (
-        f"{verdict}: after Uganda's net campaigns, cases fell by {scores[NET_CAMPAIGNS].falls}. "
+        f"{effect_verdict()}: after Uganda's net campaigns, cases fell by {falls}. "
         "The intervals allow for such misses"
     )
 

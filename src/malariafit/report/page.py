@@ -99,4 +99,4 @@ def _embedded(page: Context, figure: Block) -> str:
 
 def _prose(text: str) -> Markup:
     """Escaped text, with config keys in backticks set as code."""
-    return Markup(re.sub(r"`([a-z_.]+)`", r"<code>\1</code>", str(escape(text))))
+    return Markup(re.sub(r"`([a-z0-9_.]+)`", r"<code>\1</code>", str(escape(text))))

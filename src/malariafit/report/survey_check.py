@@ -60,6 +60,12 @@ def survey_check(fit: Assessment) -> str:
     return str(survey_score(fit.model, data) or "")
 
 
+def can_be_quoted(model: str) -> bool:
+    """Whether a model with no ages was tested against surveys, and did not run far too low."""
+    score = survey_score(model)
+    return score is not None and not score.runs_far_too_low
+
+
 def simple_model_warning(model: str) -> str:
     """How far to trust a model that has no ages, going by its own score."""
     score = survey_score(model)

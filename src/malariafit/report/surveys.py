@@ -1,6 +1,7 @@
 """Household surveys, each beside what was predicted without the surveys of its area."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from malariafit.read.survey import Survey
 from malariafit.report import words
 from malariafit.report.assets import Assets
 from malariafit.report.axes import forest
-from malariafit.report.blocks import Block, Section, paragraph
+from malariafit.report.blocks import Answer, Block, Section, paragraph
 from malariafit.report.style import BLUE, RED, new_figure, plain_numbers
 
 QUESTION = "What did surveys find?"
@@ -32,13 +33,21 @@ def _when(survey: Survey) -> str:
     return first if first == last else f"{first}–{last[2:]}"
 
 
+def _found(check: CheckedSurvey) -> str:
+    return f"{words.percent(check.survey.found)} in {_when(check.survey)}"
+
+
+def _predicted(check: CheckedSurvey) -> str:
+    return words.interval(check.predicted, words.percent)
+
+
 def _one_by_one(checks: Sequence[CheckedSurvey]) -> str:
     """One sentence, in which an area or a test that all share is named once."""
     one_area = len({check.area for check in checks}) == 1
     one_test = len({check.test for check in checks}) == 1
     found = []
     for check in checks:
-        text = f"{words.percent(check.survey.found)} in {_when(check.survey)}"
+        text = _found(check)
         if not one_area:
             text += f" in {_area(check)}"
         if not one_test:
@@ -47,7 +56,7 @@ def _one_by_one(checks: Sequence[CheckedSurvey]) -> str:
     opening = f"In {_area(checks[0])}, surveys" if one_area else "Surveys"
     if one_test:
         opening += f" by {_TESTS[checks[0].test]}"
-    predicted = [words.interval(check.predicted, words.percent) for check in checks]
+    predicted = [_predicted(check) for check in checks]
     return (
         f"{opening} found {words.listing(found)}; without them, the prediction was "
         f"{words.listing(predicted)}."
@@ -75,15 +84,38 @@ def covering(name: str, pooling: Pooling) -> list[CheckedSurvey]:
     return [check for check in pooling.checks if name in check.places]
 
 
+def _nearest(checks: Sequence[CheckedSurvey]) -> list[CheckedSurvey]:
+    """The last few of the smallest area, from the earliest."""
+    smallest = min(len(check.places) for check in checks)
+    nearest = [check for check in checks if len(check.places) == smallest]
+    return sorted(nearest, key=lambda check: check.survey.start)[-MOST_NAMED:]
+
+
+def place_answers(name: str, pooling: Pooling) -> list[Answer]:
+    """The latest survey of the smallest area that a place lies in, if there is one."""
+    checks = covering(name, pooling)
+    if not checks:
+        return []
+    *others, latest = _nearest(checks)
+    clauses = [f"without surveys there, the prediction was {_predicted(latest)}"]
+    if earlier := [each for each in others if (each.area, each.test) == (latest.area, latest.test)]:
+        clauses.insert(0, f"others found {words.listing([_found(each) for each in earlier])}")
+    answer = Answer(
+        QUESTION,
+        figure=words.percent(latest.survey.found),
+        unit=f"positive by {_TESTS[latest.test]} in {_area(latest)}, {_when(latest.survey)}",
+        sentence=words.sentence(clauses),
+        section="surveys",
+    )
+    return [answer]
+
+
 def of_place(name: str, pooling: Pooling) -> str:
-    """The first screen's answer, or nothing if no survey bears on the place."""
+    """The same in full, or nothing if no survey bears on the place."""
     checks = covering(name, pooling)
     sentences = []
     if checks:
-        smallest = min(len(check.places) for check in checks)
-        nearest = [check for check in checks if len(check.places) == smallest]
-        latest = sorted(nearest, key=lambda check: check.survey.start)[-MOST_NAMED:]
-        sentences.append(_one_by_one(latest))
+        sentences.append(_one_by_one(_nearest(checks)))
     if estimate := pooling.places.get(name):
         sentences.append(_what_was_pooled(estimate, checks, pooling))
     elif pooling.places:
@@ -156,7 +188,7 @@ def _table(checks: Sequence[CheckedSurvey], assets: Assets) -> Block:
             "Ages": check.survey.age or "not given",
             "Tested": _sample(check.survey),
             "Found": words.percent(check.survey.found),
-            "Predicted without it": words.interval(check.predicted, words.percent),
+            "Predicted without it": _predicted(check),
             "Inside": check.is_inside,
         }
         for check in checks
@@ -183,4 +215,7 @@ def surveys_section(
 def place_section(name: str, pooling: Pooling, assets: Assets) -> Section:
     """Of the surveys that cover a place. A light page leaves a country's chart to the overview."""
     with_figures = not assets.light or len(pooling.places) <= 1
-    return surveys_section(covering(name, pooling), assets, with_figures=with_figures)
+    section = surveys_section(covering(name, pooling), assets, with_figures=with_figures)
+    if finding := of_place(name, pooling):
+        return replace(section, blocks=[paragraph(finding), *section.blocks])
+    return section

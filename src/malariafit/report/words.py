@@ -12,10 +12,14 @@ TRENDS = {
     "none": "nothing changed",
 }
 _NAMES = {
+    "r0_first": "R0 in the first year",
     "r0_last": "R0",
     "r0_cycle_last": "R0 per cycle",
     "prevalence_last": "prevalence",
     "microscopy_6_59_months_last": "prevalence in children",
+    "eir_last": "infectious bites a year",
+    "reporting": "share of cases reported",
+    "reported_change": "yearly change in reported cases",
 }
 
 
@@ -55,6 +59,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
+def capitalised(text: str) -> str:
+    """With a capital first letter. Unlike `str.capitalize`, it leaves the others as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def listing(items: Sequence[str], most: int | None = None) -> str:
     """Such as a, b and c. Any beyond the first `most` are counted: a, b and 3 more."""
     if most is not None and len(items) > most:
@@ -65,7 +74,7 @@ def listing(items: Sequence[str], most: int | None = None) -> str:
 def sentence(clauses: Iterable[str]) -> str:
     """Those that are not empty, parted by semicolons. The first must not begin with a name."""
     text = "; ".join(filter(None, clauses))
-    return f"{text[:1].upper()}{text[1:]}."
+    return f"{capitalised(text)}."
 
 
 def period(series: Series, row: int) -> str:

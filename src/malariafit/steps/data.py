@@ -16,6 +16,7 @@ from malariafit.read.places import quality
 from malariafit.read.places.geography import how_to_explain
 from malariafit.read.places.ingest import Ingested, atlas_for, ingest
 from malariafit.read.places.notes import SeriesNotes, read_notes
+from malariafit.read.settings import DataSettings
 from malariafit.steps.launch import data_hashes
 from malariafit.steps.paths import (
     ATLAS,
@@ -43,7 +44,8 @@ def read_data(plan: Plan) -> None:
         raise InputError("deaths are to be fitted, and there are none", mend, data.cases.path)
     atlas = atlas_for(data, ingested, Path())
     for note in (*ingested.notes, *ingested.skipped, *ingested.geography.redrawings):
-        log.info("note: %s", note)
+        # The terminal shows what is marked as a note. The report has those on surveys.
+        log.info("%s" if _is_on_surveys(str(note), data, ingested) else "note: %s", note)
     if advice := how_to_explain(ingested.geography.redrawings, data):
         log.info("note: %s", " ".join(map(str.strip, advice)))
     if atlas and atlas.notes:
@@ -84,6 +86,11 @@ def read_data(plan: Plan) -> None:
         "hashes": data_hashes(plan),
     }
     write_json(MANIFEST, manifest)
+
+
+def _is_on_surveys(note: str, data: DataSettings, ingested: Ingested) -> bool:
+    files = tuple(f"{source.path.as_posix()}: " for source in data.surveys)
+    return note in ingested.surveyed.notes or note.startswith(files)
 
 
 def _write_observed(plan: Plan, ingested: Ingested) -> None:

@@ -52,7 +52,7 @@ def mark_dropped(plan: Plan, slugs: Collection[str]) -> None:
 def _put_banner_on(page: Path) -> None:
     if page.exists():
         text = page.read_text(encoding="utf-8")
-        marked = text if BANNER in text else text.replace("<h1", f"{BANNER}\n<h1", 1)
+        marked = text if BANNER in text else text.replace("<body>", f"<body>\n{BANNER}", 1)
         write_if_changed(page, marked)
 
 

@@ -9,7 +9,7 @@ from malariafit.report import discounts
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section, paragraph, save_sections, warning
 from malariafit.report.fit.cautions import label, not_converged
-from malariafit.report.fit.sections import fit_sections
+from malariafit.report.fit.sections import fit_sections, in_parts
 from malariafit.report.page import write_page
 from malariafit.steps.paths import RESULTS, fit_folder, place_data
 
@@ -31,7 +31,6 @@ def write_fit_page(plan: Plan, slug: str, model: str, trend: str) -> None:
         study = result_or_reason(Sensitivity, folder / "sensitivity.json")
         sections = fit_sections(assessment, study, place, assets)
     title = f"{place.name}: {label(model, trend)}"
-    write_page(
-        RESULTS, f"{assets.folder}/report.html", title, lead, sections, plan.config.report.notice
-    )
+    page = f"{assets.folder}/report.html"
+    write_page(RESULTS, page, title, lead, in_parts(sections), plan.config.report.notice)
     save_sections(folder / "sections.json", sections)

@@ -13,7 +13,7 @@ from malariafit.analyse.forecast.settings import LEAST_COUNTS, ForecastSettings
 from malariafit.files import write_json
 from malariafit.fit.fitting import Fit
 from malariafit.report.assets import Assets
-from malariafit.report.forecast.sections import headline, sections
+from malariafit.report.forecast.sections import answer, headline, sections
 
 
 def forecast_place(
@@ -36,6 +36,7 @@ def forecast_place(
         "expected": PlaceForecast.of(forecast),
         "watch": watch(place, settings.backtest_origins, fit.random("alerts")),
         "headline": headline(fit, forecast, tested, settings),
+        "answer": answer(fit, forecast, tested, settings),
         "sections": sections(fit, forecast, tested, settings, assets),
     }
     write_json(path, content)

@@ -15,22 +15,22 @@ from malariafit.files import read_json, write_json
 from malariafit.read.place import Place
 from malariafit.report import discounts, surveys
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section, load_sections, warning
+from malariafit.report.blocks import Answer, Block, Section, load_sections, paragraph, warning
 from malariafit.report.country import alerts
-from malariafit.report.fit.cautions import label
+from malariafit.report.fit import sensitivity
+from malariafit.report.fit.cautions import label, not_converged
+from malariafit.report.forecast.sections import QUESTION as FORECAST_QUESTION
 from malariafit.report.page import write_page
-from malariafit.report.place import burden, comparison, findings, methods
+from malariafit.report.place import burden, comparison, layout, methods
 from malariafit.report.place.data import data_section
+from malariafit.report.place.findings import findings_of
 from malariafit.steps import paths
 from malariafit.steps.burden import scaled_appraisals, scaled_fits, scales_of
-from malariafit.steps.campaign_review import CampaignPages
+from malariafit.steps.campaign_review import campaigns_of_place
 from malariafit.steps.paths import RESULTS, fit_folder
 from malariafit.steps.place_parts import PlaceParts, place_record, table_rows
 from malariafit.steps.pooling import pooling_of
 from malariafit.steps.scenarios import scenario_sections
-
-# These sections of a fit come before the forecast and the scenarios, and the others after.
-_FINDINGS_KEYS = ("agreement", "course")
 
 
 def write_place_page(plan: Plan, slug: str) -> None:
@@ -48,44 +48,57 @@ def write_place_page(plan: Plan, slug: str) -> None:
     scales = scales_of(plan)
     scenarios["fits"] = scaled_appraisals(scenarios["fits"], outcomes, scales)
     outcomes = scaled_fits(outcomes, scales)
-    fits = [outcome for outcome in outcomes.values() if not isinstance(outcome, str)]
+    fits = {fit: outcome for fit, outcome in outcomes.items() if not isinstance(outcome, str)}
     assets = Assets(RESULTS, slug, plan.config.report.light)
+    poolings = {fit: pooling_of(plan, *fit) for fit in {plan.headline, plan.primary}}
+    reviewed = campaigns_of_place(plan, slug, place.name, assets)
 
-    lead = _warnings(place, outcomes, forecast)
-    campaigns = CampaignPages(plan, {slug: place.name})
-    sections = [data_section(place, notes, campaigns.campaigns().get(place.name, []), assets)]
-    shown = _fit_to_show(plan, outcomes)
-    if shown is not None:
-        advice, planning = scenario_sections(scenarios["fits"], (shown.model, shown.trend), assets)
-        study = _sensitivity(slug, shown)
-        pooling = pooling_of(plan, shown.model, shown.trend)
-        surveyed = surveys.of_place(place.name, pooling)
-        scale = scales.get((shown.model, shown.trend))
-        lead += findings.lead(
-            place, fits, shown, study, advice, forecast["headline"], surveyed, scale
-        )
-        of_fit = load_sections(fit_folder(slug, shown.model, shown.trend) / "sections.json")
+    lead = [*reviewed.warnings, *_warnings(place, outcomes, forecast)]
+    sections = [data_section(place, notes, reviewed.campaigns, assets), *reviewed.sections]
+    if planned := _fit_to_show(plan, fits):
+        shown = fits[planned]
+        scale = scales.get(planned)
+        advice, planning = scenario_sections(scenarios["fits"], planned, assets, reviewed.failed)
+        of_fit = load_sections(fit_folder(slug, *planned) / "sections.json")
+        if shown.convergence.converged:
+            found = findings_of(place, [*fits.values()], shown)
+            fit_chart, of_fit = layout.take_fit_chart(of_fit)
+            brief = layout.Brief(
+                found,
+                next_steps=[*advice.answers, _forecast_answer(forecast)],
+                further=[
+                    *burden.answers(place, shown.burden, scale),
+                    *surveys.place_answers(place.name, poolings[planned]),
+                    *reviewed.answers,
+                ],
+                fit_chart=fit_chart,
+                drivers_chart=_drivers_chart(slug, shown, assets),
+                advice_chart=advice.chart,
+            )
+            lead += [*found.warnings, *burden.warnings(scale), *brief.blocks(place)]
+            sections.append(found.section)
+        else:
+            text = f"No findings are given here, as the fit of {shown.model} has not converged."
+            lead.append(paragraph(f"{text} The sections below are for finding out why."))
         sections += [
-            *(section for section in of_fit if section.key in _FINDINGS_KEYS),
-            surveys.place_section(place.name, pooling, assets),
+            *of_fit,
+            surveys.place_section(place.name, poolings[planned], assets),
             burden.burden_section(place, shown.burden, scale, assets),
             *load_sections(paths.place_forecast(slug)),
             *planning,
             _missing_scenarios(scenarios["failures"]),
-            comparison.comparison_section(fits, shown, slug, assets),
-            *(section for section in of_fit if section.key not in _FINDINGS_KEYS),
+            comparison.comparison_section([*fits.values()], shown, slug, assets),
+            methods.methods_section(place, [*fits.values()], plan.config),
             *_model_sections(headline=shown.model, primary=plan.primary.model),
         ]
         if notes["compare_with_thesis"]:
             sections += load_sections(paths.REPRODUCTION_SECTIONS)
-        sections.append(methods.methods_section(place, fits, plan.config))
-    lead, reviewed = campaigns.of_place(place.name, lead, assets)
-    sections[1:1] = reviewed
+    sections = layout.in_parts(sections)
     title = f"Malaria in {place.name}"
     write_page(RESULTS, f"{slug}/report.html", title, lead, sections, plan.config.report.notice)
 
     headline = outcomes[plan.headline]
-    checks = surveys.covering(place.name, pooling_of(plan, *plan.headline))
+    checks = surveys.covering(place.name, poolings[plan.headline])
     parts = PlaceParts(
         lead=lead,
         sections=sections,
@@ -101,32 +114,38 @@ def write_place_page(plan: Plan, slug: str) -> None:
 def _warnings(
     place: Place, outcomes: Mapping[PlannedFit, Assessment | str], forecast: Mapping[str, Any]
 ) -> list[Block]:
-    """Of fits that failed, of a likely epidemic, and of counts that are left out."""
-    blocks = [
-        warning(f"{label(fit.model, fit.trend)} could not be fitted: {outcome}.")
-        for fit, outcome in outcomes.items()
-        if isinstance(outcome, str)
-    ]
+    """Of fits that failed or did not converge, of a likely epidemic, and of counts left out."""
+    blocks = []
+    for fit, outcome in outcomes.items():
+        if isinstance(outcome, str):
+            blocks.append(warning(f"{label(*fit)} could not be fitted: {outcome}."))
+        elif not outcome.convergence.converged:
+            blocks.append(warning(not_converged(outcome)))
     if "watch" in forecast:
         watch = TypeAdapter(AlertRecord).validate_python(forecast["watch"])
         blocks += alerts.of_place(watch, place.cases)
     return blocks + discounts.of_place(place)
 
 
-def _fit_to_show(plan: Plan, outcomes: Mapping[PlannedFit, Assessment | str]) -> Assessment | None:
+def _fit_to_show(plan: Plan, fits: Mapping[PlannedFit, Assessment]) -> PlannedFit | None:
     """The headline fit. The primary one stands in if that failed, or if it alone has converged."""
-    preferred = [outcomes[plan.headline], outcomes[plan.primary]]
-    fitted = [outcome for outcome in preferred if not isinstance(outcome, str)]
-    for assessment in fitted:
-        if assessment.convergence.converged:
-            return assessment
-    return fitted[0] if fitted else None
+    preferred = [fit for fit in (plan.headline, plan.primary) if fit in fits]
+    for fit in preferred:
+        if fits[fit].convergence.converged:
+            return fit
+    return preferred[0] if preferred else None
 
 
-def _sensitivity(slug: str, fit: Assessment) -> Sensitivity | None:
+def _forecast_answer(forecast: Mapping[str, Any]) -> Answer:
+    if "answer" in forecast:
+        return Answer(**forecast["answer"])
+    return Answer(FORECAST_QUESTION, "Not known", forecast["headline"])
+
+
+def _drivers_chart(slug: str, fit: Assessment, assets: Assets) -> list[Block]:
     path = fit_folder(slug, fit.model, fit.trend) / "sensitivity.json"
     study = result_or_reason(Sensitivity, path)
-    return None if isinstance(study, str) else study
+    return [] if isinstance(study, str) else sensitivity.in_brief(study, fit.parameters, assets)
 
 
 def _harm(fit: Assessment | str) -> dict[str, Array]:

@@ -3,11 +3,10 @@
 The two halves run in different jobs, and each imports only what it needs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pydantic import TypeAdapter
-
+from malariafit.analyse.records import reader_of
 from malariafit.analyse.scenarios.results import Appraisal
 from malariafit.analyse.scenarios.settings import PlanningSettings, Scenario
 from malariafit.files import plain
@@ -16,7 +15,8 @@ from malariafit.read.campaign import Campaign
 if TYPE_CHECKING:
     from malariafit.fit.fitting import Fit
     from malariafit.report.assets import Assets
-    from malariafit.report.blocks import Block, Section
+    from malariafit.report.blocks import Section
+    from malariafit.report.scenarios.sections import Advice
 
 
 def scenarios_for_fit(
@@ -45,22 +45,26 @@ def stored_appraisal(appraisal: Appraisal) -> dict[str, Any]:
 
 
 def scenario_sections(
-    stored: Sequence[dict[str, Any]], headline: tuple[str, str], assets: "Assets"
-) -> tuple[list["Block"], list["Section"]]:
+    stored: Sequence[dict[str, Any]],
+    headline: tuple[str, str],
+    assets: "Assets",
+    failed: Container[str] = (),
+) -> tuple["Advice", list["Section"]]:
     """What would help most in one place, by the `headline` model and trend, and the sections behind
-    that. With scenarios switched off, both are empty."""
+    that. With scenarios switched off, both are empty. `failed` has the interventions that did
+    clearly worse there than expected."""
     from malariafit.report.scenarios.comparison import Comparison
-    from malariafit.report.scenarios.sections import advice, sections
+    from malariafit.report.scenarios.sections import Advice, advice, sections
 
-    reader = TypeAdapter(Appraisal)
+    reader = reader_of(Appraisal)
     appraisals = [reader.validate_python(record) for record in stored if record.get("outcomes")]
     if not appraisals:
-        return [], []
+        return Advice([], []), []
 
     def is_headline(appraisal: Appraisal) -> bool:
         return (appraisal.model, appraisal.trend) == headline
 
     appraisals.sort(key=is_headline, reverse=True)
     first = appraisals[0]
-    first_screen = advice(first, assets) if is_headline(first) else []
+    first_screen = advice(first, assets, failed) if is_headline(first) else Advice([], [])
     return first_screen, sections(Comparison.of(appraisals), assets)

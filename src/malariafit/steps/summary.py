@@ -23,6 +23,7 @@ from malariafit.report.changes import changes, changes_of_country
 from malariafit.report.country.estimates import failures, not_fitted_section
 from malariafit.report.country.page import on_the_data
 from malariafit.report.page import write_page
+from malariafit.report.place.layout import in_parts
 from malariafit.report.provenance import provenance
 from malariafit.report.workbook import write_workbook
 from malariafit.steps.country import Country
@@ -97,14 +98,13 @@ def main_report(plan: Plan) -> None:
         changes_section,
         provenance(plan, now, manifest["hashes"], notes, assets),
     ]
-    sections = [*sections, *(closing if len(slugs) == 1 else on_the_data(closing))]
+    sections = [*sections, *(in_parts(closing) if len(slugs) == 1 else on_the_data(closing))]
     sheets = national.sheets | _sheets(plan, slugs, tables, sections) | overview.sheets
     write_workbook(RESULTS / "tables.xlsx", sheets)
     write_page(RESULTS, "report.html", title, lead, sections, plan.config.report.notice)
     mark_dropped(plan, slugs.values())
-    log.info(
-        "\n".join([*brief(lead), *national.last_words, f"The report is {RESULTS / 'report.html'}"])
-    )
+    where = f"The report is {RESULTS / 'report.html'}"
+    log.info("\n".join([*brief(lead, len(notes)), *national.last_words, where]))
 
 
 def _load_overview() -> OverviewParts:

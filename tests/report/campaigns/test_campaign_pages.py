@@ -16,7 +16,12 @@ from malariafit.analyse.scenarios.results import CredibleInterval
 from malariafit.read.place import Place
 from malariafit.report.assets import Assets
 from malariafit.report.campaigns.country import country_answer, country_section
-from malariafit.report.campaigns.place import place_answer, place_section, place_warnings
+from malariafit.report.campaigns.place import (
+    place_answer,
+    place_figure,
+    place_section,
+    place_warnings,
+)
 
 FOLLOWED = {"Worked": 0.4, "Nearly": 0.5, "Failed": 1.0, "Unknown": 2.0}
 
@@ -58,6 +63,9 @@ def test_the_table_has_both_kinds(outcomes):
 def test_the_sections_say_what_is_missing_and_claim_no_cause(outcomes, tmp_path):
     assets = Assets(tmp_path, light=True)
     assert place_answer(outcomes[2:3]).endswith("expected -60%, so that is clearly worse.")
+    failed = place_figure(outcomes[2:3])
+    assert failed.sentence == "That is no clear change; the model expected -60%."
+    assert place_figure([each for each in outcomes if each.review.unfair]).figure == "Not known"
     assert "overstate" in place_warnings(outcomes[2:3])[0].text and not place_warnings(outcomes[:1])
     own = place_section(outcomes[3:], assets)
     assert own.blocks[-1].items == [

@@ -19,7 +19,7 @@ from malariafit.analyse.scenarios.settings import (
 from malariafit.files import plain
 from malariafit.report.assets import Assets
 from malariafit.report.page import write_page
-from malariafit.report.scenarios.findings import what_would_help
+from malariafit.report.scenarios.findings import answer, what_would_help
 from malariafit.report.scenarios.phrases import chance, needed, share
 from malariafit.steps.scenarios import scenario_sections, scenarios_for_fit
 
@@ -38,6 +38,12 @@ def test_the_advice_is_short_and_follows_the_results(simple):
     assert share(simple.outcomes[0].intervals["share_averted"].median) in text
     assert "simple model promises more" in text and text.count(". ") == 1
     assert "%" not in what_would_help(replace(simple, converged=False))
+    assert "most of 6 tried singly" in str(answer(simple)) and "promises more" in str(
+        answer(simple)
+    )
+    assert answer(simple, failed={"bed_nets"}).in_doubt
+    assert not answer(simple, failed={"indoor_spraying"}).in_doubt
+    assert "%" not in str(answer(replace(simple, converged=False)))
 
 
 def test_the_advice_is_the_headline_models_alone(tmp_path):
@@ -46,8 +52,12 @@ def test_the_advice_is_the_headline_models_alone(tmp_path):
     stored = [
         scenarios_for_fit(fit_of(model), scenarios, plan) for model in ("seirs_sei", "griffin")
     ]
-    (text, chart), sections = scenario_sections(stored, ("griffin", TREND), Assets(tmp_path))
+    advice, sections = scenario_sections(stored, ("griffin", TREND), Assets(tmp_path))
+    (lead,), (chart,) = advice
+    text = sections[0].blocks[0]
     rows = {(row["scenario"], row["quantity"]): row["median"] for row in stored[1]["rows"]}
+    assert lead.figure == share(rows["preventive treatment", "share_averted"])
+    assert "effects from other places" in lead.sentence and "other places" in chart.text
     assert share(rows["preventive treatment", "share_averted_under_5"]) in text.text
     assert f"rise by {-rows['withdraw bed nets', 'share_averted']:.0%}" in text.text
     assert chart.kind == "figure" and text.text.count(". ") == 3
@@ -68,8 +78,12 @@ def test_a_lone_scenario_is_not_ranked(tmp_path, model, intervention, coverage, 
     scenario = Scenario(name="mine", intervention=intervention, coverage=coverage)
     plan = PlanningSettings(coverage_map=(), costs={intervention: 1}, budget=1000)
     stored = scenarios_for_fit(fit_of(model), [scenario], plan)
-    (advice, *_), sections = scenario_sections([stored], (model, TREND), Assets(tmp_path))
-    assert advice.text.startswith(opening) and "order" not in advice.text
+    advice, sections = scenario_sections([stored], (model, TREND), Assets(tmp_path))
+    text = sections[0].blocks[0].text
+    assert text.startswith(opening) and "order" not in text
+    (lead,) = advice.answers
+    assert "the most of" not in lead.sentence
+    assert bool(lead.interval) == opening.endswith("averts")
     assert len({section.key for section in sections}) == len(sections) == 4
 
 
@@ -106,7 +120,8 @@ def test_from_fits_to_a_page(tmp_path):
 def test_no_scenarios_leave_no_rows_and_no_sections(tmp_path):
     stored = scenarios_for_fit(fit_of(), (), PLAN)
     assert stored["rows"] == [] and stored["converged"] is True
-    assert scenario_sections([stored], ("seirs_sei", TREND), Assets(tmp_path)) == ([], [])
+    advice, sections = scenario_sections([stored], ("seirs_sei", TREND), Assets(tmp_path))
+    assert advice == ([], []) and sections == []
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """The words and tables that a place's page and the overview share."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 
@@ -11,7 +10,6 @@ from malariafit.analyse.campaigns.verdicts import YearOutcome
 from malariafit.analyse.scenarios.results import CredibleInterval
 from malariafit.report import words
 from malariafit.report.amounts import signed, whole_percent
-from malariafit.report.blocks import Block
 
 TITLE = "What followed the campaigns"
 QUESTION = f"{TITLE}?"
@@ -106,12 +104,3 @@ def year_rows(years: Sequence[YearOutcome], with_expected: bool) -> pd.DataFrame
         for year in years
     )
     return table if with_expected else table.drop(columns="Expected")
-
-
-def with_answer(lead: Sequence[Block], answer: str) -> list[Block]:
-    """A first screen, with this after its other answers."""
-    pair = (QUESTION, answer)
-    for n, block in enumerate(lead):
-        if block.kind == "answers":
-            return [*lead[:n], replace(block, items=[*block.items, pair]), *lead[n + 1 :]]
-    return [*lead, Block("answers", items=[pair])]

@@ -47,7 +47,6 @@ def _closeness(fit: Assessment) -> Block:
     )
     if adequacy.log_variance_explained > 0:
         text += f" It explains {adequacy.log_variance_explained:.1%} of the variance of log cases."
-    text += " A close fit does not make the model right: a flexible trend follows most series."
     return paragraph(text)
 
 
@@ -66,6 +65,10 @@ def _counts_figure(name: str, band: Array, place: Place, assets: Assets) -> Bloc
     caption = f"Reported {name} and the model. About 19 points in 20 should lie in the band."
     if place.discounts:
         caption += " A cross that is off the scale stands at its top."
+    if name == "cases":
+        caption += (
+            " A close fit does not make the model right: a flexible trend follows most series."
+        )
     return assets.figure(
         "fit" if name == "cases" else f"fit_{name}",
         course_figures.fitted(place, band, name),

@@ -22,7 +22,7 @@ def _points(axes: Any, series: Series) -> None:
 
 def fitted(place: Place, band: Array, what: str) -> Figure:
     """The counts of `what`, such as cases, over their predictive band as [3, period]."""
-    figure, axes = new_figure()
+    figure, axes = new_figure(height=2.7)
     series = place.counted[what]
     ribbon(axes, axis_years(series), band, label="Model, with its 95% predictive band")
     _points(axes, series)

@@ -15,6 +15,7 @@ from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, paragraph
 from malariafit.report.fit import course_figures, posterior_figures
 from malariafit.report.fit.quoted_r0 import QuotedR0, both_r0, quoted_r0, with_one_r0
+from malariafit.report.parameter_names import as_label, in_words
 
 WORTH_MEASURING = 0.05
 _SIDES = ("open on both sides", "closed on one side", "closed on both sides")
@@ -29,27 +30,30 @@ def best_measurement(fit: Assessment) -> str:
         return "A household survey, under `data.surveys`, would pin prevalence down."
     if gain < WORTH_MEASURING:
         return "No one further measurement would narrow R0 much."
-    what = f"the {fit.parameters[name].meaning}" if name in fit.parameters else "prevalence"
+    what = f"the {in_words(name, fit.parameters)}" if name in fit.parameters else "prevalence"
     return f"Measuring {what} would narrow R0's interval most, by about {gain:.0%}."
 
 
-def _in_words(fit: Assessment) -> str:
+def _verdicts(fit: Assessment) -> str:
     result = fit.identifiability
+    named = {name: in_words(name, fit.parameters) for name in result.evidence}
     sentences = []
     for verdict in (INFORMED, PARTLY, PRIOR):
-        if names := [words.name(n) for n, e in result.evidence.items() if e.verdict == verdict]:
-            sentences.append(f"{verdict.capitalize()}: {words.listing(names)}.")
+        if names := [
+            named[name] for name, each in result.evidence.items() if each.verdict == verdict
+        ]:
+            sentences.append(f"{verdict.capitalize()}: {'; '.join(names)}.")
     if result.directions:
         sentences.append(
             f"Of {result.directions} independent combinations of the model's sampled parameters, "
             f"the data leave {result.flat_directions} flat."
         )
     trades = [
-        f"a higher {words.name(b)} goes with a {'higher' if rho > 0 else 'lower'} {words.name(a)} "
+        f"a higher {named[b]} goes with a {'higher' if rho > 0 else 'lower'} {named[a]} "
         f"(rank correlation {rho:.2f})"
         for a, b, rho in result.trade_offs[:4]
     ]
-    sentences.append(f"Trade-offs: {words.listing(trades) or 'none is strong'}.")
+    sentences.append(f"Trade-offs: {'; '.join(trades) or 'none is strong'}.")
     return " ".join([*sentences, best_measurement(fit)])
 
 
@@ -69,7 +73,7 @@ def data_section(fit: Assessment, assets: Assets) -> Section:
     result = fit.identifiability
     table = pd.DataFrame(
         {
-            "Quantity": words.name(name),
+            "Quantity": "R0" if name == "r0_last" else name,
             "Verdict": evidence.verdict,
             "Contraction": round(evidence.contraction, 2) + 0.0,
             "Profile": _SIDES[evidence.profile.closed_sides] if evidence.profile else "–",
@@ -86,7 +90,7 @@ def data_section(fit: Assessment, assets: Assets) -> Section:
             "posterior is what remains plausible after. Where the two look alike, the result is "
             "the assumption coming back."
         ),
-        paragraph(_in_words(fit)),
+        paragraph(_verdicts(fit)),
         *_before_pooling(fit),
         assets.table(
             "identifiability",
@@ -95,6 +99,9 @@ def data_section(fit: Assessment, assets: Assets) -> Section:
             "closed on a side if the data alone rule out values two prior standard deviations that "
             "way. Flat directions are those in which the Fisher information is weaker than the "
             "prior.",
+            shown=table.assign(
+                Quantity=[as_label(name, fit.parameters) for name in result.evidence]
+            ),
         ),
         assets.extra_figure(
             "prior_posterior",

@@ -1,5 +1,6 @@
 """Figures of a fit's parameters."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.profile import CHI_SQUARED_95
 from malariafit.arrays import Array
-from malariafit.report import words
 from malariafit.report.axes import ribbon
+from malariafit.report.parameter_names import as_label
 from malariafit.report.style import BLACK, BLUE, GREY, RED, new_figure, plain_numbers
 
 
@@ -32,6 +33,8 @@ def _panels(count: int, row_height: float) -> tuple[Figure, list[Any]]:
         axes.remove()
     for axes in grid.flat:
         axes.xaxis.set_major_locator(MaxNLocator(3))
+        # A power of ten beside the axis would run into its name.
+        axes.xaxis.set_major_formatter("{x:.3g}")
         axes.tick_params(labelsize=8)
     return figure, list(grid.flat[:count])
 
@@ -39,12 +42,19 @@ def _panels(count: int, row_height: float) -> tuple[Figure, list[Any]]:
 def _label(fit: Assessment, name: str) -> str:
     if name == "r0_last":
         return "R0 per generation"
-    unit = fit.parameters[name].unit if name in fit.parameters else ""
-    return words.name(name) + ("\n(per day)" if unit == "per day" else "")
+    label = as_label(name, fit.parameters)
+    if name in fit.parameters and fit.parameters[name].unit == "per day":
+        label += " (per\xa0day)"
+    return label
+
+
+def _short_label(fit: Assessment, name: str) -> str:
+    """On up to two lines, for a small panel."""
+    return textwrap.fill(_label(fit, name), width=26, max_lines=2, placeholder="…")
 
 
 def _axis_label(axes: Any, fit: Assessment, name: str) -> None:
-    axes.set_xlabel(_label(fit, name), fontsize=8.5, labelpad=2)
+    axes.set_xlabel(_short_label(fit, name), fontsize=8.5, labelpad=2)
 
 
 def prior_and_posterior(fit: Assessment) -> Figure:
@@ -54,14 +64,18 @@ def prior_and_posterior(fit: Assessment) -> Figure:
         prior = fit.prior_draws[name]
         ends = np.quantile(posterior, [0.002, 0.985]), np.quantile(prior, [0.02, 0.92])
         edges = np.linspace(np.min(ends), np.max(ends), 26)
-        axes.stairs(
-            np.histogram(prior, edges)[0] / len(prior), edges, color=GREY, fill=True, alpha=0.4
+        # Each bin's share, at both of its edges. `stairs` would be slower.
+        steps = np.repeat(edges, 2)[1:-1]
+        before, after = (
+            np.repeat(np.histogram(draws, edges)[0] / len(draws), 2) for draws in (prior, posterior)
         )
-        axes.stairs(np.histogram(posterior, edges)[0] / len(posterior), edges, color=BLUE, lw=1.4)
+        grey = axes.fill_between(steps, before, color=GREY, alpha=0.4, linewidth=0)
+        (blue,) = axes.plot(steps, after, color=BLUE, linewidth=1.4)
+        axes.set_ylim(0, 1.05 * max(before.max(), after.max()))
         axes.set_yticks([])
         axes.spines["left"].set_visible(False)
         _axis_label(axes, fit, name)
-    figure.legend(panels[0].patches, ["Prior", "Posterior"], loc="upper center", ncols=2)
+    figure.legend([grey, blue], ["Prior", "Posterior"], loc="upper center", ncols=2)
     return figure
 
 
@@ -103,9 +117,9 @@ def pairs(fit: Assessment) -> Figure:
         axes.set(xlim=_central(draws[x]), ylim=_central(draws[y]))
         axes.locator_params(nbins=3)
         if row == size - 1:
-            axes.set_xlabel(_label(fit, x))
+            axes.set_xlabel(_short_label(fit, x), fontsize=8.5)
         if column == 0:
-            axes.set_ylabel(_label(fit, y))
+            axes.set_ylabel(_short_label(fit, y), fontsize=8.5)
     return figure
 
 
@@ -123,7 +137,7 @@ def traces(fit: Assessment) -> Figure:
         trace = fit.traces[name]
         steps = np.linspace(1, fit.convergence.kept_steps, trace.shape[1])
         axes.plot(steps, trace.T, linewidth=0.6, alpha=0.8)
-        axes.set_title(_label(fit, name).replace("\n", " "), loc="left", pad=2, fontsize=9)
+        axes.set_title(_label(fit, name), loc="left", pad=2, fontsize=9)
     grid[-1, 0].set_xlabel("Step, after the warm-up")
     return figure
 

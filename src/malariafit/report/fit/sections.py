@@ -1,5 +1,7 @@
 """A fit's sections, in the order in which they are read."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from malariafit.analyse.assessment import Assessment
@@ -8,12 +10,13 @@ from malariafit.model.protocol import Gives
 from malariafit.read.place import Place
 from malariafit.report import words
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Section, paragraph, warning
+from malariafit.report.blocks import Section, in_part, paragraph, warning
 from malariafit.report.fit import course_figures, evidence, posterior_figures, sensitivity
 from malariafit.report.fit.agreement import agreement_section
 from malariafit.report.fit.cautions import not_converged
 from malariafit.report.fit.quoted_r0 import PER_CYCLE, PER_GENERATION, quoted_r0
 
+_FINDINGS = ("agreement", "course", "sensitivity")
 _ESTIMATES = (
     ("R0", "r0", words.r0),
     ("R0 over a full cycle, person to person", "r0_cycle", words.cycle_r0),
@@ -36,18 +39,25 @@ def fit_sections(
     """`study` is the sensitivity analysis, or the reason why there is none."""
     if isinstance(study, str):
         failure = warning(f"This could not be studied: {study}.")
-        drivers = Section("What drives R0 and prevalence", [failure], key="sensitivity")
+        drivers = Section(sensitivity.TITLE, [failure], key="sensitivity")
     else:
-        drivers = sensitivity.section(study, place.cases, assets)
+        drivers = sensitivity.section(study, fit.parameters, place.cases, assets)
     return [
         agreement_section(fit, place, assets),
         _course(fit, place, assets),
+        drivers,
         evidence.data_section(fit, assets),
         evidence.prior_section(fit, place.cases, assets),
-        drivers,
         _parameters(fit, assets),
         _sampling(fit, assets),
     ]
+
+
+def in_parts(sections: Sequence[Section]) -> list[Section]:
+    """For the fit's own page: its findings, and then its checks, folded."""
+    findings = [section for section in sections if section.key in _FINDINGS]
+    checks = [section for section in sections if section.key not in _FINDINGS]
+    return in_part("Findings", findings) + in_part("How far to trust it", checks, folded=True)
 
 
 def _course(fit: Assessment, place: Place, assets: Assets) -> Section:
@@ -85,8 +95,6 @@ def _course(fit: Assessment, place: Place, assets: Assets) -> Section:
             "next."
         )
     blocks = [
-        paragraph(text),
-        assets.table("estimates", table, "Estimates, as medians with 95% intervals.", shown),
         assets.figure(
             "r0_prevalence",
             course_figures.r0_and_prevalence(place, fit.course),
@@ -94,6 +102,8 @@ def _course(fit: Assessment, place: Place, assets: Assets) -> Section:
             "Below the dashed line, malaria cannot sustain itself.",
             "Two line charts with bands: R0 and prevalence over time.",
         ),
+        assets.table("estimates", table, "Estimates, as medians with 95% intervals.", shown),
+        paragraph(text),
         assets.extra_figure(
             "compartments",
             lambda: course_figures.compartments(place.cases, fit.course),

@@ -1,185 +1,171 @@
-"""The section on Sobol indices and partial rank correlations."""
+"""What drives R0 and prevalence: a chart for a place's brief, and the section behind it."""
 
-from collections.abc import Container
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from malariafit.analyse.sensitivity.sobol import CONVERGED_WIDTH
-from malariafit.analyse.sensitivity.study import DUMMY, Sensitivity
+from malariafit.analyse.sensitivity.interactions import clear_interactions
+from malariafit.analyse.sensitivity.sobol import CONVERGED_WIDTH, SobolPair
+from malariafit.analyse.sensitivity.study import Sensitivity
 from malariafit.read.place import Series
 from malariafit.report import words
 from malariafit.report.assets import Assets
-from malariafit.report.axes import axis_years, forest, time_axis
 from malariafit.report.blocks import Block, Section, paragraph, warning
-from malariafit.report.style import BLACK, BLUE, GREY, ORANGE, new_figure
+from malariafit.report.fit import sensitivity_figures as figures
+from malariafit.report.fit.sensitivity_figures import OUTPUTS, shown_outputs
+from malariafit.report.parameter_names import Described, as_label, in_words
 
-OUTPUTS = {"r0": "R0", "prevalence": "equilibrium prevalence"}
+TITLE = "What drives R0 and prevalence"
+MOST_NAMED = 3  # of an output's inputs in a sentence, and of its pairs in a table
+_PAIR_COLUMNS = ["Output", "Input", "With", "Second-order index", "95% interval, either side"]
+Parameters = Mapping[str, Described]
 
 
-def drivers(study: Sensitivity, output: str) -> str:
+def _labels(study: Sensitivity, parameters: Parameters) -> dict[str, str]:
+    return {name: as_label(name, parameters) for name in study.ranges}
+
+
+def _drivers(study: Sensitivity, parameters: Parameters, output: str) -> str:
     """One sentence on what moves an output most."""
     if output not in study.sobol:
         return f"The {OUTPUTS[output]} does not vary over these ranges, so it has no indices."
     total = dict(zip(study.ranges, study.sobol[output].total_index, strict=True))
-    shares = [f"{name} ({total[name]:.0%} of its variance)" for name in study.strongest(output)[:3]]
+    shares = [
+        f"the {in_words(name, parameters)} ({total[name]:.0%} of its variance)"
+        for name in study.strongest(output)[:MOST_NAMED]
+    ]
     return f"What moves {OUTPUTS[output]} most: {words.listing(shares) or 'nothing clearly'}."
 
 
-def _shown(results: Container[str]) -> list[str]:
-    """The outputs that have a panel. One that does not vary has no results."""
-    return [output for output in OUTPUTS if output in results]
+def _not_monotone(study: Sensitivity, outputs: Sequence[str]) -> list[str]:
+    """The inputs to which any of `outputs` rises and then falls, or the reverse."""
+    return [
+        name
+        for n, name in enumerate(study.ranges)
+        if not all(study.prcc[output].monotone[n] for output in outputs)
+    ]
 
 
-def _inputs_in_order(study: Sensitivity) -> tuple[np.ndarray, list[str]]:
-    """The inputs' positions and names, from the one that moves the first varying output most."""
-    names = list(study.ranges)
-    varying = _shown(study.sobol)
-    order = np.argsort(-study.sobol[varying[0]].total_index) if varying else np.arange(len(names))
-    return order, [names[n] for n in order]
+def in_brief(study: Sensitivity, parameters: Parameters, assets: Assets) -> list[Block]:
+    """One chart of both methods, or nothing if neither output varies."""
+    outputs = [output for output in shown_outputs(study.sobol) if output in study.prcc]
+    if not outputs:
+        return []
+    caption = (
+        f"The inputs that matter most when each is varied by {study.spread:.0%}, with 95% "
+        "intervals. This shows what would change malaria if it changed, and not how sure the "
+        "estimates are."
+    )
+    if not all(study.sobol[output].converged for output in outputs):
+        caption += " The samples are few, so inputs whose intervals overlap may be out of order."
+    if turning := [f"the {in_words(name, parameters)}" for name in _not_monotone(study, outputs)]:
+        caption += f" PRCC misleads for {words.listing(turning)}, where the effect turns round."
+    alt = " ".join(_drivers(study, parameters, output) for output in outputs)
+    figure = figures.leading_inputs(study, _labels(study, parameters), outputs)
+    return [assets.figure("drivers", figure, caption, alt)]
 
 
-def _panels(outputs: list[str], inputs: int) -> tuple[Figure, dict[str, Any]]:
-    """A titled panel for each output, with room for a row for each input."""
-    figure, grid = new_figure(1, len(outputs), 1.2 + 0.24 * inputs, sharey=True, squeeze=False)
-    panels = dict(zip(outputs, grid.flat, strict=True))
-    for output, axes in panels.items():
-        title = OUTPUTS[output]
-        axes.set_title(title[0].upper() + title[1:])
-    return figure, panels
-
-
-def _sobol_figure(study: Sensitivity) -> Figure:
-    order, labels = _inputs_in_order(study)
-    rows = np.arange(len(order))
-    figure, panels = _panels(_shown(study.sobol), len(order))
-    for output, axes in panels.items():
-        sobol = study.sobol[output]
-        for offset, label, colour, indices in (
-            (-0.2, "Total, with interactions", BLUE, sobol.total),
-            (0.2, "First order, alone", ORANGE, sobol.first),
-        ):
-            index, half_width = indices[:, order]
-            look = {"height": 0.4, "color": colour, "error_kw": {"lw": 0.8}}
-            axes.barh(rows + offset, index, xerr=half_width, label=label, **look)
-        axes.set(yticks=rows, yticklabels=labels, ylim=(len(rows) - 0.5, -0.5))
-        axes.axvline(sobol.noise_floor, color=BLACK, linestyle=":", linewidth=1)
-        axes.set_xlabel("Share of variance")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-    return figure
-
-
-def _prcc_figure(study: Sensitivity) -> Figure:
-    order, labels = _inputs_in_order(study)
-    figure, panels = _panels(_shown(study.prcc), len(order))
-    for output, axes in panels.items():
-        prcc = study.prcc[output]
-        colours = np.where(prcc.p_value[order] < 0.05, BLUE, GREY)
-        forest(axes, labels, prcc.band[:, order], colours)
-        axes.axvline(0, color=BLACK, linewidth=0.8)
-        axes.set(xlim=(-1.05, 1.05), xlabel="PRCC (no unit)")
-    return figure
-
-
-def _over_time(study: Sensitivity, cases: Series, outputs: list[str]) -> Figure:
-    x = axis_years(cases, np.array([study.times[output] for output in outputs]))
-    total = np.array([study.sobol[output].total_index for output in outputs])
-    prcc = np.array([study.prcc[output].coefficient for output in outputs])
-    figure, (upper, lower) = new_figure(2, height=4.4, sharex=True)
-    for n, marker in zip(np.argsort(-total.mean(axis=0))[:5], "osD^v", strict=False):
-        upper.plot(x, total[:, n], marker=marker, ms=4, label=list(study.ranges)[n])
-        lower.plot(x, prcc[:, n], marker=marker, ms=4)
-    upper.set(ylabel="Total Sobol index\n(share of variance)", ylim=(0, None))
-    lower.set(ylabel="PRCC (no unit)", ylim=(-1.05, 1.05))
-    time_axis(lower)
-    figure.legend(loc="outside upper center", ncols=3)
-    return figure
-
-
-def _verdicts(study: Sensitivity) -> list[Block]:
+def _verdicts(study: Sensitivity, parameters: Parameters) -> list[Block]:
     if not study.sobol:
         return []
     widest = max(sobol.widest for sobol in study.sobol.values())
     reach = f"the widest 95% interval reaches {widest:.3f} to either side"
-    unconverged = [output for output, sobol in study.sobol.items() if not sobol.converged]
+    unconverged = [
+        OUTPUTS.get(output, output.replace("_", " in "))
+        for output, sobol in study.sobol.items()
+        if not sobol.converged
+    ]
     blocks = []
     if unconverged:
-        text = f"The Sobol indices of {words.listing(unconverged)} have not converged: {reach}."
+        text = f"The Sobol indices of {words.listing(unconverged, 4)} have not converged: {reach}."
         blocks.append(warning(f"{text} Raise `sensitivity.samples`."))
     else:
         text = f"The Sobol indices have converged: {reach}, within {CONVERGED_WIDTH:g}."
         blocks.append(paragraph(text))
-    turning = []
-    for prcc in study.prcc.values():
-        for name, monotone in zip(study.ranges, prcc.monotone, strict=True):
-            if not monotone and name not in turning:
-                turning.append(name)
+    turning = [f"the {in_words(name, parameters)}" for name in _not_monotone(study, [*study.prcc])]
     if turning:
         text = f"The response to {words.listing(turning)} is not monotone in at least one output"
         blocks.append(warning(f"{text}, so PRCC misleads there. Read the Sobol indices."))
     return blocks
 
 
-def _interactions(study: Sensitivity) -> pd.DataFrame:
-    """The three largest second-order indices of each output."""
-    rows = []
-    for output, label in OUTPUTS.items():
-        if output in study.sobol:
-            for pair in sorted(study.sobol[output].second, key=lambda pair: -pair.share)[:3]:
-                rows.append((label, pair.name, pair.other, pair.share, pair.half_width))
-    columns = ["Output", "Input", "With", "Second-order index", "95% interval, either side"]
-    return pd.DataFrame(rows, columns=columns)
+def _interactions(study: Sensitivity, labels: Mapping[str, str], assets: Assets) -> Block:
+    """The page lists only those that can be told from zero. The CSV file also has the largest."""
+    saved: list[tuple[object, ...]] = []
+    shown = []
+    for output in shown_outputs(study.sobol):
+        sobol = study.sobol[output]
+        clear = clear_interactions(sobol)[:MOST_NAMED]
+        largest: list[SobolPair] = sorted(sobol.second, key=lambda pair: -pair.share)[:MOST_NAMED]
+        saved += [(OUTPUTS[output], *pair) for pair in dict.fromkeys([*largest, *clear])]
+        shown += [
+            (OUTPUTS[output], labels[pair.name], labels[pair.other], pair.share, pair.half_width)
+            for pair in clear
+        ]
+    table = assets.table(
+        "interactions",
+        pd.DataFrame(saved, columns=_PAIR_COLUMNS),
+        "The largest interactions that can be told from zero.",
+        shown=pd.DataFrame(shown, columns=_PAIR_COLUMNS),
+    )
+    if shown:
+        return table
+    return paragraph("With these samples, no interaction of two inputs can be told from zero.")
 
 
-def section(study: Sensitivity, cases: Series, assets: Assets) -> Section:
-    """What drives R0 and prevalence, by Sobol's indices and PRCC."""
+def _ranges(study: Sensitivity, labels: Mapping[str, str], assets: Assets) -> Block:
     ranges = pd.DataFrame(
         [(name, lower, upper) for name, (lower, upper) in study.ranges.items()],
         columns=["Input", "From", "To"],
     )
+    shown = ranges.assign(Input=ranges["Input"].map(labels), Name=ranges["Input"])
+    return assets.table("ranges", ranges, "The ranges used, in each parameter's own unit.", shown)
+
+
+def section(study: Sensitivity, parameters: Parameters, cases: Series, assets: Assets) -> Section:
+    """By Sobol's indices and PRCC, for every input."""
+    labels = _labels(study, parameters)
     blocks = [
+        paragraph(" ".join(_drivers(study, parameters, output) for output in OUTPUTS)),
         paragraph(
             f"Each input was varied independently by {study.spread:.0%} to either side of its "
             f"posterior median (a share above one half, by {study.spread:.0%} of its remainder), "
-            f"with {study.samples:,} base samples. R0 was below 1 in {study.share_r0_below_1:.0%} "
-            "of the runs, and the equilibrium prevalence is zero in those. This shows what would "
-            "change malaria if it changed; it is not the uncertainty of the estimates. The input "
-            f"called {DUMMY} does nothing. Its PRCC, and the dotted line that chance alone would "
-            "give it in the Sobol chart, show the noise floor."
+            f"with {study.samples:,} base samples. R0, which is per generation here, was below 1 "
+            f"in {study.share_r0_below_1:.0%} of the runs, and the equilibrium prevalence is zero "
+            "in those. This shows what would change malaria if it changed; it is not the "
+            "uncertainty of the estimates. The dummy input does nothing. Its PRCC, and the dotted "
+            "line that chance alone would give it in the Sobol chart, show the noise floor."
         ),
-        paragraph(" ".join(drivers(study, output) for output in OUTPUTS)),
-        *_verdicts(study),
+        *_verdicts(study, parameters),
     ]
-    if _shown(study.sobol):
+    if shown_outputs(study.sobol):
         caption = (
             "Sobol indices: the share of an output's variance that each input causes, with 95% "
             "intervals. A gap between an input's two bars means that it acts together with others."
         )
         alt = "Bar chart of first-order and total Sobol indices for each input."
         blocks += [
-            assets.extra_figure("sobol", lambda: _sobol_figure(study), caption, alt),
-            assets.table("interactions", _interactions(study), "The largest interactions."),
+            assets.extra_figure("sobol", lambda: figures.sobol_figure(study, labels), caption, alt),
+            _interactions(study, labels, assets),
         ]
-    if _shown(study.prcc):
+    if shown_outputs(study.prcc):
         caption = (
             "Partial rank correlation coefficients (PRCC), with 95% intervals. Inputs to the right "
             "of zero raise the output. Grey ones are not significant at 5% after Holm's adjustment."
         )
         alt = "Dot chart of the partial rank correlation of each input with each output."
-        blocks.append(assets.extra_figure("prcc", lambda: _prcc_figure(study), caption, alt))
+        blocks.append(
+            assets.extra_figure("prcc", lambda: figures.prcc_figure(study, labels), caption, alt)
+        )
     times = [output for output in study.times if output in study.sobol and output in study.prcc]
     if times:
-        caption = (
-            "The five inputs that matter most for each year's mean prevalence. Level lines mean "
-            "that the same things mattered throughout."
-        )
-        alt = "Line charts of total Sobol indices and PRCC for prevalence, by year."
         blocks.append(
             assets.extra_figure(
-                "sensitivity_over_time", lambda: _over_time(study, cases, times), caption, alt
+                "sensitivity_over_time",
+                lambda: figures.over_time(study, labels, cases, times),
+                "The five inputs that matter most for each year's mean prevalence. Level lines "
+                "mean that the same things mattered throughout.",
+                "Line charts of total Sobol indices and PRCC for prevalence, by year.",
             )
         )
-    blocks.append(assets.table("ranges", ranges, "The ranges used, in each parameter's own unit."))
-    return Section("What drives R0 and prevalence", blocks, key="sensitivity")
+    return Section(TITLE, [*blocks, _ranges(study, labels, assets)], key="sensitivity")

@@ -13,9 +13,10 @@ from malariafit.fit.fitting import Fit
 from malariafit.read.place import Series
 from malariafit.report import words
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section, paragraph, warning
+from malariafit.report.blocks import Answer, Block, Section, paragraph, warning
 from malariafit.report.forecast import figures
 
+QUESTION = "What comes next?"
 # Below this share of counts inside their 95% intervals, the reader is told not to trust the band.
 LOW_COVERAGE = 0.88
 HIGH_COVERAGE = 0.99
@@ -23,28 +24,50 @@ HIGH_COVERAGE = 0.99
 FEW_HORIZONS = 5
 
 
-def headline(fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastSettings) -> str:
-    """Next year's total and how far to trust it, in one sentence."""
-    median, lower, upper = map(words.rounded, forecast.year_total[BAND])
+def _year(forecast: Forecast) -> str:
     when = words.period(forecast.year, 0)
-    if not when.isdigit():
-        when = f"the year to {forecast.year.end[0]}"
-    text = f"About {median} reported cases are forecast for {when} "
-    text += f"(95% interval {lower} to {upper})"
-    if fit.problem.place.completeness is not None:
-        text += " if every report comes in"
-    text += "; "
+    return when if when.isdigit() else f"the year to {forecast.year.end[0].item():%B %Y}"
+
+
+def _condition(fit: Fit) -> str:
+    return "" if fit.problem.place.completeness is None else " if every report comes in"
+
+
+def _trust(fit: Fit, tested: Backtest, settings: ForecastSettings) -> str:
+    """How far to trust the forecast, as the end of a sentence."""
     if score := tested.score("ensemble"):
-        text += f"in tests on past data this method {_verdict(score, fit.problem.place.cases)}"
+        text = f"in tests on past data this method {_verdict(score, fit.problem.place.cases)}"
         if score.coverage_95 < LOW_COVERAGE:
             text += f", and only {score.coverage_95:.0%} of counts fell inside its intervals"
     elif settings.backtest_origins:
-        text += "the series is too short to test this against a naive forecast"
+        text = "the series is too short to test this against a naive forecast"
     else:
-        text += "it was not tested against a naive forecast, as backtests are switched off"
+        text = "it was not tested against a naive forecast, as backtests are switched off"
     if not fit.convergence.converged:
         text += "; the fit behind it did not converge, so do not rely on it"
     return text + "."
+
+
+def answer(fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastSettings) -> Answer:
+    """Next year's total, and how far to trust it."""
+    return Answer.of_band(
+        QUESTION,
+        forecast.year_total[BAND],
+        words.rounded,
+        unit=f"reported cases in {_year(forecast)}{_condition(fit)}",
+        sentence=words.capitalised(_trust(fit, tested, settings)),
+        section="forecast",
+        in_doubt=not fit.convergence.converged,
+    )
+
+
+def headline(fit: Fit, forecast: Forecast, tested: Backtest, settings: ForecastSettings) -> str:
+    """The same in one sentence."""
+    median, lower, upper = map(words.rounded, forecast.year_total[BAND])
+    return (
+        f"About {median} reported cases are forecast for {_year(forecast)} (95% interval {lower} "
+        f"to {upper}){_condition(fit)}; {_trust(fit, tested, settings)}"
+    )
 
 
 def sections(

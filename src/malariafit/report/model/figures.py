@@ -3,12 +3,14 @@
 from itertools import groupby
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from malariafit.analyse.dynamics.analysis import Analysis
 from malariafit.analyse.dynamics.bifurcation import Bifurcation
 from malariafit.model.declared.declaration import Compartment
+from malariafit.report.axes import bars, name_rows
 from malariafit.report.style import (
     BLACK,
     BLUE,
@@ -48,13 +50,14 @@ def bifurcation_figure(analysis: Analysis, branch: Bifurcation) -> Figure:
 
 
 def elasticity_figure(elasticities: dict[str, float]) -> Figure:
-    """A bar for each parameter, ordered by size."""
-    ranked = dict(sorted(elasticities.items(), key=lambda item: abs(item[1])))
-    figure, axes = new_figure(height=0.7 + 0.2 * len(ranked))
-    colours = [RED if value > 0 else BLUE for value in ranked.values()]
-    axes.barh(list(ranked), list(ranked.values()), color=colours)
+    """A bar for each parameter, by its label, ordered by size."""
+    labels = sorted(elasticities, key=lambda label: -abs(elasticities[label]))
+    values = np.array([elasticities[label] for label in labels])
+    figure, axes = new_figure(height=0.7 + 0.22 * len(labels))
+    bars(axes, np.arange(len(labels), dtype=float), values, 0.8, np.where(values > 0, RED, BLUE))
+    name_rows(axes, labels)
     axes.axvline(0, color=BLACK, linewidth=0.8)
-    axes.set(xlabel="Change in r0 (%) for 1% more of the parameter", ylim=(-0.6, len(ranked) - 0.4))
+    axes.set_xlabel("Change in r0 (%) for 1% more")
     axes.grid(axis="x")
     return figure
 

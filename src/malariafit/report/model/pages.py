@@ -6,9 +6,19 @@ from malariafit.analyse.dynamics import findings
 from malariafit.analyse.dynamics.analysis import Analysis
 from malariafit.analyse.dynamics.r0 import CriticalValue
 from malariafit.analyse.dynamics.stability import Equilibrium
+from malariafit.report import words
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section, answers, bullets, heading, paragraph
+from malariafit.report.blocks import (
+    Answer,
+    Block,
+    Section,
+    bullets,
+    heading,
+    key_figures,
+    paragraph,
+)
 from malariafit.report.model import figures, structure
+from malariafit.report.parameter_names import as_label, in_words
 
 NO_DATA = (
     "This page analyses the model with the parameter values listed below. It uses no case data, so "
@@ -16,15 +26,29 @@ NO_DATA = (
 )
 
 
+def first_screen(r0: float, r0_cycle: float, outcome: str) -> list[Block]:
+    """What every model's page begins with."""
+    answers = [
+        Answer(
+            "What is R0 per generation?",
+            figure=words.r0(r0),
+            sentence=f"r0 = {r0:.6g}, with people and mosquitoes as a generation each.",
+        ),
+        Answer(
+            "What is R0 per cycle?",
+            figure=words.r0(r0_cycle),
+            sentence=f"r0_cycle = {r0_cycle:.6g}, from person to person.",
+        ),
+    ]
+    ending = [heading("What happens in the end?"), paragraph(outcome)]
+    return [paragraph(NO_DATA), key_figures(answers), *ending]
+
+
 def lead(analysis: Analysis) -> list[Block]:
     """The page's opening: R0, and what happens in the end."""
     declared = analysis.model.declaration
     source = f"Source: {declared.reference.rstrip('.')}. " if declared.reference else ""
-    r0 = f"r0 = {analysis.r0:.6g}, and r0_cycle = {analysis.r0_cycle:.6g}."
-    blocks = [
-        paragraph(NO_DATA),
-        answers([("What is R0?", r0), ("What happens in the end?", findings.outcome(analysis))]),
-    ]
+    blocks = first_screen(analysis.r0, analysis.r0_cycle, findings.outcome(analysis))
     if source or declared.notes:
         blocks.append(paragraph(source + declared.notes))
     return blocks
@@ -78,14 +102,18 @@ def _r0(analysis: Analysis, assets: Assets) -> list[Block]:
     ]
     elasticities = analysis.elasticities
     if elasticities:
+        parameters = analysis.model.parameters
         top = max(elasticities, key=lambda name: abs(elasticities[name]))
+        leader = f"the {in_words(top, parameters)}"
         caption = (
             "Elasticities of r0; those of r0_cycle are twice as large. Bars to the right raise "
-            f"R0. None is longer than that of {top}, where 1% more changes r0 by "
+            f"R0. None is longer than that of {leader}, where 1% more changes r0 by "
             f"{elasticities[top]:+.2f}%."
         )
-        alt = f"Bar chart of the elasticity of r0 to each parameter, led by {top}."
-        figure = figures.elasticity_figure(elasticities)
+        alt = f"Bar chart of the elasticity of r0 to each parameter, led by {leader}."
+        figure = figures.elasticity_figure(
+            {as_label(name, parameters): value for name, value in elasticities.items()}
+        )
         blocks.append(assets.figure("elasticities", figure, caption, alt))
     return blocks
 

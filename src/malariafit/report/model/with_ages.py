@@ -7,7 +7,7 @@ from malariafit.analyse.dynamics.griffin import GriffinAnalysis, Profiles
 from malariafit.analyse.dynamics.r0 import CriticalValue
 from malariafit.report import words
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section, answers, paragraph
+from malariafit.report.blocks import Block, Section, paragraph
 from malariafit.report.model import pages
 from malariafit.report.style import new_figure, plain_numbers
 
@@ -83,10 +83,8 @@ def lead(analysis: GriffinAnalysis) -> list[Block]:
         f"{words.percent(outputs['microscopy_2_10'])} of children aged 2 to 10 infected, and there "
         f"are {words.rounded(outputs['incidence_all'])} episodes per person a year."
     )
-    r0 = f"r0 = {analysis.r0:.6g}, and r0_cycle = {analysis.r0_cycle:.6g}."
     return [
-        paragraph(pages.NO_DATA),
-        answers([("What is R0?", r0), ("What happens in the end?", settled)]),
+        *pages.first_screen(analysis.r0, analysis.r0_cycle, settled),
         paragraph(f"Source: {analysis.model.reference}."),
     ]
 

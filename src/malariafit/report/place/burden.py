@@ -10,7 +10,7 @@ from malariafit.analyse.summaries import last_year_cases
 from malariafit.read.place import Place
 from malariafit.report import words
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section, paragraph, warning
+from malariafit.report.blocks import Answer, Block, Section, paragraph, warning
 
 TITLE = "Severe cases, deaths and DALYs"
 _AGES = {"Under 5": "_under_5", "5 to 14": "_5_15", "15 and over": "_15_plus", "All ages": ""}
@@ -19,20 +19,25 @@ COLUMNS = {"Severe cases": "severe", "Deaths": "deaths", "DALYs": "dalys"}
 LIKELY_FACTORS = (0.02, 3.0)
 
 
-def first_screen(place: Place, burden: Burden | None, scale: DeathScale | None) -> str:
-    """One sentence, or nothing for a model with no severe malaria."""
+def answers(place: Place, burden: Burden | None, scale: DeathScale | None) -> list[Answer]:
+    """The last year's deaths, or nothing for a model with no severe malaria."""
     if burden is None:
-        return ""
-    severe, deaths = (words.interval(burden.bands[f"{kind}_last"]) for kind in ("severe", "deaths"))
+        return []
     if is_used(scale):
-        text = f"There were about {severe} severe cases and, on the scale of the national "
-        text += f"estimate, {deaths} deaths"
+        sentence = "This is on the scale of the national estimate"
     else:
-        text = f"The model's own figures, set against no count of deaths, are {severe} severe "
-        text += f"cases and {deaths} deaths"
+        sentence = "This is the model's own figure, and can be out several-fold"
     if reported := _reported(place):
-        text += f"; {reported}"
-    return f"{text}."
+        sentence += f"; {reported}"
+    answer = Answer.of_band(
+        "How many die of it?",
+        burden.bands["deaths_last"],
+        words.rounded,
+        unit=f"deaths in {words.last_year(place.cases)}",
+        sentence=f"{sentence}.",
+        section="burden",
+    )
+    return [answer]
 
 
 def _reported(place: Place) -> str:

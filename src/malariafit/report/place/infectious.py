@@ -1,4 +1,4 @@
-"""The first screen's sentences for a model whose prevalence is only the share infectious.
+"""The answers of a model whose prevalence is only the share infectious.
 
 `others` are the converged fits of the other such models, under the same explanation of the trend.
 """
@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.identifiability import INFORMED, PARTLY, PRIOR
 from malariafit.report import words
-from malariafit.report.blocks import Block, warning
+from malariafit.report.blocks import Answer, Block, warning
 from malariafit.report.fit.evidence import best_measurement
-from malariafit.report.survey_check import simple_model_warning
+from malariafit.report.survey_check import can_be_quoted, simple_model_warning
 
 _R0_VERDICTS = {
     INFORMED: "Given this model, R0 is informed by the data.",
@@ -39,6 +39,41 @@ def _across(fits: Sequence[Assessment], quantity: str, show: Callable[[float], s
     medians = [fit.median(quantity) for fit in fits]
     low, high = show(min(medians)), show(max(medians))
     return f" Across {len(fits)} models the middle estimate is {low} to {high}."
+
+
+def prevalence_answer(fit: Assessment, others: Sequence[Assessment]) -> Answer:
+    """At all ages."""
+    across = _across([fit, *others], "prevalence_last", words.percent).strip()
+    return Answer.of_band(
+        "How common is infection?",
+        fit.bands["prevalence_last"],
+        words.percent,
+        unit="of people are infectious at a time",
+        sentence=across or "This is at all ages, where surveys measure it in children.",
+        section="level",
+        in_doubt=not can_be_quoted(fit.model),
+    )
+
+
+def r0_answer(fit: Assessment, explanations: Sequence[Assessment]) -> Answer:
+    """Per generation, beside what the seasons or another explanation of the trend make it."""
+    clauses = ["Above 1, malaria persists"]
+    if "r0_periodic_last" in fit.bands:
+        periodic = words.interval(fit.bands["r0_periodic_last"], words.r0)
+        clauses.append(f"allowing for the seasons it is {periodic}")
+    for other in explanations:
+        if other is not fit:
+            value = words.interval(other.bands["r0_last"], words.r0)
+            clauses.append(f"if {words.TRENDS[other.trend]} it is {value}")
+    return Answer.of_band(
+        "How firmly is it established?",
+        fit.bands["r0_last"],
+        words.r0,
+        unit="is R0, per generation, if nobody were immune",
+        sentence=words.sentence(clauses),
+        section="course",
+        in_doubt=not can_be_quoted(fit.model) or fit.adequacy.ceiling.pressed,
+    )
 
 
 def prevalence(fit: Assessment, others: Sequence[Assessment]) -> str:

@@ -1,13 +1,50 @@
-"""The first screen's sentences for a model that gives what a household survey would find."""
+"""The answers of a model that gives what a household survey would find."""
+
+from collections.abc import Sequence
 
 from malariafit.analyse.assessment import Assessment
 from malariafit.report import words
+from malariafit.report.blocks import Answer
 from malariafit.report.fit.evidence import best_measurement
 from malariafit.report.survey_check import survey_check
 
 
 def _share(fit: Assessment, quantity: str) -> str:
     return words.interval(fit.bands[f"{quantity}_last"], words.percent)
+
+
+def prevalence_answer(fit: Assessment) -> Answer:
+    """In children, and whether any survey stands behind it."""
+    if fit.resampling or "surveys" in fit.setup.fitted:
+        basis = "both figures draw on household surveys"
+    else:
+        basis = "no survey stands behind either figure"
+    return Answer.of_band(
+        "How common is infection?",
+        fit.bands["microscopy_6_59_months_last"],
+        words.percent,
+        unit="of children aged 6 to 59 months, by microscopy",
+        sentence=f"Rapid tests would find {_share(fit, 'rdt_6_59_months')}; {basis}.",
+        section="level",
+        in_doubt=fit.course.overreaches,
+    )
+
+
+def r0_answer(fit: Assessment, simple_models: Sequence[Assessment]) -> Answer:
+    """Per cycle, beside that of the first simple model."""
+    sentence = "Above 1, malaria persists"
+    if simple_models:
+        simple = words.interval(simple_models[0].bands["r0_cycle_last"], words.cycle_r0)
+        sentence += f"; a simple model, with no lifelong immunity, gives {simple}"
+    return Answer.of_band(
+        "How firmly is it established?",
+        fit.bands["r0_cycle_last"],
+        words.cycle_r0,
+        unit="people infected by one case if nobody were immune (R0)",
+        sentence=f"{sentence}.",
+        section="course",
+        in_doubt=fit.course.overreaches or fit.adequacy.ceiling.pressed,
+    )
 
 
 def prevalence(fit: Assessment) -> str:

@@ -1,13 +1,17 @@
-"""What would help most, in two or three sentences from the headline fit."""
+"""What would help most, by the headline fit: as an answer led by a figure, and in full."""
 
+from collections.abc import Container
 from statistics import fmean
 
 from malariafit.analyse.scenarios.results import Appraisal, CredibleInterval, Outcome
 from malariafit.model.protocol import Gives
-from malariafit.report.effect_check import effect_warning
+from malariafit.report.blocks import Answer
+from malariafit.report.effect_check import effect_verdict, effect_warning
 from malariafit.report.scenarios.phrases import share, stated, years
 from malariafit.report.words import interval, rounded
 
+QUESTION = "What would help most?"
+_NONE_AVERTS = "None of the scenarios averts any cases at its coverage."
 # A smaller rise in cases than this is not called a rebound.
 NOTABLE_REBOUND = 0.01
 # Lost immunity, and the ups and downs of years, can explain cases of up to this many times as many.
@@ -23,23 +27,93 @@ def _as_rise(averted: CredibleInterval) -> CredibleInterval:
     return CredibleInterval(median=-averted.median, lower=-averted.upper, upper=-averted.lower)
 
 
-def what_would_help(fit: Appraisal) -> str:
-    """The first screen's advice."""
-    if not fit.converged:
-        return "The fit has not converged, so its scenarios should not guide a decision."
-    usable = [outcome for outcome in fit.outcomes if not outcome.obstacle]
-    if not usable:
-        return "This model gives no numbers for the scenarios asked for."
-    additions = [outcome for outcome in usable if not outcome.withdrawn]
-    withdrawals = [outcome for outcome in usable if outcome.withdrawn]
+def _usable(fit: Appraisal) -> list[Outcome]:
+    return [outcome for outcome in fit.outcomes if not outcome.obstacle]
+
+
+def _withdrawals(fit: Appraisal) -> list[Outcome]:
+    return [outcome for outcome in _usable(fit) if outcome.withdrawn]
+
+
+def _rivals(fit: Appraisal) -> tuple[list[Outcome], str]:
+    """The scenarios that are ranked, and how they were tried."""
+    additions = [outcome for outcome in _usable(fit) if not outcome.withdrawn]
     # A combination outdoes its parts as a matter of course, which would answer nothing.
     singles = [outcome for outcome in additions if len(outcome.measures) == 1]
-    rivals = singles if len(singles) > 1 else additions
+    if 1 < len(singles) < len(additions):
+        return singles, "tried singly"
+    return additions, "tried"
+
+
+def no_advice(fit: Appraisal) -> str:
+    """Why the scenarios say nothing, if they do not."""
+    if not fit.converged:
+        return "The fit has not converged, so its scenarios should not guide a decision."
+    if not _usable(fit):
+        return "This model gives no numbers for the scenarios asked for."
+    return ""
+
+
+def answer(fit: Appraisal, failed: Container[str] = ()) -> Answer:
+    """The scenario that averts most or, if all are withdrawals, the one that costs most.
+
+    `failed` has the interventions that did clearly worse in this place than the model expected.
+    """
+    section = "scenario_effects"
+    if reason := no_advice(fit):
+        return Answer(QUESTION, "Not known", reason, section=section)
+    rivals, tried = _rivals(fit)
+    caveat = _caveat(fit, in_short=True)
+    if not rivals:
+        worst = min(_withdrawals(fit), key=median_averted)
+        return Answer.of_band(
+            "What would stopping cost?",
+            _as_rise(worst.intervals["share_averted"]),
+            lambda rise: f"{rise:+,.0%}",
+            unit=f"cases over {years(fit.years)} under “{worst.name}”",
+            sentence=f"{caveat}.",
+            section=section,
+            in_doubt=any(intervention in failed for intervention in worst.withdrawn),
+        )
+    best = max(rivals, key=median_averted)
+    if median_averted(best) <= 0:
+        return Answer(QUESTION, "None", _NONE_AVERTS, section=section)
+    sentence = caveat
+    if len(rivals) > 1:
+        ranking = f"That is the most of {len(rivals)} {tried}, at the coverages chosen"
+        sentence = f"{ranking}; {caveat[0].lower()}{caveat[1:]}"
+    return Answer.of_band(
+        QUESTION,
+        best.intervals["share_averted"],
+        share,
+        unit=f"of cases averted in {years(fit.years)} by {_with_coverage(best)}",
+        sentence=f"{sentence}.",
+        section=section,
+        in_doubt=any(measure.intervention in failed for measure in best.measures),
+    )
+
+
+def chart_cautions(fit: Appraisal) -> list[str]:
+    """What a reader of the chart of all scenarios must know, in sentences."""
+    rivals, _ = _rivals(fit)
+    sentences = []
+    if rivals and fit.baseline.harm:
+        best = max(rivals, key=_median_dalys)
+        if best is not max(rivals, key=median_averted) and _median_dalys(best) > 0:
+            sentences.append(f"“{best.name}” saves most years of healthy life (DALYs).")
+    return [*sentences, *_overshoot(fit, _withdrawals(fit)), f"{_caveat(fit)}."]
+
+
+def what_would_help(fit: Appraisal) -> str:
+    """The advice in full."""
+    if reason := no_advice(fit):
+        return reason
+    rivals, tried = _rivals(fit)
     sentences = []
     if rivals:
-        sentences.append(_leader(fit, rivals, singly=len(rivals) < len(additions)))
+        sentences.append(_leader(fit, rivals, tried))
         sentences += _most_dalys(fit, rivals)
-    if withdrawals:
+    if withdrawals := _withdrawals(fit):
         sentences.append(_withdrawal(fit, min(withdrawals, key=median_averted)))
         sentences += _overshoot(fit, withdrawals)
     caveat = _caveat(fit)
@@ -49,18 +123,24 @@ def what_would_help(fit: Appraisal) -> str:
     return " ".join(sentences)
 
 
-def _leader(fit: Appraisal, rivals: list[Outcome], *, singly: bool) -> str:
-    """`singly` says that combinations were tried too, and are not among the `rivals`."""
+def _with_coverage(outcome: Outcome) -> str:
+    if len(outcome.measures) == 1:
+        return f"“{outcome.name}” at {stated(outcome.measures[0].coverage)} extra coverage"
+    return f"“{outcome.name}”"
+
+
+def _median_dalys(outcome: Outcome) -> float:
+    return outcome.intervals["dalys_averted"].median
+
+
+def _leader(fit: Appraisal, rivals: list[Outcome], tried: str) -> str:
     best = max(rivals, key=median_averted)
     if median_averted(best) <= 0:
-        return "None of the scenarios averts any cases at its coverage."
-    name = f"“{best.name}”"
-    if len(best.measures) == 1:
-        name += f" at {stated(best.measures[0].coverage)} extra coverage"
+        return _NONE_AVERTS
+    name = _with_coverage(best)
     if len(rivals) == 1:
         text = f"The scenario {name} averts"
     else:
-        tried = "tried singly" if singly else "tried"
         text = f"Of the {len(rivals)} {tried}, {name} averts most:"
     text += f" {interval(best.intervals['share_averted'], share)} of cases in {years(fit.years)}"
     if under_5 := best.intervals.get("share_averted_under_5"):
@@ -72,8 +152,8 @@ def _most_dalys(fit: Appraisal, rivals: list[Outcome]) -> list[str]:
     """A sentence, if the model has severe malaria and a scenario averts any of its harm."""
     if not fit.baseline.harm:
         return []
-    best = max(rivals, key=lambda outcome: outcome.intervals["dalys_averted"].median)
-    if best.intervals["dalys_averted"].median <= 0:
+    best = max(rivals, key=_median_dalys)
+    if _median_dalys(best) <= 0:
         return []
     deaths, dalys = (interval(best.intervals[f"{kind}_averted"]) for kind in ("deaths", "dalys"))
     if len(rivals) == 1:
@@ -111,13 +191,13 @@ def _overshoot(fit: Appraisal, withdrawals: list[Outcome]) -> list[str]:
     return []
 
 
-def _caveat(fit: Appraisal) -> str:
+def _caveat(fit: Appraisal, in_short: bool = False) -> str:
     """How far to trust the figures, as a sentence without its full stop."""
     if Gives.PRODUCTS not in fit.gives:
         return "A simple model promises more than trials have found"
     tried = {measure.intervention for outcome in fit.outcomes for measure in outcome.measures}
     if tried & {"bed_nets", "indoor_spraying"}:
-        return effect_warning()
+        return effect_verdict() if in_short else effect_warning()
     return "These figures rest on effects from other places"
 
 

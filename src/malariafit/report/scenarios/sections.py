@@ -1,10 +1,13 @@
 """The report's sections on scenarios."""
 
+from collections.abc import Container
+from typing import NamedTuple
+
 from malariafit.analyse.scenarios.results import Appraisal
 from malariafit.model import importation
 from malariafit.model.protocol import Gives
 from malariafit.report.assets import Assets
-from malariafit.report.blocks import Block, Section, bullets, heading, paragraph, warning
+from malariafit.report.blocks import Answer, Block, Section, bullets, heading, paragraph, warning
 from malariafit.report.effect_check import effect_check
 from malariafit.report.scenarios import across_models, costs, figures, findings, tables
 from malariafit.report.scenarios.comparison import Comparison
@@ -12,23 +15,34 @@ from malariafit.report.scenarios.phrases import kind_label, share, years
 from malariafit.report.words import listing
 
 
-def advice(fit: Appraisal, assets: Assets) -> list[Block]:
-    """The first screen's sentences and chart."""
-    text = findings.what_would_help(fit)
-    if not fit.converged or all(outcome.obstacle for outcome in fit.outcomes):
-        return [paragraph(text)]
-    caption = (
+class Advice(NamedTuple):
+    """For a place's brief. Both are empty if the headline fit has no scenarios."""
+
+    answers: list[Answer]
+    chart: list[Block]
+
+
+def advice(fit: Appraisal, assets: Assets, failed: Container[str]) -> Advice:
+    """What would help most, and a chart of every scenario."""
+    answer = findings.answer(fit, failed)
+    if findings.no_advice(fit):
+        return Advice([answer], [])
+    caption = [
         "What each scenario would avert, at the extra coverage in brackets, with 95% intervals."
-    )
+    ]
     if any(outcome.withdrawn for outcome in fit.outcomes):
-        caption += " Left of the line, cases rise."
-    return [paragraph(text), assets.figure("advice", figures.advice_figure(fit), caption, text)]
+        caption.append("Left of the line, cases rise.")
+    caption += findings.chart_cautions(fit)
+    alt = findings.what_would_help(fit)
+    chart = assets.figure("advice", figures.advice_figure(fit), " ".join(caption), alt)
+    return Advice([answer], [chart])
 
 
 def sections(comparison: Comparison, assets: Assets) -> list[Section]:
     """The headline fit's effects, costs where there are prices, and then all fits side by side."""
     fit = comparison.first
-    effects = [*_assumed(fit, assets), *_effects(fit, assets), *_averted_map(fit, assets)]
+    opening = paragraph(findings.what_would_help(fit))
+    effects = [opening, *_assumed(fit, assets), *_effects(fit, assets), *_averted_map(fit, assets)]
     leading = [Section("What more control would do", effects, key="scenario_effects")]
     if fit.costs:
         leading.append(costs.section(comparison, assets))

@@ -27,8 +27,8 @@
     for (const fold of openedForPrint) fold.open = false;
   });
 
-  button.hidden = false;
-  button.addEventListener("click", () => {
+  if (button) button.hidden = false;
+  button?.addEventListener("click", () => {
     const open = button.textContent === "Open all";
     for (const fold of folds) fold.open = open;
     button.textContent = open ? "Fold all" : "Open all";
