@@ -21,7 +21,6 @@ PACKAGES = [
     "numba",
     "sympy",
     "emcee",
-    "SALib",
     "arviz",
     "matplotlib",
     "snakemake",

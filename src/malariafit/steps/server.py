@@ -31,13 +31,12 @@ PRELOADED = (
     "emcee",
     "h5netcdf",
     "xarray",
-    "SALib.analyze.sobol",
-    "SALib.sample.sobol",
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_svg",
     "scipy.integrate",
     "sympy.codegen.ast",
     "sympy.tensor.tensor",
+    "scipy.stats",
     "malariafit.steps.fits",
     "malariafit.steps.pages",
     "malariafit.steps.fit_page",
@@ -52,6 +51,10 @@ PRELOADED = (
     "malariafit.model.declared.dynamics",
     "malariafit.model.griffin.dynamics",
 )
+# glibc would hand each large array back to the system, and fault its pages in again for the next.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
+# Compiling and algebra make millions of objects and little garbage. Python's own figure is 700.
+OBJECTS_A_COLLECTION = 50_000
 # A forked job takes its step's name, of which Linux keeps this much.
 NAME_LENGTH = 15
 # How often to look for a job that was killed, and so could not say that it had ended.
@@ -73,7 +76,7 @@ def start() -> None:
             [sys.executable, "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            env=os.environ | ONE_THREAD,
+            env=KEEP_MEMORY | os.environ | ONE_THREAD,
         )
         atexit.register(server.communicate)
         os.environ[ADDRESS] = address
@@ -93,6 +96,7 @@ def _load() -> None:
         import_module("malariafit.steps.warm_up").warm_up()
         # The collector would otherwise walk all this in every job, and so copy it.
         gc.freeze()
+        gc.set_threshold(OBJECTS_A_COLLECTION)
     finally:
         gc.enable()
 

@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from SALib.analyze.sobol import analyze as salib_analyze
+from SALib.sample.sobol import sample as salib_sample
 from scipy import stats
 
 from malariafit.analyse.sensitivity.prcc import latin_hypercube, prcc
@@ -36,6 +38,29 @@ def test_a_product_of_uniforms(second_order):
     assert sobol.total[0] == pytest.approx(
         spread * product / (1 + spread) / (product - 1), abs=0.005
     )
+
+
+@pytest.mark.parametrize("second_order", [True, False])
+def test_the_design_the_indices_and_their_intervals_are_salibs(second_order):
+    ranges = {"a": (1, 3), "b": (0, 1), "c": (4, 5)}
+    problem = {"num_vars": 3, "names": list(ranges), "bounds": list(ranges.values())}
+    seed = int(np.random.default_rng(1).integers(1, 2**31))
+
+    def function(a, b, c):
+        return a**2 * b + np.sin(a * c)
+
+    design = sobol_design(ranges, 256, np.random.default_rng(1))
+    ours = sobol_indices(
+        ranges, function(*design), np.random.default_rng(1), second_order=second_order
+    )
+    runs = salib_sample(problem, 256, calc_second_order=second_order, seed=seed)
+    theirs = salib_analyze(problem, function(*runs.T), second_order, num_resamples=50, seed=seed)
+    assert ours.first == pytest.approx(np.array([theirs["S1"], theirs["S1_conf"]]))
+    assert ours.total == pytest.approx(np.array([theirs["ST"], theirs["ST_conf"]]))
+    if second_order:
+        pairs = np.triu_indices(3, 1)
+        assert [pair.share for pair in ours.second] == pytest.approx(theirs["S2"][pairs])
+        assert [pair.half_width for pair in ours.second] == pytest.approx(theirs["S2_conf"][pairs])
 
 
 def test_few_samples_a_constant_and_a_nan_are_each_called_what_they_are():
