@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
+LONG_LIST = 48
 # Every file that this process has written, or found as it would have written it.
 WRITTEN: set[Path] = set()
 
@@ -61,6 +62,22 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def shortened(value: Any) -> Any:
+    """As `plain`, with six digits for the numbers of a long list, which halves their text. Such
+    lists are draws or curves, whose own error is far larger."""
+
+    def cut(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: cut(entry) for key, entry in item.items()}
+        if not isinstance(item, list):
+            return item
+        if len(item) >= LONG_LIST and all(type(entry) is float for entry in item):
+            return [float(f"{entry:.6g}") for entry in item]
+        return [cut(entry) for entry in item]
+
+    return cut(plain(value))
 
 
 def json_text(content: Any) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from forecast_places import place, seasonal, series
 
 from malariafit.analyse.forecast import backtest as backtesting
 from malariafit.analyse.forecast.previous import check_previous
+from malariafit.analyse.forecast.remembered import Remembered
 from malariafit.analyse.forecast.scores import LOWER, UPPER
 from malariafit.analyse.forecast.settings import ForecastSettings
 from malariafit.errors import FitError
@@ -43,8 +45,32 @@ def bands(content):
     return table.pivot(index="horizon", columns="output_type_id", values="value").to_numpy()
 
 
+def test_old_backtests_are_not_made_again_unless_their_past_changes(tmp_path, monkeypatch):
+    made = Mock(wraps=backtesting.quick_forecast)
+    monkeypatch.setattr(backtesting, "quick_forecast", made)
+    path = tmp_path / "past.json"
+
+    def tested(counts):
+        """The ensemble's quantiles, and how many forecasts it took."""
+        made.reset_mock()
+        remembered = Remembered.load(path)
+        result = backtesting.backtest(Problem(place(counts, "Y"), MODEL), 2, 96, 1, remembered)
+        remembered.save(path)
+        return result.quantiles["ensemble"], made.call_count
+
+    assert tested(RISING[:7])[1] == 2
+    carried_on, count = tested(RISING[:8])
+    assert count == 1
+    path.write_text("damaged")
+    afresh, count = tested(RISING[:8])
+    assert count == 3 and np.array_equal(afresh, carried_on)
+    revised = RISING[:8] + 100 * (np.arange(8) == 5)
+    assert tested(revised)[1] == 2
+
+
 @pytest.mark.parametrize("part", ["cases", "population", "tests", "covariates", "surveys"])
-def test_nothing_after_an_origin_reaches_its_forecast(part):
+def test_nothing_after_an_origin_reaches_its_forecast(part, monkeypatch):
+    monkeypatch.setattr(backtesting, "choose_origins", lambda *_: np.array([46]))
     rain = series(np.random.default_rng(4).gamma(2, size=60))
     whole = place(seasonal(48), tests=series(3 * seasonal(48)), covariates={"r": Covariate(rain)})
 

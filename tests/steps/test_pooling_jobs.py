@@ -61,7 +61,8 @@ def test_a_regions_survey_refits_no_place_and_without_surveys_no_place_waits_for
     before = sources("fits.fit", read(project))
     project.append("s.csv", "Hills,2015,30,rdt,6-59 months\n")
     assert sources("fits.fit", read(project)) == before
-    assert list(sources("fits.assess", read(project))[1]) == ["posterior.nc", "transmission.json"]
+    pooled = ["posterior.nc", "transmission.json", "own_truths.json"]
+    assert list(sources("fits.assess", read(project))[1]) == pooled
     for overrides in ({"pooling": False}, {"data": {"surveys": None}}):
         assert list(sources("fits.assess", read(project, **overrides))[1]) == ["posterior.nc"]
 

@@ -3,6 +3,7 @@ rule own_estimate:
         inputs_of_fit("pooling.own"),
     output:
         FIT + "/own_estimate.json",
+        FIT + "/own_truths.json",
     log:
         FIT_LOG + "-own-estimate.log",
     priority: 2

@@ -9,9 +9,9 @@ from malariafit.analyse.burden.place import Burden, burden_of
 from malariafit.analyse.course import Course, periodic_quantities, trace_course
 from malariafit.analyse.identifiability import Identifiability, assess_identifiability
 from malariafit.analyse.loo import Loo, leave_one_out
-from malariafit.analyse.pooling.carry_back import PooledProblem, carry_back
+from malariafit.analyse.pooling.carry_back import PooledProblem
 from malariafit.analyse.pooling.regional import last_year_quantiles
-from malariafit.analyse.pooling.results import PooledEstimate, Resampling
+from malariafit.analyse.pooling.results import Resampling
 from malariafit.analyse.prior_checks import PriorChecks, check_priors
 from malariafit.analyse.records import Numbers, band
 from malariafit.arrays import Array
@@ -22,7 +22,8 @@ from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import McmcSettings
 from malariafit.model.protocol import Gives
 
-PLOTTED_DRAWS = 1000
+# A light page has none of the figures that show them.
+PLOTTED_DRAWS, LIGHT_PLOTTED_DRAWS = 1000, 50
 
 
 @dataclass(frozen=True)
@@ -104,15 +105,20 @@ def _plotted(draws: Array) -> Array:
     return np.array([float(f"{value:.5g}") for value in draws])
 
 
-def assess(fit: Fit, settings: McmcSettings, estimate: PooledEstimate | None = None) -> Assessment:
-    """Run every check of a fit. `settings` serve any leave-one-out refits. The figures agree with
-    the pooled `estimate`, if there is one."""
-    fit = fit.solved()
-    pooled = carry_back(fit, estimate).solved() if estimate else fit
+def assess(
+    fit: Fit, settings: McmcSettings, pooled: Fit | None = None, light: bool = False
+) -> Assessment:
+    """Run every check of a fit. `settings` serve any leave-one-out refits. The figures are those of
+    its `pooled` draws, if it has any."""
+    fit = fit.solved(predicting=True)
+    pooled = pooled.solved() if pooled else fit
     problem = fit.problem
     shown = ("r0_last", *problem.unknowns.sampled)
-    thinning = max(1, fit.points.shape[1] // PLOTTED_DRAWS)
+    plotted = LIGHT_PLOTTED_DRAWS if light else PLOTTED_DRAWS
+    thinning = max(1, fit.points.shape[1] // plotted)
     trace = fit.draws[:, 0] if fit.trace is None else fit.trace
+    if light:
+        trace = trace[:, : plotted // len(trace) + 1]
     along_trace = quantities_at(problem, np.vstack(list(trace)).T)
     burden = burden_of(pooled)
     return Assessment(
@@ -135,7 +141,7 @@ def assess(fit: Fit, settings: McmcSettings, estimate: PooledEstimate | None = N
         identifiability=assess_identifiability(fit),
         priors=check_priors(fit),
         posterior_draws={name: _plotted(fit.quantities[name][::thinning]) for name in shown},
-        prior_draws={name: _plotted(fit.prior_quantities[name][:PLOTTED_DRAWS]) for name in shown},
+        prior_draws={name: _plotted(fit.prior_quantities[name][:plotted]) for name in shown},
         traces={name: _plotted(along_trace[name]).reshape(len(trace), -1) for name in shown},
         burden=burden,
     )

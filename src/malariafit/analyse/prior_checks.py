@@ -13,6 +13,8 @@ from malariafit.fit.number import Number
 from malariafit.fit.quantities import r0_over
 from malariafit.model.prior import Prior
 
+# At each reporting share. They are spread evenly over R0, so few give its interval.
+DRAWS, COSTLY_DRAWS = 300, 128
 POWERS = (0.8, 1.25)
 REPORTING = np.array([0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.55, 0.7, 0.85, 0.99])
 
@@ -80,7 +82,7 @@ def _r0_by_reporting(fit: Fit) -> Array:
     uniform = Prior(prior="uniform", lower=0, upper=1)
     problem = replace(fit.problem, priors={**fit.problem.priors, "reporting": uniform})
     row = problem.unknowns.sampled.index("reporting")
-    points = fit.some_points(300)
+    points = fit.some_points(COSTLY_DRAWS if problem.model.costly else DRAWS)
     if "reporting" not in fit.problem.unknowns.sampled:
         points = np.insert(points, row, 0, axis=0)
     bands = []

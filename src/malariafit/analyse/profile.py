@@ -14,6 +14,7 @@ from malariafit.fit.quantities import r0_over
 CHI_SQUARED_95 = 3.84
 STEPS = (1, 2)  # prior standard deviations to either side of the posterior median
 _FREEDOM = 4.0  # how many prior standard deviations the other parameters may move
+_FLAT = 0.2  # a deviance so near to 0 that no lower one is looked for
 _RIDGE = 0.01  # keeps the search from wandering along directions that are exactly flat
 
 
@@ -86,8 +87,25 @@ class Profiler:
         value = unknowns.values(start[:, None])[name][0]
         return value, self._minimise(self._objective(), start, self.free[self.free != row])
 
+    def _with_no_search(self, name: str) -> Profile:
+        """The other parameters stay at the best fit. A search could only lower these deviances."""
+        unknowns = self.problem.unknowns
+        row = unknowns.sampled.index(name)
+        steps = np.sort([0, *STEPS, *np.negative(STEPS)])
+        points = np.repeat(self.best.point[:, None], len(steps), axis=1)
+        points[row] = self.centre[row] + steps
+        with np.errstate(all="ignore"):
+            deviances = (self._objective().residuals(points) ** 2).sum(axis=0)
+        least = np.nanmin([2 * self.best.cost, *deviances])
+        return Profile(unknowns.values(points)[name], deviances - least)
+
     def of(self, name: str) -> Profile:
         """For a sampled parameter, or for `r0_last`. Each search starts where the last ended."""
+        if name != "r0_last":
+            # Most parameters hardly bear on the likelihood, as the model follows the curve.
+            unsearched = self._with_no_search(name)
+            if (unsearched.deviance < _FLAT).all():
+                return unsearched
         by_step = {}
         downward = (0, *(-step for step in STEPS))
         for outward in (downward, STEPS):

@@ -10,9 +10,17 @@ import numpy as np
 
 from malariafit.arrays import Array
 from malariafit.fit.least_squares import Optimum, least_squares
-from malariafit.fit.predictions import Prediction, batches, joined, predict, quantities_at
+from malariafit.fit.predictions import (
+    Predictions,
+    batches,
+    joined,
+    joined_predictions,
+    predict,
+    predictions_of,
+    quantities_at,
+)
 from malariafit.fit.problem import Problem
-from malariafit.fit.quantities import Quantities, quantities_and_years
+from malariafit.fit.quantities import Quantities, quantities_and_years, quantities_of
 from malariafit.fit.sampler.convergence import Convergence
 from malariafit.fit.settings import McmcSettings
 from malariafit.fit.solution import Solution
@@ -41,6 +49,7 @@ class Fit:
     # Each of these spares solving every draw again.
     known_quantities: Quantities | None = None
     known_yearly: Quantities | None = None
+    known_predictions: Predictions | None = None
     known_r0: Array | None = None  # `r0_last`, from the fit's file
 
     @cached_property
@@ -58,14 +67,24 @@ class Fit:
         """[year, draw]: each quantity, in each of the years that end where the data do."""
         return self.known_yearly or self.solved().yearly
 
-    def solved(self) -> Self:
-        """The fit with both `quantities` and `yearly` known, from one solution of each draw."""
-        parts = [
-            quantities_and_years(self.problem, self.problem.solve(batch))
-            for batch in batches(self.points)
-        ]
+    def solved(self, predicting: bool = False) -> Self:
+        """The fit with `quantities` and `yearly` known, and `predictions` too if `predicting`, from
+        one solution of each draw."""
+        rng = self.random("predictive")
+        parts = []
+        predictions = []
+        for batch in batches(self.points):
+            solution = self.problem.solve(batch)
+            parts.append(quantities_and_years(self.problem, solution))
+            if predicting:
+                predictions.append(predictions_of(self.problem, solution, rng))
         quantities, yearly = zip(*parts, strict=True)
-        return replace(self, known_quantities=joined(quantities), known_yearly=joined(yearly))
+        return replace(
+            self,
+            known_quantities=joined(quantities),
+            known_yearly=joined(yearly),
+            known_predictions=joined_predictions(predictions) if predicting else None,
+        )
 
     @cached_property
     def prior_points(self) -> Array:
@@ -74,18 +93,33 @@ class Fit:
         return self.problem.draw_prior(count, self.random("prior"))
 
     @cached_property
+    def _solved_prior(self) -> tuple[Quantities, Predictions]:
+        rng = self.random("prior predictive")
+        quantities = []
+        predictions = []
+        for batch in batches(self.prior_points):
+            solution = self.problem.solve(batch)
+            quantities.append(quantities_of(self.problem, solution))
+            predictions.append(predictions_of(self.problem, solution, rng))
+        return joined(quantities), joined_predictions(predictions)
+
+    @property
     def prior_quantities(self) -> Quantities:
         """The same as `quantities`, for `prior_points`."""
-        return quantities_at(self.problem, self.prior_points)
+        quantities, _ = self._solved_prior
+        return quantities
 
-    @cached_property
-    def prior_predictions(self) -> dict[str, Prediction]:
+    @property
+    def prior_predictions(self) -> Predictions:
         """The same as `predictions`, for `prior_points`."""
-        return predict(self.problem, self.prior_points, self.random("prior predictive"))
+        _, predictions = self._solved_prior
+        return predictions
 
     @cached_property
-    def predictions(self) -> dict[str, Prediction]:
+    def predictions(self) -> Predictions:
         """For each kind of data that is fitted, at every draw."""
+        if self.known_predictions:
+            return self.known_predictions
         return predict(self.problem, self.points, self.random("predictive"))
 
     @property
@@ -139,11 +173,13 @@ def fit_problem(
         return np.array([last_tested[name] for name in CHECKED])
 
     laplace = laplace_for(problem, optimum)
+    coarse = problem.coarsened()
     target = Target(
         log_density=problem.log_posterior,
-        draw_start=partial(draw_starts, problem, optimum, laplace),
+        draw_start=partial(draw_starts, coarse or problem, optimum, laplace),
         conditional=laplace,
         derived=checked_quantities,
+        surrogate=coarse.log_posterior if coarse else None,
     )
     run = sample(target, settings or McmcSettings(), rng, progress)
     return Fit(

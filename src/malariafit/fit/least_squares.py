@@ -55,12 +55,8 @@ class Objective:
         """[residual, free coordinate]: by central differences, in one batch. Each pair lies side
         by side, so it shares the solver's steps."""
         step = SINGLE_PRECISION_STEP if self.single_precision else STEP
-        points = np.repeat(point[:, None], 2 * len(free), axis=1)
-        columns = 2 * np.arange(len(free))
-        points[free, columns] += step
-        points[free, columns + 1] -= step
-        values = self.residuals(points)
-        return _tamed((values[:, ::2] - values[:, 1::2]) / (2 * step))
+        values = self.residuals(point[:, None] + step * _pairs(len(point), free))
+        return _central_slopes(values, step)
 
     def minimise(
         self, start: Array, free: np.ndarray, bound: Array, tolerance: float = 1e-7
@@ -72,31 +68,33 @@ class Objective:
             point[free] = part
             return point
 
-        offsets: Array | float = 0.0
+        # A batch costs little more than one point, so the slopes come with the residuals, which are
+        # its last column.
+        offsets = STEP * _pairs(len(start), free)
         step_tolerance = 1e-8
         if self.single_precision:
-            # Such a solver takes 32 points in the time of one, so forward differences come free
-            # with the residuals.
-            offsets = SINGLE_PRECISION_STEP * np.pad(np.eye(len(start))[:, free], [(0, 0), (1, 0)])
+            # Such a solver takes 32 points at a time, and forward differences fit in those.
+            offsets = SINGLE_PRECISION_STEP * np.eye(len(start))[:, free]
             tolerance = max(tolerance, 1e-4)
             step_tolerance = 1e-4
+        offsets = np.pad(offsets, [(0, 0), (0, 1)])
 
         @lru_cache(maxsize=1)
         def residuals_around(part: bytes) -> Array:
             return self.residuals(whole_point(np.frombuffer(part))[:, None] + offsets)
 
         def slopes(part: Array) -> Array:
-            if not self.single_precision:
-                return self.jacobian(whole_point(part), free)
             values = residuals_around(part.tobytes())
-            return _tamed((values[:, 1:] - values[:, :1]) / SINGLE_PRECISION_STEP)
+            if self.single_precision:
+                return _tamed((values[:, :-1] - values[:, -1:]) / SINGLE_PRECISION_STEP)
+            return _central_slopes(values[:, :-1], STEP)
 
         inside = start[free].clip(-0.999 * bound[free], 0.999 * bound[free])
         with np.errstate(all="ignore"):
-            if not np.isfinite(residuals_around(inside.tobytes())[:, 0]).all():
+            if not np.isfinite(residuals_around(inside.tobytes())[:, -1]).all():
                 return Minimum(start, np.nan)
             result = optimize.least_squares(
-                lambda part: residuals_around(part.tobytes())[:, 0].copy(),
+                lambda part: residuals_around(part.tobytes())[:, -1].copy(),
                 inside,
                 jac=slopes,
                 bounds=(-bound[free], bound[free]),
@@ -105,6 +103,15 @@ class Objective:
                 max_nfev=80,
             )
         return Minimum(whole_point(result.x), float(result.cost))
+
+
+def _pairs(size: int, free: np.ndarray) -> Array:
+    """[coordinate, member]: a step of 1 up and then one down, along each `free` coordinate."""
+    return np.kron(np.eye(size)[:, free], [1, -1])
+
+
+def _central_slopes(values: Array, step: float) -> Array:
+    return _tamed((values[:, ::2] - values[:, 1::2]) / (2 * step))
 
 
 def _tamed(slopes: Array) -> Array:

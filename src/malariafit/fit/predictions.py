@@ -8,6 +8,7 @@ import numpy as np
 from malariafit.arrays import Array
 from malariafit.fit.problem import Problem
 from malariafit.fit.quantities import Quantities, quantities_of
+from malariafit.fit.solution import Solution
 from malariafit.read.place import Place
 
 # Points are solved this many at a time, so that long series stay within memory.
@@ -44,20 +45,31 @@ class Prediction:
     log_likelihood: Array  # [draw]: of all of them
 
 
-def predict(problem: Problem, points: Array, rng: np.random.Generator) -> dict[str, Prediction]:
+Predictions = dict[str, Prediction]
+
+
+def predict(problem: Problem, points: Array, rng: np.random.Generator) -> Predictions:
     """For each kind of data that is fitted, by its name."""
-    parts: dict[str, list[dict[str, Array]]] = {name: [] for name in problem.fitted}
-    for batch in batches(points):
-        solution = problem.solve(batch, likelihood_only=True)
-        for name, observation in problem.fitted.items():
-            part = Prediction(
-                expected=observation.expected(solution),
-                replicates=observation.draw(solution, rng),
-                pointwise_log_likelihood=observation.pointwise_log_likelihood(solution),
-                log_likelihood=observation.log_likelihood(solution).sum(axis=0),
-            )
-            parts[name].append(vars(part))
-    return {name: Prediction(**joined(by_batch)) for name, by_batch in parts.items()}
+    solutions = (problem.solve(batch, likelihood_only=True) for batch in batches(points))
+    return joined_predictions([predictions_of(problem, solution, rng) for solution in solutions])
+
+
+def predictions_of(problem: Problem, solution: Solution, rng: np.random.Generator) -> Predictions:
+    """The same, for one batch that is solved already."""
+    return {
+        name: Prediction(
+            expected=observation.expected(solution),
+            replicates=observation.draw(solution, rng),
+            pointwise_log_likelihood=observation.pointwise_log_likelihood(solution),
+            log_likelihood=observation.log_likelihood(solution).sum(axis=0),
+        )
+        for name, observation in problem.fitted.items()
+    }
+
+
+def joined_predictions(parts: Sequence[Predictions]) -> Predictions:
+    """Those of `batches`, side by side again."""
+    return {name: Prediction(**joined([vars(part[name]) for part in parts])) for name in parts[0]}
 
 
 def simulate_place(problem: Problem, point: Array, rng: np.random.Generator) -> Place:

@@ -1,9 +1,10 @@
 """One model against one place's data: from a batch of points to solutions and densities."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
+from typing import Self, cast
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from malariafit.fit.settings import FitSettings, Trend
 from malariafit.fit.solution import Proposal, Solution
 from malariafit.fit.unknowns import Unknowns
 from malariafit.model.prior import Prior
-from malariafit.model.protocol import Dynamics, Model
+from malariafit.model.protocol import CostlyDynamics, Dynamics, Model
 from malariafit.read.place import YEAR_DAYS, Place
 
 # Beyond this many standard deviations a prior holds less than 1e-11, and nothing is solved.
@@ -30,11 +31,15 @@ CURVE_LIMIT = 60.0
 SEARCHED_SCORES = np.linspace(-3, 3, 9)
 # Enough to show the prior beside the posterior.
 FEWEST_PRIOR_DRAWS = 100
+# A costly model's prior is taken to keep a point with at most this times the square root of the
+# chance that its coarse form gives. Most points can then be thinned out without solving them.
+SCREENING_MARGIN = 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`horizon` adds periods after the data, in which the trend stays at its last level."""
+    """`horizon` adds periods after the data, in which the trend stays at its last level. No
+    result comes from a `coarse` problem: see `coarsened`."""
 
     place: Place
     model: Model
@@ -42,11 +47,18 @@ class Problem:
     priors: Mapping[str, Prior] = field(default_factory=dict)
     settings: FitSettings = FitSettings()
     horizon: int = 0
+    coarse: bool = False
 
     @cached_property
     def dynamics(self) -> Dynamics:
         """The model's equations, compiled."""
-        return self.model.dynamics()
+        dynamics = self.model.dynamics()
+        return cast(CostlyDynamics, dynamics).coarsened() if self.coarse else dynamics
+
+    def coarsened(self) -> Self | None:
+        """If the model is costly: nearly the same problem, as a guide to which points are worth
+        solving."""
+        return replace(self, coarse=True) if self.model.costly else None
 
     @cached_property
     def design(self) -> Design:
@@ -203,17 +215,26 @@ class Problem:
                 log_density[allowed] = self.log_likelihood(solution) + log_prior
         return log_density
 
+    def _chance_kept(self, points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.exp(self.solve(points, likelihood_only=True).log_thinning)
+
     def draw_prior(self, count: int, rng: np.random.Generator) -> Array:
         """Exact draws: levels past the ceiling are thinned as the prior's density thins them.
         Where it keeps very few, as in a place that tests many fevers, fewer may be returned."""
         size = len(self.unknowns)
         draws = np.empty((size, 0))
+        coarse = self.coarsened()
         for _ in range(200):
             points = self.unknowns.from_scores(rng.normal(size=(size, min(count + 16, 1024))))
             points = points[:, self.allowed(points)]
-            with np.errstate(all="ignore"):
-                chance = np.exp(self.solve(points, likelihood_only=True).log_thinning)
-            draws = np.hstack([draws, points[:, rng.random(len(chance)) < chance]])
+            lots: Array = rng.random(size=points.shape[1:])
+            if coarse:
+                hopeless = lots > SCREENING_MARGIN * np.sqrt(coarse._chance_kept(points))
+                points = points[:, ~hopeless]
+                lots = lots[~hopeless]
+            if len(lots):
+                draws = np.hstack([draws, points[:, lots < self._chance_kept(points)]])
             if draws.shape[1] >= count:
                 return draws[:, :count]
         if draws.shape[1] >= FEWEST_PRIOR_DRAWS:

@@ -78,6 +78,8 @@ class McmcSettings(Strict):
     ensembles: int = Field(4, ge=4, le=64)
     walkers: int = Field(32, ge=16, le=4096)
     max_steps: int = Field(20_000, ge=20)
+    # About how many draws are stored, for each effective draw that `ess` asks for.
+    draws_per_ess: float = Field(4, ge=2, le=20)
     # Whether posterior.nc also holds what only ArviZ's own checks need, which is most of its size.
     store_checks: bool = True
     # A config can tighten the three tests of convergence, and cannot loosen them.

@@ -27,6 +27,7 @@ from malariafit.read.place import Place
 POSTERIOR_FORMAT = 3
 # In the earlier formats the same coordinates stand for other equations.
 _PROBLEMS = {1: Format1Problem, 2: Format2Problem, POSTERIOR_FORMAT: Problem}
+_LARGE = ("posterior", "unconstrained_posterior", "walker_trace")
 
 
 class _Variable(NamedTuple):
@@ -36,7 +37,7 @@ class _Variable(NamedTuple):
 
 def save_fit(fit: Fit, path: str | Path, checks: bool = True) -> None:
     """A chain is an ensemble. Within it, each walker's draws stand together, in time order. Without
-    `checks` the file lacks the groups that `load_fit` can work out again."""
+    `checks` the file lacks the groups that `load_fit` can work out again, and is compressed."""
     import xarray
 
     problem = fit.problem
@@ -76,8 +77,22 @@ def save_fit(fit: Fit, path: str | Path, checks: bool = True) -> None:
     if fit.trace is not None:
         steps = np.vstack(list(fit.trace)).T
         groups["walker_trace"] = group({"point": _Variable(steps, "coordinate")})
+    encoding = {}
+    if not checks:
+        encoding = {f"/{name}": _compressed(groups[name]) for name in _LARGE if name in groups}
     with replacing(Path(path)) as scratch:
-        xarray.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+        xarray.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+
+
+def _compressed(group: Any) -> dict[str, dict[str, Any]]:
+    """xarray's encoding of a group's variables. What `load_fit` reads keeps every digit, and the
+    rest, which follow from it, keep seven."""
+    encoding = {}
+    for name, variable in group.data_vars.items():
+        encoding[name] = {"zlib": True, "shuffle": True, "chunksizes": variable.shape}
+        if name not in ("point", "r0_last"):
+            encoding[name]["dtype"] = "float32"
+    return encoding
 
 
 def _axis_labels(problem: Problem) -> dict[str, Any]:

@@ -177,6 +177,13 @@ class Dynamics(Protocol):
         """[member]: the mean days from an infectious bite to the case that it causes."""
 
 
+class CostlyDynamics(Dynamics, Protocol):
+    """Those of a `costly` model."""
+
+    def coarsened(self) -> Dynamics:
+        """A form that gives nearly the same likelihood, in a small part of the time."""
+
+
 class IncidenceDynamics(Dynamics, Protocol):
     """Its cases are what clinics count, but for those that go unreported."""
 

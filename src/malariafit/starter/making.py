@@ -34,7 +34,7 @@ _MANY = """
 models: [seirs_sei, griffin] # the first forecasts; the second gives prevalence and advice
 trends: [transmission]
 fit: {starts: 4}
-mcmc: {walkers: 24, store_checks: false}
+mcmc: {walkers: 16, draws_per_ess: 2, store_checks: false}
 sensitivity: {samples: 1024}
 forecast: {backtest_origins: 8}
 planning: {draws: 128, coverage_map: []}

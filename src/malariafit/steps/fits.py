@@ -10,18 +10,26 @@ from pathlib import Path
 import pandas as pd
 
 from malariafit.analyse.estimates import least_squares_estimates
+from malariafit.analyse.forecast.remembered import Remembered
 from malariafit.analyse.pooling.stored import write_beside
 from malariafit.analyse.tables import COLUMNS, fitted_table, sensitivity_tables, yearly_table
 from malariafit.config import Plan
-from malariafit.files import write_csv, write_json, write_text
+from malariafit.files import shortened, write_csv, write_json, write_text
 from malariafit.fit.failures import NUMERICAL
 from malariafit.fit.fitting import fit_problem
 from malariafit.fit.problem import Problem
 from malariafit.fit.settings import Trend
 from malariafit.fit.store import load_fit, save_failure, save_fit
 from malariafit.read.place import Place
-from malariafit.steps.paths import RESULTS, fit_folder, model_folder, place_data, place_forecast
-from malariafit.steps.pooling import pooled_fit, pooling_of
+from malariafit.steps.paths import (
+    RESULTS,
+    fit_folder,
+    model_folder,
+    past_forecasts,
+    place_data,
+    place_forecast,
+)
+from malariafit.steps.pooling import carried_back, pooled_fit, pooling_of
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +76,8 @@ def assess(plan: Plan, slug: str, model: str, trend: Trend) -> None:
     try:
         posterior = load_fit(_posterior(slug, model, trend))
         estimate = pooling_of(plan, model, trend).places.get(posterior.problem.place.name)
-        assessed = assessment.assess(posterior, plan.config.mcmc, estimate)
+        pooled = carried_back(posterior, estimate, slug, model, trend) if estimate else None
+        assessed = assessment.assess(posterior, plan.config.mcmc, pooled, plan.config.report.light)
     except NUMERICAL as failure:
         for name in ("fitted", "yearly"):
             write_csv(folder / f"{name}.csv", pd.DataFrame(columns=COLUMNS[name]))
@@ -81,7 +90,7 @@ def assess(plan: Plan, slug: str, model: str, trend: Trend) -> None:
     write_json(folder / "least_squares.json", least_squares_estimates(posterior))
     write_csv(folder / "fitted.csv", fitted_table(posterior.problem.place, predicted))
     write_csv(folder / "yearly.csv", yearly_table(assessed.course))
-    write_json(folder / "assessment.json", assessed)
+    write_json(folder / "assessment.json", shortened(assessed))
 
 
 def _posterior(slug: str, model: str, trend: str) -> Path:
@@ -121,19 +130,22 @@ def scenarios(plan: Plan, slug: str) -> None:
             stored.append(scenarios_for_fit(posterior, wanted, planning, campaigns))
         except NUMERICAL as failure:
             failures.append(f"There are no scenarios from {model} ({trend}): {failure}.")
-    write_json(RESULTS / slug / "scenarios.json", {"fits": stored, "failures": failures})
+    write_json(RESULTS / slug / "scenarios.json", {"fits": shortened(stored), "failures": failures})
 
 
 def forecast(plan: Plan, slug: str) -> None:
     """Write a place's forecast.json, from its primary fit."""
     from malariafit.steps.forecast import forecast_place, write_no_forecast
 
+    remembered = Remembered.load(past_forecasts(slug))
     try:
         forecast_place(
             load_fit(_posterior(slug, *plan.primary)),
             plan.config.forecast,
             RESULTS,
             plan.config.report.light,
+            remembered,
         )
+        remembered.save(past_forecasts(slug))
     except NUMERICAL as failure:
         write_no_forecast(place_forecast(slug), str(failure))

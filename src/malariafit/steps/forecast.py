@@ -8,6 +8,7 @@ from malariafit.analyse.country.alerts import watch
 from malariafit.analyse.country.entry import PlaceForecast
 from malariafit.analyse.forecast.backtest import backtest
 from malariafit.analyse.forecast.ensemble import forecast_fit
+from malariafit.analyse.forecast.remembered import Remembered
 from malariafit.analyse.forecast.rows import backtest_rows, forecast_rows
 from malariafit.analyse.forecast.settings import LEAST_COUNTS, ForecastSettings
 from malariafit.files import write_json
@@ -17,7 +18,11 @@ from malariafit.report.forecast.sections import answer, headline, sections
 
 
 def forecast_place(
-    fit: Fit, settings: ForecastSettings, results: Path, light: bool = False
+    fit: Fit,
+    settings: ForecastSettings,
+    results: Path,
+    light: bool = False,
+    remembered: Remembered | None = None,
 ) -> None:
     """Write `<slug>/forecast.json` under `results`, with its figures and tables."""
     place = fit.problem.place
@@ -28,7 +33,7 @@ def forecast_place(
         return
     horizon = settings.periods_ahead(place.cases.per_year)
     forecast = forecast_fit(fit, horizon)
-    tested = backtest(fit.problem, horizon, settings.backtest_origins, fit.seed)
+    tested = backtest(fit.problem, horizon, settings.backtest_origins, fit.seed, remembered)
     assets = Assets(results, place.slug, light=light)
     content = {
         "forecast": forecast_rows(place, forecast),

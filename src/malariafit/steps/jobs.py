@@ -31,6 +31,7 @@ from malariafit.steps.paths import (
     fit_folder,
     model_folder,
     own_estimate_file,
+    own_truths_file,
     place_campaigns,
     place_data,
     place_expected,
@@ -101,7 +102,10 @@ def pooling_files(plan: Plan, *fits: tuple[str, str]) -> list[Path]:
 
 def pooled_posterior(plan: Plan, slug: str, model: str, trend: str) -> list[Path]:
     """All that `pooling.pooled_fit` reads."""
-    return [fit_folder(slug, model, trend) / "posterior.nc", *pooling_files(plan, (model, trend))]
+    files = [fit_folder(slug, model, trend) / "posterior.nc"]
+    if is_pooled(plan, model):
+        files += [pooling_file(model, trend), own_truths_file(slug, model, trend)]
+    return files
 
 
 def _observed(plan: Plan) -> list[Path]:
@@ -148,7 +152,8 @@ def _pooling(plan: Plan, model: str, trend: str) -> MadeFrom:
 
 
 def _assess(plan: Plan, slug: str, model: str, trend: str) -> MadeFrom:
-    return MadeFrom(digest(plan.config.mcmc), pooled_posterior(plan, slug, model, trend))
+    settings = digest(plan.config.mcmc, plan.config.report.light)
+    return MadeFrom(settings, pooled_posterior(plan, slug, model, trend))
 
 
 def _sensitivity(plan: Plan, slug: str, model: str, trend: str) -> MadeFrom:

@@ -56,6 +56,11 @@ def place_forecast(slug: str) -> Path:
     return RESULTS / slug / "forecast.json"
 
 
+def past_forecasts(slug: str) -> Path:
+    """Its backtests' forecasts, which spare the next run their making. No result needs them."""
+    return SCRATCH / "backtests" / f"{slug}.json"
+
+
 def place_parts(slug: str) -> Path:
     """What the overview and the main report take from its page."""
     return RESULTS / slug / "place.json"
@@ -79,6 +84,11 @@ def fit_folder(slug: str, model: str, trend: str) -> Path:
 def own_estimate_file(slug: str, model: str, trend: str) -> Path:
     """What pooling takes from one fit."""
     return fit_folder(slug, model, trend) / "own_estimate.json"
+
+
+def own_truths_file(slug: str, model: str, trend: str) -> Path:
+    """What it takes to carry a pooled estimate back to that fit's draws."""
+    return fit_folder(slug, model, trend) / "own_truths.json"
 
 
 def pooling_file(model: str, trend: str) -> Path:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from malariafit.analyse.pooling.carry_back import carry_back
+from malariafit.analyse.pooling.carry_back import OwnTruths, carry_back, own_truths
 from malariafit.analyse.pooling.own import OwnEstimate, own_estimate
 from malariafit.analyse.pooling.pool import diagnostics_in, pool
-from malariafit.analyse.pooling.results import Pooling
+from malariafit.analyse.pooling.results import PooledEstimate, Pooling
 from malariafit.analyse.records import load_record, result_or_reason
 from malariafit.arrays import Array
 from malariafit.config import Plan
@@ -17,18 +17,28 @@ from malariafit.fit.fitting import Fit
 from malariafit.fit.store import load_fit
 from malariafit.read.places.surveyed_areas import SurveyedAreas
 from malariafit.steps.jobs import is_pooled
-from malariafit.steps.paths import MANIFEST, SURVEYS, fit_folder, own_estimate_file, pooling_file
+from malariafit.steps.paths import (
+    MANIFEST,
+    SURVEYS,
+    fit_folder,
+    own_estimate_file,
+    own_truths_file,
+    pooling_file,
+)
 
 
 def own(plan: Plan, slug: str, model: str, trend: str) -> None:
-    """Write one fit's own_estimate.json."""
+    """Write one fit's own_estimate.json, and own_truths.json for the jobs that follow pooling."""
     diagnostics = diagnostics_in(load_record(SurveyedAreas, SURVEYS), plan.models[model])
-    path = own_estimate_file(slug, model, trend)
+    estimate_path = own_estimate_file(slug, model, trend)
+    truths_path = own_truths_file(slug, model, trend)
     try:
         fit = load_fit(fit_folder(slug, model, trend) / "posterior.nc")
-        write_json(path, own_estimate(fit, diagnostics))
+        write_json(estimate_path, own_estimate(fit, diagnostics))
+        write_json(truths_path, own_truths(fit))
     except NUMERICAL as failure:
-        write_json(path, {"not_fitted": str(failure)})
+        for path in (estimate_path, truths_path):
+            write_json(path, {"not_fitted": str(failure)})
 
 
 def together(plan: Plan, model: str, trend: str) -> None:
@@ -68,4 +78,9 @@ def pooled_fit(plan: Plan, slug: str, model: str, trend: str) -> Fit:
     """Its draws as the report uses them. A job that asks is made from `jobs.pooled_posterior`."""
     fit = load_fit(fit_folder(slug, model, trend) / "posterior.nc")
     estimate = pooling_of(plan, model, trend).places.get(fit.problem.place.name)
-    return carry_back(fit, estimate) if estimate else fit
+    return carried_back(fit, estimate, slug, model, trend) if estimate else fit
+
+
+def carried_back(fit: Fit, estimate: PooledEstimate, slug: str, model: str, trend: str) -> Fit:
+    """As `carry_back`, without solving every draw again."""
+    return carry_back(fit, estimate, load_record(OwnTruths, own_truths_file(slug, model, trend)))

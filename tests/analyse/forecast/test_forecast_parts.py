@@ -1,5 +1,7 @@
 """Scores, members and origins, each against an answer known beforehand."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from forecast_places import series
@@ -80,6 +82,14 @@ def test_capped_origins_cover_every_month():
     origins = choose_origins(series(np.ones(36 + 24 * 12)), 12, 24)
     assert np.bincount(origins % 12).tolist() == [2] * 12
     assert origins[0] < 48 and origins[-1] > 310
+
+
+def test_a_new_month_replaces_at_most_one_origin_and_they_stay_spread():
+    chosen = [choose_origins(series(np.ones(months)), 12, 8) for months in range(48, 130)]
+    assert max(len(np.setdiff1d(now, before)) for before, now in pairwise(chosen)) == 1
+    for months, origins in enumerate(chosen, 48):
+        assert len(set(origins % 12)) == 8
+        assert np.diff([35, *origins, months - 2]).max() <= (months - 36) / 3
 
 
 def test_an_origin_has_a_count_and_something_to_score():

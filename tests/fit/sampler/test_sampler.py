@@ -34,8 +34,11 @@ def smallest_p_value(run):
     return min(test.pvalue for test in tests)
 
 
-def run_on(density, seed=1, **settings):
-    target = Target(density, lambda count, rng: rng.normal(size=(5, count)), Conditional(5, 3, 2))
+def run_on(density, seed=1, surrogate=None, **settings):
+    def draw_start(count, rng):
+        return rng.normal(size=(5, count))
+
+    target = Target(density, draw_start, Conditional(5, 3, 2), surrogate=surrogate)
     return sample(target, McmcSettings(**settings), np.random.default_rng(seed))
 
 
@@ -47,6 +50,35 @@ def test_it_reproduces_a_known_distribution():
 
 def test_the_same_check_fails_for_a_slightly_wrong_density():
     assert smallest_p_value(run_on(lambda x: 1.4 * log_density(x))) < 1e-4
+
+
+@pytest.mark.parametrize(("tilt", "is_used"), [(0.4, True), (3, False)])
+def test_a_wrong_surrogate_does_not_reach_the_draws_and_a_useless_one_is_given_up(tilt, is_used):
+    def tilted(x):
+        return log_density(x) + tilt * x[2]
+
+    run = run_on(log_density, surrogate=tilted, walkers=16)
+    assert run.convergence.converged and smallest_p_value(run) > 0.002
+    proposals = 4 * 16 * run.convergence.kept_steps
+    assert (run.convergence.evaluations < proposals / 2) == is_used
+
+
+def test_ensembles_that_start_in_different_modes_disagree_until_they_find_the_weights():
+    """Half of the walkers start in each, and one holds 80% of the mass."""
+
+    def two_modes(x):
+        left, right = (stats.norm.logpdf(x[0], centre, 0.5) for centre in (-3, 3))
+        return np.logaddexp(left + np.log(0.2), right + np.log(0.8)) - x[1] ** 2 / 2
+
+    def draw_start(count, rng):
+        return rng.normal(0, 0.4, (2, count)) + np.outer([3, 0], np.resize([-1, 1], count))
+
+    target = Target(two_modes, draw_start, Conditional(2, 1))
+    run = sample(target, McmcSettings(walkers=16, max_steps=4000), np.random.default_rng(1))
+    assert run.convergence.converged
+    assert np.mean(run.draws[..., 0] > 0) == pytest.approx(0.8, abs=0.04)
+    short = sample(target, McmcSettings(walkers=16, max_steps=40), np.random.default_rng(1))
+    assert short.convergence.rhat_max > 1.05
 
 
 class NoStrideRatio(CrankNicolsonMove):

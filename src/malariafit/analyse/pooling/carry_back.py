@@ -19,6 +19,7 @@ from malariafit.analyse.pooling.results import (
     Resampling,
     at_scores,
 )
+from malariafit.analyse.records import Numbers
 from malariafit.arrays import Array
 from malariafit.fit.discrepancy import log_odds
 from malariafit.fit.fitting import Fit
@@ -76,16 +77,24 @@ class PooledProblem(Problem):
         return course + level
 
 
-def carry_back(fit: Fit, pooled: PooledEstimate) -> Fit:
-    """With as many draws, some of them repeated."""
+@dataclass(frozen=True)
+class OwnTruths:
+    """Given each of a fit's draws, the last year's true log odds are normal."""
+
+    centres: Numbers  # [draw]
+    spread: float
+
+
+def carry_back(fit: Fit, pooled: PooledEstimate, truths: OwnTruths | None = None) -> Fit:
+    """With as many draws, some of them repeated. `truths` are the fit's, if they are known."""
     problem = fit.problem
     rng = fit.random("carry back")
-    centres, spread = _own_truths(fit)
-    count = len(centres)
+    truths = truths or own_truths(fit)
+    count = len(truths.centres)
     scores = special.ndtri((np.arange(count) + 0.5) / count)
     groups = np.array_split(scores, _GROUPS)
     targets = at_scores(pooled.last_year, np.array([group.mean() for group in groups]))
-    chances, resampling = _chances(centres, max(spread, LEAST_ERROR), targets)
+    chances, resampling = _chances(truths.centres, max(truths.spread, LEAST_ERROR), targets)
     chosen = np.concatenate(
         [rng.choice(count, len(group), p=row) for group, row in zip(groups, chances, strict=True)]
     )
@@ -100,12 +109,13 @@ def carry_back(fit: Fit, pooled: PooledEstimate) -> Fit:
         draws=points.T[order].reshape(fit.draws.shape),
         known_quantities=None,
         known_yearly=None,
+        known_predictions=None,
         known_r0=fit.r0_last[chosen[order]],
     )
 
 
-def _own_truths(fit: Fit) -> tuple[Array, float]:
-    """Given each draw, the last year's true log odds are normal: their means, and their spread."""
+def own_truths(fit: Fit) -> OwnTruths:
+    """It solves every draw. The centres have four decimals, which keeps their file small."""
     problem = fit.problem
     surveys = surveys_of(fit)
     test, band = problem.model.surveyed[RDT]
@@ -123,7 +133,8 @@ def _own_truths(fit: Fit) -> tuple[Array, float]:
         }
 
     truths = in_batches(at_two_scores, fit.points)
-    return truths["centre"], float(np.mean(truths["above"] - truths["centre"]))
+    spread = float(np.mean(truths["above"] - truths["centre"]))
+    return OwnTruths(centres=truths["centre"].round(4), spread=spread)
 
 
 def _chances(centres: Array, spread: float, targets: Array) -> tuple[Array, Resampling]:

@@ -28,7 +28,7 @@ report:
 models: [seirs_sei, griffin] # the first forecasts; the second gives prevalence and advice
 trends: [transmission]
 fit: {starts: 4}
-mcmc: {walkers: 24, store_checks: false}
+mcmc: {walkers: 16, draws_per_ess: 2, store_checks: false}
 sensitivity: {samples: 256}
 forecast: {backtest_origins: 4}
 

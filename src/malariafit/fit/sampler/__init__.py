@@ -9,8 +9,9 @@ Inside this package points are rows, as in emcee.
 |---|---|
 | `schedule` | Warm-up, adaptation and when to stop. Start here. |
 | `lockstep` | The mixture of moves, taken by all the ensembles at once. |
-| `ensemble` | One ensemble, and what it learns from a run. |
+| `ensemble` | The walkers, and what they learn from a run. |
 | `crank_nicolson` | The main move, with its acceptance ratio. |
+| `delayed` | Steps on a costly model's coarse form, corrected by the model itself. |
 | `transport` | The map to coordinates in which the posterior is nearly standard normal. |
 | `scalars` | That map's block for theta. |
 | `refinement` | Its last step, which is learned from the density's values. |
@@ -18,8 +19,9 @@ Inside this package points are rows, as in emcee.
 | `scale_table` | What is known of the scales then, if the counts' errors last. |
 | `convergence` | The tests that a run must pass. |
 
-Only `crank_nicolson`, `lockstep` and `schedule` bear on whether the draws are right. The map needs
-only to be invertible with a known Jacobian: a poor one makes the sampler slow, and never wrong.
+Only `crank_nicolson`, `delayed`, `lockstep` and `schedule` bear on whether the draws are right. The
+map needs only to be invertible with a known Jacobian: a poor one makes the sampler slow, and never
+wrong.
 
 The papers that the docstrings cite are listed in docs/references.md.
 """

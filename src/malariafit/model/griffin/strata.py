@@ -123,3 +123,5 @@ _INFANTS = (0, 0.2, 0.35, 0.5, 0.65, 0.8)
 _UNDER_5 = (1, 1.2, 1.4, 1.7, 2, 2.4, 2.8, 3.3, 4)
 _OLDER = (5, 5.8, 6.7, 7.7, 8.8, 10, 12, 15, 20, 26, 35)
 WORKING = Strata(edges=_INFANTS + _UNDER_5 + _OLDER, classes=5)
+# An eighth of its cells. It only guides the sampler: see `CoarseGriffinDynamics`.
+COARSE = Strata(edges=(0, 0.5, 1.5, 3, 5, 9, 15, 26), classes=2)

@@ -106,8 +106,9 @@ def _inference(place: Place, fits: Sequence[Assessment], config: Config) -> list
         *counts,
         "Bounded least squares on variance-stabilised residuals, with the priors as penalties, was "
         f"run from {setup.starts} starts (SciPy). The posterior was then sampled with emcee, in "
-        f"{setup.ensembles} independent ensembles of {walkers} walkers, by differential "
-        "evolution and Crank-Nicolson moves in learned coordinates. Convergence required a "
+        f"{setup.ensembles} ensembles of {walkers} walkers, independent after a shared warm-up, by "
+        "differential evolution and Crank-Nicolson moves in learned coordinates. Those of a model "
+        "with ages had delayed acceptance. Convergence required a "
         f"rank-normalised R-hat of at most {mcmc.rhat:g}, bulk and tail effective sample sizes of "
         f"at least {mcmc.ess:,.0f} (ArviZ), and {mcmc.autocorrelation_times:g} autocorrelation "
         f"times; {sum(fit.convergence.converged for fit in fits)} of {len(fits)} fits met this. "
@@ -135,7 +136,7 @@ def _checks(config: Config) -> list[str]:
         "Identifiability was judged from profile likelihoods, prior-to-posterior contraction and "
         "the Fisher information, and prior sensitivity by power-scaling.",
         "Predictive accuracy was scored by Pareto-smoothed leave-one-out cross-validation.",
-        "Sobol indices (SALib) and partial rank correlations on a Latin hypercube used "
-        f"{config.sensitivity.samples:,} base samples, over uniform ranges of "
+        "Sobol indices (Saltelli's estimators) and partial rank correlations on a Latin hypercube "
+        f"used {config.sensitivity.samples:,} base samples, over uniform ranges of "
         f"{config.sensitivity.spread:.0%} about the posterior medians.",
     ]
