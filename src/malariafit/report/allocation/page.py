@@ -9,7 +9,7 @@ from malariafit.report.allocation import basis
 from malariafit.report.allocation.answers import plan_answers
 from malariafit.report.allocation.maps import measure_maps, package_maps
 from malariafit.report.allocation.sections import PlanSections
-from malariafit.report.allocation.wording import Telling
+from malariafit.report.allocation.wording import Telling, amount
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, in_part, key_figures, paragraph
 
@@ -48,10 +48,18 @@ def plan_page(
 
 
 def _how_to_read(telling: Telling) -> str:
-    sentences = ["These are a model's means, with 95% intervals."]
-    sentences.append("Real campaigns of nets and spraying have often done less than it expects.")
+    weak = amount(telling.plan.certainty.with_weak_nets)
+    sentences = [
+        "These are a model's means, with 95% intervals. Real campaigns have often done less than "
+        "it expects."
+    ]
+    if telling.plan.options.places_by_kind(telling.plan.best.choice)["bed_nets"]:
+        sentences.append(
+            f"If nets do as little as in its worst quarter of simulations, the plan averts {weak} "
+            f"{telling.aims}."
+        )
     if not telling.deaths_are_scaled:
-        sentences.append("Its deaths and DALYs are set against no count of deaths.")
+        sentences.append("Deaths and DALYs are set against no count of deaths.")
     settings = telling.plan.options.settings
     if any(n not in settings.prices for each in settings.measures for n in each.commodities):
         sentences.append("Prices that you have not given are international averages.")
