@@ -56,6 +56,7 @@ models: [seirs_sei, sirs_si, protected, spitr, itn_relapse, reservoir, griffin]
 #       - {intervention: faster_treatment, coverage: 30%}
 # planning:
 #   years: 5
+#   national_budget: 20 million  # for all places and years: it adds results/plan.html
 #   imported_per_1000: 2  # infections a year that are caught elsewhere
 #   in_place: [{intervention: bed_nets, coverage: 60%}]
 #   costs: {bed_nets: 1.5, indoor_spraying: 5}  # a year, for each person covered
