@@ -103,11 +103,12 @@ def _has_other_script(figure: "Figure") -> bool:
 def save_png(figure: "Figure", file: Path | BinaryIO) -> None:
     """Laid out and drawn in one pass, where `savefig` takes two. With a palette the file is under
     half the size."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL.Image import Quantize, fromarray
 
+    from malariafit.report.lettering import LetteringCanvas
+
     figure.set_dpi(DPI)
-    canvas = FigureCanvasAgg(figure)
+    canvas = LetteringCanvas(figure)
     canvas.draw()
     image = fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     # The quick method merges the palest tints with the white, which is then put right.

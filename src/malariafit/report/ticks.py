@@ -16,10 +16,10 @@ from matplotlib.axis import Axis, XAxis, YAxis
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox, IdentityTransform
 
 from malariafit.arrays import Array
+from malariafit.report.lettering import line_width
 
 # Lengths are in points.
 MARK, MINOR_MARK = 3.5, 2.0
@@ -34,8 +34,7 @@ X, Y = 0, 1
 
 @cache
 def _line_width(line: str, font_size: float) -> float:
-    width, _, _ = text_to_path.get_text_width_height_descent(line, _font(font_size), ismath=False)
-    return width
+    return line_width(line, _font(font_size))
 
 
 @cache

@@ -35,6 +35,7 @@ PRELOADED = (
     "matplotlib.backends.backend_svg",
     "scipy.integrate",
     "sympy.codegen.ast",
+    "sympy.sets.setexpr",
     "sympy.tensor.tensor",
     "scipy.stats",
     "malariafit.steps.fits",

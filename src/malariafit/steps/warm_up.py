@@ -1,6 +1,7 @@
 """What every page would do first, done once in the process that forks them."""
 
 from io import BytesIO
+from string import ascii_letters, digits
 
 from malariafit.analyse.assessment import Assessment
 from malariafit.analyse.records import reader_of
@@ -20,5 +21,7 @@ def warm_up() -> None:
     figure, axes = new_figure(height=1.5)
     axes.plot([0, 1], "o-", label="line")
     figure.legend()
+    for weight in ("normal", "bold"):
+        figure.text(0, 0, f"{ascii_letters}{digits} %(),.:-", weight=weight)
     save_png(figure, BytesIO())
     save_svg(figure, BytesIO())

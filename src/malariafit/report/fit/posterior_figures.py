@@ -34,7 +34,7 @@ def _panels(count: int, row_height: float) -> tuple[Figure, list[Any]]:
     for axes in grid.flat:
         axes.xaxis.set_major_locator(MaxNLocator(3))
         # A power of ten beside the axis would run into its name.
-        axes.xaxis.set_major_formatter("{x:.3g}")
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.tick_params(labelsize=8)
     return figure, list(grid.flat[:count])
 
