@@ -63,6 +63,7 @@ def write_page(
         lead=lead,
         parts=_parts(shown),
         section_keys={section.key for section in shown},
+        has_contents=len(shown) > 1,
         has_folds=any(section.folded for section in shown),
         is_main=path in ("report.html", "overview.html"),
         is_overview="places" in kinds,

@@ -92,10 +92,12 @@ def _nearest(checks: Sequence[CheckedSurvey]) -> list[CheckedSurvey]:
 
 
 def place_answers(name: str, pooling: Pooling) -> list[Answer]:
-    """The latest survey of the smallest area that a place lies in, if there is one."""
+    """The latest survey of the smallest area around a place. Nothing if none bears on it."""
     checks = covering(name, pooling)
     if not checks:
-        return []
+        if name not in pooling.places:
+            return []
+        return [Answer(QUESTION, "None here", _learning_from_others(pooling), section="surveys")]
     *others, latest = _nearest(checks)
     clauses = [f"without surveys there, the prediction was {_predicted(latest)}"]
     if earlier := [each for each in others if (each.area, each.test) == (latest.area, latest.test)]:
@@ -130,13 +132,18 @@ def _what_was_pooled(
 ) -> str:
     others = {check.area for check in pooling.checks} - {check.area for check in checks}
     if not checks:
-        text = f"No survey covers this place, so it learns from those of {_areas(others)}."
+        text = _learning_from_others(pooling)
     elif others:
         text = f"This page's figures draw on them, and on those of {_areas(others)}."
     else:
         text = "This page's figures draw on them, the less the further they are from its last year."
     alone = words.percent(estimate.unpooled)
     return f"{text} With no survey, the middle estimate by rapid test would be about {alone}."
+
+
+def _learning_from_others(pooling: Pooling) -> str:
+    others = _areas({check.area for check in pooling.checks})
+    return f"No survey covers this place, so it learns from those of {others}."
 
 
 def _areas(names: set[str]) -> str:

@@ -40,8 +40,7 @@ def first_screen(r0: float, r0_cycle: float, outcome: str) -> list[Block]:
             sentence=f"r0_cycle = {r0_cycle:.6g}, from person to person.",
         ),
     ]
-    ending = [heading("What happens in the end?"), paragraph(outcome)]
-    return [paragraph(NO_DATA), key_figures(answers), *ending]
+    return [paragraph(NO_DATA), key_figures(answers), paragraph(outcome)]
 
 
 def lead(analysis: Analysis) -> list[Block]:

@@ -1,7 +1,7 @@
 """The order of a place's page: a brief of two printed pages, and then a few parts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from malariafit.read.place import Place
@@ -87,8 +87,8 @@ def take_fit_chart(sections: Sequence[Section]) -> tuple[list[Block], list[Secti
 
     chart = [block for section in sections for block in section.blocks if is_the_chart(block)]
     rest = [
-        Section(each.title, [block for block in each.blocks if block not in chart], key=each.key)
-        for each in sections
+        replace(section, blocks=[block for block in section.blocks if block not in chart])
+        for section in sections
     ]
     return chart, rest
 
