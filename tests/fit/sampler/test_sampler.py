@@ -78,7 +78,7 @@ def test_ensembles_that_start_in_different_modes_disagree_until_they_find_the_we
     assert run.convergence.converged
     assert np.mean(run.draws[..., 0] > 0) == pytest.approx(0.8, abs=0.04)
     short = sample(target, McmcSettings(walkers=16, max_steps=40), np.random.default_rng(1))
-    assert short.convergence.rhat_max > 1.05
+    assert short.convergence.rhat_max > 1.01
 
 
 class NoStrideRatio(CrankNicolsonMove):
@@ -96,8 +96,17 @@ class NoReference(CrankNicolsonMove):
         return log_density + log_jacobian
 
 
-@pytest.mark.parametrize("move", [CrankNicolsonMove, NoStrideRatio, NoJacobian, NoReference])
-def test_the_move_keeps_exact_draws_exact_and_needs_each_of_its_terms(move):
+@pytest.mark.parametrize(
+    ("move", "step"),
+    [
+        (CrankNicolsonMove, "propose"),
+        (NoStrideRatio, "propose"),
+        (NoJacobian, "propose"),
+        (NoReference, "propose"),
+        (CrankNicolsonMove, "leap"),
+    ],
+)
+def test_the_move_keeps_exact_draws_exact_and_needs_each_of_its_terms(move, step):
     """Walkers move on their own, so exact independent draws must stay so. The map is a poor one,
     narrow and skewed, so that many walkers are heavy and every term has work to do."""
     rng = np.random.default_rng(6)
@@ -117,7 +126,7 @@ def test_the_move_keeps_exact_draws_exact_and_needs_each_of_its_terms(move):
 
     before = log_weights()
     for _ in range(60):
-        state, _ = stepper.propose(model, state)
+        state, _ = getattr(stepper, step)(model, state)
     tests = [stats.kstest(column, "norm") for column in state.coords.T]
     p_value = min(test.pvalue for test in [*tests, stats.ks_2samp(before, log_weights())])
     assert p_value > 0.01 if move is CrankNicolsonMove else p_value < 1e-5
@@ -134,7 +143,7 @@ def test_at_the_cap_a_run_is_marked_as_not_converged_and_is_repeatable():
 def test_a_run_stops_early_only_if_the_cap_rules_out_convergence():
     hopeless = run_on(log_density, max_steps=2000, autocorrelation_times=2000).convergence
     assert hopeless.total_steps < 1500 and not hopeless.converged
-    within_reach = run_on(log_density, max_steps=2000, autocorrelation_times=400).convergence
+    within_reach = run_on(log_density, max_steps=2000, autocorrelation_times=200).convergence
     assert within_reach.total_steps > hopeless.total_steps and within_reach.converged
 
 

@@ -15,6 +15,17 @@ STRIDES = np.array([1.0, 0.8, 0.55, 0.35, 0.2, 0.08])
 # A walker there takes mostly short ones, and walks out.
 HEAVY_LOG_WEIGHT = 2.0
 HEAVY_STRIDE_CHANCES = np.array([0.15, 0.1, 0.2, 0.25, 0.2, 0.1])
+# The points that `leap` draws and solves at once. In a batch of 64, each costs twice as much.
+POINTS_AHEAD = 512
+
+
+class Reached(NamedTuple):
+    """A proposal for each walker, once it is solved."""
+
+    normal: Array
+    points: Array
+    log_density: Array
+    log_weight: Array
 
 
 class Offer(NamedTuple):
@@ -57,6 +68,7 @@ class CrankNicolsonMove(emcee.moves.Move):
         usual = 0.85 * gain / gain.sum() + 0.15 / len(STRIDES)
         self._chances = np.array([usual, HEAVY_STRIDE_CHANCES])
         self._tried, self._taken = np.ones((2, len(STRIDES)))
+        self._leaps: list[Reached] = []
         self._left: Array = np.empty(0)  # where this move last left the walkers
         self._locate(state)
         self._heavy = float(np.median(self._log_weight)) + HEAVY_LOG_WEIGHT
@@ -110,7 +122,33 @@ class CrankNicolsonMove(emcee.moves.Move):
         moved = -random.standard_exponential(len(gain)) < gain
         self._tried += np.bincount(choice, usual, minlength=len(STRIDES))
         self._taken += np.bincount(choice, moved * usual, minlength=len(STRIDES))
-        state.coords[moved], state.log_prob[moved] = offer.points[moved], log_density[moved]
-        self._here[moved], self._log_weight[moved] = offer.normal[moved], weight[moved]
-        self._left = state.coords.copy()
+        self._take(state, Reached(offer.normal, offer.points, log_density, weight), moved)
         return moved
+
+    def _take(self, state: emcee.State, reached: Reached, moved: np.ndarray) -> None:
+        state.coords[moved] = reached.points[moved]
+        state.log_prob[moved] = reached.log_density[moved]
+        self._here[moved] = reached.normal[moved]
+        self._log_weight[moved] = reached.log_weight[moved]
+        self._left = state.coords.copy()
+
+    def leap(self, model: Any, state: emcee.State) -> tuple[emcee.State, np.ndarray]:
+        """As `propose`, but z' is drawn from t itself, and accepted with the probability
+        min(1, w(z') / w(z)). It owes nothing to z, so many steps' points are solved together."""
+        self._locate(state)
+        self._leaps = self._leaps or self._solve_leaps(model, *state.coords.shape)
+        reached = self._leaps.pop()
+        gain = reached.log_weight - self._log_weight
+        moved = -model.random.standard_exponential(len(gain)) < gain
+        self._take(state, reached, moved)
+        return state, moved
+
+    def _solve_leaps(self, model: Any, walkers: int, size: int) -> list[Reached]:
+        steps = max(1, POINTS_AHEAD // walkers)
+        variance = self._freedom / model.random.chisquare(self._freedom, (steps * walkers, 1))
+        normal = np.sqrt(variance) * model.random.standard_normal((steps * walkers, size))
+        points, log_jacobian = self.transport.from_normal(normal)
+        log_density = model.log_prob_fn(points)
+        log_weight = self.log_weight(normal, log_density, log_jacobian)
+        parts = (np.split(each, steps) for each in (normal, points, log_density, log_weight))
+        return [Reached(*of_a_step) for of_a_step in zip(*parts, strict=True)]

@@ -8,14 +8,18 @@ import numpy as np
 from malariafit.fit.sampler.ensemble import Ensembles
 
 DIFFERENTIAL_SHARE = 0.02
+LEAP_SHARE = 0.6  # of the other steps
 
 
 class _CrankNicolson(emcee.moves.Move):
     def __init__(self, ensembles: Ensembles):
         self.ensembles = ensembles
+        self.leap_share = LEAP_SHARE
 
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, np.ndarray]:
         """emcee's hook. The walkers' own state is moved, and not emcee's copy."""
+        if model.random.rand() < self.leap_share:
+            return self.ensembles.move.leap(model, self.ensembles.state)
         return self.ensembles.move.propose(model, self.ensembles.state)
 
 
@@ -55,13 +59,15 @@ class _DifferentialEvolution(emcee.moves.DEMove):
 class Lockstep:
     """Each step is, at random, a `CrankNicolsonMove` or differential evolution (ter Braak 2006):
     x' = x + g (x_a - x_b), for two other walkers a and b of the same ensemble. Both leave the
-    target unchanged. The second needs no map, so it still works where the map is poor.
+    target unchanged. The second needs no map, so it still works where the map is poor. Many
+    steps of the first are its cheaper `leap`.
     """
 
     def __init__(self, ensembles: Ensembles, rng: np.random.Generator):
         self.ensembles = ensembles
+        self._main_move = _CrankNicolson(ensembles)
         moves = [
-            (_CrankNicolson(ensembles), 1 - DIFFERENTIAL_SHARE),
+            (self._main_move, 1 - DIFFERENTIAL_SHARE),
             (_DifferentialEvolution(ensembles), DIFFERENTIAL_SHARE),
         ]
         walkers, size = ensembles.state.coords.shape
@@ -72,6 +78,10 @@ class Lockstep:
         seeded: Any = np.random.RandomState(rng.integers(2**32)).get_state()
         self.sampler.random_state = seeded
         assert np.array_equal(self.sampler.random_state[1], seeded[1])
+
+    def stop_leaping(self) -> None:
+        """For a posterior with parts that the map misses, which only short strides lead out of."""
+        self._main_move.leap_share = 0.0
 
     def run(self, steps: int) -> None:
         """Go on with the same kernel."""

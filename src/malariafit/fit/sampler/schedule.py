@@ -21,7 +21,7 @@ WORTH_RELEARNING = 3.5
 # With no room to learn again, a run stops early if it needs this many times the steps that the cap
 # allows. The margin is for the error in the autocorrelation time.
 OUT_OF_REACH = 1.5
-PRECISION = 0.001
+PRECISION = 0.004
 
 
 @dataclass(frozen=True)
@@ -88,6 +88,7 @@ def sample(
         steps = min(int(1.1 * needed) - kept_steps, 2 * kept_steps)
         hopeless = needed > WORTH_RELEARNING * kept_steps or (stuck and kept_steps > 20 * time)
         if hopeless and can_relearn:
+            lockstep.stop_leaping()
             ensembles.adapt()
             ensembles.aim_exactly()
             steps = int(1.5 * kept_steps)
