@@ -65,19 +65,17 @@ def plain(value: Any) -> Any:
 
 
 def shortened(value: Any) -> Any:
-    """As `plain`, with six digits for the numbers of a long list, which halves their text. Such
-    lists are draws or curves, whose own error is far larger."""
+    """As `plain`, with six digits for the numbers within a long list, which halves their text. Such
+    lists are draws or curves, whose own error is far larger. A dict's own numbers stay whole."""
 
-    def cut(item: Any) -> Any:
+    def cut(item: Any, in_long_list: bool) -> Any:
         if isinstance(item, dict):
-            return {key: cut(entry) for key, entry in item.items()}
-        if not isinstance(item, list):
-            return item
-        if len(item) >= LONG_LIST and all(type(entry) is float for entry in item):
-            return [float(f"{entry:.6g}") for entry in item]
-        return [cut(entry) for entry in item]
+            return {key: cut(entry, False) for key, entry in item.items()}
+        if isinstance(item, list):
+            return [cut(entry, in_long_list or len(item) >= LONG_LIST) for entry in item]
+        return float(f"{item:.6g}") if in_long_list and type(item) is float else item
 
-    return cut(plain(value))
+    return cut(plain(value), False)
 
 
 def json_text(content: Any) -> str:
@@ -85,7 +83,7 @@ def json_text(content: Any) -> str:
     is short enough to read, as that is slow."""
     content = {"format": FORMAT_VERSION, **plain(content)}
     text = json.dumps(content, separators=(",", ":"))
-    if len(text) <= 20_000:
+    if len(text) <= 5_000:
         text = json.dumps(content, indent=1)
     return text + "\n"
 

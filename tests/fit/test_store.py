@@ -7,6 +7,7 @@ from folders import ROOT, STORED
 import malariafit
 from malariafit.analyse.history import RunRecord
 from malariafit.analyse.records import load_record
+from malariafit.fit.store import load_fit, save_fit
 
 FORMAT_1 = STORED / "format-1"
 DATA = ROOT / "data"
@@ -36,6 +37,18 @@ def test_a_posterior_opens_in_arviz_and_here(accra, tmp_path):
     assert stored.observed_data["cases"].values[-1] == 928220
     assert float(arviz.rhat(stored)["r0_last"]) <= 1.01
     assert malariafit.open_posterior(tmp_path / "posterior.nc").summary().equals(accra.summary())
+
+
+def test_without_checks_it_is_a_quarter_of_the_size_and_gives_the_same(accra, tmp_path):
+    import arviz
+
+    paths = {checks: tmp_path / f"{checks}.nc" for checks in (True, False)}
+    for checks, path in paths.items():
+        save_fit(accra._fit, path, checks)
+    assert paths[False].stat().st_size < paths[True].stat().st_size / 4
+    assert np.array_equal(load_fit(paths[False]).draws, accra._fit.draws)
+    reporting = arviz.from_netcdf(paths[False]).posterior["reporting"].values.ravel()
+    assert reporting == pytest.approx(accra.draws()["reporting"].to_numpy(), rel=1e-6)
 
 
 def test_a_newer_format_or_another_file_is_refused_plainly(accra, tmp_path):

@@ -87,11 +87,12 @@ def save_fit(fit: Fit, path: str | Path, checks: bool = True) -> None:
 def _compressed(group: Any) -> dict[str, dict[str, Any]]:
     """xarray's encoding of a group's variables. What `load_fit` reads keeps every digit, and the
     rest, which follow from it, keep seven."""
-    encoding = {}
+    encoding: dict[str, dict[str, Any]] = {}
     for name, variable in group.data_vars.items():
-        encoding[name] = {"zlib": True, "shuffle": True, "chunksizes": variable.shape}
-        if name not in ("point", "r0_last"):
-            encoding[name]["dtype"] = "float32"
+        encoding[name] = {"dtype": "float64" if name in ("point", "r0_last") else "float32"}
+        # A single quantity would gain less than its index of chunks costs.
+        if variable.ndim > 2:
+            encoding[name] |= {"zlib": True, "shuffle": True, "chunksizes": variable.shape}
     return encoding
 
 

@@ -94,9 +94,12 @@ def _copy_flat(_: Any, into: Any, at: Any, source: Any, first: Any, count: Any) 
 
 _call: Any = intrinsic(_call_by_address)
 _copy: Any = intrinsic(_copy_flat)
+# For what only the two loops call. It is cached with them, and its wrappers would slow compiling.
+_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_helper: Any = njit(error_model="numpy", **_NO_WRAPPERS)
 
 
-@njit(cache=True)
+@_helper
 def _queue(size: int) -> Any:
     """Every member, then the last one again to fill any spare lanes."""
     members = np.empty(size + LANES, np.int64)
@@ -105,7 +108,7 @@ def _queue(size: int) -> Any:
     return members
 
 
-@njit(cache=True)
+@_helper
 def _gather(rows: Any, values: Any, members: Any) -> None:
     """Load the first `LANES` of `members`."""
     for n in range(values.shape[0]):
@@ -113,7 +116,7 @@ def _gather(rows: Any, values: Any, members: Any) -> None:
             rows[n, lane] = values[n, np.uint64(members[lane])]
 
 
-@njit(cache=True)
+@_helper
 def _largest(values: Any, failed: Any) -> float:
     """Of the lanes that have not `failed`. No value is negative, so their bits sort as they do,
     with NaN above them all. That, and a mask in place of a branch, lets the loop run on vectors."""
@@ -124,7 +127,7 @@ def _largest(values: Any, failed: Any) -> float:
     return np.int64(min(largest, _INFINITY)).view(np.float64)
 
 
-@njit(cache=True)
+@_helper
 def _ranks(rates: Any) -> Any:
     """Each member's place when sorted by rate. A counting sort compiles far sooner than argsort.
 
@@ -144,7 +147,7 @@ def _ranks(rates: Any) -> Any:
     return ranks
 
 
-@njit(cache=True)
+@_helper
 def _permute(rows: Any, sources: Any) -> None:
     size = len(sources)
     held = np.empty(size)
@@ -273,7 +276,7 @@ def integrate(
     _permute(path.reshape(len(days) * rows, size), ranks)
 
 
-@njit(cache=True, error_model="numpy")
+@_helper
 def _solve(work: Any, at: Layout) -> None:
     """Replace the slopes by J^-1 slopes. A compartmental J needs no pivoting."""
     count = at.states
