@@ -126,6 +126,24 @@ def test_errors_that_were_held_back_are_shown_on_giving_up(monkeypatch, capsys):
     assert "The disk is full" in capsys.readouterr().err and passes("Anything else")
 
 
+def test_a_failed_group_gives_one_error_for_the_rule_that_it_was_on(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv(CALM, "")
+    monkeypatch.chdir(tmp_path)
+    plan = load_plan(ROOT / "config.yaml", {"models": "seirs_sei"})
+    log_filter = internals.LogFilter(SimpleNamespace(), Terminal(plan))
+    (tmp_path / "7.log").write_text("rule fit:\n    jobid: 1\nrule forecast:\n    jobid: 2\n")
+    rules = ("fit", "forecast", "expected")
+    jobs = [{"jobid": n, "rule_name": rule, "log": []} for n, rule in enumerate(rules)]
+    ended = "SLURM-job '7' failed, SLURM status is: 'TIMEOUT'."
+    group = {"job_error_info": jobs, "aux_logs": ["7.log"], "executor_message": ended}
+    records = [{"event": "run_info"}, {"event": "group_error", **group}]
+    for fields in [*records, *({"event": "job_error", **job} for job in jobs)]:
+        assert not log_filter.filter(logging.makeLogRecord({"levelno": logging.INFO, **fields}))
+    log_filter.close()
+    (error,) = capsys.readouterr().err.splitlines()
+    assert error.startswith("error: a job of the rule forecast failed: Slurm ended it at its time")
+
+
 def test_no_other_file_touches_them():
     touching = re.compile(
         r"""\bworkflow\.\w | getattr\(workflow  # its object

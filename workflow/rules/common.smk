@@ -16,6 +16,8 @@ if internals.is_main_process(workflow):
     begin_run()
     internals.recover()
     internals.calm_down(workflow, PLAN)
+else:
+    server.start_on_node()
 
 
 onstart:

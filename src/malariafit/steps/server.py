@@ -2,7 +2,8 @@
 
 Importing them takes longer than most jobs do. A fork is as much a process of its own as any other
 job's, so nothing passes from one job to the next. It is used only on Linux: Windows cannot fork,
-and macOS's own libraries do not survive it. There, and on a cluster, each job starts afresh.
+and macOS's own libraries do not survive it. There each job starts afresh. On a cluster, each
+group of jobs has a server of its own.
 """
 
 import atexit
@@ -81,6 +82,13 @@ def start() -> None:
         )
         atexit.register(server.communicate)
         os.environ[ADDRESS] = address
+
+
+def start_on_node() -> None:
+    """Snakemake runs a cluster's job in one process, which starts another for each step of a group.
+    The first serves them all."""
+    if ADDRESS not in os.environ:
+        start()
 
 
 @cache

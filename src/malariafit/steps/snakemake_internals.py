@@ -7,8 +7,9 @@ If one of these changes, a run loses a comfort and goes on as under plain Snakem
 import atexit
 import logging
 import os
+import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from operator import attrgetter
 from pathlib import Path
@@ -17,7 +18,7 @@ from typing import Any
 from filelock import FileLock
 
 from malariafit.config import Plan
-from malariafit.steps.diagnosis import diagnose_run
+from malariafit.steps.diagnosis import diagnose_run, read_logs
 from malariafit.steps.pace import Work
 from malariafit.steps.paths import SCRATCH
 from malariafit.steps.runner import CALM
@@ -35,6 +36,7 @@ _PREAMBLE = (
     "host:",
     "Updating checkpoint",
 )
+_BEGUN = re.compile(r"^(?:local)?rule (\w+):$", re.MULTILINE)
 _INTERRUPTED = ("Terminating processes on user request", "Will exit after finishing")
 
 
@@ -110,9 +112,24 @@ def calm_down(workflow: Any, plan: Plan) -> None:
         if handler.name == "DefaultStreamHandler":
             log_filter = LogFilter(workflow, Terminal(plan))
             handler.addFilter(log_filter)
+            _keep_messages_of_groups()
             # On a full disk, each line that its log file lost would print a traceback.
             logging.raiseExceptions = False
             atexit.register(log_filter.close)
+
+
+def _keep_messages_of_groups() -> None:
+    """Snakemake logs a group's failure without the executor's message, such as why Slurm refused
+    it. It does log any further keyword."""
+    with suppress(ImportError, AttributeError):
+        from snakemake.jobs import GroupJob
+
+        log_error = GroupJob.log_error
+
+        def with_message(group: Any, msg: str | None = None, *rest: Any, **fields: Any) -> None:
+            log_error(group, msg, *rest, executor_message=msg, **fields)
+
+        GroupJob.log_error = with_message  # type: ignore[method-assign, assignment]
 
 
 def _logs_needed_events() -> bool:
@@ -136,6 +153,7 @@ class LogFilter(logging.Filter):
         self._terminal = terminal
         self._running = False
         self._given_up = False
+        self._failed_with_group: set[int] = set()  # jobs whose own record of that is still to come
 
     def filter(self, record: logging.LogRecord) -> bool:
         """Whether Snakemake is to print this itself."""
@@ -171,15 +189,32 @@ class LogFilter(logging.Filter):
                 self._announce()
         elif event == "job_finished":
             terminal.job_finished(fields["job_id"])
+        elif event == "group_error":
+            self._group_failed(fields)
+        elif event == "job_error" and fields["jobid"] in self._failed_with_group:
+            self._failed_with_group.remove(fields["jobid"])
         elif event == "job_error":
-            # Snakemake may add a remark in brackets to a log's path.
-            logs = [log.split(" (")[0] for log in fields["log"]]
             message = fields.get("rule_msg") or ""
-            terminal.job_failed(fields["jobid"], fields["rule_name"], logs, message)
+            terminal.job_failed(
+                fields["jobid"], fields["rule_name"], _paths(fields["log"]), message
+            )
         elif record.levelno >= logging.ERROR:
             terminal.complain(record.getMessage())
         elif record.levelno >= logging.WARNING:
             terminal.say(record.getMessage())
+
+    def _group_failed(self, fields: dict[str, Any]) -> None:
+        """One error stands for all its jobs. The cluster's log names the last that began."""
+        jobs = fields["job_error_info"]
+        self._failed_with_group.update(job["jobid"] for job in jobs)
+        of_cluster = _paths(fields["aux_logs"])
+        begun = _BEGUN.findall(read_logs(of_cluster))
+        rule = begun[-1] if begun else jobs[0]["rule_name"]
+        logs = _paths(log for job in jobs if job["rule_name"] == rule for log in job["log"])
+        logs = list(dict.fromkeys([*logs, *of_cluster]))
+        self._terminal.job_failed(
+            jobs[0]["jobid"], rule, logs, fields.get("executor_message") or ""
+        )
 
     def _announce(self) -> None:
         workflow = self._workflow
@@ -193,6 +228,11 @@ class LogFilter(logging.Filter):
             self._terminal.show_unread_logs()
         elif self._running:
             self._terminal.close()
+
+
+def _paths(logs: Iterable[str]) -> list[str]:
+    """Snakemake may add a remark in brackets to a log's path."""
+    return [str(log).split(" (")[0] for log in logs]
 
 
 def _work(rule: str, wildcards: Mapping[str, str]) -> Work:
