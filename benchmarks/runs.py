@@ -8,6 +8,7 @@ import sys
 import sysconfig
 import time
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ from malariafit.steps.server import NAME_LENGTH
 
 INTERVAL = 0.1
 JOB_MEGABYTES = 1000
+SERVER = "the fork server"  # it stands among the jobs, as a step
 _PACKAGE = "malariafit.steps"
 _CUT_SHORT = {step[:NAME_LENGTH]: step for step in STEPS}
 
@@ -37,6 +39,7 @@ class Job:
 @dataclass(frozen=True)
 class Measured:
     seconds: float
+    cpu_seconds: float  # of all its processes
     jobs: list[Job]
     snakemake_megabytes: float
 
@@ -66,6 +69,12 @@ def _peak_megabytes(process: psutil.Process) -> float:
     return getattr(memory, "peak_wset", memory.rss) / 1e6
 
 
+def _cpu_seconds_of_children() -> float:
+    """Of those that have ended."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def _look(process: psutil.Process, began: dict[Any, float], jobs: dict[Any, Job]) -> None:
     """Bring a process's entry in `jobs` up to date, if it is a job."""
     now = time.perf_counter()
@@ -75,7 +84,7 @@ def _look(process: psutil.Process, began: dict[Any, float], jobs: dict[Any, Job]
         _settings, _log, step, *_ = command[3:]
     elif command[1:3] == ["-m", f"{_PACKAGE}.server"]:
         # A forked job takes its step's name, as far as the system has room for it.
-        step = "the fork server" if "python" in process.name() else process.name()
+        step = SERVER if "python" in process.name() else process.name()
         step = _CUT_SHORT.get(step, step)
     else:
         return
@@ -87,19 +96,32 @@ def _look(process: psutil.Process, began: dict[Any, float], jobs: dict[Any, Job]
 
 
 class Project:
-    """A fresh `malariafit init` folder. `caches` holds the compiled code."""
+    """A fresh `malariafit init` folder, made with the flags `files`. `caches` holds the compiled
+    code. `checkout` is that of the package to run, if it is not the installed one."""
 
-    def __init__(self, folder: Path, caches: Path, **settings: Any):
+    def __init__(
+        self,
+        folder: Path,
+        caches: Path,
+        files: Sequence[str] = (),
+        checkout: Path | None = None,
+        **settings: Any,
+    ):
         self.folder = folder
         self.environment = os.environ | {
             "MALARIAFIT_CACHE": str(caches / "malariafit"),
             "NUMBA_CACHE_DIR": str(caches / "numba"),
         }
+        if checkout:
+            self.environment["PYTHONPATH"] = str(checkout / "src")
         folder.mkdir()
-        self.timed("malariafit", "init", ".")
+        self.timed("malariafit", "init", ".", *files)
         config = folder / "config.yaml"
         shipped = yaml.safe_load(config.read_text(encoding="utf-8"))
-        config.write_text(yaml.safe_dump(shipped | settings), encoding="utf-8")
+        for key, setting in settings.items():
+            is_part = isinstance(setting, dict) and key in shipped
+            shipped[key] = shipped[key] | setting if is_part else setting
+        config.write_text(yaml.safe_dump(shipped), encoding="utf-8")
 
     def _start(self, program: str, *arguments: str) -> subprocess.Popen:
         script = Path(sysconfig.get_path("scripts"), program)
@@ -118,9 +140,14 @@ class Project:
         return self.folder.with_suffix(".log")
 
     @property
-    def lines(self) -> int:
-        """How many the last command printed."""
-        return len(self._log.read_text(encoding="utf-8").splitlines())
+    def said(self) -> str:
+        """What the last command printed."""
+        return self._log.read_text(encoding="utf-8")
+
+    @property
+    def results_megabytes(self) -> float:
+        files = (path for path in (self.folder / "results").rglob("*") if path.is_file())
+        return sum(path.stat().st_size for path in files) / 1e6
 
     def _finish(self, process: subprocess.Popen) -> None:
         if status := process.wait():
@@ -132,13 +159,14 @@ class Project:
         self._finish(self._start(*command))
         return time.perf_counter() - start
 
-    def run(self, *targets: str) -> Measured:
+    def run(self, *targets: str, cores: int = 4) -> Measured:
         progress(f"snakemake in {self.folder}")
         began: dict[psutil.Process, float] = {}
         jobs: dict[psutil.Process, Job] = {}
         snakemake_megabytes = 0.0
         start = time.perf_counter()
-        snakemake = self._start("snakemake", *targets, "--cores", "4")
+        cpu_before = _cpu_seconds_of_children()
+        snakemake = self._start("snakemake", *targets, "--cores", str(cores))
         while snakemake.poll() is None:
             with suppress(psutil.Error):
                 parent = psutil.Process(snakemake.pid)
@@ -148,7 +176,12 @@ class Project:
                         _look(child, began, jobs)
             time.sleep(INTERVAL)
         self._finish(snakemake)
-        return Measured(time.perf_counter() - start, list(jobs.values()), snakemake_megabytes)
+        return Measured(
+            seconds=time.perf_counter() - start,
+            cpu_seconds=_cpu_seconds_of_children() - cpu_before,
+            jobs=list(jobs.values()),
+            snakemake_megabytes=snakemake_megabytes,
+        )
 
     def fit_counts(self) -> FitCounts:
         with (self.folder / "results" / "diagnostics.csv").open(encoding="utf-8-sig") as file:

@@ -35,7 +35,7 @@ def report(options: Namespace) -> None:
         help_seconds = median(default.timed("malariafit", "--help") for _ in range(REPEATS))
         single = Project(root / "single", root / "caches", **SINGLE)
         warm = single.run()
-        lines = single.lines
+        lines = len(single.said.splitlines())
         fits = default.fit_counts()
         single_fit = single.fit_counts()
 

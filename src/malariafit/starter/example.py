@@ -6,6 +6,7 @@ from malariafit import yamlfile
 from malariafit.config import Config
 from malariafit.project import INVENTED, init
 from malariafit.read.places.ingest import atlas_for, ingest
+from malariafit.starter.timing import how_long
 from malariafit.starter.understood import understood
 
 
@@ -20,4 +21,5 @@ def start_example(folder: Path) -> list[str]:
         *understood(ingested, atlas_for(config.data, ingested, folder)),
         f"Made a project in {folder}. Go there and run `snakemake overview --cores 4` for the "
         "overview, and `snakemake --cores 4` for the whole report.",
+        how_long(folder, ingested.places),
     ]

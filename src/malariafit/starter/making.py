@@ -13,6 +13,7 @@ from malariafit.read.places.ingest import atlas_for, ingest
 from malariafit.read.settings import COUNT_KEYS, DataSettings
 from malariafit.starter.advice import followable
 from malariafit.starter.flags import FILES, SINGLE_FILES
+from malariafit.starter.timing import how_long
 from malariafit.starter.understood import understood
 from malariafit.yamlfile import Document
 
@@ -75,6 +76,7 @@ def start(folder: Path, entries: Mapping[str, Any]) -> list[str]:
         *(f"warning: {redrawing}" for redrawing in ingested.geography.redrawings),
         *how_to_explain(ingested.geography.redrawings, data),
         f"Made a project in {folder}, with {models} for each place. Go there and run {commands}.",
+        *([how_long(folder, ingested.places)] if len(ingested.places) >= MANY_PLACES else []),
     ]
 
 

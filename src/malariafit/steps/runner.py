@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+import time
 import traceback
 from contextlib import suppress
 from functools import cache
@@ -22,6 +23,8 @@ from malariafit.yamlfile import Document
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # With this variable set, jobs write only to their logs, and terminal.py picks out what matters.
 CALM = "MALARIAFIT_CALM"
+# If this one names a file, each job adds a line of its CPU seconds, its step and its arguments.
+TIMES = "MALARIAFIT_TIMES"
 
 
 @cache
@@ -54,6 +57,9 @@ def run(settings: str, log: str, step: str, *arguments: str) -> int:
         if unraised:
             raise unraised[0]
         close_receipt(receipt, WRITTEN)
+        if times := os.environ.get(TIMES):
+            with Path(times).open("a", encoding="utf-8") as file:
+                print(f"{time.process_time():.3f}", step, *arguments, file=file)
     except Exception as error:
         return _fail(error, step, log)
     finally:

@@ -9,11 +9,12 @@ import sys
 import textwrap
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from malariafit.config import Plan
+from malariafit.files import read_json
 from malariafit.report.words import counted, listing
 from malariafit.steps.diagnosis import (
     CARRY_ON,
@@ -25,7 +26,7 @@ from malariafit.steps.diagnosis import (
     read_logs,
 )
 from malariafit.steps.pace import Pace, Progress, Work, duration
-from malariafit.steps.paths import LOGS, NOW
+from malariafit.steps.paths import LOGS, MANIFEST, NOW
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
 # The rules whose logs are written for the user, and are shown at the end.
@@ -50,7 +51,7 @@ class Terminal:
         self.interrupted = False
         # `NOW` is dated by the same clock as the logs.
         self._began = NOW.stat().st_mtime if NOW.exists() else 0.0
-        self._pace = Pace(plan)
+        self._plan = plan
         self._of_the_project = plan.config.report.notice
         self._live = sys.stderr.isatty()
         self._unfinished: dict[int, StartedJob] = {}
@@ -72,17 +73,19 @@ class Terminal:
         """Say what there is to do. That is known only once the data have been read."""
         if any(work.rule == "ingest" for work in due):
             return
-        self._progress = Progress(self._pace, due, cores)
-        text = self._described(due)
+        manifest = read_json(MANIFEST) if MANIFEST.exists() else {}
+        pace = Pace(self._plan, manifest.get("periods", {}))
+        self._progress = Progress(pace, due, cores, local=local)
+        text = self._described(due, names=manifest.get("places", {}))
         if local:
             text += f": about {duration(self._progress.seconds_left())}"
         self.say(f"{text}.")
         self._show(self._progress)
 
-    def _described(self, due: Sequence[Work]) -> str:
+    def _described(self, due: Sequence[Work], names: Mapping[str, str]) -> str:
         fits = [work for work in due if work.rule == "fit"]
         if fits:
-            places = sorted({self._pace.name(work.location) for work in fits})
+            places = sorted({names.get(work.location, work.location) for work in fits})
             where = listing(places) if len(places) <= 3 else f"{len(places)} places"
             models = listing(sorted({work.model for work in fits}))
             return f"Fitting {models} to {where} ({counted(len(fits), 'fit')})"
