@@ -17,7 +17,7 @@ from malariafit.read.places.ingest import atlas_for, ingest
 from malariafit.read.settings import DataSettings
 from malariafit.report.allocation.basis import Shortfalls, prices_table
 from malariafit.report.allocation.page import plan_page
-from malariafit.report.allocation.wording import Telling, amount, change_of_package
+from malariafit.report.allocation.wording import ReportedPlan, amount, change_of_package
 from malariafit.report.assets import Assets
 from malariafit.report.page import write_page
 
@@ -27,10 +27,10 @@ ON_RECORD = [replace(p, has_record=True, today=["PBO nets"], own_package="vaccin
 
 def page(folder, options, budget, shortfalls=None, atlas=None):
     plan = plan_of(options, budget)
-    telling = Telling(plan, "USD", "2026-01-01", 5, deaths_are_scaled=False)
-    tables = plan_tables(plan) | {"plan_prices": prices_table(telling)}
+    reported = ReportedPlan(plan, "USD", "2026-01-01", 5, deaths_are_scaled=False)
+    tables = plan_tables(plan) | {"plan_prices": prices_table(reported)}
     assets = Assets(folder, light=True)
-    lead, sections = plan_page(telling, tables, shortfalls or Shortfalls(), [], atlas, assets)
+    lead, sections = plan_page(reported, tables, shortfalls or Shortfalls(), [], atlas, assets)
     write_page(folder, "plan.html", "A plan", lead, sections, "")
     markup = (folder / "plan.html").read_text(encoding="utf-8").split("<body>")[1]
     return plan, " ".join(html.unescape(re.sub("<[^>]*>", " ", markup)).split())

@@ -31,7 +31,7 @@ from malariafit.read.places.geography import Geography
 from malariafit.report import words
 from malariafit.report.allocation.basis import Shortfalls, prices_table
 from malariafit.report.allocation.page import plan_page
-from malariafit.report.allocation.wording import Telling
+from malariafit.report.allocation.wording import ReportedPlan
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import answers_in
 from malariafit.report.brief import brief
@@ -90,16 +90,18 @@ def page(plan: Plan) -> None:
     nets_error = leading_scores(config.seed, planning.package_draws)[NETS_ERROR]
     national = national_plan(Options.of(places, planning), planning.national_budget, nets_error)
 
-    telling = Telling(national, planning.currency, stated.first_day, planning.years, is_used(scale))
-    tables = plan_tables(national) | {"plan_prices": prices_table(telling)}
+    reported = ReportedPlan(
+        national, planning.currency, stated.first_day, planning.years, is_used(scale)
+    )
+    tables = plan_tables(national) | {"plan_prices": prices_table(reported)}
     for name in ("plan", "plan_options"):
         write_csv(RESULTS / f"{name}.csv", tables[name])
     atlas = TypeAdapter[Atlas | None](Atlas | None).validate_python(read_json(ATLAS)["atlas"])
     assets = Assets(RESULTS, light=config.report.light)
-    lead, sections = plan_page(telling, tables, shortfalls, stated.notes, atlas, assets)
+    lead, sections = plan_page(reported, tables, shortfalls, stated.notes, atlas, assets)
     (first, _), *others = places
     where = words.counted(len(places), "place") if others else first.name
-    title = f"A plan for {where}, {telling.span}"
+    title = f"A plan for {where}, {reported.span}"
     write_page(RESULTS, PLAN_PAGE.name, title, lead, sections, config.report.notice)
     sheets = {
         name: [list(table), *map(list, table.itertuples(index=False))]

@@ -6,23 +6,23 @@ from malariafit.analyse.allocation.packages import NONE
 from malariafit.analyse.records import band
 from malariafit.report import words
 from malariafit.report.allocation import wording
-from malariafit.report.allocation.wording import Telling, amount, bounds, estimate
+from malariafit.report.allocation.wording import ReportedPlan, amount, bounds, estimate
 from malariafit.report.blocks import Answer
 
 
-def plan_answers(telling: Telling) -> list[Answer]:
+def plan_answers(reported: ReportedPlan) -> list[Answer]:
     """The first two also stand in the main report."""
-    plan = telling.plan
-    answers = [_bought(telling), _averted(telling)]
+    plan = reported.plan
+    answers = [_bought(reported), _averted(reported)]
     if plan.today:
-        answers.append(_against_today(telling, plan.today))
+        answers.append(_against_today(reported, plan.today))
     if plan.own:
-        answers.append(_against_own(telling, plan.own.scored))
-    return [*answers, _last_unit(telling), _gain(telling), _certainty(telling)]
+        answers.append(_against_own(reported, plan.own.scored))
+    return [*answers, _last_unit(reported), _gain(reported), _certainty(reported)]
 
 
-def _bought(telling: Telling) -> Answer:
-    plan = telling.plan
+def _bought(reported: ReportedPlan) -> Answer:
+    plan = reported.plan
     places = len(plan.options.places)
     given = {k: n for k, n in plan.options.places_by_kind(plan.best.choice).items() if n}
     if not given:
@@ -37,15 +37,15 @@ def _bought(telling: Telling) -> Answer:
     return Answer(
         "What does the plan buy?",
         figure=amount(plan.best.cost, 3),
-        unit=f"{telling.currency}, of {amount(plan.at_budget.budget, 3)} for {telling.span}",
+        unit=f"{reported.currency}, of {amount(plan.at_budget.budget, 3)} for {reported.span}",
         sentence=sentence,
         section="purchases",
     )
 
 
-def against_what(telling: Telling) -> str:
+def against_what(reported: ReportedPlan) -> str:
     """What `none` means, as it follows "That is"."""
-    places = telling.plan.options.places
+    places = reported.plan.options.places
     on_record = sum(place.has_record for place in places)
     if not on_record:
         return "on top of the control that is in place"
@@ -57,17 +57,19 @@ def against_what(telling: Telling) -> str:
     )
 
 
-def _averted(telling: Telling) -> Answer:
-    averted = telling.plan.best.averted
-    others = [f"{estimate(averted[aim])} {wording.AIMS[aim]}" for aim in AIMS if aim != telling.aim]
+def _averted(reported: ReportedPlan) -> Answer:
+    averted = reported.plan.best.averted
+    others = [
+        f"{estimate(averted[aim])} {wording.AIMS[aim]}" for aim in AIMS if aim != reported.aim
+    ]
     return Answer(
         "What does it avert?",
-        figure=amount(averted[telling.aim].mean()),
-        interval=bounds(averted[telling.aim]),
-        unit=f"{telling.aims}, which are years of healthy life lost"
-        if telling.aim == "dalys"
-        else telling.aims,
-        sentence=f"That is {words.listing(others)}, {against_what(telling)}.",
+        figure=amount(averted[reported.aim].mean()),
+        interval=bounds(averted[reported.aim]),
+        unit=f"{reported.aims}, which are years of healthy life lost"
+        if reported.aim == "dalys"
+        else reported.aims,
+        sentence=f"That is {words.listing(others)}, {against_what(reported)}.",
         section="basis",
     )
 
@@ -76,9 +78,9 @@ def _more_or_fewer(gain: float) -> str:
     return f"{amount(abs(gain))} {'fewer' if gain < 0 else 'more'}"
 
 
-def _difference(telling: Telling, other: Scored, question: str, sentence: str) -> Answer:
+def _difference(reported: ReportedPlan, other: Scored, question: str, sentence: str) -> Answer:
     """How much more the best plan averts than `other`."""
-    gain = telling.plan.best.averted[telling.aim] - other.averted[telling.aim]
+    gain = reported.plan.best.averted[reported.aim] - other.averted[reported.aim]
     if not gain.any():
         return Answer(question, "The same", sentence, section="comparison")
     _, lower, upper = band(gain)
@@ -89,34 +91,34 @@ def _difference(telling: Telling, other: Scored, question: str, sentence: str) -
         question,
         figure=_more_or_fewer(gain.mean()),
         interval=interval,
-        unit=f"{telling.aims} averted",
+        unit=f"{reported.aims} averted",
         sentence=sentence,
         section="comparison",
     )
 
 
-def _against_today(telling: Telling, today: Scored) -> Answer:
-    plan = telling.plan
-    sentence = f"To renew it would cost {telling.money(today.cost)}."
+def _against_today(reported: ReportedPlan, today: Scored) -> Answer:
+    plan = reported.plan
+    sentence = f"To renew it would cost {reported.money(today.cost)}."
     lost = plan.options.places_by_kind(today.choice, but_not=plan.best.choice)
     if ended := [f"{wording.KINDS[kind]} in {count}" for kind, count in lost.items() if count]:
         sentence += f" The plan does not renew {words.listing(ended)} of the places."
-    return _difference(telling, today, "And beside today's control?", sentence)
+    return _difference(reported, today, "And beside today's control?", sentence)
 
 
-def _against_own(telling: Telling, own: Scored) -> Answer:
-    sentence = f"Yours would cost {telling.money(own.cost)}, and avert "
-    sentence += f"{estimate(own.averted[telling.aim])}."
-    return _difference(telling, own, "And beside your own plan?", sentence)
+def _against_own(reported: ReportedPlan, own: Scored) -> Answer:
+    sentence = f"Yours would cost {reported.money(own.cost)}, and avert "
+    sentence += f"{estimate(own.averted[reported.aim])}."
+    return _difference(reported, own, "And beside your own plan?", sentence)
 
 
-def _last_unit(telling: Telling) -> Answer:
-    plan = telling.plan
+def _last_unit(reported: ReportedPlan) -> Answer:
+    plan = reported.plan
     question = "What would more money do?"
-    averted = plan.best.averted[telling.aim].mean()
+    averted = plan.best.averted[reported.aim].mean()
     average = ""
     if averted > 0:
-        average = f" On average each costs {telling.money(plan.best.cost / averted, 2)}."
+        average = f" On average each costs {reported.money(plan.best.cost / averted, 2)}."
     if plan.at_budget.marginal_cost is None:
         sentence = "The budget already buys the most that the measures and the rules allow."
         return Answer(question, "Nothing", sentence + average, section="budgets")
@@ -128,24 +130,24 @@ def _last_unit(telling: Telling) -> Answer:
         sentence += f" The next step is in {options.places[place].name}: {change}."
     return Answer(
         question,
-        figure=telling.money(plan.at_budget.marginal_cost, 2),
-        unit=f"is the cost of the last {telling.one_of_aim} averted",
+        figure=reported.money(plan.at_budget.marginal_cost, 2),
+        unit=f"is the cost of the last {reported.one_of_aim} averted",
         sentence=sentence.strip(),
         section="budgets",
     )
 
 
-def _gain(telling: Telling) -> Answer:
+def _gain(reported: ReportedPlan) -> Answer:
     """Over the better of the two rules, and then over the other."""
-    plan = telling.plan
+    plan = reported.plan
     question = "Is it better than a simple rule?"
     rules = {
         "serving the highest burden first": plan.highest_burden_first,
         "the same package everywhere": plan.same_everywhere,
     }
-    best = plan.best.averted[telling.aim].mean()
+    best = plan.best.averted[reported.aim].mean()
     averted = {
-        name: each.averted[telling.aim].mean() if each else 0 for name, each in rules.items()
+        name: each.averted[reported.aim].mean() if each else 0 for name, each in rules.items()
     }
     better, worse = sorted(averted, key=averted.__getitem__, reverse=True)
     if best <= averted[better]:
@@ -158,18 +160,18 @@ def _gain(telling: Telling) -> Answer:
     return Answer(
         question,
         figure=f"{words.percent(best / averted[better] - 1)} more",
-        unit=f"{telling.aims} averted than by {better}",
+        unit=f"{reported.aims} averted than by {better}",
         sentence=sentence,
         section="comparison",
     )
 
 
-def _certainty(telling: Telling) -> Answer:
-    plan = telling.plan
+def _certainty(reported: ReportedPlan) -> Answer:
+    plan = reported.plan
     certainty = plan.certainty
     shares = chosen(certainty.shares, plan.best.choice)
     sentence = ""
-    if (averted := plan.best.averted[telling.aim].mean()) > 0:
+    if (averted := plan.best.averted[reported.aim].mean()) > 0:
         missed = max(certainty.if_all_were_known / averted - 1, 0)
         sentence = f"If every effect and burden were known, a plan could avert {missed:.0%} more."
     return Answer(

@@ -13,8 +13,7 @@ from malariafit.model.measures import CHEMOPREVENTION_AGES, CHEMOPREVENTION_ROUN
 from malariafit.model.products import PRODUCTS
 from malariafit.report import words
 from malariafit.report.allocation.answers import against_what
-from malariafit.report.allocation.sections import MOST_NAMED
-from malariafit.report.allocation.wording import Telling, amount, estimate
+from malariafit.report.allocation.wording import MOST_NAMED, ReportedPlan, amount, estimate
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, bullets, paragraph, warning
 
@@ -28,10 +27,10 @@ class Shortfalls:
     doubtful: dict[str, str] = field(default_factory=dict)  # their own fits are used all the same
 
 
-def shortfall_warnings(telling: Telling, shortfalls: Shortfalls) -> list[Block]:
+def shortfall_warnings(reported: ReportedPlan, shortfalls: Shortfalls) -> list[Block]:
     """For the first screen."""
-    options = telling.plan.options
-    costs = chosen(options.costs, telling.plan.best.choice)
+    options = reported.plan.options
+    costs = chosen(options.costs, reported.plan.best.choice)
     cost_of = {place.name: cost for place, cost in zip(options.places, costs, strict=True)}
     sentences = []
     for names, state in (
@@ -39,7 +38,7 @@ def shortfall_warnings(telling: Telling, shortfalls: Shortfalls) -> list[Block]:
         (shortfalls.doubtful, "With a fit that cannot be relied on"),
     ):
         if names:
-            spent = telling.money(sum(cost_of[name] for name in names))
+            spent = reported.money(sum(cost_of[name] for name in names))
             listed = words.listing(list(names), MOST_NAMED)
             sentences.append(f"{state}: {listed}. The plan spends {spent} there.")
     if shortfalls.left_out:
@@ -68,27 +67,27 @@ def shortfalls_section(shortfalls: Shortfalls) -> Section:
     return Section("Places with no sound fit", blocks, key="not_fitted")
 
 
-def basis_section(telling: Telling) -> Section:
+def basis_section(reported: ReportedPlan) -> Section:
     """What is counted, and against what."""
-    plan = telling.plan
+    plan = reported.plan
     with_none = plan.options.with_none
     deaths = "Deaths and DALYs are the model's own, set against no count of deaths, and can be out "
     deaths += "several-fold. `national_deaths` gives them a scale."
-    if telling.deaths_are_scaled:
+    if reported.deaths_are_scaled:
         deaths = "Deaths and DALYs are on the scale of the national estimate."
     limits = [
         deaths,
         "Cases are all episodes of illness, whether or not they are reported.",
-        f"Only what is averted within {telling.span} is counted. Nets and vaccines go on "
+        f"Only what is averted within {reported.span} is counted. Nets and vaccines go on "
         "protecting after that, and children who were protected have less immunity.",
         "Nothing is discounted. Prices are taken as exact, and are not raised for inflation.",
         "The budget does not pay for the care that is given today, and is not credited with the "
         "care that fewer cases would save.",
     ]
     text = (
-        f"What is averted is {against_what(telling)}. With `none` everywhere there would be "
+        f"What is averted is {against_what(reported)}. With `none` everywhere there would be "
         f"{estimate(with_none['cases'])} cases and {estimate(with_none['deaths'])} deaths in "
-        f"{telling.span}."
+        f"{reported.span}."
     )
     if any(place.has_record for place in plan.options.places):
         text += " Campaigns that are on record for those years are taken as paid for."
@@ -123,9 +122,9 @@ def _needs(needs: Eligibility) -> str:
     return words.listing(parts)
 
 
-def rules_section(telling: Telling, notes: list[str]) -> Section:
+def rules_section(reported: ReportedPlan, notes: list[str]) -> Section:
     """The measures on offer, and who may have them."""
-    options = telling.plan.options
+    options = reported.plan.options
     settings = options.settings
     offered_to = (options.allowed @ options.has).sum(axis=0)
     measures = [
@@ -149,9 +148,9 @@ def rules_section(telling: Telling, notes: list[str]) -> Section:
     return Section("Measures and rules", [*blocks, *map(paragraph, notes)], key="rules")
 
 
-def prices_table(telling: Telling) -> pd.DataFrame:
+def prices_table(reported: ReportedPlan) -> pd.DataFrame:
     """Of the commodities that the measures use."""
-    options = telling.plan.options
+    options = reported.plan.options
     settings = options.settings
     rows = []
     for name in dict.fromkeys(name for each in settings.measures for name in each.commodities):
@@ -166,12 +165,12 @@ def prices_table(telling: Telling) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["commodity", "price", "year", "source", "local_prices"])
 
 
-def prices_section(telling: Telling, table: pd.DataFrame, assets: Assets) -> Section:
+def prices_section(reported: ReportedPlan, table: pd.DataFrame, assets: Assets) -> Section:
     """Of `prices_table`."""
     shown = pd.DataFrame(
         {
             "Key": table["commodity"],
-            f"Price, {telling.currency}": [f"{price:,.2f}" for price in table["price"]],
+            f"Price, {reported.currency}": [f"{price:,.2f}" for price in table["price"]],
             "Year": table["year"],
             "Source": table["source"],
         }

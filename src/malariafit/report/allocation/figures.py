@@ -3,50 +3,42 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from malariafit.analyse.allocation.national import BEST, BEST_FOR_OWN
+from malariafit.analyse.allocation.national import BEST, BEST_FOR_OWN, Scored
 from malariafit.analyse.records import band
 from malariafit.report import style
-from malariafit.report.allocation.wording import Telling
+from malariafit.report.allocation.wording import ReportedPlan
+from malariafit.report.axes import ribbon
 
-_MARKERS = ("s", "^", "D", "v")
+# The marker and colour of each plan that is compared.
+_MARKS = (("s", style.RED), ("^", style.GREEN), ("D", style.PINK), ("v", style.ORANGE))
 
 
 def _unit(largest: float) -> tuple[float, str]:
     return (1e6, ", millions") if largest >= 2e6 else (1, "")
 
 
-def budget_figure(telling: Telling) -> Figure:
+def budget_figure(reported: ReportedPlan) -> Figure:
     """With the other plans, each at its own cost."""
-    plan = telling.plan
-    draws = np.array([each.best.averted[telling.aim] for each in plan.curve])
+    plan = reported.plan
+    draws = np.array([each.best.averted[reported.aim] for each in plan.curve])
     budgets = np.array([each.budget for each in plan.curve])
-    _, lower, upper = band(draws)
     money, money_unit = _unit(budgets.max())
-    count, count_unit = _unit(upper.max())
+    count, count_unit = _unit(draws.max())
+    _, lower, upper = band(draws / count)
 
     figure, axes = style.new_figure(height=3.8)
-    axes.fill_between(
-        budgets / money, lower / count, upper / count, color=style.SKY, alpha=0.25, lw=0
-    )
-    axes.plot(
-        budgets / money, draws.mean(axis=1) / count, color=style.BLUE, label="Best for each budget"
-    )
-    best = plan.best.averted[telling.aim].mean()
-    axes.plot(
-        plan.at_budget.budget / money, best / count, "o", color=style.BLUE, ms=8, label="This plan"
-    )
-    others = {
-        name: each for name, each in plan.compared.items() if name not in (BEST, BEST_FOR_OWN)
-    }
-    for (name, scored), marker, colour in zip(
-        others.items(), _MARKERS, style.PALETTE[1:], strict=False
-    ):
-        averted = scored.averted[telling.aim].mean()
-        axes.plot(
-            scored.cost / money, averted / count, marker, color=colour, label=name.capitalize()
-        )
-    axes.set_xlabel(f"{telling.currency}{money_unit}, for {telling.span}")
-    axes.set_ylabel(f"{telling.aims[0].upper()}{telling.aims[1:]} averted{count_unit}")
+    ribbon(axes, budgets / money, np.array([draws.mean(axis=1) / count, lower, upper]))
+
+    def mark(name: str, cost: float, scored: Scored, marker: str, colour: str) -> None:
+        averted = scored.averted[reported.aim].mean()
+        axes.plot(cost / money, averted / count, marker, color=colour, label=name.capitalize())
+
+    mark("this plan", plan.at_budget.budget, plan.best, "o", style.BLUE)
+    others = [each for each in plan.compared.items() if each[0] not in (BEST, BEST_FOR_OWN)]
+    for (name, scored), (marker, colour) in zip(others, _MARKS, strict=False):
+        mark(name, scored.cost, scored, marker, colour)
+    axes.set_xlabel(f"{reported.currency}{money_unit}, for {reported.span}")
+    axes.set_ylabel(reported.averted_heading + count_unit)
     axes.grid()
     style.plain_numbers(axes.xaxis)
     style.plain_numbers(axes.yaxis)

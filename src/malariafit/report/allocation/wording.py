@@ -1,7 +1,9 @@
-"""Money, large counts and packages, as they stand in a plan's sentences."""
+"""Money, large counts and packages, as they stand in a plan's sentences and tables."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+
+import pandas as pd
 
 from malariafit.analyse.allocation.national import NationalPlan
 from malariafit.analyse.allocation.packages import NONE
@@ -11,6 +13,7 @@ from malariafit.arrays import Array
 from malariafit.model.products import Intervention
 from malariafit.report import words
 
+MOST_NAMED = 8
 AIMS: dict[Aim, str] = {"dalys": "DALYs", "cases": "cases", "deaths": "deaths"}
 KINDS: dict[Intervention, str] = {
     "bed_nets": "nets",
@@ -41,6 +44,17 @@ def estimate(draws: Array) -> str:
     return f"{amount(draws.mean())} ({bounds(draws)})"
 
 
+def rounded_column(column: pd.Series, digits: int = 2) -> list[float]:
+    """To so many significant digits."""
+    return [float(f"{value:.{digits}g}") for value in column]
+
+
+def with_bounds(table: pd.DataFrame, mean: str, stem: str) -> list[str]:
+    """The column `mean`, with the bounds in those whose names start with `stem`."""
+    rows = table[[mean, f"{stem}_lower", f"{stem}_upper"]].to_numpy()
+    return [words.interval(row) for row in rows]
+
+
 def change_of_package(before: str, after: str) -> str:
     """Such as `drop vaccine`, or `PBO nets in place of spraying`."""
     old, new = ([] if name == NONE else name.split(" + ") for name in (before, after))
@@ -52,7 +66,7 @@ def change_of_package(before: str, after: str) -> str:
 
 
 @dataclass(frozen=True)
-class Telling:
+class ReportedPlan:
     """A plan, and what its page needs besides."""
 
     plan: NationalPlan
@@ -75,6 +89,16 @@ class Telling:
     def one_of_aim(self) -> str:
         """Such as DALY."""
         return self.aims.removesuffix("s")
+
+    @property
+    def averted_heading(self) -> str:
+        """Such as Deaths averted."""
+        return f"{words.capitalised(self.aims)} averted"
+
+    @property
+    def cost_heading(self) -> str:
+        """With the currency."""
+        return f"Cost, {self.currency}"
 
     @property
     def span(self) -> str:
