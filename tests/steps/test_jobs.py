@@ -18,6 +18,7 @@ def test_the_steps_are_those_that_the_rules_run():
     rules = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
     assert set(re.findall(r"\{log:q\} ([\w.]+)", rules)) == set(STEPS)
     assert len({step[: server.NAME_LENGTH] for step in STEPS}) == len(STEPS)
+    assert set(server.UNHURRIED) <= set(STEPS)
     for step, made_from in STEPS.items():
         module, name = step.split(".")
         function = getattr(import_module(f"malariafit.steps.{module}"), name)

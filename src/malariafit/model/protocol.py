@@ -162,8 +162,8 @@ class Dynamics(Protocol):
     def demographic_priors(self, under_15: float) -> dict[str, Prior]:
         """The parameters that give a population this share of children, if it has any."""
 
-    def warm_up(self) -> None:
-        """Compile now whatever the first solution would have to."""
+    def warm_up(self, only_to_fit: bool = False) -> None:
+        """Compile now whatever the first solution would have to, or wait for a job that is."""
 
     def equilibrium(self, parameters: Array, growth: float, density: Array) -> dict[str, Array]:
         """[member]: each output at rest under a constant density. It is free of disease if that

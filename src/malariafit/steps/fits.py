@@ -56,7 +56,7 @@ def fit(plan: Plan, slug: str, model: str, trend: Trend) -> None:
     def progress(text: str) -> None:
         log.info("%s: %s", name, text)
 
-    problem.dynamics.warm_up()
+    problem.dynamics.warm_up(only_to_fit=True)
     try:
         posterior = fit_problem(problem, plan.config.seed, plan.config.mcmc, progress)
     except NUMERICAL as failure:

@@ -57,6 +57,10 @@ PRELOADED = (
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
 # Compiling and algebra make millions of objects and little garbage. Python's own figure is 700.
 OBJECTS_A_COLLECTION = 50_000
+# No long chain of jobs waits for these. With more jobs than cores they give way to the others, or
+# the run would end with one core idle while the other works through the scenarios.
+UNHURRIED = ("fits.assess", "fits.sensitivity", "pages.fit", "pages.model", "pages.reproduction")
+NICENESS = 5
 # A forked job takes its step's name, of which Linux keeps this much.
 NAME_LENGTH = 15
 # How often to look for a job that was killed, and so could not say that it had ended.
@@ -124,6 +128,8 @@ def _work(line: socket.socket, request: list[str]) -> NoReturn:
         # So that `ps` and the benchmarks can tell the jobs apart.
         with suppress(OSError):
             Path("/proc/self/comm").write_text(step[:NAME_LENGTH])
+        if step in UNHURRIED:
+            os.nice(NICENESS)
         status = run(settings, log, step, *arguments)
         line.send(bytes([status]))
     finally:

@@ -54,7 +54,7 @@ class DeclaredDynamics:
     def demographic_priors(self, under_15: float) -> dict[str, Prior]:
         return {}
 
-    def warm_up(self) -> None:
+    def warm_up(self, only_to_fit: bool = False) -> None:
         nobody = np.empty((len(self.parameters), 0))
         grid = Grid(nodes=np.arange(2.0), people=np.ones(2), growth=np.zeros(1))
         with FileLock(cache_folder() / "loops.lock"):

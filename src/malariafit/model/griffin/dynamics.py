@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 import numpy as np
+from filelock import FileLock
 
 from malariafit.ages import Band
 from malariafit.arrays import Array
 from malariafit.model.control import Deployment, Outlook, Scores
+from malariafit.model.declared.cache import cache_folder
 from malariafit.model.grid import Grid
 from malariafit.model.griffin import YEAR, mosquitoes
 from malariafit.model.griffin.control.outlook import GriffinOutlook
@@ -81,10 +83,11 @@ class GriffinDynamics:
     def coarsened(self) -> "CoarseGriffinDynamics":
         return CoarseGriffinDynamics(self._published)
 
-    def warm_up(self) -> None:
+    def warm_up(self, only_to_fit: bool = False) -> None:
         values = {name: np.array([entry.default]) for name, entry in self._published.items()}
-        for single_precision in (True, False):
-            Population(WORKING, values, values["eir"], single_precision=single_precision)
+        for precision in ("single",) if only_to_fit else ("single", "double"):
+            with FileLock(cache_folder() / f"griffin-{precision}.lock"):
+                Population(WORKING, values, values["eir"], single_precision=precision == "single")
 
     def demographic_priors(self, under_15: float) -> dict[str, Prior]:
         """Ages are exponential, so that share is 1 - exp(-15 eta)."""
