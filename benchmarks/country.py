@@ -27,6 +27,8 @@ from malariafit.read.settings import DataSettings
 
 AFRICA = {name: f"africa/{name}.csv" for name in ("cases", "population")}
 ORIGINS, EPIDEMICS = 12, 8
+# It had its turn when the halves were drawn. Without it, every later district would change halves.
+NOT_FITTED = ("Lamwo District",)
 
 
 def _scores(tests: list[Backtest], horizons: Sequence[int]) -> None:
@@ -89,11 +91,13 @@ def _alerts(places: Sequence[Place], rng: np.random.Generator) -> None:
 
 
 def main(folder: Path, half: str) -> None:
-    def chosen(data: dict[str, str]) -> list[Place]:
+    def chosen(data: dict[str, str], not_fitted: Sequence[str] = ()) -> list[Place]:
         places = ingest(DataSettings.model_validate(data), None, folder).places
-        return sorted(places, key=lambda place: place.name)[half == "test" :: 2]
+        by_name = {place.name: place for place in places}
+        names = sorted([*by_name, *not_fitted])[half == "test" :: 2]
+        return [by_name[name] for name in names if name in by_name]
 
-    districts, countries = chosen(UGANDA), chosen(AFRICA)
+    districts, countries = chosen(UGANDA, NOT_FITTED), chosen(AFRICA)
     model, rng = load_model("seirs_sei"), np.random.default_rng(1)
     _alerts(districts, rng)
     say(f"{len(districts)} districts: relative WIS, and 95% coverage.")
