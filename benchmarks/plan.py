@@ -59,7 +59,9 @@ def _plans(plan: Plan) -> list[NationalPlan]:
 
 
 def _held_out(plan: NationalPlan) -> str:
-    return f"{plan.certainty.held_out / plan.certainty.claimed:.1%}"
+    """Over what was claimed: both ways round, and then for the first half alone."""
+    certainty = plan.certainty
+    return f"{certainty.held_out_share:.1%} ({certainty.held_out[0] / certainty.claimed[0]:.1%})"
 
 
 def _shares_of_true_best(plan: NationalPlan, gains: np.ndarray) -> np.ndarray:
@@ -95,7 +97,7 @@ def against_truths(folder: Path, seeds: list[int]) -> None:
     say("The DALYs that each plan truly averts, as a share of the true best plan's.")
     plans = ["The plan", "Highest burden first", "The same everywhere"]
     other = f"The three, on average over {TRUTHS - 1} sets of true effects"
-    table(["Country", "Budget, millions", *plans, other, "Held-out half"], rows)
+    table(["Country", "Budget, millions", *plans, other, "Held out"], rows)
 
 
 def _cpu_seconds(plan: Plan, slug: str) -> tuple[float, float]:

@@ -160,7 +160,8 @@ def test_a_plan_worked_by_hand():
     assert comparison["cost"].tolist() == [100, 0, 100, 300, 100, 100]
     certainty = plan.certainty
     assert certainty.if_all_were_known == 0.25 * 20 + 0.75 * 35
-    assert (certainty.claimed, certainty.held_out) == (25, 35)
+    assert (certainty.claimed.tolist(), certainty.held_out.tolist()) == ([25, 35], [35, 25])
+    assert plan.agreement == {"bed_nets": 0.75}
     assert (certainty.with_weak_nets, certainty.best_for_weak_nets) == (15, 20)
 
 

@@ -19,12 +19,18 @@ class Certainty:
 
     shares: Array  # [place, package]: of the draws in whose own best plan it stands
     if_all_were_known: float  # the mean of what those plans avert
-    # The best plan for the first half of the draws: what it averts in those, and in the others.
-    claimed: float
-    held_out: float
+    # [half]: the best plan for each half of the draws: what it averts in those, and in the others.
+    claimed: Array
+    held_out: Array
     # In the quarter of the draws in which nets do least: what the plan averts, and the best plan.
     with_weak_nets: float
     best_for_weak_nets: float
+
+    @property
+    def held_out_share(self) -> float:
+        """Of what was claimed, over both halves. One half can be luckier for every plan, and that
+        cancels here, so what is left is the cost of choosing on chance."""
+        return float(self.held_out.sum() / self.claimed.sum())
 
     @classmethod
     def of(cls, options: Options, budget: float, choice: Choice, nets_error: Array) -> Self:
@@ -45,14 +51,14 @@ class Certainty:
             own = best_for(draw, NEAR_ENOUGH)
             shares[np.arange(len(own)), own] += 1 / len(draws)
             at_best.append(averted(own, draw))
-        first_half, second_half = np.split(draws, 2)
-        of_first_half = best_for(first_half)
+        halves = np.split(draws, 2)
+        of_halves = [best_for(half) for half in halves]
         weak = nets_error.argsort()[: len(draws) // 4]
         return cls(
             shares=shares,
             if_all_were_known=float(np.mean(at_best)),
-            claimed=averted(of_first_half, first_half),
-            held_out=averted(of_first_half, second_half),
+            claimed=np.array(list(map(averted, of_halves, halves))),
+            held_out=np.array(list(map(averted, of_halves, halves[::-1]))),
             with_weak_nets=averted(choice, weak),
             best_for_weak_nets=averted(best_for(weak), weak),
         )

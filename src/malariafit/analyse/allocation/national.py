@@ -16,6 +16,7 @@ from malariafit.analyse.allocation.settings import Aim
 from malariafit.analyse.allocation.terms import CONFIG
 from malariafit.arrays import Array
 from malariafit.errors import InputError
+from malariafit.model.products import Intervention
 
 # The other budgets that are tried, as multiples of this one.
 OTHER_BUDGETS = (0.1, 0.25, 0.5, 0.75, 0.9, 1.1, 1.25, 1.5, 2.0)
@@ -67,6 +68,18 @@ class NationalPlan:
         return self.at_budget.best
 
     @property
+    def shares_by_kind(self) -> dict[Intervention, Array]:
+        """[place]: the share of draws whose own best plan gives it each intervention."""
+        return {kind: self.certainty.shares @ has for kind, has in self.options.has_kind.items()}
+
+    @property
+    def agreement(self) -> dict[Intervention, float]:
+        """For each intervention that it buys: the mean of those shares, where it is given."""
+        given = {kind: has[self.best.choice] for kind, has in self.options.has_kind.items()}
+        shares = self.shares_by_kind
+        return {kind: shares[kind][gets].mean() for kind, gets in given.items() if gets.any()}
+
+    @property
     def compared(self) -> dict[str, Scored]:
         """The best plan, and then each of the others that there is."""
         plans = {
@@ -86,6 +99,8 @@ def national_plan(options: Options, budget: float, nets_error: Array) -> Nationa
     cheapest = _cheapest(options, knapsack)
     at_budget = _at_budget(options, budget)
     choice = at_budget.best.choice
+    everywhere = simple_rules.same_everywhere(options, knapsack)
+    starts = [cheapest, everywhere.choice] if everywhere else [cheapest]
     today = _today(options)
     own = _own(options)
     others = [each.cost for each in (today, own.scored if own else None) if each]
@@ -99,8 +114,8 @@ def national_plan(options: Options, budget: float, nets_error: Array) -> Nationa
         curve=_curve(options, at_budget, score(options, cheapest).cost, others),
         cuts=margins.first_cuts(knapsack, choice),
         additions=margins.next_additions(knapsack, choice),
-        same_everywhere=simple(simple_rules.same_everywhere(options, knapsack)),
-        highest_burden_first=simple(simple_rules.highest_burden_first(options, knapsack, cheapest)),
+        same_everywhere=simple(everywhere),
+        highest_burden_first=simple(simple_rules.highest_burden_first(options, knapsack, starts)),
         today=today,
         own=own,
         certainty=Certainty.of(options, budget, choice, nets_error),

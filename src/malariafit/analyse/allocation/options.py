@@ -118,14 +118,18 @@ class Options:
         """Of each place's package."""
         return [self.names[package] for package in choice]
 
+    @cached_property
+    def has_kind(self) -> dict[Intervention, np.ndarray]:
+        """[package]: for each intervention."""
+        of_measures = np.array([measure.intervention for measure in self.settings.measures])
+        return {kind: self.has @ (of_measures == kind) for kind in KINDS_IN_A_PLAN}
+
     def places_by_kind(
         self, choice: Choice, but_not: Choice | None = None
     ) -> dict[Intervention, int]:
         """How many get each intervention, and do not get it under `but_not`."""
         counts = {}
-        for kind in KINDS_IN_A_PLAN:
-            of_kind = [measure.intervention == kind for measure in self.settings.measures]
-            has_it = self.has @ of_kind
+        for kind, has_it in self.has_kind.items():
             counted = has_it[choice] if but_not is None else has_it[choice] & ~has_it[but_not]
             counts[kind] = int(counted.sum())
         return counts

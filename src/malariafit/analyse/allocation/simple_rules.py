@@ -1,6 +1,8 @@
 """Two ways to spend a budget with no optimiser. Each is tried with every package, and is judged by
 its best, within the same rules and ceilings as the best plan."""
 
+from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,15 +23,15 @@ def same_everywhere(options: Options, knapsack: Knapsack) -> SimplePlan | None:
 
 
 def highest_burden_first(
-    options: Options, knapsack: Knapsack, cheapest: Choice
+    options: Options, knapsack: Knapsack, starts: Sequence[Choice]
 ) -> SimplePlan | None:
-    """Places get the package in order of their reported cases a head. One that the money left
-    cannot pay for is passed over, and stays as in the `cheapest` plan that the rules allow."""
+    """From one of the `starts`, places get the package in order of their reported cases a head. One
+    that the money left cannot pay for is passed over."""
     rates = np.array([place.rate or 0 for place in options.places])
     in_order = np.argsort(-rates, kind="stable")
     plans = []
-    for package, wanted in enumerate(_as_near_as_allowed(options)):
-        choice = cheapest.copy()
+    for start, (package, wanted) in product(starts, enumerate(_as_near_as_allowed(options))):
+        choice = start.copy()
         left = knapsack.limits - knapsack.used(choice)
         for place in in_order:
             extra = knapsack.uses[:, place, wanted[place]] - knapsack.uses[:, place, choice[place]]

@@ -45,7 +45,8 @@ def _plan(plan: NationalPlan) -> pd.DataFrame:
 
 
 def _places(plan: NationalPlan) -> pd.DataFrame:
-    """plan.csv, with each place's likeliest other package, and what it must be sent."""
+    """plan.csv, with each place's likeliest other package, how often it is given each
+    intervention, and what it must be sent."""
     options = plan.options
     choice = plan.best.choice
     others = plan.certainty.shares.copy()
@@ -54,6 +55,8 @@ def _places(plan: NationalPlan) -> pd.DataFrame:
     table.insert(1, "region", [place.region for place in options.places])
     table["other_package"] = [options.names[row.argmax()] if row.any() else "" for row in others]
     table["other_share"] = others.max(axis=1)
+    for kind, shares in plan.shares_by_kind.items():
+        table[f"{kind}_share"] = shares
     table["today"] = options.names_of(plan.today.choice) if plan.today else ""
     if plan.own:
         table["own_package"] = options.names_of(plan.own.scored.choice)

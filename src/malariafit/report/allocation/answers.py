@@ -1,7 +1,7 @@
 """The first screen of a plan."""
 
 from malariafit.analyse.allocation.national import Scored
-from malariafit.analyse.allocation.options import AIMS, chosen
+from malariafit.analyse.allocation.options import AIMS
 from malariafit.analyse.allocation.packages import NONE
 from malariafit.analyse.records import band
 from malariafit.report import words
@@ -168,16 +168,15 @@ def _gain(reported: ReportedPlan) -> Answer:
 
 def _certainty(reported: ReportedPlan) -> Answer:
     plan = reported.plan
-    certainty = plan.certainty
-    shares = chosen(certainty.shares, plan.best.choice)
-    sentence = ""
-    if (averted := plan.best.averted[reported.aim].mean()) > 0:
-        missed = max(certainty.if_all_were_known / averted - 1, 0)
-        sentence = f"If every effect and burden were known, a plan could avert {missed:.0%} more."
+    question = "How sure are the choices?"
+    agreed = [f"{share:.0%} for {wording.KINDS[kind]}" for kind, share in plan.agreement.items()]
+    averted = plan.best.averted[reported.aim].mean()
+    if averted <= 0:
+        return Answer(question, "None to make", "The plan averts nothing.", section="certainty")
     return Answer(
-        "How sure are the choices?",
-        figure=f"{(shares > 0.5).sum()} of {len(shares)}",
-        unit="places get the same package in most of the simulations",
-        sentence=sentence,
+        question,
+        figure=f"{averted / max(plan.certainty.if_all_were_known, averted):.0%}",
+        unit="of what it could avert, were every effect and burden known",
+        sentence=f"Where it gives a measure, simulations agree: {words.listing(agreed)}.",
         section="certainty",
     )

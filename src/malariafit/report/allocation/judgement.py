@@ -15,7 +15,7 @@ from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, paragraph, warning
 from malariafit.report.effect_check import effect_warning
 
-# If the two halves of the draws differ by more, there are too few.
+# If a plan loses more than this on draws that did not choose it, there are too few.
 MOST_NOISE = 0.03
 
 
@@ -34,7 +34,8 @@ def comparison_section(reported: ReportedPlan, table: pd.DataFrame, assets: Asse
     }
     text = (
         "Each simple rule was tried with every package, within the same budget and rules, "
-        "and is shown at its best. Burden is reported cases a head."
+        "and is shown at its best. Burden is reported cases a head, and the places with most can "
+        "get their package while the rest keep the one for everybody."
     )
     if plan.today:
         text += (
@@ -89,13 +90,14 @@ def certainty_section(reported: ReportedPlan) -> Section:
             f"just that case would avert {amount(certainty.best_for_weak_nets)}."
         ),
     ]
-    if certainty.claimed > 0:
-        noise = certainty.held_out / certainty.claimed - 1
+    if certainty.claimed.all():
+        gap = abs(certainty.claimed[0] - certainty.claimed[1]) / certainty.claimed.mean()
         text = (
-            "As a check on chance, a plan was chosen on half of the simulations. On the other "
-            f"half it averts {1 + noise:.1%} of what it claimed."
+            "As a check on chance, a plan was chosen on each half of the simulations and scored on "
+            f"the other. They avert {certainty.held_out_share:.1%} of what they claimed. The two "
+            f"claims differ by {words.percent(gap)}, and chance moves the mean by about half that."
         )
-        if abs(noise) > MOST_NOISE:
-            text += " Raise `planning.package_draws` for steadier figures."
+        if certainty.held_out_share < 1 - MOST_NOISE:
+            text += " Raise `planning.package_draws` for a steadier plan."
         blocks.append(paragraph(text))
     return Section("How sure it is", blocks, key="certainty")

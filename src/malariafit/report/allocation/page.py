@@ -70,7 +70,10 @@ def _how_to_read(reported: ReportedPlan) -> str:
             f"{reported.aims}."
         )
     if not reported.deaths_are_scaled:
-        sentences.append("Deaths and DALYs are set against no count of deaths.")
+        sentences.append(
+            "Deaths and DALYs are its own, and can be several times too high until you give "
+            "`national_deaths`."
+        )
     settings = reported.plan.options.settings
     if any(n not in settings.prices for each in settings.measures for n in each.commodities):
         sentences.append("Prices that you have not given are international averages.")

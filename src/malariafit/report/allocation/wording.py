@@ -49,10 +49,12 @@ def rounded_column(column: pd.Series, digits: int = 2) -> list[float]:
     return [float(f"{value:.{digits}g}") for value in column]
 
 
-def with_bounds(table: pd.DataFrame, mean: str, stem: str) -> list[str]:
-    """The column `mean`, with the bounds in those whose names start with `stem`."""
-    rows = table[[mean, f"{stem}_lower", f"{stem}_upper"]].to_numpy()
-    return [words.interval(row) for row in rows]
+def with_bounds(table: pd.DataFrame, column: str, stem: str) -> list[str]:
+    """A `column` of means, with the bounds in those whose names start with `stem`."""
+    rows = table[[column, f"{stem}_lower", f"{stem}_upper"]].to_numpy()
+    return [
+        f"{amount(mean, 3)} ({amount(lower)} to {amount(upper)})" for mean, lower, upper in rows
+    ]
 
 
 def change_of_package(before: str, after: str) -> str:
