@@ -21,7 +21,7 @@ WORTH_RELEARNING = 3.5
 # With no room to learn again, a run stops early if it needs this many times the steps that the cap
 # allows. The margin is for the error in the autocorrelation time.
 OUT_OF_REACH = 1.5
-PRECISION = 0.004
+PRECISION = 0.004  # of the stored draws, in standard deviations
 
 
 @dataclass(frozen=True)
