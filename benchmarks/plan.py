@@ -35,7 +35,7 @@ from malariafit.steps.pooling import pooled_fit
 
 SEEDS = (2, 3, 4)
 BUDGETS = (0.25, 0.5, 1, 2, 4)  # as multiples of the project's
-TIMED_PLACES = 6
+TIMED_PLACES = 12
 
 
 def _snakemake(*arguments: str) -> float:

@@ -58,11 +58,16 @@ def _sheet(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
     for number, row in enumerate(rows, 1):
         cells = [
             f'<c r="{_column_letter(column)}{number}"{_content(value)}</c>'
-            for column, value in enumerate(plain(row), 1)
+            for column, value in enumerate(map(_plain, row), 1)
             if value is not None and value != ""
         ]
         yield f'<row r="{number}">{"".join(cells)}</row>'
     yield _CLOSING
+
+
+def _plain(value: Any) -> Any:
+    """Most cells are text or whole numbers, which `plain` would take long to leave as they are."""
+    return value if type(value) in (str, int) else plain(value)
 
 
 def _content(value: str | float) -> str:
