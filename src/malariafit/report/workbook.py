@@ -38,7 +38,7 @@ _column_letter = cache(get_column_letter)
 def write_workbook(path: Path, sheets: Mapping[str, Iterable[Sequence[Any]]]) -> None:
     """Each sheet's first row is its header. Rows are streamed, and run on to a further sheet."""
     frame = Workbook(write_only=True)
-    with replacing(path) as scratch, ZipFile(scratch, "w", ZIP_DEFLATED, compresslevel=3) as book:
+    with replacing(path) as scratch, ZipFile(scratch, "w", ZIP_DEFLATED, compresslevel=2) as book:
         for name, all_rows in sheets.items():
             rows = iter(all_rows)
             for first in rows:

@@ -39,6 +39,11 @@ def test_it_finds_the_optimum_of_exhaustive_search_or_that_there_is_none():
             assert exhaustive(knapsack) == -np.inf
         else:
             assert knapsack.value(choice) == pytest.approx(exhaustive(knapsack), rel=1e-10)
+            near = knapsack.best(within=0.2)
+            assert knapsack.fits(near) and knapsack.allowed[np.arange(5), near].all()
+            assert knapsack.value(choice) - knapsack.value(near) <= 0.25 * abs(
+                knapsack.value(choice)
+            )
             assert knapsack.fits(choice) and knapsack.allowed[np.arange(5), choice].all()
     assert 3 < infeasible < 30
 

@@ -56,7 +56,9 @@ class Knapsack:
         """[limit]: the value of one more unit of each, if a place could have a part of an option.
         None if even then no plan is within the limits."""
         values, uses, limits, one_each = self._programme(self._undominated)
-        relaxed = linprog(-values, uses, limits, one_each, np.ones(len(self.values)))
+        relaxed = linprog(
+            -values, uses, limits, one_each, np.ones(len(self.values)), options={"presolve": False}
+        )
         if not relaxed.success:
             return None
         return np.maximum(-relaxed.ineqlin.marginals, 0) * self._value_unit / self._use_units
@@ -70,6 +72,10 @@ class Knapsack:
         net = np.where(self._undominated, self.values - np.tensordot(prices, self.uses, 1), -np.inf)
         losses = net.max(axis=1, keepdims=True) - net
         bound = prices @ self.limits + net.max(axis=1).sum()
+        if within:
+            rough = self._filled_up(prices)
+            if self.fits(rough) and self.value(rough) >= bound - within * abs(bound):
+                return rough
         in_order = np.sort(losses[self._undominated])
         tried = min(len(net) + _FIRST_OTHERS, len(in_order))
         while True:
@@ -82,6 +88,22 @@ class Knapsack:
             if needed <= tried:
                 return choice
             tried = needed
+
+    def _filled_up(self, prices: Array) -> Choice:
+        """Each place's best at just over the shadow prices. Then, while any change fits in what is
+        left, the one that gains most."""
+        places = np.arange(len(self.values))
+        values = np.where(self._undominated, self.values, -np.inf)
+        choice = (values - np.tensordot(1.000001 * prices, self.uses, 1)).argmax(axis=1)
+        while True:
+            left = self.limits - self.used(choice)
+            extra = self.uses - self.uses[:, places, choice, None]
+            gains = values - values[places, choice, None]
+            gains[(extra > left[:, None, None]).any(axis=0)] = 0
+            if gains.max() <= 0:
+                return choice
+            place, option = np.unravel_index(gains.argmax(), gains.shape)
+            choice[place] = option
 
     @cached_property
     def _undominated(self) -> np.ndarray:
