@@ -57,7 +57,9 @@ def _places(plan: NationalPlan) -> pd.DataFrame:
     table["other_share"] = others.max(axis=1)
     for kind, shares in plan.shares_by_kind.items():
         table[f"{kind}_share"] = shares
-    table["today"] = options.names_of(plan.today.choice) if plan.today else ""
+    if plan.today:
+        on_record = [place.has_record for place in options.places]
+        table["today"] = np.where(on_record, options.names_of(plan.today.choice), "no record")
     if plan.own:
         table["own_package"] = options.names_of(plan.own.scored.choice)
     for name, quantities in zip(COMMODITIES, chosen(options.quantities, choice).T, strict=True):

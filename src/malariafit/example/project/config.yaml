@@ -29,7 +29,7 @@ models: [seirs_sei, griffin] # the first forecasts; the second gives prevalence 
 trends: [transmission]
 fit: {starts: 4}
 mcmc: {walkers: 16, draws_per_ess: 2, store_checks: false}
-sensitivity: {samples: 256}
+sensitivity: {samples: 1024}
 forecast: {backtest_origins: 4}
 
 planning:

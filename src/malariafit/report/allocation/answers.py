@@ -157,9 +157,14 @@ def _gain(reported: ReportedPlan) -> Answer:
     sentence = f"The budget is too small for {worse}."
     if averted[worse] > 0:
         sentence = f"It averts {words.percent(best / averted[worse] - 1)} more than {worse}."
+    rival = rules[better]
+    assert rival
+    gain = plan.best.averted[reported.aim] - rival.averted[reported.aim]
+    _, lower, upper = band(gain / averted[better])
     return Answer(
         question,
         figure=f"{words.percent(best / averted[better] - 1)} more",
+        interval=f"{words.percent(lower)} to {words.percent(upper)}",
         unit=f"{reported.aims} averted than by {better}",
         sentence=sentence,
         section="comparison",

@@ -69,10 +69,12 @@ def _how_to_read(reported: ReportedPlan) -> str:
             f"If nets do as little as in its worst quarter of simulations, the plan averts {weak} "
             f"{reported.aims}."
         )
+    if reported.plan.today:
+        sentences.append("It takes no account of how well your own campaigns did.")
     if not reported.deaths_are_scaled:
         sentences.append(
-            "Deaths and DALYs are its own, and can be several times too high until you give "
-            "`national_deaths`."
+            "Deaths and DALYs are the model's own, and can be several times too high until you "
+            "give `national_deaths`."
         )
     settings = reported.plan.options.settings
     if any(n not in settings.prices for each in settings.measures for n in each.commodities):
