@@ -159,7 +159,11 @@ def _start_job(listener: socket.socket, lines: dict[int, socket.socket]) -> None
         # Reading needs none of this, and an error in the data should come at once.
         if step != "data.read_data":
             _load()
-    process = os.fork()
+    with warnings.catch_warnings():
+        # Python 3.12 warns of any other thread. The only one is pyarrow's allocator's, if that is
+        # installed, and it prepares for a fork.
+        warnings.filterwarnings("ignore", ".* is multi-threaded", DeprecationWarning)
+        process = os.fork()
     if not process:
         for inherited in (listener, *lines.values()):
             inherited.close()

@@ -143,7 +143,7 @@ def test_at_the_cap_a_run_is_marked_as_not_converged_and_is_repeatable():
 def test_a_run_stops_early_only_if_the_cap_rules_out_convergence():
     hopeless = run_on(log_density, max_steps=2000, autocorrelation_times=2000).convergence
     assert hopeless.total_steps < 1500 and not hopeless.converged
-    within_reach = run_on(log_density, max_steps=2000, autocorrelation_times=200).convergence
+    within_reach = run_on(log_density, max_steps=2000, autocorrelation_times=350).convergence
     assert within_reach.total_steps > hopeless.total_steps and within_reach.converged
 
 
