@@ -121,6 +121,11 @@ def csv_text(table: "pd.DataFrame") -> str:
     return safe.rename(columns=inert).to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
 
+def sheet_rows(table: "pd.DataFrame") -> list[list[Any]]:
+    """A table as the workbook takes it: the header, and then each row."""
+    return [list(table), *map(list, table.itertuples(index=False))]
+
+
 def write_csv(path: Path, table: "pd.DataFrame") -> None:
     """Write `csv_text` of a table."""
     write_text(path, csv_text(table))

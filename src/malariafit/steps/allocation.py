@@ -1,9 +1,6 @@
 """The national plan's jobs for all places together. Neither simulates anything."""
 
 import logging
-from collections import defaultdict
-
-from pydantic import TypeAdapter
 
 from malariafit.analyse.allocation.draws import NETS_ERROR, leading_scores
 from malariafit.analyse.allocation.national import national_plan
@@ -24,9 +21,7 @@ from malariafit.analyse.pooling.results import MICROSCOPY
 from malariafit.analyse.records import load_record, result_or_reason
 from malariafit.config import Plan
 from malariafit.errors import InputError
-from malariafit.files import read_json, write_csv, write_json
-from malariafit.read.place import Place
-from malariafit.read.places.boundaries import Atlas
+from malariafit.files import read_json, sheet_rows, write_csv, write_json
 from malariafit.read.places.geography import Geography
 from malariafit.report import words
 from malariafit.report.allocation.basis import Shortfalls, prices_table
@@ -39,7 +34,6 @@ from malariafit.report.page import write_page
 from malariafit.steps.burden import scales_of
 from malariafit.steps.jobs import slugs
 from malariafit.steps.paths import (
-    ATLAS,
     GEOGRAPHY,
     MANIFEST,
     OBSERVED,
@@ -47,12 +41,11 @@ from malariafit.steps.paths import (
     PLAN_PARTS,
     PLAN_TERMS,
     RESULTS,
-    UNFITTED,
     fit_folder,
-    place_data,
     place_packages,
 )
 from malariafit.steps.plan_parts import PlanParts
+from malariafit.steps.stored_data import every_place, stored_atlas
 
 log = logging.getLogger(__name__)
 
@@ -60,13 +53,9 @@ log = logging.getLogger(__name__)
 def terms(plan: Plan) -> None:
     """Write plan_terms.json. It comes before the fits, so that a wrong name is found at once."""
     config = plan.config
-    places = [Place.load(place_data(slug)) for slug in slugs()]
-    places += [Place.from_json(stored) for stored in read_json(UNFITTED)["places"]]
+    places = every_place(slugs())
     places.sort(key=lambda place: place.name.casefold())
-    campaigns = defaultdict(list)
-    if config.data.campaigns:
-        for review in load_record(StoredReviews, OBSERVED).reviews:
-            campaigns[review.location].append(review.campaign)
+    campaigns = load_record(StoredReviews, OBSERVED).campaigns() if config.data.campaigns else {}
     geography = Geography.load(GEOGRAPHY)
     names = PlaceNames(geography, config.data.same_place, were_chosen=bool(config.locations))
     standards = config.strata, config.seasons
@@ -96,17 +85,14 @@ def page(plan: Plan) -> None:
     tables = plan_tables(national) | {"plan_prices": prices_table(reported)}
     for name in ("plan", "plan_options"):
         write_csv(RESULTS / f"{name}.csv", tables[name])
-    atlas = TypeAdapter[Atlas | None](Atlas | None).validate_python(read_json(ATLAS)["atlas"])
+    atlas = stored_atlas()
     assets = Assets(RESULTS, light=config.report.light)
     lead, sections = plan_page(reported, tables, shortfalls, stated.notes, atlas, assets)
     (first, _), *others = places
     where = words.counted(len(places), "place") if others else first.name
     title = f"A plan for {where}, {reported.span}"
     write_page(RESULTS, PLAN_PAGE.name, title, lead, sections, config.report.notice)
-    sheets = {
-        name: [list(table), *map(list, table.itertuples(index=False))]
-        for name, table in tables.items()
-    }
+    sheets = {name: sheet_rows(table) for name, table in tables.items()}
     write_json(PLAN_PARTS, PlanParts(answers_in(lead)[:2], sheets))
     log.info("\n".join([*brief(lead), f"The plan is {PLAN_PAGE}"]))
 

@@ -15,12 +15,12 @@ from malariafit.analyse.records import load_record, result_or_reason
 from malariafit.analyse.scenarios.averted_harm import on_scale
 from malariafit.analyse.scenarios.results import Appraisal
 from malariafit.config import Plan, PlannedFit
-from malariafit.files import read_json, write_json
-from malariafit.read.place import Place
+from malariafit.files import write_json
 from malariafit.read.places.geography import Geography
 from malariafit.steps.jobs import death_scales, slugs
-from malariafit.steps.paths import GEOGRAPHY, UNFITTED, death_scale_file, fit_folder, place_data
+from malariafit.steps.paths import GEOGRAPHY, death_scale_file, fit_folder
 from malariafit.steps.scenarios import stored_appraisal
+from malariafit.steps.stored_data import every_place
 
 Scales = Mapping[tuple[str, str], DeathScale]  # by model and trend
 Assessments = dict[PlannedFit, Assessment | str]  # or the reason why there is none
@@ -30,8 +30,7 @@ def scale(plan: Plan, model: str, trend: str) -> None:
     """Write the scale for one model's fits of every place."""
     config = plan.config
     assert config.national_deaths
-    places = [Place.load(place_data(slug)) for slug in slugs()]
-    places += [Place.from_json(stored) for stored in read_json(UNFITTED)["places"]]
+    places = every_place(slugs())
     ended = Geography.load(GEOGRAPHY).ended
     places = [place for place in places if place.name not in ended]
     burdens = {}

@@ -73,10 +73,7 @@ class CampaignPages:
 
     def campaigns(self) -> dict[str, list[Campaign]]:
         """By a place's name, for those that had any."""
-        by_place: dict[str, list[Campaign]] = {}
-        for review in self._stored.reviews:
-            by_place.setdefault(review.location, []).append(review.campaign)
-        return by_place
+        return self._stored.campaigns()
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """By the name of each one's file."""

@@ -17,7 +17,8 @@ from malariafit.fit.fitting import random_stream
 from malariafit.read.place import Place
 from malariafit.read.places.geography import Geography
 from malariafit.steps.jobs import slugs_to_forecast
-from malariafit.steps.paths import GEOGRAPHY, MANIFEST, UNFITTED, place_data, place_forecast
+from malariafit.steps.paths import GEOGRAPHY, MANIFEST, place_forecast
+from malariafit.steps.stored_data import every_place
 
 _ALERT_RECORD = TypeAdapter(AlertRecord)
 _PLACE_FORECAST = TypeAdapter(PlaceForecast)
@@ -29,9 +30,7 @@ class Country:
     def __init__(self, plan: Plan):
         self._config = plan.config
         self.manifest = read_json(MANIFEST)
-        fitted = [Place.load(place_data(slug)) for slug in self.manifest["places"]]
-        unfitted = [Place.from_json(stored) for stored in read_json(UNFITTED)["places"]]
-        self.places = fitted + unfitted
+        self.places = every_place(self.manifest["places"])
 
         self._from_fits: dict[str, dict[str, Any]] = {}  # the content of forecast.json
         for slug in slugs_to_forecast():

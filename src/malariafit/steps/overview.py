@@ -9,12 +9,10 @@ from datetime import date
 from typing import Any
 
 import pandas as pd
-from pydantic import TypeAdapter
 
 from malariafit.analyse.country.tables import incidence_table, region_table
 from malariafit.config import Plan
-from malariafit.files import read_json, write_csv, write_json
-from malariafit.read.places.boundaries import Atlas
+from malariafit.files import sheet_rows, write_csv, write_json
 from malariafit.report import discounts
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Block, Section, in_part, key_figures, warning
@@ -40,8 +38,9 @@ from malariafit.steps.campaign_review import CampaignPages
 from malariafit.steps.country import Country
 from malariafit.steps.jobs import WITH_ESTIMATES
 from malariafit.steps.overview_changes import what_changed
-from malariafit.steps.paths import ATLAS, OVERVIEW_PARTS, RESULTS
+from malariafit.steps.paths import OVERVIEW_PARTS, RESULTS
 from malariafit.steps.prevalence import CountryEstimates
+from malariafit.steps.stored_data import stored_atlas
 
 log = logging.getLogger(__name__)
 PAGE = "overview.html"
@@ -74,7 +73,7 @@ def page(plan: Plan, content: str) -> None:
     sheets = {}
     for name, table in made.tables().items():
         write_csv(RESULTS / f"{name}.csv", table)
-        sheets[name] = [list(table), *map(list, table.itertuples(index=False))]
+        sheets[name] = sheet_rows(table)
     not_fitted = on_the_data([not_fitted_section(country.reasons_not_fitted)])
     write_page(
         RESULTS, PAGE, country.title, lead, [*sections, *not_fitted], plan.config.report.notice
@@ -92,8 +91,7 @@ class _OverviewPage:
         self._has_estimates = has_estimates
         self._overview = country.overview()
         self._assets = Assets(RESULTS, light=plan.config.report.light)
-        stored = read_json(ATLAS)["atlas"]
-        self._atlas = TypeAdapter[Atlas | None](Atlas | None).validate_python(stored)
+        self._atlas = stored_atlas()
         self._fits = CountryEstimates()
         self._scale = None
         fitted = {}

@@ -14,7 +14,7 @@ from malariafit.analyse.records import load_record
 from malariafit.analyse.tables import COLUMNS, FIT_KEYS, RUN_TABLES
 from malariafit.config import Plan, digest
 from malariafit.errors import InputError
-from malariafit.files import read_json, write_csv
+from malariafit.files import read_json, sheet_rows, write_csv
 from malariafit.read.places.surveyed_areas import SurveyedAreas
 from malariafit.report.assets import Assets
 from malariafit.report.blocks import Section, warning
@@ -167,7 +167,7 @@ def _sheets(
     """The workbook's rows by sheet, each with its header first."""
     sheets: dict[str, Any] = {}
     for key in RUN_TABLES:
-        sheets[key] = [list(tables[key]), *tables[key].itertuples(index=False)]
+        sheets[key] = sheet_rows(tables[key])
     for key in ("fitted", "sobol", "prcc"):
         sheets[key] = _rows_of_every_fit(plan, slugs, key)
     for section in sections:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from malariafit.analyse.allocation.packages import TODAY, Names, all_packages, has_parts, parts_of
-from malariafit.analyse.allocation.settings import Eligibility, NationalPlanSettings
+from malariafit.analyse.allocation.settings import Eligibility, NationalPlanSettings, PlanMeasure
 from malariafit.analyse.allocation.terms import CONFIG, PlaceTerms
 from malariafit.errors import InputError
 from malariafit.read.cells import words as w
@@ -66,8 +66,11 @@ class Rules:
 
     def _with(self, parts: Sequence[Names]) -> np.ndarray:
         """[package]: whether it has them all."""
-        packages = all_packages(self.settings.measures)
-        return np.array([has_parts(package, parts) for package in packages])
+        return np.array([has_parts(package, parts) for package in self._packages])
+
+    @cached_property
+    def _packages(self) -> list[tuple[PlanMeasure, ...]]:
+        return all_packages(self.settings.measures)
 
 
 def _is_met(needs: Eligibility, place: PlaceTerms, prevalence: float) -> bool:

@@ -58,6 +58,13 @@ class StoredReviews:
     reviews: list[Review]
     notes: list[str]
 
+    def campaigns(self) -> dict[str, list[Campaign]]:
+        """By a place's name, for those that had any."""
+        by_place: dict[str, list[Campaign]] = {}
+        for review in self.reviews:
+            by_place.setdefault(review.location, []).append(review.campaign)
+        return by_place
+
 
 def observe(
     places: Sequence[Place],
